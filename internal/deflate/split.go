@@ -1,0 +1,165 @@
+package deflate
+
+import (
+	"container/heap"
+	"slices"
+)
+
+// A splitter cuts a parse into blocks. It starts from small pieces, joins the
+// two neighbours that gain most until none do, then slides each cut to its best
+// token.
+type splitter struct {
+	pieces []piece
+	joins  joinQueue
+	ends   []int
+}
+
+type piece struct {
+	counts     histogram
+	cost       int64
+	end        int // in tokens; 0 once joined to the piece before
+	prev, next int
+	version    int // rises with every change of this piece or the next
+}
+
+type join struct {
+	gain           int64
+	piece, version int
+}
+
+type joinQueue []join
+
+func (q joinQueue) Len() int           { return len(q) }
+func (q joinQueue) Less(i, j int) bool { return q[i].gain > q[j].gain }
+func (q joinQueue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *joinQueue) Push(j any)        { *q = append(*q, j.(join)) }
+func (q *joinQueue) Pop() any          { *q = (*q)[:len(*q)-1]; return nil }
+
+// maxPieces bounds the memory of the histograms.
+const maxPieces = 4096
+
+// cut returns the end of each block as an index into tokens.
+func (s *splitter) cut(tokens []token, chunk int) []int {
+	s.ends = s.ends[:0]
+	chunk = max(chunk, len(tokens)/maxPieces)
+	n := len(tokens) / chunk
+	if n < 2 {
+		s.ends = append(s.ends, len(tokens))
+		return s.ends
+	}
+	s.pieces = slices.Grow(s.pieces[:0], n)[:n]
+	for i := range s.pieces {
+		p := &s.pieces[i]
+		p.end, p.prev, p.next, p.version = int(int64(i+1)*int64(len(tokens))/int64(n)), i-1, i+1, 0
+		p.counts.count(tokens[s.start(i):p.end])
+		p.cost = p.counts.entropy()
+	}
+	for range 2 {
+		s.joinPieces()
+		for i := 0; s.pieces[i].next < n; i = s.pieces[i].next {
+			s.slide(tokens, i, 4*chunk)
+		}
+	}
+	for i := 0; i < n; i = s.pieces[i].next {
+		s.ends = append(s.ends, s.pieces[i].end)
+	}
+	return s.ends
+}
+
+func (s *splitter) start(i int) int {
+	if i == 0 {
+		return 0
+	}
+	return s.pieces[s.pieces[i].prev].end
+}
+
+func (s *splitter) joinPieces() {
+	for i := 0; i < len(s.pieces); i = s.pieces[i].next {
+		s.offer(i)
+	}
+	for len(s.joins) > 0 {
+		j := s.joins[0]
+		heap.Pop(&s.joins)
+		a := &s.pieces[j.piece]
+		if a.end == 0 || a.version != j.version {
+			continue
+		}
+		b := &s.pieces[a.next]
+		a.counts.join(&a.counts, &b.counts)
+		a.cost += b.cost - j.gain
+		a.end, a.next, b.end = b.end, b.next, 0
+		if a.next < len(s.pieces) {
+			s.pieces[a.next].prev = j.piece
+		}
+		s.offer(j.piece)
+		if a.prev >= 0 {
+			s.offer(a.prev)
+		}
+	}
+}
+
+// offer queues the join of piece i with the next one, if it gains.
+func (s *splitter) offer(i int) {
+	a := &s.pieces[i]
+	a.version++
+	if a.next == len(s.pieces) {
+		return
+	}
+	b := &s.pieces[a.next]
+	var both histogram
+	both.join(&a.counts, &b.counts)
+	if gain := a.cost + b.cost - both.entropy(); gain >= 0 {
+		s.joins = append(s.joins, join{gain, i, a.version})
+		heap.Fix(&s.joins, len(s.joins)-1)
+	}
+}
+
+// slide moves the end of piece i by up to reach tokens, to where the codes on
+// its two sides do best.
+func (s *splitter) slide(tokens []token, i, reach int) {
+	a := &s.pieces[i]
+	b := &s.pieces[a.next]
+	var left, right prices
+	left.fromCounts(&a.counts)
+	right.fromCounts(&b.counts)
+	from, to := max(s.start(i)+1, a.end-reach), min(b.end-1, a.end+reach)
+	cut, sum, best := from, 0, 0
+	for k := from; k < to; k++ {
+		if sum += int(left.of(tokens[k])) - int(right.of(tokens[k])); sum < best {
+			cut, best = k+1, sum
+		}
+	}
+	var moved histogram
+	moved.count(tokens[min(cut, a.end):max(cut, a.end)])
+	moved[endOfBlock] = 0
+	gains, loses := &a.counts, &b.counts
+	if cut < a.end {
+		gains, loses = loses, gains
+	}
+	for sym, n := range moved {
+		gains[sym] += n
+		loses[sym] -= n
+	}
+	a.end, a.cost, b.cost = cut, a.counts.entropy(), b.counts.entropy()
+}
+
+// joinBlocks removes the cuts that do not pay by the real code lengths.
+func joinBlocks(tokens []token, ends []int) []int {
+	if len(ends) < 2 {
+		return ends
+	}
+	var open, next, both histogram
+	open.count(tokens[:ends[0]])
+	bits, kept := dynamicBits(&open), ends[:1]
+	for _, end := range ends[1:] {
+		next.count(tokens[kept[len(kept)-1]:end])
+		both.join(&open, &next)
+		alone, joined := dynamicBits(&next), dynamicBits(&both)
+		if joined <= bits+alone {
+			open, bits, kept[len(kept)-1] = both, joined, end
+		} else {
+			open, bits, kept = next, alone, append(kept, end)
+		}
+	}
+	return kept
+}
