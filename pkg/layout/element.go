@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -47,7 +47,7 @@ func (e *Element) Symbol() (uint32, bool) {
 }
 
 // Count returns the number of copies, or math.MaxInt64 if there are more.
-func (e *Element) Count() int64 { return times(int64(len(e.At)), e.Rep.Count()) }
+func (e *Element) Count() int64 { return tally.Mul(int64(len(e.At)), e.Rep.Count()) }
 
 // Copies yields the position of every copy. Check Count against a limit first.
 func (e *Element) Copies() iter.Seq[geom.Point] {
@@ -123,12 +123,4 @@ func validateTransform(t geom.Transform) error {
 		return errors.New("transform is not in its standard form")
 	}
 	return nil
-}
-
-// times multiplies two counts, and saturates.
-func times(a, b int64) int64 {
-	if hi, lo := bits.Mul64(uint64(a), uint64(b)); hi == 0 && lo <= math.MaxInt64 {
-		return int64(lo)
-	}
-	return math.MaxInt64
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"iter"
 
+	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -27,7 +28,7 @@ func (r *Repetition) Count() int64 {
 	case r.Offsets != nil:
 		return int64(len(r.Offsets))
 	}
-	return times(r.N, r.M)
+	return tally.Mul(r.N, r.M)
 }
 
 // All yields the offsets, a lattice's with i running fastest.

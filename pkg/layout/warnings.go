@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/oasispipe/oasispipe/internal/tally"
 )
 
 // A Warning is one kind of thing that was changed, lost or tolerated.
@@ -38,7 +40,7 @@ func (w *Warnings) Add(what string, n int64, example func() string) {
 	defer w.mu.Unlock()
 	for i := range w.list {
 		if known := &w.list[i]; known.What == what {
-			known.Count += min(n, 1<<63-1-known.Count)
+			known.Count = tally.Add(known.Count, n)
 			return
 		}
 	}

@@ -1,0 +1,106 @@
+// Package pipe joins stages within one process.
+package pipe
+
+import (
+	"errors"
+	"io"
+
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Chain runs the stages at once, as a shell pipeline does, from src to dst.
+func Chain(dst layout.Sink, src layout.Source, stages ...layout.Stage) error {
+	for _, stage := range stages {
+		from := src
+		started := Start(func(to layout.Sink) error { return stage(to, from) })
+		defer started.Close()
+		src = started
+	}
+	return layout.Copy(dst, src)
+}
+
+// A parcel is sent when it holds this many points or the like. Records travel
+// in parcels because a channel send costs as much as a small record.
+const (
+	parcelWeight = 32 << 10
+	recordWeight = 32
+)
+
+var errStopped = errors.New("the next stage stopped reading")
+
+// A Reader is the layout.Source of what a running function writes.
+type Reader struct {
+	parcels chan []layout.Record
+	stop    chan struct{}
+	err     error // set before parcels is closed
+	unread  []layout.Record
+}
+
+// Start runs produce in a goroutine, and returns the source of its records,
+// which ends with its error. Close the source after use.
+func Start(produce func(layout.Sink) error) *Reader {
+	r := &Reader{parcels: make(chan []layout.Record, 4), stop: make(chan struct{})}
+	go func() {
+		defer close(r.parcels)
+		w := &writer{to: r}
+		if r.err = produce(w); r.err == nil {
+			r.err = w.flush()
+		}
+		if r.err == nil {
+			r.err = io.EOF
+		}
+	}()
+	return r
+}
+
+// Next returns the next record.
+func (r *Reader) Next() (layout.Record, error) {
+	for len(r.unread) == 0 {
+		var open bool
+		if r.unread, open = <-r.parcels; !open {
+			return nil, r.err
+		}
+	}
+	record := r.unread[0]
+	r.unread[0], r.unread = nil, r.unread[1:]
+	return record, nil
+}
+
+// Close makes the function's next write fail, and waits for it to return.
+func (r *Reader) Close() {
+	close(r.stop)
+	for range r.parcels { //nolint:revive // Draining is all there is to do.
+	}
+}
+
+type writer struct {
+	to     *Reader
+	parcel []layout.Record
+	weight int
+}
+
+func (w *writer) Write(record layout.Record) error {
+	w.parcel = append(w.parcel, record)
+	w.weight += recordWeight
+	if e, ok := record.(*layout.Element); ok {
+		w.weight += len(e.At) + len(e.Points)
+		if e.Rep != nil {
+			w.weight += len(e.Rep.Offsets)
+		}
+	}
+	if w.weight < parcelWeight {
+		return nil
+	}
+	return w.flush()
+}
+
+func (w *writer) flush() error {
+	select {
+	case <-w.to.stop:
+		return errStopped
+	default:
+	}
+	w.to.parcels <- w.parcel
+	w.parcel, w.weight = nil, 0
+	return nil
+}

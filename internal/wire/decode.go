@@ -1,0 +1,202 @@
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Unlimited are the limits for bytes that this process wrote itself.
+var Unlimited = layout.Limits{StringBytes: math.MaxInt64, Vertices: math.MaxInt64}
+
+// ParseRecord returns the record with the given tag and payload, which it does
+// not keep. It checks the form only, not what Element.Validate checks.
+func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Record, error) {
+	c := cursor{rest: payload, limits: limits}
+	var record layout.Record
+	switch tag {
+	case tagSeparator:
+		record = &layout.Separator{}
+	case tagHeader:
+		record = c.header()
+	case tagLayerName:
+		record = &layout.LayerName{Name: c.string(), Text: c.flag(), Numbers: c.interval(), Types: c.interval(), Props: c.props()}
+	case tagName:
+		record = &layout.Name{
+			Text: c.string(), Table: layout.Table(c.upTo(uint64(layout.PropertyStrings), "name table")),
+			Attribute: c.uint(), Number: c.uint(), Props: c.props(),
+		}
+	case tagCell:
+		record = &layout.Cell{Name: c.string(), Pattern: c.flag(), Props: c.props()}
+	case tagElement, tagSymbol:
+		record = c.element(tag)
+	case tagSample:
+		record = c.sample()
+	default:
+		if tag%2 == 0 {
+			return nil, fmt.Errorf("record of unknown kind %d, which is not safe to skip; a newer oasispipe may read it", tag)
+		}
+		return &layout.Note{Tag: tag, Data: bytes.Clone(payload)}, nil
+	}
+	if len(c.rest) > 0 {
+		c.fail(errors.New("record is longer than its fields"))
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	return record, nil
+}
+
+// ParseShape returns the shape whose bytes AppendShape made.
+func ParseShape(key string) layout.Shape {
+	c := cursor{rest: []byte(key), limits: Unlimited}
+	var s layout.Shape
+	c.shape(&s)
+	return s
+}
+
+func (c *cursor) header() *layout.Header {
+	return &layout.Header{
+		Unit:          c.float(),
+		Origin:        layout.Format(c.upTo(uint64(layout.CIF), "origin")),
+		Library:       c.string(),
+		UserUnit:      c.float(),
+		Repetitions:   uint16(c.upTo(1<<12-1, "set of repetition types")),
+		KeepHierarchy: c.flag(),
+		Shard:         layout.Shard{Index: c.uint(), Count: c.uint(), ID: c.uint()},
+		Props:         c.props(),
+	}
+}
+
+func (c *cursor) interval() layout.Interval { return layout.Interval{Min: c.uint(), Max: c.uint()} }
+
+func (c *cursor) layer() layout.Layer { return layout.Layer{Number: c.uint(), Type: c.uint()} }
+
+func (c *cursor) element(tag uint64) *layout.Element {
+	e := &layout.Element{}
+	if tag == tagSymbol {
+		c.symbol(e)
+	} else {
+		c.shape(&e.Shape)
+	}
+	e.Piece = layout.Axis(c.upTo(uint64(layout.AxisY), "piece axis"))
+	e.Rep = c.repetition()
+	e.At = c.steps()
+	return e
+}
+
+func (c *cursor) symbol(e *layout.Element) {
+	e.Kind, e.Layer = layout.Rect, c.layer()
+	bits := c.uint()
+	if bits != 8 && bits != 16 && bits != 32 {
+		c.fail(fmt.Errorf("symbol of %d bits, not 8, 16 or 32", bits))
+		return
+	}
+	var symbol int64
+	for _, b := range c.bytes(int(bits / 8)) {
+		symbol = symbol<<8 | int64(b)
+	}
+	e.SymbolBits, e.Size = uint8(bits), geom.Pt(symbol>>(bits/2), symbol&(1<<(bits/2)-1))
+	e.Props = c.props()
+}
+
+func (c *cursor) sample() *layout.Element {
+	e := &layout.Element{Sample: &layout.Sample{}}
+	c.shape(&e.Shape)
+	s := e.Sample
+	s.Origin = c.point()
+	if sites := c.repetition(); sites != nil {
+		s.Sites = *sites
+	}
+	s.Free = bytes.Clone(c.bytes(c.count(1)))
+	s.Count, s.Seed = c.size(), c.uint()
+	if c.err == nil {
+		e.At, c.err = s.Unfold()
+	}
+	return e
+}
+
+func (c *cursor) shape(s *layout.Shape) {
+	s.Kind = layout.Kind(c.upTo(uint64(layout.VendorElement), "shape kind"))
+	if s.Kind.HasLayer() {
+		s.Layer = c.layer()
+	}
+	switch s.Kind {
+	case layout.Rect:
+		s.Size = geom.Pt(c.size(), c.size())
+	case layout.Polygon, layout.Node:
+		s.Points = c.steps()
+	case layout.Path:
+		s.Width, s.Round, s.Begin, s.End = c.size(), c.flag(), c.int(), c.int()
+		s.Points = c.steps()
+	case layout.Circle:
+		s.Radius = c.size()
+	case layout.Text:
+		s.Text = c.string()
+		s.Style = layout.TextStyle{
+			Presentation: uint16(c.upTo(math.MaxUint16, "presentation")),
+			PathType:     uint16(c.upTo(math.MaxUint16, "path type")),
+			Width:        c.int(),
+			Transform:    c.transform(),
+		}
+	case layout.Placement:
+		s.Cell, s.Transform = c.string(), c.transform()
+	case layout.VendorGeometry, layout.VendorElement:
+		s.Attribute, s.Text = c.uint(), c.string()
+	}
+	c.fail(c.limits.CheckVertices(uint64(len(s.Points))))
+	s.Props = c.props()
+}
+
+func (c *cursor) transform() geom.Transform {
+	bits := c.upTo(2*hasMag-1, "transform")
+	t := geom.Transform{Orient: geom.Orient(bits & 7)}
+	if bits&hasAngle != 0 {
+		t.Angle = c.float()
+	}
+	if bits&hasMag != 0 {
+		t.Mag = c.float()
+	}
+	return t
+}
+
+func (c *cursor) repetition() *layout.Repetition {
+	switch c.upTo(repList, "repetition form") {
+	case repLattice:
+		return &layout.Repetition{N: c.size(), M: c.size(), A: c.point(), B: c.point()}
+	case repList:
+		return &layout.Repetition{Offsets: c.steps()}
+	}
+	return nil
+}
+
+func (c *cursor) props() []layout.Property {
+	var props []layout.Property
+	for range c.count(3) {
+		p := layout.Property{Name: c.string(), Standard: c.flag()}
+		for range c.count(2) {
+			p.Values = append(p.Values, c.value())
+		}
+		props = append(props, p)
+	}
+	return props
+}
+
+func (c *cursor) value() layout.Value {
+	v := layout.Value{Kind: layout.ValueKind(c.upTo(uint64(layout.NString), "value kind"))}
+	switch v.Kind {
+	case layout.Real:
+		v.Real = c.float()
+	case layout.Uint:
+		v.Uint = c.uint()
+	case layout.Int:
+		v.Int = c.int()
+	default:
+		v.Text = c.string()
+	}
+	return v
+}

@@ -1,0 +1,140 @@
+package stream
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+var errCut = errors.New("the stream ends early, without its end record; the stage before failed or the file is cut off")
+
+// ReaderOptions adjust a Reader. The zero value works.
+type ReaderOptions struct {
+	Limits layout.Limits
+}
+
+// A Reader is a layout.Source that reads a stream.
+type Reader struct {
+	in     *bufio.Reader
+	frames *wire.Frames
+	limits layout.Limits
+	order  hierarchy.Order
+	offset int64 // of the record being read
+	cell   string
+	sum    uint32
+	err    error
+}
+
+// NewReader returns a Reader of in, which holds one stream and nothing after it.
+func NewReader(in io.Reader, options ReaderOptions) *Reader {
+	buffered := bufio.NewReaderSize(in, flushSize)
+	return &Reader{in: buffered, frames: wire.NewFrames(buffered), limits: options.Limits}
+}
+
+// Next returns the next record, or io.EOF once the checksum has proved right.
+func (r *Reader) Next() (layout.Record, error) {
+	if r.err != nil {
+		return nil, r.err
+	}
+	record, err := r.read()
+	switch {
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		err = errCut
+		fallthrough
+	case err != nil:
+		r.err = &layout.InputError{Offset: r.offset, Cell: r.cell, Err: err}
+	case record == nil:
+		r.err = io.EOF
+	}
+	return record, r.err
+}
+
+// read returns the next record, or nil after a sound end record.
+func (r *Reader) read() (layout.Record, error) {
+	if r.offset == 0 {
+		if err := r.readStart(); err != nil {
+			return nil, err
+		}
+	}
+	tag, payload, whole, err := r.frames.Next()
+	if err != nil {
+		r.offset += int64(len(whole))
+		return nil, err
+	}
+	if tag == wire.TagEnd {
+		return nil, r.readEnd(payload, whole)
+	}
+	record, err := wire.ParseRecord(tag, payload, r.limits)
+	if err != nil {
+		return nil, err
+	}
+	if err := check(&r.order, record); err != nil {
+		return nil, err
+	}
+	switch record := record.(type) {
+	case *layout.Cell:
+		r.cell = record.Name
+	case *layout.Element:
+		if err := normalize(record); err != nil {
+			return nil, err
+		}
+	}
+	r.sum = crc32.Update(r.sum, crc32.IEEETable, whole)
+	r.offset += int64(len(whole))
+	return record, nil
+}
+
+func (r *Reader) readStart() error {
+	start := make([]byte, len(Magic)+1)
+	if _, err := io.ReadFull(r.in, start); err != nil {
+		return err
+	}
+	if string(start[:len(Magic)]) != Magic {
+		return errors.New("not an oasispipe stream")
+	}
+	if v := start[len(Magic)]; v != version {
+		return fmt.Errorf("stream version %d is unknown; a newer oasispipe may read it", v)
+	}
+	r.sum, r.offset = crc32.ChecksumIEEE(start), int64(len(start))
+	return nil
+}
+
+func (r *Reader) readEnd(payload, whole []byte) error {
+	r.cell = ""
+	sum := crc32.Update(r.sum, crc32.IEEETable, whole[:len(whole)-len(payload)])
+	if len(payload) != crc32.Size || binary.LittleEndian.Uint32(payload) != sum {
+		return errors.New("the stream's checksum is wrong; it was damaged on the way")
+	}
+	r.offset += int64(len(whole))
+	if _, err := r.in.ReadByte(); err == nil {
+		return errors.New("bytes follow the end record; to join streams, give each to oasiswrite as a file")
+	} else if !errors.Is(err, io.EOF) {
+		return err
+	}
+	return r.order.End()
+}
+
+// normalize gives a polygon from anybody's stage the form that ours rely on.
+func normalize(e *layout.Element) error {
+	if e.Kind != layout.Polygon {
+		return nil
+	}
+	shape, shift := layout.NewPolygon(e.Layer, e.Points)
+	shape.Props = e.Props
+	e.Shape = shape
+	if shift == (geom.Point{}) {
+		return nil
+	}
+	for i := range e.At {
+		e.At[i] = e.At[i].Add(shift)
+	}
+	return e.Validate()
+}

@@ -1,0 +1,93 @@
+// Package stream reads and writes the record stream that stages pipe to each
+// other. docs/stream.md specifies it. Both directions hold one record at a time.
+package stream
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Magic starts every stream. The version follows it in one byte.
+const Magic = "\x89OPS\r\n\x1a\n"
+
+const (
+	version   = 1
+	flushSize = 64 << 10 // what a pipe holds
+)
+
+var errClosed = errors.New("stream: write after Close")
+
+// A Writer is a layout.Sink that writes a stream.
+type Writer struct {
+	out   io.Writer
+	buf   []byte
+	sum   uint32
+	order hierarchy.Order
+	err   error
+}
+
+// NewWriter returns a Writer to out.
+func NewWriter(out io.Writer) *Writer {
+	return &Writer{out: out, buf: append([]byte(Magic), version)}
+}
+
+// Write adds a record. It refuses one that is invalid or out of order.
+func (w *Writer) Write(record layout.Record) error {
+	if w.err != nil {
+		return w.err
+	}
+	if w.err = check(&w.order, record); w.err != nil {
+		return w.err
+	}
+	if w.buf = wire.AppendRecord(w.buf, record); len(w.buf) >= flushSize {
+		w.flush()
+	}
+	return w.err
+}
+
+// Close writes the end record, which tells later stages that the layout is
+// whole. A stage that fails must not call it. Close does not close out.
+func (w *Writer) Close() error {
+	if w.err == nil {
+		w.err = w.order.End()
+	}
+	if w.err != nil {
+		return w.err
+	}
+	w.buf = append(w.buf, wire.TagEnd, crc32.Size)
+	w.buf = binary.LittleEndian.AppendUint32(w.buf, crc32.Update(w.sum, crc32.IEEETable, w.buf))
+	if w.flush(); w.err != nil {
+		return w.err
+	}
+	w.err = errClosed
+	return nil
+}
+
+func (w *Writer) flush() {
+	w.sum = crc32.Update(w.sum, crc32.IEEETable, w.buf)
+	_, w.err = w.out.Write(w.buf)
+	w.buf = w.buf[:0]
+}
+
+// check holds a record to the rules that both directions share.
+func check(order *hierarchy.Order, record layout.Record) error {
+	if err := order.Add(record); err != nil {
+		return err
+	}
+	switch r := record.(type) {
+	case *layout.Element:
+		return r.Validate()
+	case *layout.Note:
+		if r.Tag%2 == 0 || r.Tag == 1 {
+			return fmt.Errorf("a note cannot have the tag %d", r.Tag)
+		}
+	}
+	return nil
+}
