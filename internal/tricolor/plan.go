@@ -1,0 +1,172 @@
+package tricolor
+
+import (
+	"cmp"
+	"container/heap"
+	"math/bits"
+	"slices"
+)
+
+// plan is an order in which to eliminate vertices: a tree decomposition.
+type plan struct {
+	order   []int32
+	cuts    [][]int32 // by vertex: the later ones that its part of the tree touches, in order
+	dropped []int32   // sorted; left out to keep the cuts small
+	steps   int64     // entries of all tables
+}
+
+// planWithin finds the plan with the widest cuts that the budgets allow.
+func planWithin(g *Graph, states int, steps int64) plan {
+	width := (bits.Len(uint(states)) - 1) / 2
+	for {
+		p := newPlan(g, width)
+		if p.steps <= steps || width == 0 {
+			return p
+		}
+		// One vertex less on the widest cuts saves at most three quarters.
+		width = max(width-max(bits.Len64(uint64(p.steps/max(steps, 1)))/2, 1), 0)
+	}
+}
+
+// candidate is a vertex with the price of eliminating it now.
+type candidate struct {
+	price  int64
+	vertex int32
+}
+
+type queue []candidate
+
+func (q queue) Len() int      { return len(q) }
+func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q queue) Less(i, j int) bool {
+	return q[i].price < q[j].price || q[i].price == q[j].price && q[i].vertex < q[j].vertex
+}
+
+// Push and Pop are never called: the queue grows and shrinks through heap.Fix,
+// which does not box its elements.
+func (q *queue) Push(any) {}
+func (q *queue) Pop() any { return nil }
+
+func (q *queue) add(c candidate) {
+	*q = append(*q, c)
+	heap.Fix(q, len(*q)-1)
+}
+
+func (q *queue) take() candidate {
+	first, last := (*q)[0], len(*q)-1
+	(*q)[0] = (*q)[last]
+	if *q = (*q)[:last]; last > 0 {
+		heap.Fix(q, 0)
+	}
+	return first
+}
+
+// planner eliminates the vertex whose neighbours lack the fewest edges among
+// themselves, and adds those edges.
+type planner struct {
+	width  int
+	lists  [][]int32 // sorted neighbours among the vertices left
+	prices []int64   // gone for those that are not left
+	queue  queue
+}
+
+const (
+	gone    = -1
+	tooWide = 1 << 32
+)
+
+func newPlan(g *Graph, width int) plan {
+	n := g.Len()
+	p := planner{width: width, lists: make([][]int32, n), prices: make([]int64, n)}
+	for v := range int32(n) {
+		p.lists[v], p.prices[v] = slices.Clone(g.Neighbours(v)), gone
+	}
+	for v := range int32(n) {
+		p.reprice(v)
+	}
+	var result plan
+	for len(p.queue) > 0 {
+		c := p.queue.take()
+		switch {
+		case c.price != p.prices[c.vertex]:
+		case c.price < tooWide:
+			result.order = append(result.order, c.vertex)
+			p.remove(c.vertex, true)
+		default:
+			hub := slices.MaxFunc(p.lists[c.vertex], func(u, v int32) int {
+				return cmp.Compare(len(p.lists[u]), len(p.lists[v]))
+			})
+			result.dropped = append(result.dropped, hub)
+			p.remove(hub, false)
+		}
+	}
+	slices.Sort(result.dropped)
+	result.findCuts(g)
+	return result
+}
+
+func (p *planner) reprice(v int32) {
+	list := p.lists[v]
+	price := int64(len(list))
+	if len(list) > p.width {
+		price += tooWide
+	} else {
+		for i, a := range list {
+			for _, b := range list[:i] {
+				if !has(p.lists[a], b) {
+					price += maxCut
+				}
+			}
+		}
+	}
+	if price != p.prices[v] {
+		p.prices[v] = price
+		p.queue.add(candidate{price, v})
+	}
+}
+
+// remove takes v out, and joins its neighbours if it is eliminated.
+func (p *planner) remove(v int32, join bool) {
+	list := p.lists[v]
+	p.lists[v], p.prices[v] = nil, gone
+	for _, a := range list {
+		i, _ := slices.BinarySearch(p.lists[a], v)
+		p.lists[a] = slices.Delete(p.lists[a], i, i+1)
+		if !join {
+			continue
+		}
+		for _, b := range list {
+			if i, found := slices.BinarySearch(p.lists[a], b); !found && a != b {
+				p.lists[a] = slices.Insert(p.lists[a], i, b)
+			}
+		}
+	}
+	for _, a := range list {
+		p.reprice(a)
+	}
+}
+
+// findCuts derives the cuts from the order. Without the dropped vertices they
+// can be smaller than the planner saw them.
+func (p *plan) findCuts(g *Graph) {
+	rank := make([]int, g.Len()) // 0 for a dropped vertex
+	for i, v := range p.order {
+		rank[v] = i + 1
+	}
+	p.cuts = make([][]int32, g.Len())
+	for _, v := range p.order {
+		cut := p.cuts[v] // so far, what the children handed up
+		for _, u := range g.Neighbours(v) {
+			if rank[u] > rank[v] {
+				cut = append(cut, u)
+			}
+		}
+		slices.SortFunc(cut, func(a, b int32) int { return cmp.Compare(rank[a], rank[b]) })
+		cut = slices.Compact(cut)
+		p.cuts[v] = cut
+		p.steps += 1 << (2 * len(cut))
+		if len(cut) > 0 {
+			p.cuts[cut[0]] = append(p.cuts[cut[0]], cut[1:]...)
+		}
+	}
+}
