@@ -27,7 +27,7 @@ func (o Order) key(s Size) (first, second int64) {
 	case ByLongSide:
 		return max(s.W, s.H), min(s.W, s.H)
 	case ByArea:
-		return s.Area(), s.H
+		return s.Area(), 0
 	default:
 		return s.W, s.H
 	}

@@ -1,0 +1,175 @@
+// Package rowfile reads, rewrites and checks the text format of row-based
+// triple patterning. The check shares no geometry with the colouring.
+package rowfile
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/plaintext"
+)
+
+// A File is the rows of one file, with its text.
+type File struct {
+	Rows []Row
+	text string
+}
+
+// A Row is a set of polygons that can conflict with each other only.
+type Row struct {
+	Name     string
+	X, Y     plaintext.Decimal
+	Polygons []Polygon
+}
+
+// A Polygon is one or more rectangles that share a mask.
+type Polygon struct {
+	Name  string
+	Line  int
+	Mask  byte // 'A', 'B', 'C' or 'E'
+	Rects []Rect
+
+	maskAt int // the offset of the letter in the text
+}
+
+// A Rect has X0 <= X1 and Y0 <= Y1.
+type Rect struct {
+	Layer          string
+	X0, Y0, X1, Y1 plaintext.Decimal
+}
+
+// Bytes returns the file's text with the letters of the masks as they are now.
+func (f *File) Bytes() []byte {
+	data := []byte(f.text)
+	for _, row := range f.Rows {
+		for _, p := range row.Polygons {
+			data[p.maskAt] = p.Mask
+		}
+	}
+	return data
+}
+
+// A block is a ROW, POLYGON or LAYER that has not ended yet.
+type block struct {
+	keyword, name string
+	line          plaintext.Line
+}
+
+type parser struct {
+	rows    []Row
+	polygon Polygon
+	open    []block
+}
+
+// statements gives for each keyword the blocks around it and its form.
+var statements = map[string]struct {
+	depth, words int
+	form         string
+}{
+	"ROW":     {0, 4, "ROW name x y"},
+	"POLYGON": {1, 2, "POLYGON name"},
+	"MASK":    {2, 2, "MASK letter"},
+	"LAYER":   {2, 2, "LAYER name"},
+	"RECT":    {3, 5, "RECT x0 y0 x1 y1"},
+}
+
+// expected lists the keywords by the number of open blocks.
+var expected = [...]string{"ROW", "POLYGON or END", "MASK, LAYER or END", "RECT or END"}
+
+// Parse reads a file. Keywords and masks may be in either case.
+func Parse(text string) (*File, error) {
+	var p parser
+	var words []string
+	for line := range plaintext.Lines(text) {
+		words = words[:0]
+		for word := range strings.FieldsSeq(line.Text) {
+			if words = append(words, word); len(words) > 5 {
+				break
+			}
+		}
+		if err := p.statement(line, words); err != nil {
+			return nil, err
+		}
+	}
+	if n := len(p.open); n > 0 {
+		b := p.open[n-1]
+		return nil, b.line.Errorf("the file ends before the END of this %s %.40q", b.keyword, b.name)
+	}
+	if p.rows == nil {
+		return nil, errors.New("no rows: expected a line \"ROW name x y\"")
+	}
+	return &File{Rows: p.rows, text: text}, nil
+}
+
+func (p *parser) statement(line plaintext.Line, words []string) error {
+	keyword := strings.ToUpper(words[0])
+	if keyword == "END" && len(p.open) > 0 {
+		return p.end(line, words)
+	}
+	s, known := statements[keyword]
+	if !known || s.depth != len(p.open) {
+		return line.Errorf("expected %s, found %.40q", expected[len(p.open)], words[0])
+	}
+	if len(words) != s.words {
+		return line.Errorf("expected %q, found %.80q", s.form, line.Text)
+	}
+	var n [4]plaintext.Decimal
+	switch keyword {
+	case "MASK":
+		return p.mask(line, words[1])
+	case "RECT":
+		err := numbers(line, words[1:], n[:])
+		p.polygon.Rects = append(p.polygon.Rects,
+			Rect{p.open[2].name, min(n[0], n[2]), min(n[1], n[3]), max(n[0], n[2]), max(n[1], n[3])})
+		return err
+	case "ROW":
+		if err := numbers(line, words[2:], n[:]); err != nil {
+			return err
+		}
+		p.rows = append(p.rows, Row{Name: words[1], X: n[0], Y: n[1]})
+	case "POLYGON":
+		p.polygon = Polygon{Name: words[1], Line: line.Number}
+	}
+	p.open = append(p.open, block{keyword, words[1], line})
+	return nil
+}
+
+func numbers(line plaintext.Line, words []string, into []plaintext.Decimal) (err error) {
+	for i, word := range words {
+		if into[i], err = plaintext.ParseDecimal(word); err != nil {
+			return line.Errorf("%w", err)
+		}
+	}
+	return nil
+}
+
+func (p *parser) mask(line plaintext.Line, letter string) error {
+	switch {
+	case p.polygon.Mask != 0:
+		return line.Errorf("polygon %.40q has a second MASK", p.polygon.Name)
+	case len(letter) != 1 || !strings.Contains("ABCEabce", letter):
+		return line.Errorf("the mask must be A, B, C or E, not %.40q", letter)
+	}
+	p.polygon.Mask, p.polygon.maskAt = strings.ToUpper(letter)[0], line.End-1
+	return nil
+}
+
+func (p *parser) end(line plaintext.Line, words []string) error {
+	b := p.open[len(p.open)-1]
+	p.open = p.open[:len(p.open)-1]
+	if len(words) > 2 || slices.ContainsFunc(words[1:], func(w string) bool { return !strings.EqualFold(w, b.name) }) {
+		return line.Errorf("expected the END of %s %.40q from line %d, found %.60q", b.keyword, b.name, b.line.Number, line.Text)
+	}
+	switch {
+	case b.keyword != "POLYGON":
+	case p.polygon.Mask == 0:
+		return b.line.Errorf("polygon %.40q has no MASK", b.name)
+	case p.polygon.Rects == nil:
+		return b.line.Errorf("polygon %.40q has no RECT", b.name)
+	default:
+		row := &p.rows[len(p.rows)-1]
+		row.Polygons = append(row.Polygons, p.polygon)
+	}
+	return nil
+}
