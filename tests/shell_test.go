@@ -1,0 +1,172 @@
+// Package tests runs the built binaries through real pipes, and checks them
+// against KLayout.
+package tests
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/output"
+	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/testkit"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// sampleRows is the size of chip.gds in tests: about 4,000 shapes.
+const sampleRows = 16
+
+var built struct {
+	once sync.Once
+	dir  string
+	err  error
+}
+
+// binaries builds the commands once, and returns their folder. The folder is
+// kept between runs, so that the go command links only what has changed.
+func binaries(t testing.TB) string {
+	t.Helper()
+	root := testkit.Root(t)
+	built.once.Do(func() {
+		// Looking at the sources makes the test cache depend on them.
+		for _, dir := range []string{"cmd", "pkg", "internal"} {
+			built.err = errors.Join(built.err, filepath.WalkDir(filepath.Join(root, dir), func(path string, _ fs.DirEntry, _ error) error {
+				_, err := os.Stat(path)
+				return err
+			}))
+		}
+		built.dir = filepath.Join(os.TempDir(), fmt.Sprintf("oasispipe-test-%d-%.6x", os.Getuid(), sha256.Sum256([]byte(root))))
+		cmd := exec.CommandContext(t.Context(), "go", "build", "-o", built.dir+string(filepath.Separator), "./cmd/...")
+		cmd.Dir = root
+		if out, err := cmd.CombinedOutput(); err != nil {
+			built.err = fmt.Errorf("%w\n%s", err, out)
+		}
+	})
+	if built.err != nil {
+		t.Fatal(built.err)
+	}
+	return built.dir
+}
+
+// A shell runs command lines in a scratch folder, with the binaries on its PATH.
+type shell struct {
+	t   testing.TB
+	dir string
+}
+
+func newShell(t testing.TB) shell {
+	t.Helper()
+	return shell{t, t.TempDir()}
+}
+
+// withSample returns a shell whose folder holds chip.gds.
+func withSample(t testing.TB) shell {
+	t.Helper()
+	sh := newShell(t)
+	sh.save("chip.gds", sample.Chip(sampleRows))
+	return sh
+}
+
+// A result is how a command line ended.
+type result struct {
+	stdout, stderr string
+	status         int
+}
+
+// path returns where a file of the scratch folder is.
+func (s shell) path(name string) string { return filepath.Join(s.dir, name) }
+
+// command returns a bash run of script under pipefail, with args as $1 and on.
+func (s shell) command(script string, args ...string) *exec.Cmd {
+	s.t.Helper()
+	cmd := exec.CommandContext(s.t.Context(), testkit.Need(s.t, "bash"), append([]string{"-eo", "pipefail", "-c", script, "bash"}, args...)...)
+	cmd.Dir = s.dir
+	cmd.Env = append(os.Environ(), "PATH="+binaries(s.t)+string(os.PathListSeparator)+os.Getenv("PATH"))
+	return cmd
+}
+
+// try runs a script that may fail.
+func (s shell) try(script string, args ...string) result {
+	s.t.Helper()
+	var stdout, stderr strings.Builder
+	cmd := s.command(script, args...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		s.t.Fatal(err)
+	}
+	return result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
+}
+
+// run runs a script that must succeed.
+func (s shell) run(script string, args ...string) result {
+	s.t.Helper()
+	return s.expect(0, "", script, args...)
+}
+
+// expect runs a script that must end with a status, and print a message on
+// either of its outputs.
+func (s shell) expect(status int, message, script string, args ...string) result {
+	s.t.Helper()
+	r := s.try(script, args...)
+	if r.status != status || !strings.Contains(r.stderr+r.stdout, message) || strings.Contains(r.stderr, "\ngoroutine ") {
+		s.t.Fatalf("%s %q: status %d, want %d and %q\n%.2000q\n%s", script, args, r.status, status, message, r.stdout, r.stderr)
+	}
+	return r
+}
+
+// write makes a file in the scratch folder.
+func (s shell) write(name string, data []byte) {
+	s.t.Helper()
+	if err := os.WriteFile(s.path(name), data, 0o600); err != nil {
+		s.t.Fatal(err)
+	}
+}
+
+// read returns a file of the scratch folder.
+func (s shell) read(name string) []byte {
+	s.t.Helper()
+	data, err := os.ReadFile(s.path(name))
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	return data
+}
+
+// save writes a layout in the format that the name ends in, or as a stream.
+func (s shell) save(name string, records pipe.Buffer) {
+	s.t.Helper()
+	var data bytes.Buffer
+	format, compression := output.ByName(name)
+	w, err := output.NewWriter(&data, output.Options{Format: format, Compression: compression})
+	if err == nil {
+		err = errors.Join(layout.Copy(w, records.Source()), w.Close())
+	}
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.write(name, data.Bytes())
+}
+
+// load reads a layout of the scratch folder.
+func (s shell) load(name string) pipe.Buffer {
+	s.t.Helper()
+	file, err := input.Open(s.path(name), input.Options{})
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	records := testkit.Read(s.t, file)
+	if err := file.Close(); err != nil {
+		s.t.Fatal(err)
+	}
+	return records
+}
