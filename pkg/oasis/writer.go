@@ -1,0 +1,42 @@
+package oasis
+
+import (
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/oasisenc"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// WriterOptions configure a Writer. The zero value gives strict tables,
+// CBLOCKs, S_CELL_OFFSET and a CRC at the default effort.
+type WriterOptions struct {
+	// NoCBlocks leaves all records uncompressed.
+	NoCBlocks bool
+	// LegalStrings writes the bytes that OASIS forbids in texts and names as
+	// \xNN. Without it they are kept, with a warning.
+	LegalStrings bool
+	// Prefix starts the names of pattern cells, in place of a hash of their content.
+	Prefix string
+	// Effort is 1 (fastest), 2 or 3 (smallest). Zero means 2.
+	Effort int
+	// Warnings hears of what OASIS cannot hold. It may be nil.
+	Warnings *layout.Warnings
+	Limits   layout.Limits
+}
+
+// A Writer is a layout.Sink that writes OASIS. It never seeks, reorders records
+// within a window of fixed size, and gives the same bytes on any number of cores.
+type Writer struct{ encoder *oasisenc.Writer }
+
+// NewWriter returns a Writer to w, which it may write to from another
+// goroutine until Close returns or Write fails.
+func NewWriter(w io.Writer, options WriterOptions) *Writer {
+	return &Writer{oasisenc.NewWriter(w, oasisenc.Options(options))}
+}
+
+// Write adds a record. It refuses one that is invalid or out of order.
+func (w *Writer) Write(record layout.Record) error { return w.encoder.Write(record) }
+
+// Close writes the name tables and END, which mark the file as whole. A caller
+// that fails must not call it. Close does not close the underlying writer.
+func (w *Writer) Close() error { return w.encoder.Close() }
