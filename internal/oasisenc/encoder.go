@@ -1,6 +1,7 @@
 package oasisenc
 
 import (
+	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -106,7 +107,7 @@ func (e *encoder) record(r *record) {
 	}
 	if r.rep != nil {
 		if tail |= bitRep; r.rep == e.rep {
-			e.buf = append(e.buf, repAgain)
+			e.buf = append(e.buf, byte(reptype.Reuse))
 		} else {
 			e.buf, e.rep = append(e.buf, r.rep.code...), r.rep
 		}

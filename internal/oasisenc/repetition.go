@@ -3,27 +3,13 @@ package oasisenc
 import (
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// The repetition types. Each list type is followed by its form with a grid.
-const (
-	repAgain   = 0
-	repMatrix  = 1
-	repRow     = 2
-	repColumn  = 3
-	repXList   = 4
-	repYList   = 6
-	repLattice = 8
-	repLine    = 9
-	repList    = 10
-)
-
-// A typeSet is layout.Header.Repetitions.
-type typeSet uint16
-
-func (t typeSet) has(kind byte) bool { return t == 0 || t>>kind&1 != 0 }
+// A typeSet spells repetitions in the types that it allows.
+type typeSet struct{ reptype.Set }
 
 // A spelling is a repetition as a record states it.
 type spelling struct {
@@ -33,7 +19,7 @@ type spelling struct {
 
 // keep replaces s by a shorter spelling, if its type is allowed.
 func (s *spelling) keep(t typeSet, code []byte, shift geom.Point) {
-	if t.has(code[0]) && (s.code == nil || len(code) < len(s.code)) {
+	if t.Has(reptype.Type(code[0])) && (s.code == nil || len(code) < len(s.code)) {
 		*s = spelling{code, shift}
 	}
 }
@@ -111,11 +97,13 @@ func (t typeSet) lattice(n int64, a geom.Point, m int64, b geom.Point) (s spelli
 	if b.Compare(a) < 0 {
 		n, a, m, b = m, b, n, a
 	}
-	head := func(kind byte) []byte { return appendUint(appendUint([]byte{kind}, uint64(n-2)), uint64(m-2)) }
-	if a.Y == 0 && b.X == 0 {
-		s.keep(t, appendUint(appendUint(head(repMatrix), uint64(a.X)), uint64(b.Y)), shiftA.Add(shiftB))
+	head := func(kind reptype.Type) []byte {
+		return appendUint(appendUint([]byte{byte(kind)}, uint64(n-2)), uint64(m-2))
 	}
-	s.keep(t, appendGDelta(appendGDelta(head(repLattice), a), b), shiftA.Add(shiftB))
+	if a.Y == 0 && b.X == 0 {
+		s.keep(t, appendUint(appendUint(head(reptype.Matrix), uint64(a.X)), uint64(b.Y)), shiftA.Add(shiftB))
+	}
+	s.keep(t, appendGDelta(appendGDelta(head(reptype.Lattice), a), b), shiftA.Add(shiftB))
 	return s
 }
 
@@ -124,14 +112,14 @@ func (t typeSet) line(n int64, d geom.Point) (s spelling) {
 		return s
 	}
 	d, shift := forward(n, d)
-	head := func(kind byte) []byte { return appendUint(append(make([]byte, 0, 8), kind), uint64(n-2)) }
+	head := func(kind reptype.Type) []byte { return appendUint(append(make([]byte, 0, 8), byte(kind)), uint64(n-2)) }
 	if d.Y == 0 {
-		s.keep(t, appendUint(head(repRow), uint64(d.X)), shift)
+		s.keep(t, appendUint(head(reptype.Row), uint64(d.X)), shift)
 	} else if d.X == 0 {
-		s.keep(t, appendUint(head(repColumn), uint64(d.Y)), shift)
+		s.keep(t, appendUint(head(reptype.Column), uint64(d.Y)), shift)
 	}
 	if s.code == nil {
-		s.keep(t, appendGDelta(head(repLine), d), shift)
+		s.keep(t, appendGDelta(head(reptype.Line), d), shift)
 	}
 	if s.code == nil && n <= maxListed {
 		line := layout.Repetition{N: n, A: d, M: 1}
@@ -194,31 +182,28 @@ func (t typeSet) list(offsets []geom.Point) spelling {
 }
 
 func (t typeSet) uneven(offsets []geom.Point) (s spelling) {
-	east, north, grid := true, true, uint64(0)
+	east, north, grid := true, true, reptype.Grid(offsets)
 	for i, p := range offsets[1:] {
 		d := p.Sub(offsets[i])
 		east, north = east && d.Y == 0 && d.X > 0, north && d.X == 0 && d.Y > 0
-		if grid != 1 {
-			grid = gcd(abs(d.Y), gcd(abs(d.X), grid))
-		}
 	}
-	for _, kind := range [...]byte{repXList, repYList, repList} {
-		if kind == repXList && !east || kind == repYList && !north || s.code != nil {
+	for _, kind := range [...]reptype.Type{reptype.UnevenRow, reptype.UnevenColumn, reptype.List} {
+		if kind == reptype.UnevenRow && !east || kind == reptype.UnevenColumn && !north || s.code != nil {
 			continue
 		}
 		// Past a few steps a grid always pays: smaller numbers deflate better.
-		if t.has(kind+1) && (grid > 1 || !t.has(kind)) {
-			s.keep(t, listCode(kind+1, int64(grid), offsets), geom.Point{})
+		if t.Has(kind+1) && (grid > 1 || !t.Has(kind)) {
+			s.keep(t, listCode(kind+1, grid, offsets), geom.Point{})
 		}
-		if t.has(kind) && (s.code == nil || len(offsets) < 8) {
+		if t.Has(kind) && (s.code == nil || len(offsets) < 8) {
 			s.keep(t, listCode(kind, 1, offsets), geom.Point{})
 		}
 	}
 	return s
 }
 
-func listCode(kind byte, grid int64, offsets []geom.Point) []byte {
-	b := appendUint(append(make([]byte, 0, 8+3*len(offsets)), kind), uint64(len(offsets)-2))
+func listCode(kind reptype.Type, grid int64, offsets []geom.Point) []byte {
+	b := appendUint(append(make([]byte, 0, 8+3*len(offsets)), byte(kind)), uint64(len(offsets)-2))
 	if kind&1 != 0 {
 		b = appendUint(b, uint64(grid))
 	}
@@ -227,7 +212,7 @@ func listCode(kind byte, grid int64, offsets []geom.Point) []byte {
 		if grid > 1 {
 			d = geom.Pt(d.X/grid, d.Y/grid)
 		}
-		if kind < repList {
+		if kind < reptype.List {
 			b = appendUint(b, uint64(d.X+d.Y))
 		} else {
 			b = appendGDelta(b, d)

@@ -110,10 +110,3 @@ func appendGDelta(b []byte, d geom.Point) []byte {
 
 // fits32 reports whether a reader with 32-bit coordinates can hold p.
 func fits32(p geom.Point) bool { return abs(p.X)|abs(p.Y) <= math.MaxInt32 }
-
-func gcd(a, b uint64) uint64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/patternname"
+	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -100,7 +101,7 @@ const shared = 2
 func (w *Writer) add(record layout.Record) {
 	switch r := record.(type) {
 	case *layout.Header:
-		w.types = typeSet(r.Repetitions)
+		w.types = typeSet{reptype.Set(r.Repetitions)}
 		start := appendReal(appendString(append([]byte(magic), idStart), "1.0"), r.Unit)
 		w.batch.pieces = []*piece{{head: append(start, offsetsInEnd), props: w.properties(r.Props, shared)}}
 	case *layout.LayerName:
