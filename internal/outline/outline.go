@@ -42,7 +42,11 @@ func Deviation(s *layout.Shape) float64 {
 	if _, exact := Of(s); exact {
 		return 0
 	}
-	rounding := math.Sqrt2 / 2
+	// A path's edges are moved to the grid, and then their corners.
+	rounding := math.Sqrt2
+	if s.Kind == layout.Circle {
+		rounding /= 2
+	}
 	if s.Kind == layout.Path && !s.Round {
 		return rounding
 	}

@@ -8,8 +8,12 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// noise is what floating point may be off by in a length of ordinary size.
-const noise = 1e-9
+const (
+	// noise is what floating point may be off by in a length of ordinary size.
+	noise = 1e-10
+	// maxExact bounds the half widths and extensions that a float holds exactly.
+	maxExact = 1 << 51
+)
 
 // A vector is a direction or an offset off the grid. The conversions in its
 // methods forbid fused multiply-add, which only some machines have.
@@ -29,17 +33,17 @@ func direction(p, q geom.Point) (vector, float64) {
 
 // A pen draws the outline of one path, counter-clockwise.
 type pen struct {
-	width  int64
+	half   float64  // of the width
 	arc    []vector // nil for square ends
 	points []geom.Point
 	exact  bool
 }
 
 func ofPath(s *layout.Shape) ([]geom.Point, bool) {
-	spine := withoutStraights(s.Points)
-	p := pen{width: s.Width, exact: true, points: make([]geom.Point, 0, 2*len(spine)+2)}
+	p := pen{half: float64(s.Width) / 2, exact: true, points: make([]geom.Point, 0, 2*len(s.Points)+2)}
+	spine := p.withoutStraights(s.Points)
 	if s.Round && s.Width > 0 {
-		p.arc, p.exact = arc(float64(s.Width)/2), false
+		p.arc, p.exact = arc(p.half), false
 	}
 	if len(spine) == 1 { // It counts as running along x.
 		p.end(spine[0], vector{1, 0}, s.End)
@@ -52,20 +56,31 @@ func ofPath(s *layout.Shape) ([]geom.Point, bool) {
 	return geom.Normalize(p.points), p.exact
 }
 
-// withoutStraights drops repeated points and those where a path runs straight on.
-func withoutStraights(points []geom.Point) []geom.Point {
+// withoutStraights drops repeated points, and those less than half a unit off
+// the straight way between their neighbours.
+func (p *pen) withoutStraights(points []geom.Point) []geom.Point {
 	kept := make([]geom.Point, 0, len(points))
-	for _, p := range points {
+	for _, at := range points {
 		switch n := len(kept); {
-		case n > 0 && kept[n-1] == p:
-		case n > 1 && geom.Turn(kept[n-1].Sub(kept[n-2]), p.Sub(kept[n-1])) == 0 &&
-			kept[n-2].Compare(kept[n-1]) == kept[n-1].Compare(p):
-			kept[n-1] = p
+		case n > 0 && kept[n-1] == at:
+		case n > 1 && straight(kept[n-2], kept[n-1], at):
+			p.exact = p.exact && geom.Turn(kept[n-1].Sub(kept[n-2]), at.Sub(kept[n-1])) == 0
+			kept[n-1] = at
 		default:
-			kept = append(kept, p)
+			kept = append(kept, at)
 		}
 	}
 	return kept
+}
+
+func straight(a, b, c geom.Point) bool {
+	if a == c {
+		return false
+	}
+	way, _ := direction(a, c)
+	in, length := direction(a, b)
+	out, _ := direction(b, c)
+	return math.Abs(in.dot(way.right()))*length < 0.5 && in.dot(way) >= 0 && out.dot(way) >= 0
 }
 
 // side draws the corners on the right of the spine, then its far end.
@@ -73,7 +88,7 @@ func (p *pen) side(spine []geom.Point, extension int64) {
 	in, before := direction(spine[0], spine[1])
 	for i := 1; i+1 < len(spine); i++ {
 		out, after := direction(spine[i], spine[i+1])
-		p.corner(spine[i], in, out, min(before, after))
+		p.corner(spine[i], in, out, before, after)
 		in, before = out, after
 	}
 	p.end(spine[len(spine)-1], in, extension)
@@ -82,60 +97,70 @@ func (p *pen) side(spine []geom.Point, extension int64) {
 // corner mitres a bend of up to 90 degrees, and cuts a sharper one off half a
 // width past the vertex. Where the inner edges are too short to meet, it goes
 // through the vertex, so that the outline stays within the path's width.
-func (p *pen) corner(at geom.Point, in, out vector, shorter float64) {
-	half := float64(p.width) / 2
-	sin, cos := -in.right().dot(out), in.dot(out)
-	// The mitre lies tan(bend/2) half widths past the vertex.
-	reach := sin / (1 + cos)
-	if cos < 0 {
-		reach = (1 - cos) / sin
+func (p *pen) corner(at geom.Point, in, out vector, before, after float64) {
+	asideIn, asideOut := p.step(in.right(), p.half), p.step(out.right(), p.half)
+	halfIn, halfOut := asideIn.dot(in.right()), asideOut.dot(out.right())
+	// The two edges meet this far past the vertex, and this far before it.
+	past, early := math.Inf(1), math.Inf(1)
+	if sin := -in.right().dot(out); math.Abs(sin) > noise {
+		gap := asideOut.plus(asideIn.times(-1))
+		past, early = -gap.right().dot(out)/sin, gap.right().dot(in)/sin
+	} else if in.dot(out) > 0 {
+		past, early = 0, 0
 	}
 	switch {
-	case cos < 0 && math.Abs(sin) < noise/10 || reach > 1+noise:
-		p.add(at, in.right().plus(in), vector{}, 0)
-		p.add(at, out.right().plus(out.times(-1)), vector{}, 0)
-	case float64(-reach*half) > shorter+half+noise:
-		p.add(at, in.right(), vector{}, 0)
-		p.points = append(p.points, at)
-		p.add(at, out.right(), vector{}, 0)
+	case (past < -noise) != (early < -noise):
+		p.add(at, asideIn)
+		p.add(at, asideOut)
+	case past < -before-halfIn-noise || early < -after-halfOut-noise:
+		p.add(at, asideIn)
+		p.add(at, vector{})
+		p.add(at, asideOut)
+	case past <= halfIn+noise && early <= halfOut+noise:
+		p.add(at, asideIn.plus(in.times(past)))
 	default:
-		p.add(at, in.right().plus(in.times(reach)), vector{}, 0)
+		p.add(at, asideIn.plus(in.times(min(past, halfIn))))
+		p.add(at, asideOut.plus(out.times(-min(early, halfOut))))
 	}
 }
 
 // end draws the end that faces ahead, from its right to its left.
 func (p *pen) end(at geom.Point, ahead vector, extension int64) {
 	if p.arc == nil {
-		p.add(at, ahead.right(), ahead, extension)
-		p.add(at, ahead.right().times(-1), ahead, extension)
+		aside, beyond := p.step(ahead.right(), p.half), p.step(ahead, float64(extension))
+		p.add(at, beyond.plus(aside))
+		p.add(at, beyond.plus(aside.times(-1)))
 		return
 	}
+	aside := p.step(ahead.right(), p.half)
+	ahead = aside.right().times(-1)
 	for _, step := range p.arc {
-		p.add(at, ahead.right().times(step.x).plus(ahead.times(step.y)), vector{}, 0)
+		p.add(at, aside.times(step.x).plus(ahead.times(step.y)))
 	}
 	for _, step := range p.arc[1:] {
-		p.add(at, ahead.times(step.x).plus(ahead.right().times(-step.y)), vector{}, 0)
+		p.add(at, ahead.times(step.x).plus(aside.times(-step.y)))
 	}
 }
 
-// add draws the vertex at + aside*width/2 + ahead*extension.
-func (p *pen) add(at geom.Point, aside, ahead vector, extension int64) {
-	offset := geom.Pt(p.round(aside.x, ahead.x, extension), p.round(aside.y, ahead.y, extension))
-	p.points = append(p.points, at.Add(offset))
+// step returns a step of the given length. Along an axis or a diagonal it ends
+// on the grid, so that the outline's edges keep their direction.
+func (p *pen) step(direction vector, length float64) vector {
+	v := direction.times(length)
+	if v.x == 0 || v.y == 0 || math.Abs(direction.x) == math.Abs(direction.y) {
+		return p.round(v)
+	}
+	return v
+}
+
+func (p *pen) add(at geom.Point, offset vector) {
+	offset = p.round(offset)
+	p.points = append(p.points, at.Add(geom.Pt(int64(offset.x), int64(offset.y))))
 }
 
 // round takes halves away from zero, which treats all orientations alike.
-// Along the axes it needs no floats, and so is right at any size.
-func (p *pen) round(aside, ahead float64, extension int64) int64 {
-	switch {
-	case aside == 0 && (ahead == 0 || math.Abs(ahead) == 1):
-		return int64(ahead) * extension
-	case math.Abs(aside) == 1 && ahead == 0:
-		p.exact = p.exact && p.width%2 == 0
-		return int64(aside) * ((p.width + 1) / 2)
-	}
-	offset := float64(aside*float64(p.width)/2) + float64(ahead*float64(extension))
-	whole := math.Round(offset)
-	p.exact = p.exact && math.Abs(offset-whole) < noise && math.Abs(offset) < 1<<40
-	return int64(whole)
+func (p *pen) round(v vector) vector {
+	whole := vector{math.Round(v.x), math.Round(v.y)}
+	p.exact = p.exact && math.Abs(v.x-whole.x) < noise && math.Abs(v.y-whole.y) < noise &&
+		max(math.Abs(v.x), math.Abs(v.y)) < maxExact
+	return whole
 }

@@ -1,0 +1,202 @@
+package merge
+
+import (
+	"errors"
+	"maps"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/memory"
+	"github.com/oasispipe/oasispipe/internal/outline"
+	"github.com/oasispipe/oasispipe/internal/spool"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust Layers. The zero value works.
+type Options struct {
+	// Memory is the --memory of the whole process, or 0. It decides what spills
+	// to disk, and never the result. Layers keeps about a quarter of it, plus
+	// the largest cluster of touching shapes at 40 bytes a shape.
+	Memory int64
+	Limits layout.Limits
+}
+
+// Layers gathers the drawn shapes of one cell, to merge them layer by layer.
+type Layers struct {
+	options Options
+	layers  map[layout.Layer]*[2]shapes
+	held    int64 // bytes
+	disk    *spool.Records
+}
+
+// shapes are the elements of one operand on one layer: first those on disk.
+type shapes struct {
+	ranges [][2]int64
+	held   []*layout.Element
+	copies int64
+}
+
+// NewLayers returns a Layers without shapes. Close it after use.
+func NewLayers(options Options) *Layers {
+	return &Layers{options: options, layers: map[layout.Layer]*[2]shapes{}, disk: spool.NewRecords(0)}
+}
+
+// Close frees the temporary file.
+func (l *Layers) Close() error { return l.disk.Close() }
+
+// Add adds all copies of an element, as package outline draws it. It ignores
+// kinds that have no area.
+func (l *Layers) Add(e *layout.Element) error { return l.add(e, 0) }
+
+// AddSecond is like Add for the second operand of Combine.
+func (l *Layers) AddSecond(e *layout.Element) error { return l.add(e, 1) }
+
+func (l *Layers) add(e *layout.Element, operand int) error {
+	if !e.Kind.HasArea() {
+		return nil
+	}
+	both := l.layers[e.Layer]
+	if both == nil {
+		both = new([2]shapes)
+		l.layers[e.Layer] = both
+	}
+	s := &both[operand]
+	s.held, s.copies = append(s.held, e), tally.Add(s.copies, e.Count())
+	l.held += 400 + pointBytes*int64(cap(e.At)+len(e.Points))
+	if e.Rep != nil {
+		l.held += pointBytes * int64(len(e.Rep.Offsets))
+	}
+	if l.held < memory.Budget(l.options.Memory)/16 {
+		return nil
+	}
+	return l.spill()
+}
+
+func (l *Layers) spill() error {
+	for _, both := range l.layers {
+		for operand := range both {
+			s, start := &both[operand], l.disk.Size()
+			for _, e := range s.held {
+				if err := l.disk.Write(e); err != nil {
+					return err
+				}
+			}
+			if s.held != nil {
+				s.held, s.ranges = nil, append(s.ranges, [2]int64{start, l.disk.Size()})
+			}
+		}
+	}
+	l.held = 0
+	return nil
+}
+
+// List returns the layers that have shapes, in order.
+func (l *Layers) List() []layout.Layer {
+	return slices.SortedFunc(maps.Keys(l.layers), layout.Layer.Compare)
+}
+
+// Merge calls emit for each polygon that a layer's shapes come to, roughly from
+// the bottom up. The order follows from the elements alone. Emit runs in the
+// caller's goroutine, and may keep or change the polygon.
+func (l *Layers) Merge(layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
+	return l.Combine(Or, layer, emit)
+}
+
+// Combine is like Merge for any operation.
+func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (rounding Rounding, err error) {
+	both := l.layers[layer]
+	if both == nil {
+		return rounding, nil
+	}
+	if err := l.options.Limits.CheckCopies(uint64(tally.Add(both[0].copies, both[1].copies))); err != nil {
+		return rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
+	}
+	q := &queue{budget: memory.Budget(l.options.Memory) / 6}
+	defer func() { err = errors.Join(err, q.close()) }()
+	for operand, s := range both {
+		unfold := layout.SinkFunc(func(r layout.Record) error {
+			return q.pushCopies(r.(*layout.Element), uint8(operand), &rounding)
+		})
+		for _, r := range s.ranges {
+			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
+				return rounding, err
+			}
+		}
+		for _, e := range s.held {
+			if err := unfold(e); err != nil {
+				return rounding, err
+			}
+		}
+	}
+	err = q.drain(op, func(out result) error {
+		rounding.Add(out.rounding)
+		for _, p := range out.polygons {
+			if err := emit(p); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return rounding, err
+}
+
+func (q *queue) pushCopies(e *layout.Element, operand uint8, rounding *Rounding) error {
+	f, box := rectangles[operand], geom.Box{Max: e.Size}
+	if e.Kind != layout.Rect {
+		points, _ := outline.Of(&e.Shape)
+		w := workers.Get().(*worker)
+		f = w.figure(points, operand)
+		if workers.Put(w); f == nil {
+			return nil
+		}
+		box = f.box
+		rounding.Add(Rounding{f.rounding.Count * e.Count(), f.rounding.First.Add(e.At[0])})
+	} else if e.Size.X == 0 || e.Size.Y == 0 {
+		return nil
+	}
+	for at := range e.Copies() {
+		if err := q.push(item{geom.Box{Min: box.Min.Add(at), Max: box.Max.Add(at)}, f}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// drain clusters the items in batches. While later ones are clustered, other
+// goroutines merge the earlier ones; emit gets their results in order.
+func (q *queue) drain(op Op, emit func(result) error) error {
+	const batchItems, mostAhead = 16 << 10, 4
+	if err := q.start(); err != nil {
+		return err
+	}
+	merge := func(clusters [][]item) result {
+		w := workers.Get().(*worker)
+		defer workers.Put(w)
+		return w.run(op, clusters)
+	}
+	var c clusterer
+	var batch []item
+	var running []chan result
+	for last := false; !last; {
+		var err error
+		if batch, err = q.pop(batch[:0], max(batchItems, 2*len(c.front))); err != nil {
+			return err
+		}
+		next := q.height()
+		clusters, done := c.take(batch, next), make(chan result, 1)
+		if last, running = next == math.MaxInt64, append(running, done); last {
+			done <- merge(clusters)
+		} else {
+			go func() { done <- merge(clusters) }()
+		}
+		for ; len(running) > min(runtime.GOMAXPROCS(0), mostAhead) || last && len(running) > 0; running = running[1:] {
+			if err := emit(<-running[0]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

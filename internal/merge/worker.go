@@ -1,0 +1,179 @@
+package merge
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// A figure is a shape made ready for the scan line, once for all its copies. No
+// point has a negative winding, so figures never cancel each other.
+type figure struct {
+	rings   [][]geom.Point // none for a rectangle
+	box     geom.Box
+	operand uint8
+	// clean says that the rings are a Polygon's, the outer one first.
+	clean    bool
+	rounding Rounding // that it took to make the rings
+}
+
+// rectangles are the figures of all rectangles, by operand.
+var rectangles = [2]*figure{{clean: true}, {clean: true, operand: 1}}
+
+// An item is one copy of a figure.
+type item struct {
+	box geom.Box
+	*figure
+}
+
+func (it item) shift() geom.Point { return it.box.Min.Sub(it.figure.box.Min) }
+
+func corners(b geom.Box) [4]geom.Point {
+	return [4]geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
+}
+
+// A worker merges clusters, one at a time.
+type worker struct{ sweep sweep }
+
+var workers = sync.Pool{New: func() any { return new(worker) }}
+
+// figure returns the figure of an outline, or nil if it covers nothing.
+func (w *worker) figure(outline []geom.Point, operand uint8) *figure {
+	if len(outline) < 3 {
+		return nil
+	}
+	ring := geom.Normalize(slices.Clone(outline))
+	f := &figure{rings: [][]geom.Point{ring}, box: geom.Bounds(ring), operand: operand}
+	if f.clean = convex(ring); f.clean {
+		return f
+	}
+	s := &w.sweep
+	s.reset(Or)
+	s.add(ring, geom.Point{}, 0)
+	s.advance(math.MaxInt64)
+	if len(s.offGrid) > 0 && !s.backwards {
+		return f // Its crossings can wait, and may turn out to be hidden.
+	}
+	var out result
+	w.finish(&out)
+	if len(out.polygons) == 0 && out.rounding.Count == 0 {
+		return nil
+	}
+	f.rings, f.clean, f.rounding = make([][]geom.Point, 0, 1), len(out.polygons) == 1, out.rounding
+	for _, p := range out.polygons {
+		f.rings = append(f.rings, p.Rings()...)
+	}
+	return f
+}
+
+// convex reports whether a normalised ring turns left only, and once round.
+func convex(ring []geom.Point) bool {
+	if len(ring) < 3 {
+		return false
+	}
+	lows, before, at := 0, ring[len(ring)-2], ring[len(ring)-1]
+	for _, after := range ring {
+		if geom.Turn(at.Sub(before), after.Sub(at)) <= 0 {
+			return false
+		}
+		if at.Compare(before) < 0 && at.Compare(after) < 0 {
+			lows++
+		}
+		before, at = at, after
+	}
+	return lows == 1
+}
+
+// A result is what some clusters come to.
+type result struct {
+	polygons []Polygon
+	rounding Rounding
+	room     []geom.Point // for the rings of lone shapes
+}
+
+// run merges each cluster. It reorders their items.
+func (w *worker) run(op Op, clusters [][]item) result {
+	out := result{polygons: make([]Polygon, 0, len(clusters))}
+	for i, cluster := range clusters {
+		var present winding
+		for _, it := range cluster {
+			present[it.operand] = 1
+		}
+		switch {
+		case !op.holds(present) && present != winding{1, 1}:
+		case len(cluster) == 1 && cluster[0].clean:
+			out.addLone(cluster[0], len(clusters)-i)
+		default:
+			w.scan(op, cluster)
+			w.finish(&out)
+		}
+	}
+	return out
+}
+
+func (r *result) addLone(it item, clustersLeft int) {
+	keep := func(ring []geom.Point, shift geom.Point) []geom.Point {
+		if len(ring) > len(r.room) {
+			r.room = make([]geom.Point, max(len(ring), min(4*clustersLeft, 1024)))
+		}
+		kept := r.room[:len(ring):len(ring)]
+		r.room = r.room[len(ring):]
+		for i, p := range ring {
+			kept[i] = p.Add(shift)
+		}
+		return kept
+	}
+	if it.rings == nil {
+		ring := corners(it.box)
+		r.polygons = append(r.polygons, Polygon{Outer: keep(ring[:], geom.Point{})})
+		return
+	}
+	p := Polygon{Outer: keep(it.rings[0], it.shift())}
+	for _, hole := range it.rings[1:] {
+		p.Holes = append(p.Holes, keep(hole, it.shift()))
+	}
+	r.polygons = append(r.polygons, p)
+}
+
+// scan runs the scan line over a cluster. It queues only the vertices of shapes
+// that the line is about to meet.
+func (w *worker) scan(op Op, cluster []item) {
+	const stride = 8 << 10
+	if len(cluster) > stride/4 {
+		slices.SortFunc(cluster, func(a, b item) int { return cmp.Compare(a.box.Min.Y, b.box.Min.Y) })
+	}
+	s, full := &w.sweep, stride
+	s.reset(op)
+	for _, it := range cluster {
+		if len(s.pending) > full && len(cluster) > stride/4 {
+			s.advance(it.box.Min.Y)
+			full = 2*len(s.pending) + stride
+		}
+		if it.rings == nil {
+			ring := corners(it.box)
+			s.add(ring[:], geom.Point{}, it.operand)
+		}
+		for _, ring := range it.rings {
+			s.add(ring, it.shift(), it.operand)
+		}
+	}
+	s.advance(math.MaxInt64)
+}
+
+// finish adds the polygons that the scan line found to out.
+func (w *worker) finish(out *result) {
+	// Snapped rings do not cross, so one more pass leaves all on the grid.
+	if s := &w.sweep; len(s.offGrid) > 0 {
+		rings, rounding := s.snap()
+		out.rounding.Add(rounding)
+		s.reset(Or)
+		for _, ring := range rings {
+			s.add(ring, geom.Point{}, 0)
+		}
+		s.advance(math.MaxInt64)
+	}
+	out.polygons = w.sweep.polygons(out.polygons)
+}
