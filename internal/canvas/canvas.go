@@ -120,7 +120,7 @@ func (c *Canvas) Image(picture *image.RGBA) { c.surface.image(picture) }
 // Label writes a text in the middle of a box, if it fits there.
 func (c *Canvas) Label(b geom.Box, text string) {
 	low, high := c.Pixel(b.Min), c.Pixel(b.Max)
-	spare := XY{high.X - low.X - float64(textWidth(text)), low.Y - high.Y - glyphHeight}
+	spare := XY{high.X - low.X - float64(TextSize(text).X), low.Y - high.Y - glyphHeight}
 	if spare.X >= 2 && spare.Y >= -2 {
 		c.Text(XY{low.X + spare.X/2, high.Y + spare.Y/2}, text)
 	}
@@ -137,7 +137,10 @@ func (c *Canvas) Encode(w io.Writer) error {
 
 const glyphWidth, glyphHeight = 8, 16
 
-func textWidth(text string) int { return glyphWidth * utf8.RuneCountInString(text) }
+// TextSize returns the room that a line of text takes.
+func TextSize(text string) image.Point {
+	return image.Pt(glyphWidth*utf8.RuneCountInString(text), glyphHeight)
+}
 
 // visible replaces what neither a font nor XML can hold.
 func visible(text string) string {

@@ -60,12 +60,12 @@ func (c *Canvas) drawLegend() {
 	}
 	width := c.Size.X
 	for _, k := range c.legend {
-		width = max(width, 2*margin+swatch+gap+textWidth(k.text))
+		width = max(width, 2*margin+swatch+gap+TextSize(k.text).X)
 	}
 	corners := make([]XY, len(c.legend))
 	x, y := width, c.Size.Y-lineHeight+2
 	for i, k := range c.legend {
-		need := swatch + gap + textWidth(k.text)
+		need := swatch + gap + TextSize(k.text).X
 		if k.colour.A == 0 {
 			need = width
 		}
