@@ -1,0 +1,271 @@
+package gdsii
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/oasispipe/oasispipe/internal/batch"
+	"github.com/oasispipe/oasispipe/internal/conform"
+	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// ReaderOptions adjust a Reader. The zero value works.
+type ReaderOptions struct {
+	Limits layout.Limits
+	// Warnings hears of what is tolerated or lost. It may be nil.
+	Warnings *layout.Warnings
+}
+
+// A Reader is a layout.Source that reads GDSII.
+type Reader struct {
+	scanner
+	limits layout.Limits
+	log    conform.Log
+	err    error
+
+	started bool
+	ready   []layout.Record
+	batch   batch.Batch
+	el      element
+	strings map[string]string // so that a name costs no allocation each time
+
+	inCell     bool
+	cellName   string
+	cellOffset int64
+	// cell is held back until its first elements go, as properties may follow.
+	cell *layout.Cell
+}
+
+// NewReader returns a Reader of in, which it buffers.
+func NewReader(in io.Reader, options ReaderOptions) *Reader {
+	r := &Reader{scanner: scanner{in: in}, limits: options.Limits, strings: map[string]string{}}
+	r.log = conform.Log{Warnings: options.Warnings, Place: r.place}
+	return r
+}
+
+// Check calls report for each violation of the format in a file, up to the
+// first after which the records cannot be told apart. It returns an error only
+// if it cannot judge the file: if reading fails, or a limit is passed.
+func Check(in io.Reader, limits layout.Limits, report func(*layout.InputError)) error {
+	r := NewReader(in, ReaderOptions{Limits: limits})
+	r.log.Report = report
+	return r.log.Check(r, limits, func() int64 { return r.cellOffset })
+}
+
+func (r *Reader) place() layout.InputError {
+	place := layout.InputError{Offset: r.offset, Cell: r.cellName}
+	if r.el.seen.has(layer) {
+		place.Layer = &r.el.layer
+	}
+	return place
+}
+
+// Next returns the next record, or io.EOF after ENDLIB.
+func (r *Reader) Next() (layout.Record, error) {
+	for len(r.ready) == 0 {
+		if r.err != nil {
+			return nil, r.err
+		}
+		switch {
+		case !r.started:
+			r.started, r.err = true, r.readLibrary()
+		case r.inCell:
+			r.err = r.readElements()
+		default:
+			if r.err = r.scan(); r.err == nil {
+				r.err = r.openCell()
+			}
+		}
+		if r.err != nil && r.err != io.EOF && !errors.As(r.err, new(*layout.InputError)) { //nolint:errorlint // As in layout.Copy.
+			r.err = r.log.At(r.err)
+		}
+	}
+	record := r.ready[0]
+	r.ready[0], r.ready = nil, r.ready[1:]
+	return record, nil
+}
+
+// readLibrary reads up to and including the start of the first cell.
+func (r *Reader) readLibrary() error {
+	if err := r.expect(header); err != nil {
+		return err
+	}
+	if err := r.expect(bgnLib); err != nil {
+		return err
+	}
+	r.checkDates()
+	h, named := &layout.Header{Origin: layout.GDSII}, false
+	for {
+		err := r.scan()
+		if err != nil {
+			return err
+		}
+		switch r.code {
+		case libName:
+			h.Library, named = string(r.text()), true
+		case units:
+			err = r.readUnits(h)
+		case propAttr:
+			h.Props, err = r.readOwnProperty(h.Props)
+		case refLibs, fonts, generations, attrTable, libFormat, mask, endMasks, libDirSize, srfName, libSecur:
+		case bgnStr, endLib:
+			if h.Unit == 0 {
+				return errors.New("the library has no UNITS record")
+			}
+			if !named {
+				r.log.Note("the library has no LIBNAME record")
+			}
+			r.ready = append(r.ready, h)
+			return r.openCell()
+		default:
+			err = fmt.Errorf("%v cannot stand before the first cell", r.code)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (r *Reader) checkDates() {
+	if len(r.data) != len(plainDates) {
+		r.log.Note(r.wrongSize(len(plainDates)).Error())
+	}
+}
+
+func (r *Reader) readUnits(h *layout.Header) error {
+	if len(r.data) != 16 {
+		return r.wrongSize(16)
+	}
+	user, metres := decodeReal(r.data), decodeReal(r.data[8:])
+	if h.Unit = grid.Snap(1e-6 / metres); !(metres > 0) || math.IsInf(h.Unit, 0) {
+		return fmt.Errorf("the database unit of %v m is not a positive length", metres)
+	}
+	if user > 0 {
+		h.UserUnit = grid.Snap(user)
+	} else {
+		r.log.Tolerate("the user unit is not positive", "it is taken for a micron")
+	}
+	return nil
+}
+
+// readOwnProperty reads a property of the library or a cell, as KLayout writes them.
+func (r *Reader) readOwnProperty(props []layout.Property) ([]layout.Property, error) {
+	if len(props) == 0 {
+		r.el.propBytes = 0
+	}
+	attribute, err := r.readProperty()
+	return append(props, layout.GDSProperty(attribute, string(r.text()))), err
+}
+
+// readProperty moves from a PROPATTR to its PROPVALUE.
+func (r *Reader) readProperty() (attribute uint64, err error) {
+	if len(r.data) != 2 {
+		return 0, r.wrongSize(2)
+	}
+	attribute = uint64(binary.BigEndian.Uint16(r.data))
+	if err := r.expect(propValue); err != nil {
+		return 0, err
+	}
+	r.el.propBytes += uint64(len(r.data)) + 64
+	if err := r.limits.CheckString(r.el.propBytes); err != nil {
+		return 0, fmt.Errorf("the properties of one owner count as one string: %w", err)
+	}
+	return attribute, nil
+}
+
+// openCell takes the current record, which stands between cells.
+func (r *Reader) openCell() error {
+	if r.code == endLib {
+		junk, err := r.skipPadding()
+		if err != nil {
+			return err
+		}
+		if junk {
+			r.log.Tolerate("trailing bytes that are not padding follow ENDLIB", "they are ignored")
+		}
+		return io.EOF
+	}
+	if r.code != bgnStr {
+		return fmt.Errorf("%v outside any cell", r.code)
+	}
+	r.checkDates()
+	r.cellOffset, r.cell = r.offset, &layout.Cell{Pattern: string(r.data) == patternDates}
+	if err := r.expect(strName); err != nil {
+		return err
+	}
+	r.cell.Name = string(r.text())
+	r.inCell, r.cellName = true, r.cell.Name
+	return r.limits.CheckString(uint64(len(r.cellName)))
+}
+
+// readElements reads within a cell until there is something to deliver.
+func (r *Reader) readElements() error {
+	for len(r.ready) == 0 && r.inCell {
+		if r.readRectangles(); r.batch.Full() {
+			r.flush()
+			continue
+		}
+		err := r.scan()
+		if err != nil {
+			return err
+		}
+		switch r.code {
+		case boundary, path, sref, aref, text, box, node:
+			err = r.readElement()
+		case propAttr:
+			err = r.readCellProperty()
+		case strClass:
+		case endStr:
+			r.flush()
+			r.inCell, r.cellName = false, ""
+		default:
+			err = fmt.Errorf("%v where an element or ENDSTR must be", r.code)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Reader) readCellProperty() (err error) {
+	if r.cell != nil {
+		r.cell.Props, err = r.readOwnProperty(r.cell.Props)
+		return err
+	}
+	r.log.Warn("a cell's property that follows its elements is dropped")
+	_, err = r.readOwnProperty(nil)
+	return err
+}
+
+func (r *Reader) deliver(elements ...*layout.Element) {
+	if r.cell != nil {
+		r.ready, r.cell = append(r.ready, r.cell), nil
+	}
+	for _, e := range elements {
+		r.ready = append(r.ready, e)
+	}
+}
+
+func (r *Reader) flush() { r.deliver(r.batch.Take()...) }
+
+// intern returns the current record's string.
+func (r *Reader) intern() string {
+	const most, longest = 1 << 14, 256
+	data := r.text()
+	s, known := r.strings[string(data)]
+	if known {
+		return s
+	}
+	if s = string(data); len(s) <= longest {
+		if len(r.strings) == most {
+			clear(r.strings)
+		}
+		r.strings[s] = s
+	}
+	return s
+}

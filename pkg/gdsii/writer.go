@@ -1,0 +1,219 @@
+package gdsii
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/cellhash"
+	"github.com/oasispipe/oasispipe/internal/memory"
+	"github.com/oasispipe/oasispipe/internal/patternname"
+	"github.com/oasispipe/oasispipe/internal/spool"
+	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// WriterOptions adjust a Writer. The zero value works.
+type WriterOptions struct {
+	// Prefix and a counter name pattern cells, in place of a hash of their content.
+	Prefix string
+	// Limits.Copies bounds the elements that repetitions are unfolded to.
+	Limits layout.Limits
+	// Warnings hears of what GDSII cannot hold. It may be nil.
+	Warnings *layout.Warnings
+}
+
+// A Writer is a layout.Sink that writes GDSII. Nothing is written before Close.
+type Writer struct {
+	out     io.Writer
+	options WriterOptions
+	stored  *store.Layout
+	cell    string
+	// unfolded counts the elements that Close will write.
+	unfolded int64
+	err      error
+}
+
+// NewWriter returns a Writer to out.
+func NewWriter(out io.Writer, options WriterOptions) *Writer {
+	return &Writer{
+		out: out, options: options, err: patternname.CheckPrefix(options.Prefix),
+		stored: store.New(store.Options{Memory: memory.Least, Limits: options.Limits}),
+	}
+}
+
+// Write adds a record. It refuses one that is invalid or out of order, that
+// has numbers too large for GDSII, or that passes the limit on copies.
+func (w *Writer) Write(record layout.Record) error {
+	if w.err != nil {
+		return w.err
+	}
+	if w.err = w.admit(record); w.err == nil {
+		w.err = w.stored.Write(record)
+	}
+	if w.err != nil {
+		_ = w.stored.Close() // The error that led here says more.
+	}
+	return w.err
+}
+
+func (w *Writer) admit(record layout.Record) error {
+	if cell, ok := record.(*layout.Cell); ok {
+		w.cell = cell.Name
+	}
+	e, ok := record.(*layout.Element)
+	if !ok || w.stored.Header == nil {
+		return nil
+	}
+	err := e.Validate()
+	if err == nil {
+		err = checkRange(e)
+	}
+	if err == nil {
+		w.unfolded = tally.Add(w.unfolded, countElements(e, w.stored.Header))
+		err = w.options.Limits.CheckCopies(uint64(w.unfolded))
+	}
+	return inElement(w.cell, e, err)
+}
+
+func inElement(cell string, e *layout.Element, err error) error {
+	if err == nil {
+		return nil
+	}
+	fault := &layout.InputError{Offset: -1, Cell: cell, Err: err}
+	if e.Kind.HasLayer() {
+		fault.Layer = &e.Layer
+	}
+	return fault
+}
+
+var errClosed = errors.New("gdsii: the writer is closed")
+
+// Close writes the file. A caller that fails must not call it. Close does not
+// close the underlying writer.
+func (w *Writer) Close() error {
+	if w.err != nil {
+		return w.err
+	}
+	if w.err = errors.Join(w.writeFile(), w.stored.Close()); w.err != nil {
+		return w.err
+	}
+	w.err = errClosed
+	return nil
+}
+
+func (w *Writer) writeFile() (err error) {
+	if err := w.stored.Finish(w.options.Limits); err != nil {
+		return err
+	}
+	l := &library{encoder: encoder{out: w.out, warnings: w.options.Warnings}, made: spool.NewRecords(1 << 20)}
+	defer func() { err = errors.Join(err, l.made.Close()) }()
+	if l.names, err = patternname.NewByContent(w.stored, w.options.Prefix); err != nil {
+		return err
+	}
+	if err := l.names.WriteAll(l); err != nil {
+		return err
+	}
+	if err := layout.Copy(l, l.made.Range(0, l.made.Size())); err != nil {
+		return err
+	}
+	l.endCell()
+	l.buf = appendHead(l.buf, endLib, 0)
+	return l.flush()
+}
+
+// A library writes records whose names are final.
+type library struct {
+	encoder
+	header *layout.Header
+	inCell bool
+	names  *patternname.ByContent
+	// made holds the pattern cells for repeated shapes, which come last.
+	made *spool.Records
+}
+
+func (l *library) Write(record layout.Record) error {
+	switch r := record.(type) {
+	case *layout.Header:
+		return l.begin(r)
+	case *layout.LayerName:
+		l.warnings.Add("GDSII has no layer names; they are dropped", 1, quoting(r.Name))
+	case *layout.Name:
+		l.warnings.Add("GDSII has no XNAME records or properties of names; they are dropped", 1, quoting(r.Text))
+	case *layout.Cell:
+		return l.beginCell(r)
+	case *layout.Element:
+		err := l.element(r)
+		return cmp.Or(l.failed, inElement(l.cell, r, err))
+	}
+	return nil
+}
+
+func quoting(name string) func() string { return func() string { return fmt.Sprintf("%.200q", name) } }
+
+func (l *library) begin(h *layout.Header) error {
+	const version = 600
+	l.header = h
+	user, ok1 := encodeReal(cmp.Or(h.UserUnit, 1/h.Unit))
+	metres, ok2 := encodeReal(1 / (h.Unit * 1e6))
+	if !ok1 || !ok2 || metres == 0 || !(h.UserUnit >= 0) {
+		return fmt.Errorf("GDSII cannot hold a grid of %v units in a micron", h.Unit)
+	}
+	if err := checkName(h.Library); err != nil {
+		return err
+	}
+	l.buf = appendString(appendShort(l.buf, header, version), bgnLib, plainDates)
+	l.buf = appendReals(appendString(l.buf, libName, cmp.Or(h.Library, "LIB")), units, user, metres)
+	l.buf = l.appendProps(l.buf, h.Props, 1, func() string { return "the file" })
+	return nil
+}
+
+func (l *library) beginCell(c *layout.Cell) error {
+	if err := checkName(c.Name); err != nil {
+		return err
+	}
+	l.endCell()
+	l.inCell, l.cell = true, c.Name
+	stamp := plainDates
+	if c.Pattern {
+		stamp = patternDates
+	}
+	l.buf = appendString(appendString(l.buf, bgnStr, stamp), strName, c.Name)
+	l.buf = l.appendProps(l.buf, c.Props, 1, func() string { return fmt.Sprintf("cell %.200q", c.Name) })
+	return l.flushIfFull()
+}
+
+func (l *library) endCell() {
+	if l.inCell {
+		l.buf = appendHead(l.buf, endStr, 0)
+	}
+}
+
+func (l *library) element(e *layout.Element) error {
+	if placesPattern(e, l.header) {
+		name, err := l.patternOf(e)
+		if err != nil {
+			return err
+		}
+		e = &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: name}, At: e.At, Rep: e.Rep}
+	}
+	if e.Kind == layout.Placement {
+		return l.placements(e)
+	}
+	return l.shapes(e)
+}
+
+// patternOf returns the name of the cell that holds one copy of a shape.
+func (l *library) patternOf(e *layout.Element) (string, error) {
+	single := &layout.Element{Shape: e.Shape, At: make([]geom.Point, 1)}
+	var sum cellhash.Sum
+	sum.Add(single)
+	name, fresh := l.names.Name(sum.Digest(nil))
+	if !fresh {
+		return name, nil
+	}
+	return name, errors.Join(l.made.Write(&layout.Cell{Name: name, Pattern: true}), l.made.Write(single))
+}

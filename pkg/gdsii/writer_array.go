@@ -1,0 +1,147 @@
+package gdsii
+
+import (
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// The bytes of elements and cells, with a pattern's usual name of 14 characters.
+const (
+	srefSize = 38
+	arefSize = 62
+	cellSize = 50
+	// shapeSize is that of a BOUNDARY without its points.
+	shapeSize = 24
+)
+
+// placesPattern reports whether a repeated shape is smaller as placements of a
+// cell of its own. Texts stay, as a label in a subcell is no port.
+func placesPattern(e *layout.Element, h *layout.Header) bool {
+	if e.Rep == nil || h.KeepHierarchy || !e.Kind.HasArea() {
+		return false
+	}
+	// In its cell the shape stands at the origin, and must still fit.
+	if own := e.Bounds(); !fits(own.Min) || !fits(own.Max) {
+		return false
+	}
+	size := int64(shapeSize + pointSize*(len(e.Points)+1))
+	if e.Kind == layout.Rect {
+		size = rectangleSize
+	}
+	placed := tally.Mul(e.Count(), srefSize)
+	if n := countPlacements(e); n < e.Count() {
+		placed = tally.Mul(n, arefSize)
+	}
+	return tally.Add(placed, cellSize+size) < tally.Mul(e.Count(), size)
+}
+
+// countElements returns about how many elements of the file e becomes.
+func countElements(e *layout.Element, h *layout.Header) int64 {
+	switch {
+	case e.Kind == layout.Placement || placesPattern(e, h):
+		return countPlacements(e)
+	case e.Kind == layout.VendorGeometry:
+		return 0
+	}
+	return e.Count()
+}
+
+func countPlacements(e *layout.Element) int64 {
+	if e.Rep == nil || e.Rep.Offsets != nil {
+		return e.Count()
+	}
+	parts := func(count int64, step geom.Point) int64 { return (count-1)/longest(step) + 1 }
+	return tally.Mul(int64(len(e.At)), tally.Mul(parts(e.Rep.N, e.Rep.A), parts(e.Rep.M, e.Rep.B)))
+}
+
+// longest returns the most copies that one AREF takes along a step. Readers
+// drop the copies of a zero step, and hold the span of the others in 32 bits.
+func longest(step geom.Point) int64 {
+	reach := max(step.X, -step.X, step.Y, -step.Y)
+	if reach == 0 {
+		return 1
+	}
+	return max(1, min(maxCount, (1<<31-1)/reach))
+}
+
+func (e *encoder) placements(el *layout.Element) error {
+	e.tail = e.tail[:0]
+	e.endWithProps(el)
+	if el.Rep == nil || el.Rep.Offsets != nil {
+		e.openPlacement(sref, &el.Shape)
+		return e.copies(el, []geom.Point{{}})
+	}
+	whole, shift := upright(*el.Rep, el.Transform.Orient)
+	columns, rows := longest(whole.A), longest(whole.B)
+	for _, at := range el.At {
+		for j := int64(0); j < whole.M; j += rows {
+			for i := int64(0); i < whole.N; i += columns {
+				part := layout.Repetition{N: min(columns, whole.N-i), M: min(rows, whole.M-j), A: whole.A, B: whole.B}
+				if err := e.array(&el.Shape, at.Add(shift).Add(whole.A.Mul(i)).Add(whole.B.Mul(j)), part); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// upright returns the same lattice with its columns along the placed cell's own
+// x axis and its rows along its y axis, where they can be: the only form that
+// some tools read. shift is where its first copy then lies.
+func upright(r layout.Repetition, o geom.Orient) (_ layout.Repetition, shift geom.Point) {
+	if r.N == 1 {
+		r.A = geom.Point{}
+	}
+	if r.M == 1 {
+		r.B = geom.Point{}
+	}
+	a, b := o.Inverse().Apply(r.A), o.Inverse().Apply(r.B)
+	if a.X == 0 && b.Y == 0 {
+		r.N, r.M, r.A, r.B, a, b = r.M, r.N, r.B, r.A, b, a
+	}
+	if a.X < 0 {
+		shift, r.A = r.A.Mul(r.N-1), r.A.Mul(-1)
+	}
+	if b.Y < 0 {
+		shift, r.B = shift.Add(r.B.Mul(r.M-1)), r.B.Mul(-1)
+	}
+	return r, shift
+}
+
+func (e *encoder) openPlacement(kind code, s *layout.Shape) {
+	e.head = appendTransform(appendString(appendHead(e.head[:0], kind, 0), sname, s.Cell), s.Transform)
+}
+
+// array writes a lattice whose counts fit. An AREF's points lie one step beyond
+// its last copies; where that leaves the coordinates, those go on their own.
+func (e *encoder) array(s *layout.Shape, at geom.Point, r layout.Repetition) error {
+	if r.N == 1 && r.M == 1 {
+		e.openPlacement(sref, s)
+		return e.emit([]geom.Point{{}}, at)
+	}
+	var across, up geom.Point
+	if r.N > 1 {
+		across = r.A.Mul(r.N)
+	}
+	if r.M > 1 {
+		up = r.B.Mul(r.M)
+	}
+	last := r
+	var to geom.Point
+	switch {
+	case !fits(at.Add(across)):
+		r.N, last.N, to = r.N-1, 1, r.A.Mul(r.N-1)
+	case !fits(at.Add(up)):
+		r.M, last.M, to = r.M-1, 1, r.B.Mul(r.M-1)
+	default:
+		e.openPlacement(aref, s)
+		e.head = appendLong(e.head, colRow, r.N<<16|r.M)
+		return e.emit([]geom.Point{{}, across, up}, at)
+	}
+	if err := e.array(s, at, r); err != nil {
+		return err
+	}
+	return e.array(s, at.Add(to), last)
+}

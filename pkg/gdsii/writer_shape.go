@@ -1,0 +1,148 @@
+package gdsii
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// shapes writes every copy of an element that is no placement.
+func (e *encoder) shapes(el *layout.Element) error {
+	e.head, e.tail = e.head[:0], e.tail[:0]
+	points := el.Points
+	switch el.Kind {
+	case layout.Rect:
+		e.open(boundary, el.Layer, dataType)
+		points = []geom.Point{{}, {X: el.Size.X}, el.Size, {Y: el.Size.Y}, {}}
+	case layout.Polygon:
+		return e.polygons(el)
+	case layout.Path:
+		return e.paths(el)
+	case layout.Circle:
+		e.warnings.AddElement("GDSII has no circles; they become round paths of one point, which not all tools read", e.cell, el)
+		e.openPath(&layout.Shape{Layer: el.Layer, Round: true, Width: 2 * el.Radius})
+		points = []geom.Point{{}}
+	case layout.Text:
+		e.openText(el)
+		points = []geom.Point{{}}
+	case layout.Node:
+		e.open(node, el.Layer, nodeType)
+	default:
+		e.warnings.AddElement("GDSII has no XELEMENT or XGEOMETRY records; they are dropped", e.cell, el)
+		return nil
+	}
+	e.endWithProps(el)
+	return e.copies(el, points)
+}
+
+func (e *encoder) copies(el *layout.Element, points []geom.Point) error {
+	for at := range el.Copies() {
+		if err := e.emit(points, at); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *encoder) open(kind code, on layout.Layer, typeCode code) {
+	e.head = appendShort(appendHead(e.head[:0], kind, 0), layer, uint16(on.Number))
+	e.head = appendShort(e.head, typeCode, uint16(on.Type))
+}
+
+func (e *encoder) openText(el *layout.Element) {
+	e.open(text, el.Layer, textType)
+	if el.Style.Presentation != 0 {
+		e.head = appendShort(e.head, presentation, el.Style.Presentation)
+	}
+	if el.Style.PathType != 0 {
+		e.head = appendShort(e.head, pathType, el.Style.PathType)
+	}
+	if el.Style.Width != 0 {
+		e.head = appendLong(e.head, width, el.Style.Width)
+	}
+	e.head = appendTransform(e.head, el.Style.Transform)
+	if strings.HasSuffix(el.Text, "\x00") {
+		e.warnings.AddElement(lostNULs, e.cell, el)
+	}
+	e.tail = appendString(e.tail, textString, el.Text)
+}
+
+func (e *encoder) openPath(s *layout.Shape) {
+	e.open(path, s.Layer, dataType)
+	switch {
+	case s.Round:
+		e.head = appendLong(appendShort(e.head, pathType, roundEnds), width, s.Width)
+	case s.Begin == 0 && s.End == 0:
+		e.head = appendLong(e.head, width, s.Width)
+	case s.Begin == s.Width/2 && s.End == s.Begin:
+		e.head = appendLong(appendShort(e.head, pathType, squareEnds), width, s.Width)
+	default:
+		e.head = appendLong(appendShort(e.head, pathType, extendedEnds), width, s.Width)
+		e.head = appendLong(appendLong(e.head, bgnExtn, s.Begin), endExtn, s.End)
+	}
+}
+
+func (e *encoder) polygons(el *layout.Element) error {
+	pieces := [][]geom.Point{el.Points}
+	if len(el.Points) >= maxPoints {
+		var err error
+		if pieces, err = cutPolygon(el.Points); err != nil {
+			return err
+		}
+		e.warnings.AddElement("polygons of over 8190 vertices are split for GDSII, between their own vertices", e.cell, el)
+	}
+	e.open(boundary, el.Layer, dataType)
+	e.endWithProps(el)
+	for _, piece := range pieces {
+		closed := append(slices.Clip(piece), piece[0])
+		for len(closed) < 4 { // An outline without area may have lost vertices.
+			closed = append(closed, piece[0])
+		}
+		if err := e.copies(el, closed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *encoder) paths(el *layout.Element) error {
+	e.endWithProps(el)
+	piece, rest := el.Shape, el.Points
+	if len(rest) > maxPoints {
+		e.warnings.AddElement("paths of over 8191 points are split for GDSII, into pieces that cover the same area", e.cell, el)
+		rest = slices.Compact(slices.Clone(rest))
+	}
+	for rest != nil {
+		piece.Points, rest = cutPath(rest, el.Width)
+		if piece.End = 0; rest == nil {
+			piece.End = el.End
+		}
+		e.openPath(&piece)
+		if err := e.copies(el, piece.Points); err != nil {
+			return err
+		}
+		piece.Begin = 0
+	}
+	return nil
+}
+
+// cutPath takes from a centre line what one record holds. It cuts in the middle
+// of a straight stretch, so that the pieces abut and no corner is touched. If
+// there is none with a grid point to cut at, the pieces share one segment.
+func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
+	if len(points) <= maxPoints {
+		return points, nil
+	}
+	for i := maxPoints - 1; i > maxPoints/2; i-- {
+		d := points[i].Sub(points[i-1])
+		if (d.X == 0 || d.Y == 0) && max(d.X, -d.X, d.Y, -d.Y) >= 2*width+2 {
+			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
+			piece, rest = append(points[:i:i], middle), points[i-1:]
+			rest[0] = middle // The append has copied, and the points are the caller's to change.
+			return piece, rest
+		}
+	}
+	return points[:maxPoints], points[maxPoints-2:]
+}
