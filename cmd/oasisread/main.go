@@ -22,13 +22,20 @@ The format is recognised by its bytes.`,
 		Examples: []string{
 			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
 			"oasisread --flatten --layers 8/0 chip.gds | oasiswrite -o metal1.gds",
+			"oasisread --check small.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag()}, flags.Read()),
+		Flags: slices.Concat([]cli.Flag{
+			cli.OutputFlag(),
+			cli.Bool("check", "list the file's violations of its standard, and exit 1 if there are any"),
+		}, flags.Read()),
 		Run:   run,
 	})
 }
 
 func run(r *cli.Run) error {
+	if r.Bool("check") {
+		return check(r)
+	}
 	options, err := flags.ReadOptions(r)
 	if err != nil {
 		return err

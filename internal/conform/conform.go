@@ -18,7 +18,7 @@ type Log struct {
 	Warnings *layout.Warnings
 	// Report is set for a check, and takes each violation.
 	Report func(*layout.InputError)
-	// Place says where the reader is.
+	// Place says where the reader is. Its Err, if any, says so more closely.
 	Place func() layout.InputError
 }
 
@@ -28,6 +28,9 @@ func (l *Log) Checking() bool { return l.Report != nil }
 // At returns err with the reader's place.
 func (l *Log) At(err error) *layout.InputError {
 	place := l.Place()
+	if place.Err != nil {
+		err = fmt.Errorf("%w (at %w)", err, place.Err)
+	}
 	if place.Err = err; place.Layer != nil {
 		place.Layer = new(*place.Layer)
 	}
@@ -49,7 +52,11 @@ func (l *Log) Tolerate(violation, remedy string) {
 
 // Warn warns of something that is legal, but that the records cannot hold.
 func (l *Log) Warn(what string) {
-	l.Warnings.Add(what, 1, func() string { return strings.TrimSuffix(l.At(errors.New("")).Error(), ": ") })
+	l.Warnings.Add(what, 1, func() string {
+		place := l.Place()
+		place.Err = errors.New("")
+		return strings.TrimSuffix(place.Error(), ": ")
+	})
 }
 
 // Fault records a violation that leaves the layout in doubt, but not where the
