@@ -6,9 +6,11 @@ import (
 	"sync/atomic"
 )
 
-// The size of the window, and about how many bytes of memory things take in it.
+// windowWeight is the size of the window. Only tests change it.
+var windowWeight = 24 << 20
+
+// About how many bytes of memory things take in the window.
 const (
-	windowWeight   = 24 << 20
 	pieceWeight    = 400
 	recordWeight   = 48
 	figureWeight   = 80

@@ -1,0 +1,358 @@
+package oasisenc_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/oasispipe/oasispipe/internal/oasisenc"
+	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/testkit"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/oasis"
+)
+
+func encode(records pipe.Buffer, options oasisenc.Options) ([]byte, error) {
+	var file bytes.Buffer
+	w := oasisenc.NewWriter(&file, options)
+	if err := layout.Copy(w, records.Source()); err != nil {
+		return nil, err
+	}
+	err := w.Close()
+	return file.Bytes(), err
+}
+
+func write(t testing.TB, records pipe.Buffer, options oasisenc.Options) []byte {
+	t.Helper()
+	file, err := encode(records, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file
+}
+
+func save(t *testing.T, file []byte) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "out.oas")
+	if err := os.WriteFile(path, file, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func read(t *testing.T, file []byte) pipe.Buffer {
+	t.Helper()
+	return testkit.Read(t, oasis.NewReader(bytes.NewReader(file), int64(len(file)), oasis.ReaderOptions{}))
+}
+
+func mustConform(t *testing.T, file []byte) {
+	t.Helper()
+	if err := oasis.Check(bytes.NewReader(file), int64(len(file)), layout.Limits{}, func(v *layout.InputError) { t.Error(v) }); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// roundTrip checks that the records come back from a file that obeys the standard.
+func roundTrip(t *testing.T, records pipe.Buffer, options oasisenc.Options) []byte {
+	t.Helper()
+	file := write(t, records, options)
+	mustConform(t, file)
+	testkit.Same(t, records, read(t, file))
+	return file
+}
+
+func cell(elements ...*layout.Element) pipe.Buffer {
+	records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
+	for _, e := range elements {
+		records = append(records, e)
+	}
+	return records
+}
+
+func at(s layout.Shape, x, y int64, rep *layout.Repetition) *layout.Element {
+	return &layout.Element{Shape: s, At: []geom.Point{{X: x, Y: y}}, Rep: rep}
+}
+
+func place(name string) layout.Shape { return layout.Shape{Kind: layout.Placement, Cell: name} }
+
+func points(xy ...int64) (list []geom.Point) {
+	for p := range slices.Chunk(xy, 2) {
+		list = append(list, geom.Pt(p[0], p[1]))
+	}
+	return list
+}
+
+var box = layout.Shape{Kind: layout.Rect, Layer: layout.Layer{Number: 1}, Size: geom.Pt(100, 50)}
+
+// crowded has polygons, paths and repetitions on a tiny grid, where every
+// trapezoid type and every degenerate case is common.
+func crowded(seed int, scale int64) pipe.Buffer {
+	r := testkit.Rand(seed)
+	some := func(n int, reach int64) (list []geom.Point) {
+		for range n {
+			list = append(list, geom.Pt(r.Int64N(reach)-reach/2, r.Int64N(reach)-reach/2).Mul(scale))
+		}
+		return list
+	}
+	records := pipe.Buffer{&layout.Header{Unit: 1000}}
+	for c := range 150 {
+		records = append(records, &layout.Cell{Name: fmt.Sprint("c", c)})
+		for range 1 + r.IntN(1+c/8) {
+			layer := layout.Layer{Number: r.Uint64N(3), Type: r.Uint64N(2)}
+			shape, _ := layout.NewPolygon(layer, some(3+r.IntN(2)+r.IntN(2)*r.IntN(2)*r.IntN(5), 4))
+			if r.IntN(8) == 0 {
+				shape = layout.Shape{Kind: layout.Path, Layer: layer, Width: 2 * r.Int64N(3), Begin: r.Int64N(4) - 1, End: r.Int64N(3)}
+				shape.Points = append(points(0, 0), some(1+r.IntN(3), 3)...)
+			}
+			if r.IntN(4) == 0 {
+				shape.Props = []layout.Property{layout.GDSProperty(5, fmt.Sprint("n", r.IntN(900)))}
+			}
+			e := &layout.Element{Shape: shape, At: some(1+r.IntN(2), 5)}
+			switch steps := some(2, 3); r.IntN(4) {
+			case 0:
+				e.Rep = &layout.Repetition{N: 2 + r.Int64N(2), M: 1 + r.Int64N(3), A: steps[0], B: steps[1]}
+			case 1:
+				e.Rep = &layout.Repetition{Offsets: append(points(0, 0), some(1+r.IntN(5), 3)...)}
+			}
+			records = append(records, e)
+		}
+	}
+	return records
+}
+
+func TestRandomLayouts(t *testing.T) {
+	for seed := range 45 {
+		records := testkit.Random(seed)
+		records[0] = &layout.Header{Unit: 1000, Repetitions: uint16(seed/3%2) * uint16(testkit.Rand(seed).Uint32N(1<<12))}
+		roundTrip(t, records, oasisenc.Options{Effort: 1 + seed%3, NoCBlocks: seed%5 == 0})
+	}
+	for i, scale := range []int64{1, 1000, 1 << 29, geom.MaxCoord / 10} {
+		roundTrip(t, crowded(i, scale), oasisenc.Options{})
+	}
+}
+
+func TestWidestSteps(t *testing.T) {
+	const m = geom.MaxCoord
+	var warnings layout.Warnings
+	path := func(xy ...int64) *layout.Element {
+		return at(layout.Shape{Kind: layout.Path, Points: points(xy...)}, 0, 0, nil)
+	}
+	dot := layout.Shape{Kind: layout.Rect}
+	roundTrip(t, cell(
+		path(0, 0, m, m, -m, -m), path(0, 0, m, 0, -m, 0), path(0, 0, m, 1, -m, 3, m, -m, -m, m),
+		at(dot, -m, -m, nil), at(dot, m, m, nil), at(dot, 0, 0, &layout.Repetition{Offsets: points(0, 0, m, m, -m, -m)}),
+	), oasisenc.Options{Warnings: &warnings})
+	if list := warnings.List(); len(list) != 1 || !strings.Contains(list[0].What, "32 bits") {
+		t.Errorf("warnings: %v", list)
+	}
+}
+
+// The bytes follow from the standard: type, counts less two, then the steps.
+func TestRepetitionTypes(t *testing.T) {
+	list := func(xy ...int64) *layout.Repetition { return &layout.Repetition{Offsets: points(xy...)} }
+	row := &layout.Repetition{N: 4, M: 1, A: geom.Pt(-7, 0)}
+	matrix := &layout.Repetition{N: 3, M: 4, A: geom.Pt(0, -5), B: geom.Pt(6, 0)}
+	for _, c := range []struct {
+		rep   *layout.Repetition
+		types reptype.Set
+		want  []byte
+	}{
+		{matrix, 0, []byte{1, 2, 1, 6, 5}},
+		{row, 0, []byte{2, 2, 7}},
+		{list(0, 0, 0, 9, 0, 18), 0, []byte{3, 1, 9}},
+		{list(0, 0, 2, 0, 5, 0), 0, []byte{4, 1, 2, 3}},
+		{list(0, 0, 200, 0, 600, 0, 800, 0), 0, []byte{5, 2, 0xC8, 1, 1, 2, 1}},
+		{list(0, 0, 0, 2, 0, 5), 0, []byte{6, 1, 2, 3}},
+		{list(0, 0, 0, 200, 0, 600, 0, 800), 0, []byte{7, 2, 0xC8, 1, 1, 2, 1}},
+		{matrix, 1 << reptype.Lattice, []byte{8, 2, 1, 0x60, 0x52}},
+		{&layout.Repetition{N: 1, M: 3, B: geom.Pt(5, 5)}, 0, []byte{9, 1, 0x58}},
+		{list(0, 0, -3, 7, 2, 12), 0, []byte{10, 1, 0x0F, 0x0E, 0x58}},
+		{list(0, 0, -300, 700, 200, 1200), 0, []byte{11, 1, 100, 0x0F, 0x0E, 0x58}},
+		{row, 1 << reptype.UnevenRow, []byte{4, 2, 7, 7, 7}},
+	} {
+		records := cell(at(box, 0, 0, c.rep))
+		records[0] = &layout.Header{Unit: 1000, Repetitions: uint16(c.types)}
+		// The PROPNAME table follows the cell.
+		if file := roundTrip(t, records, oasisenc.Options{NoCBlocks: true}); !bytes.Contains(file, append(c.want, "\x07\x0DS_CELL"...)) {
+			t.Errorf("%+v: no % X in % X", c.rep, c.want, file[:50])
+		}
+	}
+}
+
+func TestHugeArrays(t *testing.T) {
+	rep := layout.Repetition{N: 1e6, M: 1e6, A: geom.Pt(200, 0), B: geom.Pt(0, 200)}
+	if n := len(write(t, cell(at(box, 0, 0, &rep)), oasisenc.Options{})); n > 340 {
+		t.Errorf("an array takes %d bytes", n)
+	}
+	_, err := encode(cell(at(box, 0, 0, &layout.Repetition{N: 1e6, M: 1e6})), oasisenc.Options{})
+	if limit := (*layout.LimitError)(nil); !errors.As(err, &limit) || !strings.Contains(err.Error(), `cell "top"`) {
+		t.Errorf("10^12 coincident copies: %v", err)
+	}
+}
+
+// decorated has every kind of name, property value and vendor record.
+func decorated() pipe.Buffer {
+	var values []layout.Value
+	for _, v := range []float64{0, -3, 0.125, -0.001, 2.75, 1e10, math.Pi, 1e300} {
+		values = append(values, layout.Value{Real: v})
+	}
+	values = append(values,
+		layout.Value{Kind: layout.Uint, Uint: math.MaxUint64}, layout.Value{Kind: layout.Int, Int: math.MinInt64},
+		layout.Value{Kind: layout.Int, Int: 64}, layout.Value{Kind: layout.AString, Text: "a b"}, layout.Value{Kind: layout.AString},
+		layout.Value{Kind: layout.BString, Text: "\x00\xFF"}, layout.Value{Kind: layout.NString, Text: "n"})
+	all := layout.Property{Name: "all", Values: values}
+	props := []layout.Property{all, all, {Name: "same", Values: values}, {Name: "same", Standard: true, Values: values}, {Name: "none"}}
+	turned := place("external")
+	turned.Transform, turned.Props = geom.NewTransform(true, 33.3, 0.5), props
+	return pipe.Buffer{
+		&layout.Header{Unit: 2000.5, Props: props},
+		&layout.LayerName{Name: "m1", Numbers: layout.Interval{Min: 8, Max: 8}, Types: layout.Interval{Max: math.MaxUint64}, Props: props},
+		&layout.LayerName{Name: "pins", Text: true, Numbers: layout.Interval{Max: 5}, Types: layout.Interval{Min: 2, Max: math.MaxUint64}},
+		&layout.LayerName{Name: "vias", Numbers: layout.Interval{Min: 3, Max: 5}},
+		&layout.Name{Text: "vendor", Attribute: 3, Number: 9, Props: props},
+		&layout.Name{Table: layout.TextStrings, Text: "pin", Props: props},
+		&layout.Name{Table: layout.PropertyStrings, Text: "n", Props: props[4:]},
+		&layout.Cell{Name: "top", Props: props},
+		at(turned, 1, 2, nil),
+		at(layout.Shape{Kind: layout.Text, Text: "pin", Props: props}, 3, 4, nil),
+		at(layout.Shape{Kind: layout.Circle, Radius: 7}, 3, 4, nil),
+		at(layout.Shape{Kind: layout.VendorGeometry, Attribute: 4, Text: "data"}, 5, 6, &layout.Repetition{N: 2, M: 1, A: geom.Pt(1, 2)}),
+		at(layout.Shape{Kind: layout.VendorElement, Attribute: 5, Text: "more", Props: props}, 0, 0, nil),
+		&layout.Cell{Name: "empty"},
+	}
+}
+
+func TestNamesAndProperties(t *testing.T) {
+	roundTrip(t, decorated(), oasisenc.Options{})
+	roundTrip(t, pipe.Buffer{&layout.Header{Unit: 4000}}, oasisenc.Options{})
+}
+
+func TestLosses(t *testing.T) {
+	wire := layout.Shape{Kind: layout.Path, Width: 21, Points: points(0, 0, 100, 0), Round: true}
+	label := layout.Shape{Kind: layout.Text, Text: "a", Style: layout.TextStyle{Presentation: 5}}
+	var warnings layout.Warnings
+	file := write(t, cell(
+		at(wire, 5, 5, nil), at(label, 0, 0, &layout.Repetition{N: 3, M: 1, A: geom.Pt(1, 0)}),
+		at(layout.Shape{Kind: layout.Node, Points: points(0, 0)}, 0, 0, nil),
+	), oasisenc.Options{Warnings: &warnings})
+	wire.Width, wire.Round, label.Style = 20, false, layout.TextStyle{}
+	end := layout.Shape{Kind: layout.Circle, Radius: 10}
+	testkit.Same(t, cell(at(wire, 5, 5, nil), at(end, 5, 5, nil), at(end, 105, 5, nil),
+		at(label, 0, 0, nil), at(label, 1, 0, nil), at(label, 2, 0, nil)), read(t, file))
+	if got := fmt.Sprint(warnings.List()); !regexp.MustCompile(`NODEs.*once.*odd.*once.*round.*once.*text size.*3 times`).MatchString(got) {
+		t.Errorf("warnings: %s", got)
+	}
+}
+
+func TestForbiddenBytes(t *testing.T) {
+	build := func(spaced, text, empty string) pipe.Buffer {
+		return append(cell(at(place(spaced), 0, 0, nil), at(layout.Shape{Kind: layout.Text, Text: text}, 0, 0, nil)),
+			&layout.Cell{Name: spaced}, &layout.Cell{Name: `a\x20b`}, &layout.Cell{Name: empty})
+	}
+	records := build("a b", "two\nlines", "")
+	var warnings layout.Warnings
+	testkit.Same(t, records, read(t, write(t, records, oasisenc.Options{Warnings: &warnings})))
+	if list := warnings.List(); len(list) != 1 || list[0].Count != 3 {
+		t.Errorf("warnings: %v", list)
+	}
+	legal := write(t, records, oasisenc.Options{LegalStrings: true})
+	mustConform(t, legal)
+	testkit.Same(t, build(`a\x20b_`, `two\x0Alines`, "_"), read(t, legal))
+}
+
+func cellNames(records pipe.Buffer) (names []string) {
+	for _, record := range records {
+		if c, ok := record.(*layout.Cell); ok {
+			names = append(names, c.Name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}
+
+func TestPatternNames(t *testing.T) {
+	names := func(x int64, prefix string) []string {
+		records := append(cell(at(place("one"), 0, 0, nil), at(place("two"), 0, 0, nil), at(place("~0"), 0, 0, nil)),
+			&layout.Cell{Name: "one", Pattern: true}, at(box, 0, 0, nil),
+			&layout.Cell{Name: "two", Pattern: true}, at(box, x, 0, nil),
+			&layout.Cell{Name: "unplaced", Pattern: true}, at(box, 0, 0, nil))
+		return cellNames(read(t, roundTrip(t, records, oasisenc.Options{Prefix: prefix})))
+	}
+	if got := names(1, "~"); !slices.Equal(got, []string{"top", "unplaced", "~1", "~2"}) {
+		t.Errorf("with a prefix: %q", got)
+	}
+	both := slices.Concat(names(1, ""), names(2, ""))
+	slices.Sort(both)
+	if both = slices.Compact(both); len(both) != 6 {
+		t.Errorf("unequal blocks share a pattern's name: %q", both)
+	}
+	if _, err := encode(cell(), oasisenc.Options{Prefix: "a b"}); err == nil {
+		t.Error("a prefix with a space was taken")
+	}
+}
+
+// spread is several windows long, and uses names and strings again in later ones.
+func spread() pipe.Buffer {
+	records := crowded(9, 10)
+	r := testkit.Rand(9)
+	for c := range 3 {
+		records = append(records, &layout.Cell{Name: fmt.Sprint("big", c)})
+		for i := range 3000 {
+			s := place(fmt.Sprint("c", r.IntN(150)))
+			s.Props = []layout.Property{layout.GDSProperty(61, fmt.Sprint("u", r.IntN(9000)))}
+			e := &layout.Element{Shape: box}
+			for range 1 + i%5 {
+				e.At = append(e.At, geom.Pt(r.Int64N(5000), r.Int64N(5000)))
+			}
+			records = append(records, at(s, r.Int64N(9000), r.Int64N(9), nil), e)
+		}
+	}
+	return records
+}
+
+func TestWindowsAndCores(t *testing.T) {
+	oasisenc.ShrinkWindow(t, 700_000)
+	records := spread()
+	file := roundTrip(t, records, oasisenc.Options{})
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	for _, cores := range []int{1, 7} {
+		if runtime.GOMAXPROCS(cores); !bytes.Equal(file, write(t, records, oasisenc.Options{})) {
+			t.Errorf("other bytes on %d cores", cores)
+		}
+	}
+}
+
+type fullDisk struct{}
+
+var errFull = errors.New("disk full")
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
+
+func TestRefusals(t *testing.T) {
+	for message, records := range map[string]pipe.Buffer{
+		"no header":     nil,
+		"places itself": cell(at(place("top"), 0, 0, nil)),
+		"defined twice": append(cell(), &layout.Cell{Name: "top"}),
+		"overflow":      cell(at(box, geom.MaxCoord, 0, nil)),
+	} {
+		if file, err := encode(records, oasisenc.Options{}); err == nil || !strings.Contains(err.Error(), message) || len(file) > 0 {
+			t.Errorf("want %q, got %v and %d bytes", message, err, len(file))
+		}
+	}
+	oasisenc.ShrinkWindow(t, 10_000)
+	records := crowded(1, 1)
+	w := oasisenc.NewWriter(fullDisk{}, oasisenc.Options{})
+	if err := layout.Copy(w, records.Source()); !errors.Is(err, errFull) || !errors.Is(w.Close(), errFull) {
+		t.Errorf("a full disk gave %v", err)
+	}
+}
