@@ -49,7 +49,7 @@ func (r *raster) draw(f *figure, at xy, weight float64) error {
 	size := f.box.size()
 	narrow := min(size.X, size.Y)
 	edge := max(0, min((narrow-3)/4, 1))
-	fill := f.ink.dose(weight*f.density*max(0.04, min(1, math.Sqrt(4/narrow), 25/narrow)), 1)
+	fill := f.ink.dose(weight*f.density*max(0.01, min(1, math.Sqrt(4/narrow), 8/narrow)), 1)
 	line := f.ink.dose(weight*edge*3, 0.6)
 	if f.ink.mark {
 		fill.mark = 1

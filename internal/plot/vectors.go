@@ -51,7 +51,7 @@ func (v *vectors) draw(f *figure, at xy, _ float64) error {
 
 // styles are how shapes are painted whose narrow side is at least so many
 // pixels. An outline would hide a small shape.
-var styles = [...]struct{ narrow, fill, line float64 }{{100, 0.1, 1}, {4, 0.45, 1}, {0.5, 0.7, 0}, {0, 0.7, 0.3}}
+var styles = [...]struct{ narrow, fill, line float64 }{{150, 0.03, 1}, {40, 0.15, 1}, {4, 0.45, 1}, {0.5, 0.7, 0}, {0, 0.7, 0.3}}
 
 func (s vector) style() int {
 	i := 0
