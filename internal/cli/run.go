@@ -212,9 +212,12 @@ func (r *Run) CreateLayout(path, standard string) (layout.Sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.writers = append(r.writers, writer)
+	r.CloseOnSuccess(writer)
 	return writer, nil
 }
+
+// CloseOnSuccess has a writer mark its layout as whole once nothing else can fail.
+func (r *Run) CloseOnSuccess(writer output.Writer) { r.writers = append(r.writers, writer) }
 
 // Filter is all that a stage's command does: it opens the argument and -o, and
 // hands them to work.

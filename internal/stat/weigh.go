@@ -118,7 +118,9 @@ func (s *scale) charge(record string, span oasisdec.Span, l load) {
 	}
 }
 
-func (l *load) add(m load) { *l = load{l.records + m.records, l.bits + m.bits, l.inflated + m.inflated} }
+func (l *load) add(m load) {
+	*l = load{l.records + m.records, l.bits + m.bits, l.inflated + m.inflated}
+}
 
 func account[Key comparable](accounts map[Key]*load, key Key) *load {
 	l := accounts[key]
