@@ -1,0 +1,272 @@
+package cif
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+const (
+	// topName is the cell for what is drawn outside all symbols.
+	topName = "CIF_TOP"
+	// A file is read on a grid of 1 nm, or a finer one down to maxUnit if its
+	// scales need that.
+	usualUnit = 1000
+	maxUnit   = 1e6
+)
+
+// A symbol is one definition, or a number that is called and never defined.
+type symbol struct {
+	number int64
+	name   string
+	scale  *big.Rat // in hundredths of a micron; nil if not defined
+
+	named, pattern, external bool
+}
+
+// A symbolTable says which symbol a number means at a point of the file. Every
+// pass meets the same symbols in the same order.
+type symbolTable struct {
+	all     []*symbol
+	met     int
+	current map[int64]*binding
+	highest int64 // no defined number is higher
+}
+
+type binding struct {
+	*symbol
+	defined bool
+}
+
+func (t *symbolTable) rewind() { *t = symbolTable{all: t.all, current: map[int64]*binding{}} }
+
+// call returns what a number means now, or will mean once it is defined.
+func (t *symbolTable) call(number int64) *binding {
+	if t.current[number] == nil {
+		if t.met == len(t.all) {
+			t.all = append(t.all, &symbol{number: number})
+		}
+		t.current[number] = &binding{symbol: t.all[t.met]}
+		t.met++
+	}
+	return t.current[number]
+}
+
+func (t *symbolTable) define(number int64) (*symbol, error) {
+	b := t.call(number)
+	if b.defined {
+		return nil, fmt.Errorf("symbol %d is defined twice, with no DD between", number)
+	}
+	b.defined, t.highest = true, max(t.highest, number)
+	return b.symbol, nil
+}
+
+// deleteFrom frees the numbers from least on. Their symbols stay in the layout.
+func (t *symbolTable) deleteFrom(least int64) {
+	if least <= t.highest {
+		maps.DeleteFunc(t.current, func(number int64, b *binding) bool { return b.defined && number >= least })
+		t.highest = least - 1
+	}
+}
+
+// A survey is what the first pass learns.
+type survey struct {
+	warn    func(what string)
+	symbols symbolTable
+	unit    float64
+	// perCentimicron is the number of database units in CIF's unit.
+	perCentimicron *big.Rat
+	layers         map[string]layout.Layer
+	layerWords     []string // in order of first use
+	// topCommands counts what is drawn outside all symbols, where a call that
+	// does not move its symbol counts 1 and all else 2.
+	topCommands int
+	top         *symbol
+}
+
+// note takes a command of the given symbol, which is nil outside all symbols.
+func (s *survey) note(c command, in *symbol) error {
+	drawn := 0
+	switch c.op {
+	case 'B', 'P', 'W', 'R':
+		drawn = 2
+	case 'L':
+		word, err := layerWord(c.text)
+		s.useLayer(word)
+		return err
+	case 'C':
+		number, steps, err := splitCall(c.text)
+		if err != nil {
+			return err
+		}
+		s.symbols.call(number)
+		if drawn = 2; !bytes.ContainsAny(steps, "TMR") {
+			drawn = 1
+		}
+	case '(':
+		return s.remark(c.text, in)
+	default:
+		var err error
+		if drawn, err = s.extension(c.text, in); err != nil {
+			return err
+		}
+	}
+	if in == nil {
+		s.topCommands += drawn
+	} else if drawn > 0 {
+		in.external = false
+	}
+	return nil
+}
+
+func (s *survey) extension(text []byte, in *symbol) (drawn int, err error) {
+	switch code, rest := splitExtension(text); {
+	case code == "9" && in != nil:
+		in.name, in.named = symbolName(rest), true
+	case code == "94" || code == "95":
+		l, err := parseLabel(code, rest)
+		s.useLayer(l.layer)
+		return 2, err
+	case code == "93":
+		return 2, nil
+	case code == "0" || code == "0I":
+		return 0, fmt.Errorf("the file includes another, %.200q; put that file's symbols in its place", bytes.TrimSpace(rest))
+	case code != "98":
+		s.warn("the CIF extension " + code + " is skipped")
+	}
+	return 0, nil
+}
+
+func (s *survey) remark(comment []byte, in *symbol) error {
+	switch kind, rest := splitRemark(comment); {
+	case kind == remarkUnit:
+		unit, err := strconv.ParseFloat(strings.TrimSpace(string(rest)), 64)
+		if err != nil || centimicrons(unit) == nil {
+			return fmt.Errorf("%.40q is not a number of database units in a micron", rest)
+		}
+		s.unit = unit
+	case kind == remarkPattern && in != nil:
+		in.pattern = true
+	case kind == remarkExternal && in != nil:
+		in.external = true
+	}
+	return nil
+}
+
+func splitRemark(comment []byte) (kind string, rest []byte) {
+	if rest, ours := bytes.CutPrefix(comment, []byte(remarkPrefix)); ours {
+		return firstWord(rest)
+	}
+	return "", nil
+}
+
+func (s *survey) useLayer(word string) {
+	if _, known := s.layers[word]; !known && word != "" {
+		s.layers[word], s.layerWords = layout.Layer{}, append(s.layerWords, word)
+	}
+}
+
+// finish settles the unit, names and layers, and returns the records that open
+// the layout.
+func (s *survey) finish() []layout.Record {
+	if s.unit == 0 {
+		s.unit = s.grid()
+	}
+	s.perCentimicron = new(big.Rat).Inv(centimicrons(s.unit))
+	s.top = &symbol{name: topName, scale: big.NewRat(1, 1)}
+	s.nameSymbols()
+	return append([]layout.Record{&layout.Header{Unit: s.unit, Origin: layout.CIF}}, s.numberLayers()...)
+}
+
+// grid returns the least multiple of usualUnit that makes all scales whole.
+func (s *survey) grid() float64 {
+	unit := int64(usualUnit)
+	for _, sym := range s.symbols.all {
+		if sym.scale != nil {
+			finer := new(big.Rat).Mul(sym.scale, big.NewRat(unit, 100)).Denom()
+			if finer.Cmp(big.NewInt(maxUnit/unit)) <= 0 {
+				unit *= finer.Int64()
+			}
+		}
+	}
+	return float64(unit)
+}
+
+// nameSymbols makes all names differ. Those that the file gives go first.
+func (s *survey) nameSymbols() {
+	uses := map[string]int{}
+	var rest []*symbol
+	for _, sym := range s.symbols.all {
+		if sym.named && uses[sym.name] == 0 {
+			uses[sym.name] = 1
+			continue
+		}
+		if rest = append(rest, sym); !sym.named {
+			sym.name = fmt.Sprint("C", sym.number)
+		}
+	}
+	for _, sym := range append(rest, s.top) {
+		for base := sym.name; uses[sym.name] > 0; uses[base]++ {
+			sym.name = fmt.Sprint(base, "$", uses[base])
+		}
+		uses[sym.name] = 1
+	}
+}
+
+var numberedLayer = regexp.MustCompile(`^[Ll]?(\d+)(?:[Dd](\d+))?(?:_(.+))?$`)
+
+// numberLayers reads the numbers in words such as L8D0_METAL1, and gives other
+// words the lowest layers that are free.
+func (s *survey) numberLayers() (names []layout.Record) {
+	taken := map[uint64]bool{}
+	name := func(text string, l layout.Layer) {
+		names = append(names, &layout.LayerName{
+			Name: text, Numbers: layout.Interval{Min: l.Number, Max: l.Number}, Types: layout.Interval{Min: l.Type, Max: l.Type},
+		})
+	}
+	var unnumbered []string
+	for _, word := range s.layerWords {
+		parts := numberedLayer.FindStringSubmatch(word)
+		if parts == nil {
+			parts = make([]string, 4)
+		}
+		number, err1 := strconv.ParseUint(parts[1], 10, 64)
+		kind, err2 := strconv.ParseUint("0"+parts[2], 10, 64)
+		if err1 != nil || err2 != nil {
+			unnumbered = append(unnumbered, word)
+			continue
+		}
+		s.layers[word], taken[number] = layout.Layer{Number: number, Type: kind}, true
+		if parts[3] != "" {
+			name(parts[3], s.layers[word])
+		}
+	}
+	var free layout.Layer
+	for _, word := range unnumbered {
+		for free.Number++; taken[free.Number]; {
+			free.Number++
+		}
+		s.layers[word] = free
+		name(word, free)
+	}
+	return names
+}
+
+// layerWord returns the name in an L command.
+func layerWord(text []byte) (string, error) {
+	words := bytes.Fields(text)
+	if len(words) == 2 && bytes.EqualFold(words[0], []byte("ayer")) {
+		words = words[1:]
+	}
+	if len(words) != 1 {
+		return "", errors.New("an L command takes one layer name, then a semicolon")
+	}
+	return string(words[0]), nil
+}
