@@ -6,6 +6,7 @@ package conflict
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/tricolor"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -38,7 +39,13 @@ type feature struct {
 }
 
 // A Set gathers the features of numbered polygons. The zero value is ready.
-type Set struct{ features []feature }
+type Set struct {
+	features []feature
+	searched int // features of earlier searches
+}
+
+// Grow makes room for n more boxes or edges.
+func (s *Set) Grow(n int) { s.features = slices.Grow(s.features, n) }
 
 // AddBox adds a rectangle to a polygon.
 func (s *Set) AddBox(owner int32, box geom.Box) {
@@ -63,7 +70,8 @@ func (s *Set) AddOutline(owner int32, outline []geom.Point) {
 // AppendPairs appends the conflicting pairs, some more than once, and empties the set.
 func (s *Set) AppendPairs(pairs []tricolor.Edge, rule Rule) ([]tricolor.Edge, error) {
 	j := joiner{Rule: rule, features: s.features, pairs: pairs}
-	j.limit = len(pairs) + max(maxPairs, maxPairsPerFeature*len(s.features))
+	s.searched += len(s.features)
+	j.limit = max(maxPairs, maxPairsPerFeature*s.searched)
 	if len(s.features) > 0 {
 		root := j.build(0, len(s.features))
 		j.join(root, root)

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/floorplan"
 	"github.com/oasispipe/oasispipe/internal/plaintext"
+	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
 // Rules are what a packing must keep to besides having no overlaps.
@@ -15,16 +17,18 @@ type Rules struct {
 	MaxWidth plaintext.Decimal // 0 is no limit
 }
 
-// An Outline is the area that a placed gate covers.
-type Outline struct {
+// An outline is the area that a placed gate covers.
+type outline struct {
 	Name           string
 	X0, Y0, X1, Y1 plaintext.Decimal
 }
 
-// Check returns the outlines of the gates that have a position, and a sentence
-// for each fault. A gate that overlaps others is named at least once, or they are.
-func Check(gates []Gate, p *Packing, rules Rules) (outlines []Outline, faults []string) {
-	fault := func(format string, args ...any) { faults = append(faults, fmt.Sprintf(format, args...)) }
+// Check returns the plan of the gates that have a position, with a sentence
+// for each fault. Of two gates that overlap, at least one is named.
+func Check(gates []Gate, p *Packing, rules Rules) *floorplan.Plan {
+	plan := &floorplan.Plan{Size: geom.Pt(int64(p.W), int64(p.H)), Unit: float64(plaintext.One)}
+	var outlines []outline
+	fault := func(format string, args ...any) { plan.Faults = append(plan.Faults, fmt.Sprintf(format, args...)) }
 	index := make(map[string]int, len(gates))
 	for i, g := range gates {
 		index[g.Name] = i
@@ -50,7 +54,9 @@ func Check(gates []Gate, p *Packing, rules Rules) (outlines []Outline, faults []
 		if at.X < 0 || at.Y < 0 || at.X+w > p.W || at.Y+h > p.H {
 			fault("gate %q at %v %v lies outside the bounding box", at.Name, at.X, at.Y)
 		}
-		outlines = append(outlines, Outline{at.Name, at.X, at.Y, at.X + w, at.Y + h})
+		outlines = append(outlines, outline{at.Name, at.X, at.Y, at.X + w, at.Y + h})
+		box := geom.Box{Min: geom.Pt(int64(at.X), int64(at.Y)), Max: geom.Pt(int64(at.X+w), int64(at.Y+h))}
+		plan.Blocks = append(plan.Blocks, floorplan.Block{Name: at.Name, Box: box, Rotated: at.Rotated})
 	}
 	for i, g := range gates {
 		if !placed[i] {
@@ -60,18 +66,18 @@ func Check(gates []Gate, p *Packing, rules Rules) (outlines []Outline, faults []
 	if rules.MaxWidth > 0 && p.W > rules.MaxWidth {
 		fault("the bounding box is %v wide, more than %v", p.W, rules.MaxWidth)
 	}
-	return outlines, append(faults, overlaps(outlines, rules.Spacing)...)
+	plan.Faults = append(plan.Faults, overlaps(outlines, rules.Spacing)...)
+	return plan
 }
 
 // overlaps sweeps from left to right. The gates on the line are disjoint and
 // sorted from bottom to top; one that would overlap is reported and left out.
-func overlaps(outlines []Outline, spacing plaintext.Decimal) (faults []string) {
-	var line []*Outline
-	sorted := slices.Clone(outlines)
-	slices.SortStableFunc(sorted, func(a, b Outline) int { return cmp.Compare(a.X0, b.X0) })
-	for i := range sorted {
-		g := &sorted[i]
-		from, _ := slices.BinarySearchFunc(line, g.Y0+1, func(o *Outline, y plaintext.Decimal) int {
+func overlaps(outlines []outline, spacing plaintext.Decimal) (faults []string) {
+	var line []*outline
+	slices.SortStableFunc(outlines, func(a, b outline) int { return cmp.Compare(a.X0, b.X0) })
+	for i := range outlines {
+		g := &outlines[i]
+		from, _ := slices.BinarySearchFunc(line, g.Y0+1, func(o *outline, y plaintext.Decimal) int {
 			return cmp.Compare(o.Y1+spacing, y)
 		})
 		to := from

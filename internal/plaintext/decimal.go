@@ -12,10 +12,10 @@ type Decimal int64
 // One is the Decimal 1.
 const One Decimal = 1e6
 
-const (
-	places     = 6
-	maxDecimal = 1e12 * One // differences and sums of a few cannot overflow
-)
+// Limit is what ParseDecimal keeps below, so that a sum of a few cannot overflow.
+const Limit = 1e12 * One
+
+const places = 6
 
 // ParseDecimal reads a number such as 12, -0.032 or 3.2e-2.
 func ParseDecimal(word string) (Decimal, error) {
@@ -48,7 +48,7 @@ func ParseDecimal(word string) (Decimal, error) {
 			return 0, notNumber(word)
 		case i >= kept && digit > 0:
 			return 0, fmt.Errorf("%.40q has more than %d decimals", word, places)
-		case i < kept && value >= maxDecimal/10:
+		case i < kept && value >= Limit/10:
 			return 0, fmt.Errorf("%.40q is too large", word)
 		case i < kept:
 			value = value*10 + Decimal(digit)
@@ -79,9 +79,11 @@ func (d Decimal) String() string {
 	return whole + "." + strings.TrimRight(strconv.FormatInt(int64(One+d%One), 10)[1:], "0")
 }
 
-// Float is the nearest float64, for reports.
-func (d Decimal) Float() float64 { return float64(d) / float64(One) }
-
-// Times returns n times d, and whether ParseDecimal could read that back.
-// Neither is negative, and d is not 0.
-func (d Decimal) Times(n int64) (Decimal, bool) { return d * Decimal(n), Decimal(n) < maxDecimal/d }
+// ParseLength is ParseDecimal for a number that must not be negative.
+func ParseLength(word string) (Decimal, error) {
+	length, err := ParseDecimal(strings.TrimSpace(word))
+	if length < 0 {
+		return 0, fmt.Errorf("%v is negative", length)
+	}
+	return length, err
+}

@@ -3,36 +3,26 @@
 package plaintext
 
 import (
-	"bytes"
-	"encoding/binary"
 	"fmt"
 	"iter"
 	"strings"
-	"unicode/utf16"
 
+	"github.com/oasispipe/oasispipe/internal/input"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const byteOrderMark = "\ufeff"
 
-// Decode returns the text of a file. UTF-16 with a byte order mark becomes
-// UTF-8; all else is kept byte for byte.
-func Decode(data []byte) string {
-	var order binary.ByteOrder
-	switch {
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}):
-		order = binary.LittleEndian
-	case bytes.HasPrefix(data, []byte{0xfe, 0xff}):
-		order = binary.BigEndian
+// Parse reads all of an input and hands it to a parser. Errors get the input's name.
+func Parse[File any](in *input.Raw, parse func(text string) (File, error)) (file File, err error) {
+	var text strings.Builder
+	if _, err = in.WriteTo(&text); err == nil {
+		file, err = parse(text.String())
 	}
-	if order == nil || len(data)%2 != 0 {
-		return string(data)
+	if err != nil {
+		err = input.Named(in.Name, err)
 	}
-	units := make([]uint16, len(data)/2-1)
-	for i := range units {
-		units[i] = order.Uint16(data[2+2*i:])
-	}
-	return string(utf16.Decode(units))
+	return file, err
 }
 
 // A Line is a line with something on it.

@@ -12,8 +12,28 @@ import (
 // can have a conflict for every pair of polygons.
 const maxFaults = 1000
 
-// Differences has a sentence for each place where out departs from in, masks aside.
-func Differences(in, out *File) (faults []string) {
+// A Verdict has a sentence for each fault of a colouring, up to maxFaults of a kind.
+type Verdict struct {
+	Valid     bool     `json:"valid"`
+	EBeam     int      `json:"ebeam"`
+	Layout    []string `json:"layout_faults,omitempty"`
+	Masks     []string `json:"mask_faults,omitempty"`
+	Conflicts []string `json:"conflict_faults,omitempty"`
+}
+
+// Check compares a coloured file with its input. The square of dmin must fit in
+// 62 bits. With square, the distance is the larger of those along x and y.
+func Check(in, out *File, dmin plaintext.Decimal, square bool) Verdict {
+	v := Verdict{EBeam: out.onEBeam(), Layout: differences(in, out), Conflicts: out.conflicts(dmin, square)}
+	for _, err := range out.MaskFaults {
+		v.Masks = append(v.Masks, err.Error())
+	}
+	v.Valid = v.Layout == nil && v.Masks == nil && v.Conflicts == nil
+	return v
+}
+
+// differences has a sentence for each place where out departs from in, masks aside.
+func differences(in, out *File) (faults []string) {
 	if len(in.Rows) != len(out.Rows) {
 		faults = append(faults, fmt.Sprintf("there are %d rows, not %d", len(out.Rows), len(in.Rows)))
 	}
@@ -28,13 +48,13 @@ func Differences(in, out *File) (faults []string) {
 			continue
 		}
 		for j, p := range got.Polygons {
-			if q := want.Polygons[j]; (p.Name != q.Name || !slices.Equal(p.Rects, q.Rects)) && len(faults) < maxFaults {
+			if q := want.Polygons[j]; p.Name != q.Name || !slices.Equal(p.Rects, q.Rects) {
 				faults = append(faults, fmt.Sprintf("line %d: polygon %q of row %q differs from %q on line %d of the input",
 					p.Line, p.Name, got.Name, q.Name, q.Line))
 			}
 		}
 	}
-	return faults
+	return faults[:min(len(faults), maxFaults)]
 }
 
 // owned is a rectangle with its polygon.
@@ -43,10 +63,9 @@ type owned struct {
 	owner *Polygon
 }
 
-// Conflicts has a sentence for each two polygons of a row that share A, B or C
-// and are nearer than dmin, whose square must fit in 62 bits. With square, the
-// distance is the larger of those along x and y.
-func (f *File) Conflicts(dmin plaintext.Decimal, square bool) (faults []string) {
+// conflicts has a sentence for each two polygons of a row that share A, B or C
+// and are nearer than dmin.
+func (f *File) conflicts(dmin plaintext.Decimal, square bool) (faults []string) {
 	reported := map[[2]int]bool{}
 	for _, row := range f.Rows {
 		var behind []owned // still within dmin of the sweep line
@@ -75,7 +94,7 @@ func (f *File) Conflicts(dmin plaintext.Decimal, square bool) (faults []string) 
 // optical lists the rectangles that are not on e-beam, from left to right.
 func (row *Row) optical() (rects []owned) {
 	for i := range row.Polygons {
-		if p := &row.Polygons[i]; p.Mask != 'E' {
+		if p := &row.Polygons[i]; p.Mask != 'E' && p.Mask != noMask {
 			for j := range p.Rects {
 				rects = append(rects, owned{&p.Rects[j], p})
 			}
@@ -83,4 +102,16 @@ func (row *Row) optical() (rects []owned) {
 	}
 	slices.SortStableFunc(rects, func(a, b owned) int { return cmp.Compare(a.X0, b.X0) })
 	return rects
+}
+
+// onEBeam counts the polygons with mask E.
+func (f *File) onEBeam() (n int) {
+	for _, row := range f.Rows {
+		for _, p := range row.Polygons {
+			if p.Mask == 'E' {
+				n++
+			}
+		}
+	}
+	return n
 }

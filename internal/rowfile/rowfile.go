@@ -13,6 +13,9 @@ import (
 // A File is the rows of one file, with its text.
 type File struct {
 	Rows []Row
+	// MaskFaults has an error for each polygon without exactly one valid mask.
+	MaskFaults []error
+
 	text string
 }
 
@@ -27,11 +30,13 @@ type Row struct {
 type Polygon struct {
 	Name  string
 	Line  int
-	Mask  byte // 'A', 'B', 'C' or 'E'
+	Mask  byte // 'A', 'B', 'C', 'E', or noMask
 	Rects []Rect
 
 	maskAt int // the offset of the letter in the text
 }
+
+const noMask = '?'
 
 // A Rect has X0 <= X1 and Y0 <= Y1.
 type Rect struct {
@@ -40,6 +45,7 @@ type Rect struct {
 }
 
 // Bytes returns the file's text with the letters of the masks as they are now.
+// The file must have no MaskFaults.
 func (f *File) Bytes() []byte {
 	data := []byte(f.text)
 	for _, row := range f.Rows {
@@ -57,7 +63,7 @@ type block struct {
 }
 
 type parser struct {
-	rows    []Row
+	File
 	polygon Polygon
 	open    []block
 }
@@ -79,7 +85,7 @@ var expected = [...]string{"ROW", "POLYGON or END", "MASK, LAYER or END", "RECT 
 
 // Parse reads a file. Keywords and masks may be in either case.
 func Parse(text string) (*File, error) {
-	var p parser
+	p := parser{File: File{text: text}}
 	var words []string
 	for line := range plaintext.Lines(text) {
 		words = words[:0]
@@ -96,10 +102,10 @@ func Parse(text string) (*File, error) {
 		b := p.open[n-1]
 		return nil, b.line.Errorf("the file ends before the END of this %s %.40q", b.keyword, b.name)
 	}
-	if p.rows == nil {
+	if p.Rows == nil {
 		return nil, errors.New("no rows: expected a line \"ROW name x y\"")
 	}
-	return &File{Rows: p.rows, text: text}, nil
+	return &p.File, nil
 }
 
 func (p *parser) statement(line plaintext.Line, words []string) error {
@@ -117,7 +123,8 @@ func (p *parser) statement(line plaintext.Line, words []string) error {
 	var n [4]plaintext.Decimal
 	switch keyword {
 	case "MASK":
-		return p.mask(line, words[1])
+		p.mask(line, words[1])
+		return nil
 	case "RECT":
 		err := numbers(line, words[1:], n[:])
 		p.polygon.Rects = append(p.polygon.Rects,
@@ -127,7 +134,7 @@ func (p *parser) statement(line plaintext.Line, words []string) error {
 		if err := numbers(line, words[2:], n[:]); err != nil {
 			return err
 		}
-		p.rows = append(p.rows, Row{Name: words[1], X: n[0], Y: n[1]})
+		p.Rows = append(p.Rows, Row{Name: words[1], X: n[0], Y: n[1]})
 	case "POLYGON":
 		p.polygon = Polygon{Name: words[1], Line: line.Number}
 	}
@@ -144,15 +151,21 @@ func numbers(line plaintext.Line, words []string, into []plaintext.Decimal) (err
 	return nil
 }
 
-func (p *parser) mask(line plaintext.Line, letter string) error {
+func (p *parser) mask(line plaintext.Line, letter string) {
 	switch {
 	case p.polygon.Mask != 0:
-		return line.Errorf("polygon %.40q has a second MASK", p.polygon.Name)
+		p.maskFault(line.Errorf("polygon %.40q has a second MASK", p.polygon.Name))
 	case len(letter) != 1 || !strings.Contains("ABCEabce", letter):
-		return line.Errorf("the mask must be A, B, C or E, not %.40q", letter)
+		p.maskFault(line.Errorf("the mask must be A, B, C or E, not %.40q", letter))
+	default:
+		p.polygon.Mask, p.polygon.maskAt = strings.ToUpper(letter)[0], line.End-1
 	}
-	p.polygon.Mask, p.polygon.maskAt = strings.ToUpper(letter)[0], line.End-1
-	return nil
+}
+
+func (p *parser) maskFault(err error) {
+	if p.polygon.Mask = noMask; len(p.MaskFaults) < maxFaults {
+		p.MaskFaults = append(p.MaskFaults, err)
+	}
 }
 
 func (p *parser) end(line plaintext.Line, words []string) error {
@@ -161,15 +174,16 @@ func (p *parser) end(line plaintext.Line, words []string) error {
 	if len(words) > 2 || slices.ContainsFunc(words[1:], func(w string) bool { return !strings.EqualFold(w, b.name) }) {
 		return line.Errorf("expected the END of %s %.40q from line %d, found %.60q", b.keyword, b.name, b.line.Number, line.Text)
 	}
-	switch {
-	case b.keyword != "POLYGON":
-	case p.polygon.Mask == 0:
-		return b.line.Errorf("polygon %.40q has no MASK", b.name)
-	case p.polygon.Rects == nil:
-		return b.line.Errorf("polygon %.40q has no RECT", b.name)
-	default:
-		row := &p.rows[len(p.rows)-1]
-		row.Polygons = append(row.Polygons, p.polygon)
+	if b.keyword != "POLYGON" {
+		return nil
 	}
+	if p.polygon.Rects == nil {
+		return b.line.Errorf("polygon %.40q has no RECT", b.name)
+	}
+	if p.polygon.Mask == 0 {
+		p.maskFault(b.line.Errorf("polygon %.40q has no MASK", b.name))
+	}
+	row := &p.Rows[len(p.Rows)-1]
+	row.Polygons = append(row.Polygons, p.polygon)
 	return nil
 }

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/floorplan"
+	"github.com/oasispipe/oasispipe/internal/gatefile"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/plaintext"
+	"github.com/oasispipe/oasispipe/internal/rectpack"
+)
+
+func readGates(r *cli.Run, in *input.Raw) ([]gatefile.Gate, gatefile.Rules, error) {
+	length := func(flag string) (plaintext.Decimal, error) {
+		if !r.IsSet(flag) {
+			return 0, nil
+		}
+		value, err := plaintext.ParseLength(r.String(flag))
+		if err != nil {
+			return 0, fmt.Errorf("--%s: %w", flag, err)
+		}
+		return value, nil
+	}
+	spacing, err := length("spacing")
+	if err != nil {
+		return nil, gatefile.Rules{}, err
+	}
+	width, err := length("max-width")
+	if err == nil && width == 0 && r.IsSet("max-width") {
+		err = errZeroWidth
+	}
+	if err != nil {
+		return nil, gatefile.Rules{}, err
+	}
+	gates, err := plaintext.Parse(in, gatefile.ParseGates)
+	return gates, gatefile.Rules{Rotate: r.Bool("rotate"), Spacing: spacing, MaxWidth: width}, err
+}
+
+func packGates(r *cli.Run, in *input.Raw) (*floorplan.Plan, error) {
+	options, err := rectpack.ParseOptions(r.Choice("method"), r.Choice("sort"), r.Int("effort"))
+	if err != nil {
+		return nil, err
+	}
+	gates, rules, err := readGates(r, in)
+	if err != nil {
+		return nil, err
+	}
+	out, err := r.CreateText(r.String("output"))
+	if err != nil {
+		return nil, err
+	}
+	packing, optimal, err := gatefile.Pack(gates, rules, options)
+	if err != nil {
+		return nil, err
+	}
+	plan := gatefile.Check(gates, packing, rules)
+	if plan.Optimal = optimal; plan.Faults != nil {
+		return nil, fmt.Errorf("the packing fails its own check, which is a bug: %s", plan.Faults[0])
+	}
+	_, err = io.WriteString(out, packing.String())
+	return plan, err
+}
+
+func checkGates(r *cli.Run) (*floorplan.Plan, error) {
+	if r.NArg() != 2 {
+		return nil, errors.New("--check takes two files: the gates and their packing")
+	}
+	in, err := r.OpenRaw(r.Args().Get(0))
+	if err != nil {
+		return nil, err
+	}
+	gates, rules, err := readGates(r, in)
+	if err != nil {
+		return nil, err
+	}
+	if in, err = r.OpenRaw(r.Args().Get(1)); err != nil {
+		return nil, err
+	}
+	packing, err := plaintext.Parse(in, gatefile.ParsePacking)
+	if err != nil {
+		return nil, err
+	}
+	return gatefile.Check(gates, packing, rules), nil
+}
+
+func printVerdict(r *cli.Run, report floorplan.Report) error {
+	if report.Faults == nil {
+		_, err := fmt.Fprintf(r.Stdout(), "valid: %v\n", report)
+		return err
+	}
+	// The status must not turn into 0 when a reader such as head closes the pipe.
+	_, _ = fmt.Fprintln(r.Stdout(), strings.Join(report.Faults, "\n"))
+	return cli.Failf("the packing is invalid")
+}

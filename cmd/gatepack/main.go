@@ -1,0 +1,89 @@
+// Gatepack packs rectangles, or the top cells of layouts, into the smallest box.
+package main
+
+import (
+	"errors"
+
+	"github.com/oasispipe/oasispipe/internal/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/floorplan"
+	"github.com/oasispipe/oasispipe/internal/rectpack"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "gatepack",
+		Summary: "pack rectangles, or the top cells of layouts, into the smallest box",
+		Args:    "[GATES | LAYOUT... | --check GATES PACKING]",
+		MaxArgs: cli.Many,
+		About: `A list of gates has lines of "name width height". Its packing is a line
+"bounding_box W H", then "name x y" for each gate.
+
+Given layouts, it joins them and places their top cells in a new one.`,
+		Examples: []string{
+			"gatepack gates.txt -o packing.txt --plot packing.svg",
+			"gatepack --check gates.txt packing.txt",
+			"gatepack --spacing 80 --max-width 5000 a.gds b.oas -o reticle.oas",
+		},
+		Flags: []cli.Flag{
+			cli.OutputFlag(), cli.ReportFlag(), cli.EffortFlag(), cli.MemoryFlag(),
+			cli.Choice("method", "how to pack", rectpack.MethodNames...),
+			cli.Choice("sort", "the order for stack, tree and grid", rectpack.OrderNames...),
+			cli.Bool("rotate", "allow quarter turns"),
+			cli.String("spacing", "keep `LENGTH` between any two (microns in a layout)", ""),
+			cli.String("max-width", "make the box no wider than `LENGTH`", ""),
+			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
+			cli.Path("plot", "draw the packing to `FILE`, which ends in .svg or .png"),
+			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
+		},
+		Run: run,
+	})
+}
+
+var errZeroWidth = errors.New("--max-width must be more than 0")
+
+func run(r *cli.Run) (err error) {
+	var picture canvas.Format
+	if r.IsSet("plot") {
+		if picture, err = canvas.FormatOf(r.String("plot")); err != nil {
+			return err
+		}
+	}
+	plan, err := makePlan(r)
+	if err != nil {
+		return err
+	}
+	if r.IsSet("plot") {
+		file, err := r.CreateBinary(r.String("plot"))
+		if err != nil {
+			return err
+		}
+		if err := plan.Draw(file, picture); err != nil {
+			return err
+		}
+	}
+	report := plan.Report()
+	if err := cli.Report(r, report); err != nil {
+		return err
+	}
+	if r.Bool("check") {
+		return printVerdict(r, report)
+	}
+	r.Summarize("%v", report)
+	return nil
+}
+
+func makePlan(r *cli.Run) (*floorplan.Plan, error) {
+	if r.Bool("check") {
+		return checkGates(r)
+	}
+	first, err := r.OpenRaw(r.Args().First())
+	if err != nil {
+		return nil, err
+	}
+	r.Status("packing")
+	if first.IsLayout() || r.NArg() > 1 {
+		return packLayouts(r, first)
+	}
+	return packGates(r, first)
+}

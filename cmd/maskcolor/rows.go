@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/conflict"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/plaintext"
+	"github.com/oasispipe/oasispipe/internal/rowfile"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor"
+)
+
+func (j job) rowDistance() (plaintext.Decimal, error) {
+	dmin, err := plaintext.ParseLength(j.dmin)
+	if dmin > conflict.MaxDistance {
+		err = fmt.Errorf("%v microns is too large", dmin)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("dmin: %w", err)
+	}
+	return dmin, nil
+}
+
+func colourRows(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (report maskcolor.Report, err error) {
+	dmin, err := j.rowDistance()
+	if err != nil {
+		return report, err
+	}
+	out, err := r.CreateText(j.out)
+	if err != nil {
+		return report, err
+	}
+	options.Distance = int64(dmin)
+	if report, err = maskcolor.Rows(out, in, options); err != nil {
+		return report, input.Named(in.Name, err)
+	}
+	return report, nil
+}
+
+func check(r *cli.Run, j job, in *input.Raw, square bool) error {
+	if in.IsLayout() {
+		return errors.New("--check takes the text of rows, not layouts")
+	}
+	dmin, err := j.rowDistance()
+	if err != nil {
+		return err
+	}
+	before, err := plaintext.Parse(in, rowfile.Parse)
+	if err != nil {
+		return err
+	}
+	out, err := r.OpenRaw(j.out)
+	if err != nil {
+		return err
+	}
+	after, err := plaintext.Parse(out, rowfile.Parse)
+	if err != nil {
+		return err
+	}
+	verdict := rowfile.Check(before, after, dmin, square)
+	if err := cli.Report(r, verdict); err != nil {
+		return err
+	}
+	var text strings.Builder
+	section := func(name string, faults []string) {
+		if len(faults) == 0 {
+			faults = []string{"ok"}
+		}
+		for _, fault := range faults {
+			fmt.Fprintf(&text, "%s: %s\n", name, fault)
+		}
+	}
+	section("layout", verdict.Layout)
+	section("masks", verdict.Masks)
+	section("conflicts", verdict.Conflicts)
+	_, err = fmt.Fprintf(r.Stdout(), "%se-beam: %d\n", &text, verdict.EBeam)
+	if !verdict.Valid {
+		return cli.Failf("%s is not a valid colouring of %s", out.Name, in.Name)
+	}
+	return err
+}

@@ -1,0 +1,95 @@
+// Package maskcolor splits polygons among three masks and e-beam, so that no
+// two on one mask are too close and as few as possible need e-beam.
+//
+// It builds the conflict graph, sets aside what can always be coloured, and
+// solves each part by dynamic programming over its cuts: exactly, in time
+// linear in the part and exponential in its widest cut. Past a budget it
+// reports a lower bound beside the result. One layer of one top cell is in
+// memory at a time, flat.
+package maskcolor
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/oasispipe/oasispipe/internal/conflict"
+	"github.com/oasispipe/oasispipe/internal/tricolor"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust Run and Rows. The zero value finds no conflicts, and so only
+// balances the masks.
+type Options struct {
+	// Distance is the least distance between polygons on one mask: in database
+	// units for Run, and in millionths of a micron for Rows.
+	Distance int64
+	// Square measures the larger of the distances along x and y, not the Euclidean.
+	Square bool
+	// States is the most colourings kept for one cut; 0 is 2^20. The other
+	// budgets grow with it.
+	States int
+
+	// Layers are the layers to colour. The selected datatypes of one layer
+	// number are merged and coloured together.
+	Layers layout.LayerSet
+	// Datatypes take the masks A, B, C and E. All zero is 101, 102, 103 and 104.
+	Datatypes [4]uint64
+	// Replace drops the shapes that those datatypes hold, which is otherwise an error.
+	Replace bool
+	// Cell is the cell to colour. Empty is each top cell by itself.
+	Cell string
+
+	// Memory is the budget of the whole process in bytes, or 0.
+	Memory   int64
+	Limits   layout.Limits
+	Warnings *layout.Warnings
+}
+
+// A Report counts polygons.
+type Report struct {
+	Polygons  int `json:"polygons"`
+	Conflicts int `json:"conflicts"` // pairs that cannot share a mask
+	MaskA     int `json:"mask_a"`
+	MaskB     int `json:"mask_b"`
+	MaskC     int `json:"mask_c"`
+	EBeam     int `json:"ebeam"`
+	// LowerBound is a count that no colouring's EBeam is below.
+	LowerBound int  `json:"lower_bound"`
+	Optimal    bool `json:"optimal"`
+	// Parts are the connected parts that the reduction left to solve.
+	Parts       int `json:"parts"`
+	ProvenParts int `json:"proven_parts"`
+}
+
+func (r Report) String() string {
+	proof := "proven optimal"
+	if !r.Optimal {
+		proof = fmt.Sprintf("at most %d over the optimum (lower bound %d)", r.EBeam-r.LowerBound, r.LowerBound)
+	}
+	return fmt.Sprintf("%d polygons, %d conflicts: A %d, B %d, C %d, E %d, %s",
+		r.Polygons, r.Conflicts, r.MaskA, r.MaskB, r.MaskC, r.EBeam, proof)
+}
+
+// colour solves one graph, and adds it to the report.
+func (r *Report) colour(polygons int, pairs []tricolor.Edge, states int) []tricolor.Mask {
+	graph := tricolor.NewGraph(polygons, pairs)
+	result := tricolor.Solve(graph, states)
+	r.Polygons += polygons
+	r.Conflicts += graph.Edges()
+	r.MaskA += result.Counts[tricolor.A]
+	r.MaskB += result.Counts[tricolor.B]
+	r.MaskC += result.Counts[tricolor.C]
+	r.EBeam += result.Counts[tricolor.EBeam]
+	r.LowerBound += result.LowerBound
+	r.Parts += result.Parts
+	r.ProvenParts += result.ProvenParts
+	r.Optimal = r.EBeam == r.LowerBound
+	return result.Masks
+}
+
+func (o *Options) rule() (conflict.Rule, error) {
+	if o.Distance < 0 || o.Distance > conflict.MaxDistance {
+		return conflict.Rule{}, errors.New("the minimum distance is negative or too large; it is in microns")
+	}
+	return conflict.Rule{Distance: o.Distance, Square: o.Square}, nil
+}

@@ -1,0 +1,69 @@
+package maskcolor
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/conflict"
+	"github.com/oasispipe/oasispipe/internal/rowfile"
+	"github.com/oasispipe/oasispipe/internal/tricolor"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// Rows copies a text of ROW, POLYGON, MASK, LAYER and RECT lines, with only the
+// letters of the masks changed. Polygons of different rows never conflict. Of
+// the options it uses Distance, Square and States.
+func Rows(dst io.Writer, src io.Reader, options Options) (report Report, err error) {
+	rule, err := options.rule()
+	if err != nil {
+		return report, err
+	}
+	var text strings.Builder
+	if _, err := io.Copy(&text, src); err != nil {
+		return report, err
+	}
+	file, err := rowfile.Parse(text.String())
+	if err != nil {
+		return report, err
+	}
+	if file.MaskFaults != nil {
+		return report, file.MaskFaults[0]
+	}
+	var polygons []*rowfile.Polygon
+	var pairs []tricolor.Edge
+	var set conflict.Set
+	for _, row := range file.Rows {
+		for _, p := range leftToRight(row.Polygons) {
+			for _, r := range p.Rects {
+				set.AddBox(int32(len(polygons)), geom.Box{Min: geom.Pt(int64(r.X0), int64(r.Y0)), Max: geom.Pt(int64(r.X1), int64(r.Y1))})
+			}
+			polygons = append(polygons, p.Polygon)
+		}
+		if pairs, err = set.AppendPairs(pairs, rule); err != nil {
+			return report, err
+		}
+	}
+	for i, mask := range report.colour(len(polygons), pairs, options.States) {
+		polygons[i].Mask = mask.String()[0]
+	}
+	_, err = dst.Write(file.Bytes())
+	return report, err
+}
+
+type rowPolygon struct {
+	*rowfile.Polygon
+	left int64
+}
+
+// leftToRight puts polygons in the order of their cut lines.
+func leftToRight(polygons []rowfile.Polygon) []rowPolygon {
+	sorted := make([]rowPolygon, len(polygons))
+	for i := range polygons {
+		first := slices.MinFunc(polygons[i].Rects, func(a, b rowfile.Rect) int { return cmp.Compare(a.X0, b.X0) })
+		sorted[i] = rowPolygon{&polygons[i], int64(first.X0)}
+	}
+	slices.SortFunc(sorted, func(a, b rowPolygon) int { return cmp.Or(cmp.Compare(a.left, b.left), cmp.Compare(a.Line, b.Line)) })
+	return sorted
+}
