@@ -26,6 +26,16 @@ func Budget(given int64) int64 {
 	return max(available()/2, Least)
 }
 
+// Window returns how many items of that size a stage works on at a time: the
+// standard number, or fewer if the given budget asks for that.
+func Window(given int64, bytesPerItem, standard int) int {
+	const runtimeAndBuffers = 64 << 20
+	if given <= 0 {
+		return standard
+	}
+	return int(min(max(given-runtimeAndBuffers, given/2)/int64(bytesPerItem)+1, int64(standard)))
+}
+
 var available = sync.OnceValue(func() int64 {
 	total := int64(8 << 30) // where the system does not say
 	var kib int64

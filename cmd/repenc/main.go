@@ -1,0 +1,47 @@
+// Repenc states equal shapes, texts and placements as repetitions.
+package main
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/repetition"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "repenc",
+		Summary: "state equal shapes, texts and placements as repetitions",
+		Args:    "[FILE]",
+		MaxArgs: 1,
+		About: `Finds rows, columns, matrices, skewed lattices and lists, and chooses among them
+by compressed bytes. The input's repetitions stay where they are cheaper.`,
+		Examples: []string{
+			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
+			"repenc --method rsbg --types restricted --report rsbg.json chip.gds -o rsbg.oas",
+		},
+		Flags: slices.Concat(
+			[]cli.Flag{cli.OutputFlag(), cli.EffortFlag(), flags.KeepHierarchy()},
+			flags.Repenc("method"),
+			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag()},
+		),
+		Run: run,
+	})
+}
+
+func run(r *cli.Run) error {
+	options, err := flags.RepencOptions(r, r.Choice("method"))
+	if err != nil {
+		return err
+	}
+	return r.Filter(func(dst layout.Sink, src *input.File) error {
+		report, err := repetition.Run(dst, src, options)
+		if err != nil {
+			return err
+		}
+		return cli.Report(r, report)
+	})
+}

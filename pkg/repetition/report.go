@@ -1,0 +1,91 @@
+package repetition
+
+import (
+	"github.com/oasispipe/oasispipe/internal/greedy"
+	"github.com/oasispipe/oasispipe/internal/price"
+	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A Report has the figures of one Run.
+type Report struct {
+	// Copies are the shapes, texts and placements of the input.
+	Copies int64 `json:"copies"`
+	// Records are those of the output, and Singles those without a repetition.
+	Records int64 `json:"records"`
+	Singles int64 `json:"singles"`
+	// Ratio is the published measure: 7 integers for each copy, over the
+	// integers of the records with their repetitions.
+	Ratio           float64     `json:"ratio"`
+	IrregularArrays int64       `json:"irregular_arrays"`
+	Types           []TypeCount `json:"types"`
+}
+
+// A TypeCount is the use of one OASIS repetition type. Type 0 stands for a
+// record with the repetition of the one before it.
+type TypeCount struct {
+	Type    int   `json:"type"`
+	Records int64 `json:"records"`
+	Copies  int64 `json:"copies"`
+	// Bytes estimates the compressed size of the records.
+	Bytes int64 `json:"bytes"`
+}
+
+type totals struct {
+	Report
+	integers int64
+	types    [reptype.ListOnGrid + 1]struct{ records, copies, bits int64 }
+	last     *layout.Repetition
+}
+
+// add counts a solved job.
+func (t *totals) add(j *job) {
+	t.Copies = tally.Add(t.Copies, j.copies)
+	t.IrregularArrays += int64(len(j.arrays))
+	for _, array := range j.arrays {
+		t.addElement(array.row, price.Repetition(array.row.Rep))
+	}
+	for _, e := range j.out {
+		bits := 0
+		if e.Rep != t.last {
+			bits = price.Repetition(e.Rep)
+		}
+		t.addElement(e, bits)
+	}
+}
+
+func (t *totals) addElement(e *layout.Element, repetitionBits int) {
+	records := int64(len(e.At))
+	t.Records += records
+	t.integers += records * greedy.Integers(e.Rep)
+	if e.Rep == nil {
+		t.Singles += records
+		return
+	}
+	count := func(kind reptype.Type, records int64, bits int) {
+		of := &t.types[kind]
+		of.records, of.bits = of.records+records, of.bits+records*int64(price.Record+bits)
+		of.copies = tally.Add(of.copies, tally.Mul(records, e.Rep.Count()))
+	}
+	if e.Rep != t.last {
+		count(reptype.Of(e.Rep), 1, repetitionBits+price.Shape(&e.Shape))
+		records--
+	}
+	count(reptype.Reuse, records, 0)
+	t.last = e.Rep
+}
+
+func (t *totals) report() Report {
+	r := t.Report
+	r.Ratio, r.Types = 1, []TypeCount{}
+	if t.integers > 0 {
+		r.Ratio = float64(t.Copies) * greedy.RecordIntegers / float64(t.integers)
+	}
+	for kind, of := range t.types {
+		if of.records > 0 {
+			r.Types = append(r.Types, TypeCount{Type: kind, Records: of.records, Copies: of.copies, Bytes: (of.bits + 7) / 8})
+		}
+	}
+	return r
+}

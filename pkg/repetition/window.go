@@ -1,0 +1,176 @@
+package repetition
+
+import (
+	"github.com/oasispipe/oasispipe/internal/memory"
+	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A window is measured in positions. An element weighs as much as elementWeight
+// of them, and each takes up to bytesPerPosition while it is arranged.
+const (
+	elementWeight    = 16
+	bytesPerPosition = 200
+	defaultWindow    = 2 << 20
+)
+
+// A stage is the sink that gathers a window.
+type stage struct {
+	dst      layout.Sink
+	options  Options
+	capacity int
+	weight   int
+	parts    []*part
+	// names are the cells met so far, which a new cell must not be called.
+	names map[string]bool
+	// late are new cells that wait for the end of the cell that places them.
+	late  []layout.Record
+	tally totals
+}
+
+// A part is what a window has of one cell.
+type part struct {
+	name string
+	// start is nil if an earlier window began the cell.
+	start    *layout.Cell
+	notes    []layout.Record
+	elements []*layout.Element
+	jobs     []*job
+}
+
+func newStage(dst layout.Sink, options Options) *stage {
+	capacity := memory.Window(options.Memory, bytesPerPosition, defaultWindow)
+	return &stage{dst: dst, options: options, capacity: capacity, names: map[string]bool{}}
+}
+
+func (s *stage) Write(record layout.Record) error {
+	switch r := record.(type) {
+	case *layout.Header:
+		header := *r
+		header.Repetitions = s.options.Types
+		header.KeepHierarchy = header.KeepHierarchy || s.options.KeepHierarchy
+		s.options.KeepHierarchy = header.KeepHierarchy
+		return s.dst.Write(&header)
+	case *layout.Cell:
+		// A cell that fits the window is not cut for the sake of those before it.
+		if s.weight > s.capacity/8 {
+			if err := s.flush(true); err != nil {
+				return err
+			}
+		}
+		s.names[r.Name] = true
+		s.parts = append(s.parts, &part{name: r.Name, start: r})
+		s.weight += elementWeight
+	case *layout.Element:
+		return s.add(r)
+	case *layout.Separator:
+	default:
+		if len(s.parts) == 0 {
+			return s.dst.Write(record)
+		}
+		current := s.parts[len(s.parts)-1]
+		current.notes = append(current.notes, record)
+	}
+	return nil
+}
+
+func (s *stage) add(e *layout.Element) error {
+	if len(s.parts) == 0 {
+		return s.dst.Write(e) // for the sink to refuse
+	}
+	if e.Kind == layout.Placement {
+		s.names[e.Cell] = true
+	}
+	current := s.parts[len(s.parts)-1]
+	current.elements = append(current.elements, e)
+	s.weight += elementWeight + len(e.At) + len(e.Points)
+	if e.Rep != nil {
+		s.weight += len(e.Rep.Offsets)
+	}
+	if s.weight < s.capacity {
+		return nil
+	}
+	return s.flush(false)
+}
+
+// flush arranges and writes the window. ended says that its last cell is complete.
+func (s *stage) flush(ended bool) error {
+	var jobs []*job
+	for _, p := range s.parts {
+		p.jobs = gather(p.elements, s.options)
+		p.elements, jobs = nil, append(jobs, p.jobs...)
+	}
+	allowUnfolding(jobs, s.capacity)
+	parallel.Each(len(jobs), func(w *worker, i int) { w.solve(jobs[i], s.options) })
+	parts := s.parts
+	s.parts, s.weight = nil, 0
+	for i, p := range parts {
+		if !ended && i == len(parts)-1 {
+			s.parts = []*part{{name: p.name}}
+		}
+		if err := s.write(p); err != nil {
+			return err
+		}
+	}
+	if !ended {
+		return nil
+	}
+	return s.writeLate()
+}
+
+func (s *stage) write(p *part) error {
+	for _, j := range p.jobs {
+		for _, array := range j.arrays {
+			j.out = append(j.out, s.irregularArray(p.name, array))
+		}
+	}
+	if p.start != nil {
+		if err := s.writeLate(); err != nil {
+			return err
+		}
+		p.notes = append([]layout.Record{p.start}, p.notes...)
+	}
+	for _, record := range p.notes {
+		if err := s.dst.Write(record); err != nil {
+			return err
+		}
+	}
+	for _, j := range p.jobs {
+		s.tally.add(j)
+		if j.doubled != nil {
+			s.options.Warnings.AddElement("overlapping repetitions double shapes, as --allow-overlap allows", p.name, j.doubled)
+		}
+		for _, e := range j.out {
+			if err := s.dst.Write(e); err != nil {
+				return err
+			}
+		}
+		*j = job{}
+	}
+	return nil
+}
+
+// irregularArray queues the cell for an array's row, and returns its placement.
+func (s *stage) irregularArray(owner string, array irregular) *layout.Element {
+	column := &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: owner}, At: array.at, Rep: array.column}
+	// The owner and the place go into the name, because a cell of the same
+	// content may still come up in the input.
+	name := wire.PatternName([]*layout.Element{array.row, column})
+	for s.names[name] {
+		name += "_"
+	}
+	s.names[name], column.Cell = true, name
+	s.late = append(s.late, &layout.Cell{Name: name, Pattern: true}, array.row)
+	return column
+}
+
+func (s *stage) writeLate() error {
+	for _, record := range s.late {
+		if err := s.dst.Write(record); err != nil {
+			return err
+		}
+	}
+	s.late = nil
+	return nil
+}
