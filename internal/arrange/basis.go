@@ -3,6 +3,7 @@ package arrange
 import (
 	"cmp"
 	"maps"
+	"math/bits"
 	"slices"
 	"sort"
 
@@ -64,7 +65,6 @@ func vote(points []geom.Point, skewed bool) (a, b geom.Point, ok bool) {
 			}
 		}
 	}
-	reach := func(p geom.Point) int64 { return max(p.X, -p.X) + p.Y }
 	steps := slices.SortedFunc(maps.Keys(votes), func(p, q geom.Point) int {
 		return cmp.Or(votes[q]-votes[p], cmp.Compare(reach(p), reach(q)), p.Compare(q))
 	})
@@ -113,8 +113,25 @@ func nearSteps(points []geom.Point, i int) (steps []geom.Point) {
 			}
 		}
 	}
-	return steps
+	later := points[i+1:]
+	return appendNearest(steps, p, later[:min(len(later), 16<<(bits.Len(uint(len(points)))/3))])
 }
+
+// appendNearest appends the steps to the two nearest of later points. In a
+// lattice without a horizontal step, the next rows do not hold them.
+func appendNearest(steps []geom.Point, p geom.Point, later []geom.Point) []geom.Point {
+	var nearest []geom.Point
+	for _, q := range later {
+		if step := q.Sub(p); (len(nearest) < 2 || reach(step) < reach(nearest[1])) && !slices.Contains(steps, step) {
+			nearest = append(nearest[:min(len(nearest), 1)], step)
+			slices.SortStableFunc(nearest, func(p, q geom.Point) int { return cmp.Compare(reach(p), reach(q)) })
+		}
+	}
+	return append(steps, nearest...)
+}
+
+// reach is the length of a forward step along the axes.
+func reach(step geom.Point) int64 { return max(step.X, -step.X) + step.Y }
 
 const none = -1
 
