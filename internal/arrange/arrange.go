@@ -45,6 +45,7 @@ type Plan struct {
 type Arranger struct {
 	types         reptype.Set
 	effort, share int
+	surveying     bool
 	sorter        Sorter
 	sheet         price.Sheet
 	rest          []geom.Point
@@ -68,6 +69,14 @@ func (a *Arranger) Arrange(points []geom.Point, options Options) (plan Plan) {
 		points = more
 	}
 	return plan
+}
+
+// Survey is like Arrange, but for a caller that wants just the price and the
+// lattices. It leaves out the lists, and the slowest ways to order them.
+func (a *Arranger) Survey(points []geom.Point, options Options) Plan {
+	a.surveying = true
+	defer func() { a.surveying = false }()
+	return a.Arrange(points, options)
 }
 
 // peel returns the distinct ones of sorted points, how often they all occur,
@@ -118,6 +127,9 @@ func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
 	}
 	lists, bits := a.bestListing(rows)
 	plan.Bits, plan.Records = plan.Bits+bits, plan.Records+len(lists)
+	if a.surveying {
+		return plan
+	}
 	var singles []geom.Point
 	for _, list := range lists {
 		if len(list) == 1 {

@@ -53,7 +53,7 @@ func (a *Arranger) bestListing(rows []geom.Point) (best listing, bestBits int) {
 			}
 		}
 	}
-	if general && len(rows) > 3 && a.effort > quick {
+	if general && len(rows) > 3 && a.effort > quick && !a.surveying {
 		try(listing{tour(rows)})
 	}
 	return best, bestBits

@@ -75,3 +75,7 @@ func Log2(n int64) int64 {
 	}
 	return log
 }
+
+// Raw returns what a cell of that price really costs. One of a few records has
+// too little for deflate to work on.
+func Raw(bits int) int { return bits + min(bits/4, 200) }

@@ -1,0 +1,55 @@
+// Lzpat turns groups of shapes that recur into pattern cells.
+package main
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/pattern"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "lzpat",
+		Summary: "turn groups of shapes that recur into pattern cells",
+		Args:    "[FILE]",
+		MaxArgs: 1,
+		About: `The method mine finds groups of shapes and placements that recur, on all layers, in
+any orientation and across cells, and keeps those that make the file smaller. The
+method lz78 finds frequent phrases among the rectangles that rectmap made.`,
+		Examples: []string{
+			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
+			"monotone chip.gds | rectmap | lzpat --method lz78 --report lz78.json -o shots.oas",
+			"lzpat --decode small.oas -o plain.gds",
+		},
+		Flags: slices.Concat(
+			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag(), flags.KeepHierarchy()},
+			flags.Lzpat(),
+			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag()},
+		),
+		Run: run,
+	})
+}
+
+func run(r *cli.Run) error {
+	options, err := flags.LzpatOptions(r, r.Choice("method"))
+	if err != nil {
+		return err
+	}
+	return r.Filter(func(dst layout.Sink, src *input.File) error {
+		if r.Bool("decode") {
+			return pattern.Decode(dst, src, options)
+		}
+		report, err := pattern.Run(dst, src, options)
+		if err != nil {
+			return err
+		}
+		if report.Phrases != nil && report.Rectangles == 0 {
+			r.Summarize("no rectangle has a symbol, so lz78 found nothing; put rectmap before it")
+		}
+		return cli.Report(r, report)
+	})
+}

@@ -1,0 +1,230 @@
+package mine
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/arrange"
+	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/price"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A space is a cell of the input or the body of a pattern.
+type space struct {
+	// owner is nil for a cell of the input.
+	owner *kind
+	// zero is where the spot (0,0) lies in the cell, in half units.
+	zero    geom.Point
+	groups  []*group
+	byClass map[class]*group
+	index   index
+	out     []*layout.Element
+}
+
+// A group is the items of one class in one space.
+type group struct {
+	space *space
+	class class
+	// spots are sorted. Item i is number first+i of the pass.
+	spots []spot
+	first int
+	live  int
+	// added are items that join at the next pass.
+	added []spot
+	// fixed is the price of the first item and steps that of the others, as of
+	// the start of the pass; records is how many they take.
+	fixed, steps, records int
+	// foldedAt is the least size of lattice that has been looked for in spots.
+	foldedAt int64
+	// claimed counts the items that the pattern on trial has taken.
+	claimed int
+}
+
+func (s *space) group(of class) *group {
+	g := s.byClass[of]
+	if g == nil {
+		if s.byClass == nil {
+			s.byClass = map[class]*group{}
+		}
+		g = &group{space: s, class: of}
+		s.byClass[of], s.groups = g, append(s.groups, g)
+	}
+	return g
+}
+
+// growth is how many 256ths of a bit each step of a list gains when the list
+// loses half its points. An ideal code would gain one bit.
+var growth = int64(tune("growth", 320))
+
+// cost estimates the price of the group if n of its items are left.
+func (g *group) cost(n int) int {
+	if n == 0 {
+		return 0
+	}
+	thinning := (price.Log2(int64(len(g.spots))) - price.Log2(int64(n))) * growth
+	return g.fixed + g.steps*(n-1)/max(len(g.spots)-1, 1) + int(int64(n-1)*thinning>>16)
+}
+
+// settle starts a pass: it removes taken items, lets added ones in, folds
+// lattices of at least that size (if not 0) into arrays, and prices what changed.
+func (m *miner) settle(fold int64) {
+	for changed := m.changedGroups(fold); len(changed) > 0; changed = m.changedGroups(0) {
+		lattices := make([][]arrange.Group, len(changed))
+		parallel.Each(len(changed), func(p *pricer, i int) { lattices[i] = m.reprice(p, changed[i], fold) })
+		for i, g := range changed {
+			for _, l := range lattices[i] {
+				of, centre := m.arrayClass(g.class, l.Rep)
+				arrays := g.space.group(of)
+				for _, at := range l.At {
+					arrays.added = append(arrays.added, spotAt(at.Add(centre)))
+				}
+			}
+		}
+		fold = 0
+	}
+	m.groups, m.items = m.groups[:0], 0
+	for _, s := range m.spaces {
+		s.groups = slices.DeleteFunc(s.groups, func(g *group) bool {
+			if g.live == 0 {
+				delete(s.byClass, g.class)
+			}
+			return g.live == 0
+		})
+		for _, g := range s.groups {
+			g.first, m.items, m.groups = m.items, m.items+g.live, append(m.groups, g)
+		}
+	}
+	m.taken = make(bitset, m.items/64+1)
+}
+
+// changedGroups returns the groups that need a new price, largest first.
+func (m *miner) changedGroups(fold int64) (changed []*group) {
+	for _, s := range m.spaces {
+		s.index = index{}
+		for _, g := range s.groups {
+			if g.live < len(g.spots) || g.added != nil || fold > 0 && int64(g.live) >= fold && (g.foldedAt == 0 || g.foldedAt > fold) {
+				changed = append(changed, g)
+			}
+		}
+	}
+	slices.SortStableFunc(changed, func(g, h *group) int { return h.live + len(h.added) - g.live - len(g.added) })
+	return changed
+}
+
+// A pricer is the scratch memory for pricing positions.
+type pricer struct {
+	arranger arrange.Arranger
+	sorter   arrange.Sorter
+	points   []geom.Point
+}
+
+// plan arranges one or more spots, in whole units from the first.
+func (p *pricer) plan(spots []spot, options arrange.Options) arrange.Plan {
+	if len(spots) == 1 {
+		return arrange.Plan{Bits: price.Record, Records: 1}
+	}
+	first := pointOf(spots[0])
+	p.points = slices.Grow(p.points[:0], len(spots))
+	for _, s := range spots {
+		p.points = append(p.points, halve(pointOf(s).Sub(first)))
+	}
+	return p.arranger.Survey(p.points, options)
+}
+
+func halve(p geom.Point) geom.Point { return geom.Pt(p.X>>1, p.Y>>1) }
+
+// reprice brings a group up to date, and returns the lattices that left it,
+// with their positions in half units.
+func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Group) {
+	spots := g.added
+	if g.live > 0 {
+		spots = slices.Grow(spots, g.live)
+		for i, s := range g.spots {
+			if g.live == len(g.spots) || !m.taken.has(g.first+i) {
+				spots = append(spots, s)
+			}
+		}
+	}
+	g.spots, g.added, g.live, g.foldedAt = spots, nil, len(spots), fold
+	if len(spots) == 0 {
+		return nil
+	}
+	if !slices.IsSorted(spots) {
+		p.sorter.Keys(spots)
+	}
+	k, plan := m.kindOf(g.class), p.plan(spots, m.arranging)
+	if fold > 0 && !k.pinned && (k.array == nil || !m.options.KeepHierarchy) {
+		if lattices = g.fold(plan.Groups, fold); g.live == 0 {
+			return lattices
+		} else if lattices != nil {
+			plan = p.plan(g.spots, m.arranging)
+		}
+	}
+	g.fixed, g.steps, g.records = price.Record+k.bits, plan.Bits-price.Record, plan.Records
+	if k.array != nil {
+		// A record has one repetition, so a list of arrays needs a cell.
+		g.steps = min(g.steps+price.Cell+price.Placement+price.Record, (g.live-1)*price.Record)
+	}
+	return lattices
+}
+
+// fold takes the large lattices of a plan out of the group.
+func (g *group) fold(plan []arrange.Group, least int64) (lattices []arrange.Group) {
+	first, gone := pointOf(g.spots[0]), make(bitset, len(g.spots)/64+1)
+	for _, l := range plan {
+		if l.Rep == nil || l.Rep.Offsets != nil || l.Rep.Count() < least {
+			continue
+		}
+		folded := arrange.Group{Rep: l.Rep}
+		for _, at := range l.At {
+			at = first.Add(at.Mul(2))
+			folded.At = append(folded.At, at)
+			i := 0
+			for offset := range l.Rep.All() {
+				for i = seek(g.spots, i, spotAt(at.Add(offset.Mul(2)))); gone.has(i); {
+					i++
+				}
+				gone.set(i)
+				g.live--
+			}
+		}
+		lattices = append(lattices, folded)
+	}
+	if lattices != nil {
+		left := make([]spot, 0, g.live)
+		for i, s := range g.spots {
+			if !gone.has(i) {
+				left = append(left, s)
+			}
+		}
+		g.spots = left
+	}
+	return lattices
+}
+
+// seek returns the index of the first of sorted spots that is not before want.
+// It is quick if that is near the hint.
+func seek(spots []spot, hint int, want spot) int {
+	lo, hi := hint, hint
+	for step := 1; lo > 0 && spots[lo-1] >= want; step *= 4 {
+		lo, hi = max(lo-step, 0), lo-1
+	}
+	for step := 1; hi < len(spots) && spots[hi] < want; step *= 4 {
+		lo, hi = hi+1, min(hi+step, len(spots))
+	}
+	for lo < hi {
+		if mid := (lo + hi) / 2; spots[mid] < want {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+type bitset []uint64
+
+func (b bitset) has(i int) bool { return b[i>>6]>>(i&63)&1 != 0 }
+func (b bitset) set(i int)      { b[i>>6] |= 1 << (i & 63) }
+func (b bitset) clear(i int)    { b[i>>6] &^= 1 << (i & 63) }

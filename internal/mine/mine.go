@@ -1,0 +1,234 @@
+// Package mine finds groups of shapes that recur, in one cell or across cells,
+// under the eight rotations and mirrors, and makes pattern cells of them.
+//
+// It works in passes. A pass takes one kind of item after another as the
+// anchor, looks at the neighbours of up to 64 of its copies, and proposes those
+// that many have in common. It then takes every occurrence of the proposal, and
+// keeps it if package price says that the file shrinks. Patterns are items of
+// the next pass, and their bodies are searched like cells, so they nest. Large
+// lattices are folded into single items, which keeps patterns from breaking
+// them. At the end, a pattern that does not pay for a cell is dissolved into
+// elements with equal positions, which then share one repetition.
+//
+// An item takes about 30 bytes, and the work of a pass is bounded by a multiple
+// of the number of items.
+package mine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/arrange"
+	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust Run.
+type Options struct {
+	// Effort is 2 or 3.
+	Effort    int
+	MineTexts bool
+	// KeepHierarchy makes no cells, only elements with equal positions.
+	KeepHierarchy bool
+	Types         reptype.Set
+	// Name turns a name made from a pattern's content into one that is free.
+	Name func(string) string
+}
+
+// A Pattern is a new cell.
+type Pattern struct {
+	Name     string
+	Elements []*layout.Element
+}
+
+// Run returns the new elements of each cell, and the patterns, each after those
+// that it places. It empties cells.
+func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pattern) {
+	m := &miner{
+		catalogue: catalogue{known: map[string]class{}},
+		options:   options,
+		arranging: arrange.Options{Types: options.Types},
+		foundAt:   map[[3]int32]int{},
+		bundleAt:  map[mask]int{},
+	}
+	m.load(cells)
+	for _, p := range schedule(options) {
+		m.run(p)
+	}
+	m.settle(0)
+	m.debug(pass{})
+	patterns := m.emit(m.spaces[:len(cells)])
+	out := make([][]*layout.Element, len(cells))
+	for i := range out {
+		out[i] = m.spaces[i].out
+	}
+	return out, patterns
+}
+
+type miner struct {
+	catalogue
+	options   Options
+	arranging arrange.Options
+	spaces    []*space
+
+	// These hold for one pass.
+	pass   pass
+	groups []*group
+	items  int
+	taken  bitset
+	work   int
+	gained int
+
+	// The rest is scratch memory.
+	pricer          pricer
+	search          search
+	lastRadius      int64
+	distances       []int64
+	samples         []copyOf
+	sightings       []sighting
+	counts          [1 << 16]uint8
+	found, unturned []neighbour
+	foundAt         map[[3]int32]int
+	bundleAt        map[mask]int
+	claims          []int32
+}
+
+// A pass says how to search.
+type pass struct {
+	// fold is the size from which lattices become arrays first, or 0.
+	fold int64
+	// neighbours is how many items around an anchor are looked at first.
+	neighbours int
+	// corners is the fewest that an anchor must have.
+	corners int
+	// pinned seeks patterns that are only shifted and never become cells. They
+	// may hold texts.
+	pinned bool
+}
+
+func (m *miner) run(p pass) {
+	m.pass = p
+	m.settle(p.fold)
+	anchors := m.anchors()
+	if len(anchors) == 0 {
+		return
+	}
+	m.buildIndexes()
+	m.work, m.gained, m.search.visited = 0, 0, 0
+	budget := tune("budget", 300)*m.items + 30e6
+	for _, a := range anchors {
+		if m.work+m.search.visited/4 > budget {
+			break
+		}
+		for a.live() >= 2 && m.attempt(a) {
+		}
+	}
+	m.debug(p)
+}
+
+// hidden reports whether a group is left out of this pass.
+func (m *miner) hidden(g *group) bool {
+	k := m.kindOf(g.class)
+	if m.pass.pinned {
+		return k.array != nil || g.space.owner != nil
+	}
+	return k.pinned
+}
+
+func (m *miner) buildIndexes() {
+	sizes := map[*space]int{}
+	for _, g := range m.groups {
+		if !m.hidden(g) {
+			sizes[g.space] += g.live
+		}
+	}
+	for i, g := range m.groups {
+		if m.hidden(g) {
+			continue
+		}
+		x := &g.space.index
+		if x.entries == nil {
+			x.entries = make([]entry, 0, sizes[g.space])
+		}
+		for j, s := range g.spots {
+			p := pointOf(s)
+			x.entries = append(x.entries, entry{[2]int32{int32(p.X), int32(p.Y)}, int32(i), int32(g.first + j)})
+		}
+	}
+	parallel.Each(len(m.spaces), func(_ *struct{}, i int) { m.spaces[i].index.build() })
+	m.search.taken = m.taken
+}
+
+// anchors returns those of this pass, in the order in which to try them.
+func (m *miner) anchors() (anchors []*anchor) {
+	ofKind := map[*kind]*anchor{}
+	for _, g := range m.groups {
+		k := m.kindOf(g.class)
+		switch {
+		case m.hidden(g) || k.corners() < m.pass.corners:
+		case m.pass.pinned:
+			if g.live >= leastShared {
+				anchors = append(anchors, &anchor{groups: []*group{g}, class: g.class})
+			}
+		case ofKind[k] == nil:
+			a := &anchor{groups: []*group{g}, class: g.class &^ 7}
+			for o, same := range k.same {
+				if same == 0 {
+					a.frames = append(a.frames, geom.Orient(o))
+				}
+			}
+			ofKind[k], anchors = a, append(anchors, a)
+		default:
+			ofKind[k].groups = append(ofKind[k].groups, g)
+		}
+	}
+	anchors = slices.DeleteFunc(anchors, func(a *anchor) bool { return a.live() < 2 })
+	rank := map[*anchor]int{}
+	for _, a := range anchors {
+		rank[a] = m.rank(a)
+	}
+	slices.SortStableFunc(anchors, func(a, b *anchor) int { return cmp.Compare(rank[b], rank[a]) })
+	return anchors
+}
+
+func (k *kind) corners() int {
+	if k.shape == nil {
+		return 0
+	}
+	return len(k.shape.Points)
+}
+
+// attempt reports whether it found a pattern that pays at an anchor.
+func (m *miner) attempt(a *anchor) bool {
+	k := m.pass.neighbours
+	members := m.propose(a, k)
+	// A pattern that fills much of the view may go on beyond it.
+	for len(members) > k/tune("fill", 4) && k < tune("maxk", 1024) {
+		k *= 4
+		wider := m.propose(a, k)
+		if len(wider) <= len(members) {
+			break
+		}
+		members = wider
+	}
+	if members == nil {
+		return false
+	}
+	t := m.try(a, members)
+	if own := ownShare(members); len(own) > 1 {
+		m.undo(t)
+		whole := t.gain
+		if t = m.try(a, own); t.gain < whole {
+			m.undo(t)
+			t = m.try(a, members)
+		}
+	}
+	if t.gain <= tune("margin", 0) {
+		m.undo(t)
+		return false
+	}
+	m.keep(t)
+	return true
+}

@@ -1,0 +1,141 @@
+package mine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/price"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// maxBundles bounds the masks among which propose chooses.
+const maxBundles = 40
+
+// A bundle is the neighbours that have one mask.
+type bundle struct {
+	mask mask
+	// weight is what they cost at one anchor, in sixteenths of a bit, and bits
+	// what they cost in a pattern.
+	weight, bits int
+}
+
+// A choice weighs sets of samples by what a pattern of their common neighbours would save.
+type choice struct {
+	bundles        []bundle
+	live, samples  int
+	least, initial int
+}
+
+// propose returns the members of the most promising pattern around an anchor
+// among about k neighbours, the anchor first, or nil.
+func (m *miner) propose(a *anchor, k int) []member {
+	live := a.live()
+	samples := m.pickSamples(a, live)
+	c := choice{live: live, samples: len(samples), least: 2, initial: price.Cell}
+	if live > maxSamples {
+		c.least = tune("least", 3)
+	}
+	if a.frames == nil {
+		c.initial = price.Record
+	}
+	neighbours := m.neighbours(a, samples, k, c.least)
+	c.bundles = m.bundle(neighbours)
+	chosen, ok := c.climb(max(len(a.frames), 1))
+	if !ok {
+		return nil
+	}
+	copies := c.copies(&chosen)
+	neighbours = slices.DeleteFunc(neighbours, func(n neighbour) bool {
+		return n.mask.and(&chosen) != chosen || copies*n.weight/n.seen <= 16*m.memberBits(n.class)
+	})
+	if len(neighbours) == 0 {
+		return nil
+	}
+	// The rarest come first, so that a place without the pattern fails at once.
+	slices.SortStableFunc(neighbours, func(p, q neighbour) int {
+		return cmp.Or(p.mask.count()-q.mask.count(), q.weight/q.seen-p.weight/p.seen)
+	})
+	members := []member{{class: a.class}}
+	for _, n := range neighbours {
+		members = append(members, n.member)
+	}
+	return members
+}
+
+func (m *miner) memberBits(of class) int { return price.Record*3/4 + m.kindOf(of).bits }
+
+func (m *miner) bundle(neighbours []neighbour) (bundles []bundle) {
+	clear(m.bundleAt)
+	for _, n := range neighbours {
+		i, known := m.bundleAt[n.mask]
+		if !known {
+			i, m.bundleAt[n.mask] = len(bundles), len(bundles)
+			bundles = append(bundles, bundle{mask: n.mask})
+		}
+		bundles[i].weight += n.weight / n.seen
+		bundles[i].bits += m.memberBits(n.class)
+	}
+	slices.SortStableFunc(bundles, func(p, q bundle) int { return q.weight*q.mask.count() - p.weight*p.mask.count() })
+	return bundles[:min(len(bundles), maxBundles*max(1, tune("bundles", 2)))]
+}
+
+// climb narrows the samples, one bundle at a time, while that promises more.
+func (c *choice) climb(frames int) (best mask, ok bool) {
+	for word := range frames {
+		best[word] = 1<<c.samples - 1
+	}
+	for bestGain := 0; ; {
+		from := best
+		for i := range c.bundles[:min(len(c.bundles), maxBundles)] {
+			if next := from.and(&c.bundles[i].mask); next.count() >= c.least {
+				if gain := c.gain(&next); gain > bestGain {
+					best, bestGain, ok = next, gain, true
+				}
+			}
+		}
+		if best == from {
+			return best, ok
+		}
+	}
+}
+
+func (c *choice) copies(chosen *mask) int { return c.live * chosen.count() / c.samples }
+
+// gain estimates the bits saved. The pattern's list takes the place of the
+// anchor's, but cutting that in two has its cost.
+func (c *choice) gain(chosen *mask) int {
+	copies, saved := c.copies(chosen), 0
+	for i := range c.bundles {
+		if b := &c.bundles[i]; b.mask.and(chosen) == *chosen {
+			saved += max(copies*b.weight/16-b.bits, 0)
+		}
+	}
+	share := func(n int) int64 { return int64(n) * (price.Log2(int64(c.live)) - price.Log2(int64(n))) }
+	return saved - c.initial - int((share(copies)+share(c.live-copies))*growth>>16)
+}
+
+// ownShare returns the members that lie nearer to the anchor than to any other
+// copy of it among them, or nil if there is no such copy. Where a layout repeats
+// itself, all members cannot be had for every anchor, but these can.
+func ownShare(members []member) []member {
+	var rivals []geom.Point
+	for _, m := range members[1:] {
+		if m.class>>3 == members[0].class>>3 {
+			rivals = append(rivals, m.at)
+		}
+	}
+	if rivals == nil {
+		return nil
+	}
+	distance := func(p geom.Point) uint64 { return uint64(p.X*p.X) + uint64(p.Y*p.Y) }
+	own := []member{members[0]}
+	for _, m := range members[1:] {
+		if !slices.ContainsFunc(rivals, func(rival geom.Point) bool {
+			to, from := distance(m.at.Sub(rival)), distance(m.at)
+			return to < from || to == from && rival.Compare(geom.Point{}) > 0
+		}) && m.class>>3 != members[0].class>>3 {
+			own = append(own, m)
+		}
+	}
+	return own
+}

@@ -1,0 +1,233 @@
+package mine
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// maxSamples copies of an anchor are looked at, one for each bit of a mask.
+const maxSamples = 64
+
+// An anchor is the items around which a pattern is sought.
+type anchor struct {
+	groups []*group
+	// class is the anchor as a member of the pattern.
+	class class
+	// frames are the orientations that leave it as it is. If the pattern is not
+	// to be turned, there are none, and the anchor is a single group.
+	frames []geom.Orient
+}
+
+func (a *anchor) live() (n int) {
+	for _, g := range a.groups {
+		n += g.live
+	}
+	return n
+}
+
+// orient returns how the pattern lies at the items of one of the groups.
+func (a *anchor) orient(g *group) geom.Orient {
+	if a.frames == nil {
+		return 0
+	}
+	return g.class.orient()
+}
+
+// A copyOf is one item of an anchor.
+type copyOf struct {
+	group *group
+	at    geom.Point
+}
+
+// A mask has a bit for each sample, in a word for each of the anchor's frames.
+type mask [8]uint64
+
+func (m *mask) count() int {
+	return bits.OnesCount64(m[0] | m[1] | m[2] | m[3] | m[4] | m[5] | m[6] | m[7])
+}
+
+func (m *mask) and(n *mask) (both mask) {
+	for i := range both {
+		both[i] = m[i] & n[i]
+	}
+	return both
+}
+
+// A neighbour is a class at an offset from the anchor, with the samples that have it.
+type neighbour struct {
+	member
+	mask mask
+	// weight adds up what its items cost, in sixteenths of a bit, over seen of them.
+	weight, seen int
+}
+
+// pickSamples spreads the samples over the anchor's items.
+func (m *miner) pickSamples(a *anchor, live int) []copyOf {
+	n := min(live, maxSamples)
+	samples, rank := m.samples[:0], 0
+	next := func() int {
+		// Each sample lies somewhere in its share, so that no period can hide.
+		from, to := len(samples)*live/n, (len(samples)+1)*live/n
+		return from + int(uint64(uint32(len(samples)+live)*0x9E3779B9)*uint64(to-from)>>32)
+	}
+	want := next()
+	for _, g := range a.groups {
+		for i := 0; i < len(g.spots) && len(samples) < n; i++ {
+			if m.taken.has(g.first + i) {
+				continue
+			}
+			if rank++; rank > want {
+				samples = append(samples, copyOf{g, pointOf(g.spots[i])})
+				want = next()
+			}
+		}
+		m.work += len(g.spots) / 16
+	}
+	m.samples = samples
+	return samples
+}
+
+// ends returns the offset from a long item's centre to one of its ends.
+func ends(size geom.Point) geom.Point {
+	if size.X > size.Y {
+		return geom.Pt(size.X-size.Y, 0)
+	}
+	return geom.Pt(0, size.Y-size.X)
+}
+
+// radius returns how far one must look from a typical sample to see k items.
+func (m *miner) radius(samples []copyOf, k int) int64 {
+	var radii [3]int64
+	for i := range radii {
+		s := samples[(2*i+1)*len(samples)/6]
+		centre, x := s.at.Add(ends(m.sizeOf(s.group.class))), &s.group.space.index
+		r := max(m.lastRadius/2, 1)
+		for shrunk := false; ; {
+			m.search.found = m.search.found[:0]
+			m.search.within(x, centre, geom.Pt(r, r), 8*k)
+			if n := len(m.search.found); n >= 8*k && r > 1 {
+				r, shrunk = r/2, true
+			} else if n > k || shrunk || r == maxSpot || n == len(x.entries) {
+				break
+			} else {
+				r = min(2*r, maxSpot)
+			}
+		}
+		m.distances = m.distances[:0]
+		for _, e := range m.search.found {
+			dx, dy := int64(e.at[0])-centre.X, int64(e.at[1])-centre.Y
+			m.distances = append(m.distances, max(dx, -dx, dy, -dy))
+		}
+		if slices.Sort(m.distances); len(m.distances) > 0 {
+			r = m.distances[min(k, len(m.distances)-1)]
+		}
+		radii[i], m.lastRadius = r, r
+	}
+	slices.Sort(radii[:])
+	return radii[1]
+}
+
+// look appends the items near a sample: all over a pattern, and otherwise at
+// its middle and at both ends, where a wire has its vias.
+func (m *miner) look(s copyOf, r int64, k int) {
+	size, x := m.sizeOf(s.group.class), &s.group.space.index
+	end, around := ends(size), geom.Pt(r, r)
+	switch {
+	case m.kindOf(s.group.class).leaves > 4 && m.kindOf(s.group.class).body != nil:
+		m.search.within(x, s.at, size.Add(around), 16*k)
+	case end.X+end.Y <= r:
+		m.search.within(x, s.at, end.Add(around), 8*k)
+	default:
+		m.search.within(x, s.at.Sub(end), around, 4*k)
+		m.search.within(x, s.at.Add(end), around, 4*k)
+		if end.X+end.Y < 8*r {
+			m.search.within(x, s.at, around, 4*k)
+		}
+	}
+}
+
+// A sighting is an item near a sample.
+type sighting struct {
+	group  *group
+	at     geom.Point
+	sample uint8
+	slot   uint16
+}
+
+// neighbours returns what at least so many samples have around them, in the
+// anchor's orientation.
+func (m *miner) neighbours(a *anchor, samples []copyOf, k, least int) []neighbour {
+	r, sightings := m.radius(samples, k), m.sightings[:0]
+	// Most neighbours are seen once. Counting by a hash that ignores orientation
+	// spares them the map.
+	for i, s := range samples {
+		m.search.found = m.search.found[:0]
+		m.look(s, r, k)
+		for _, e := range m.search.found {
+			g, at := m.groups[e.group], geom.Pt(int64(e.at[0]), int64(e.at[1])).Sub(s.at)
+			x, y := max(at.X, -at.X), max(at.Y, -at.Y)
+			if x+y == 0 && g == s.group || x|y > maxSpot {
+				continue
+			}
+			slot := uint16((uint64(g.class>>3)<<44 ^ uint64(min(x, y))<<22 + uint64(max(x, y))) * 0x9E3779B97F4A7C15 >> 48)
+			m.counts[slot] = min(m.counts[slot]+1, maxSamples)
+			sightings = append(sightings, sighting{g, at, uint8(i), slot})
+		}
+	}
+	m.work += len(sightings)
+	m.found = m.found[:0]
+	clear(m.foundAt)
+	live := a.live()
+	for _, s := range sightings {
+		if int(m.counts[s.slot]) >= least {
+			back := a.orient(samples[s.sample].group).Inverse()
+			n := m.neighbour(member{m.turn(s.group.class, back), back.Apply(s.at)})
+			n.mask[0] |= 1 << s.sample
+			n.weight, n.seen = n.weight+s.group.weight(live), n.seen+1
+		}
+	}
+	for _, s := range sightings {
+		m.counts[s.slot] = 0
+	}
+	m.sightings = sightings
+	m.addFrames(a)
+	return slices.DeleteFunc(m.found, func(n neighbour) bool { return n.weight <= 0 || n.mask.count() < least })
+}
+
+func (m *miner) neighbour(of member) *neighbour {
+	key := [3]int32{int32(of.class), int32(of.at.X), int32(of.at.Y)}
+	i, known := m.foundAt[key]
+	if !known {
+		i, m.foundAt[key] = len(m.found), len(m.found)
+		m.found = append(m.found, neighbour{member: of})
+	}
+	return &m.found[i]
+}
+
+// addFrames notes each neighbour also as the anchor's other frames see it.
+func (m *miner) addFrames(a *anchor) {
+	if len(a.frames) < 2 {
+		return
+	}
+	m.unturned = append(m.unturned[:0], m.found...)
+	for word, o := range a.frames[1:] {
+		back := o.Inverse()
+		for _, seen := range m.unturned {
+			n := m.neighbour(member{m.turn(seen.class, back), back.Apply(seen.at)})
+			n.mask[word+1] = seen.mask[0]
+			n.weight, n.seen = n.weight+seen.weight, n.seen+seen.seen
+		}
+	}
+	m.work += len(a.frames) * len(m.unturned)
+}
+
+// weight estimates what taking one item saves, in sixteenths of a bit, if up to
+// n of the group's go.
+func (g *group) weight(n int) int {
+	if g.live <= 4*n {
+		return 16 * (g.fixed + g.steps) / len(g.spots)
+	}
+	return 16*g.steps/len(g.spots) - int(growth)*23/256 // 16 over ln 2
+}

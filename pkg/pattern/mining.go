@@ -1,0 +1,201 @@
+package pattern
+
+import (
+	"errors"
+
+	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/memory"
+	"github.com/oasispipe/oasispipe/internal/mine"
+	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/spool"
+	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/tile"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A tile is measured in items. An element weighs as much as elementWeight of
+// them, and each takes up to bytesPerItem, with what the next stages hold.
+const (
+	elementWeight = 8
+	bytesPerItem  = 160
+	defaultTile   = 6 << 20
+)
+
+// mining is the state of one run of the method Mine.
+type mining struct {
+	Mined
+	dst     layout.Sink
+	options Options
+	stored  *store.Layout
+	// written are the new cells so far. A later tile may find them again.
+	written map[string]bool
+
+	// These are the small cells that wait for a full tile.
+	cells    []*hierarchy.Node
+	notes    [][]layout.Record
+	elements [][]*layout.Element
+	weight   int64
+}
+
+func weigh(e *layout.Element) (items, shape int64) {
+	return mine.Weight(e), elementWeight + int64(len(e.Points))
+}
+
+// pass is the whole stage at effort 1.
+func (m *mining) pass(record layout.Record) error {
+	if e, ok := record.(*layout.Element); ok {
+		m.CopiesIn = tally.Add(m.CopiesIn, e.Count())
+	}
+	return m.write(m.dst, record)
+}
+
+func (m *mining) write(dst layout.Sink, record layout.Record) error {
+	switch r := record.(type) {
+	case *layout.Element:
+		m.CopiesOut = tally.Add(m.CopiesOut, r.Count())
+	case *layout.Header:
+		header := *r
+		header.KeepHierarchy = header.KeepHierarchy || m.options.KeepHierarchy
+		m.options.KeepHierarchy, record = header.KeepHierarchy, &header
+	}
+	return dst.Write(record)
+}
+
+func (m *mining) run(stored *store.Layout) error {
+	m.stored = stored
+	if err := stored.WriteHead(layout.SinkFunc(m.pass)); err != nil {
+		return err
+	}
+	capacity := int64(memory.Window(m.options.Memory, bytesPerItem, defaultTile))
+	for _, cell := range stored.Cells() {
+		if err := m.addCell(cell, capacity); err != nil {
+			return err
+		}
+	}
+	return m.flush()
+}
+
+func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
+	var notes []layout.Record
+	var elements []*layout.Element
+	var weight int64
+	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
+		switch r := record.(type) {
+		case *layout.Note:
+			notes = append(notes, r)
+		case *layout.Element:
+			items, shape := weigh(r)
+			m.CopiesIn, weight = tally.Add(m.CopiesIn, r.Count()), tally.Add(weight, tally.Add(items, shape))
+			if elements = append(elements, r); weight > capacity {
+				elements = nil
+			}
+		}
+		return nil
+	}), m.stored.Body(cell))
+	if err != nil {
+		return err
+	}
+	if tally.Add(m.weight, weight) > capacity {
+		if err := m.flush(); err != nil {
+			return err
+		}
+	}
+	if weight > capacity {
+		return m.mineLarge(cell, notes, weight, capacity)
+	}
+	m.cells, m.notes, m.elements = append(m.cells, cell), append(m.notes, notes), append(m.elements, elements)
+	m.weight += weight + elementWeight
+	return nil
+}
+
+// mine searches one tile, and writes the patterns that are new.
+func (m *mining) mine(cells [][]*layout.Element) ([][]*layout.Element, error) {
+	m.Tiles++
+	out, patterns := mine.Run(cells, mine.Options{
+		Effort: m.options.Effort, MineTexts: m.options.MineTexts, KeepHierarchy: m.options.KeepHierarchy,
+		Types: reptype.Set(m.options.Types), Name: m.freeName,
+	})
+	for _, p := range patterns {
+		if m.written[p.Name] {
+			continue
+		}
+		m.written[p.Name] = true
+		m.Patterns++
+		if err := m.writeCell(m.dst, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements); err != nil {
+			return nil, err
+		}
+	}
+	return out, nil
+}
+
+// freeName avoids the input's cells. One of them may have had this content once.
+func (m *mining) freeName(name string) string {
+	for m.stored.Node(name) != nil {
+		name += "_"
+	}
+	return name
+}
+
+func (m *mining) writeCell(dst layout.Sink, cell *layout.Cell, notes []layout.Record, elements []*layout.Element) error {
+	if cell != nil {
+		notes = append([]layout.Record{cell}, notes...)
+	}
+	for _, record := range notes {
+		if err := dst.Write(record); err != nil {
+			return err
+		}
+	}
+	for i, e := range elements {
+		if elements[i] = nil; e != nil {
+			if err := m.write(dst, e); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// flush searches the waiting cells together.
+func (m *mining) flush() error {
+	if m.cells == nil {
+		return nil
+	}
+	cells, notes, elements := m.cells, m.notes, m.elements
+	m.cells, m.notes, m.elements, m.weight = nil, nil, nil, 0
+	out, err := m.mine(elements)
+	for i := 0; err == nil && i < len(cells); i++ {
+		err = m.writeCell(m.dst, cells[i].Cell, notes[i], out[i])
+	}
+	return err
+}
+
+// mineLarge searches a cell tile by tile. Its new body waits in a spool until
+// all its patterns are written.
+func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, capacity int64) (err error) {
+	if err := m.options.Limits.CheckCopies(uint64(weight)); err != nil {
+		return &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
+	}
+	spoolBytes := memory.Budget(m.options.Memory) / 32
+	body := spool.NewRecords(spoolBytes)
+	defer func() { err = errors.Join(err, body.Close()) }()
+	if err := m.writeCell(body, cell.Cell, notes, nil); err != nil {
+		return err
+	}
+	large := tile.Cell{
+		Elements: func(visit func(*layout.Element) error) error { return m.stored.Elements(cell, visit) },
+		Weight:   weight,
+		Weigh:    weigh,
+	}
+	err = tile.Cut(large, capacity, spoolBytes, func(elements []*layout.Element) error {
+		out, err := m.mine([][]*layout.Element{elements})
+		if err != nil {
+			return err
+		}
+		return m.writeCell(body, nil, nil, out[0])
+	})
+	if err != nil {
+		return err
+	}
+	return layout.Copy(m.dst, body.Range(0, body.Size()))
+}

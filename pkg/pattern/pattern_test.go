@@ -1,0 +1,118 @@
+package pattern
+
+import (
+	"fmt"
+	"reflect"
+	"runtime"
+	"testing"
+
+	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/testkit"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+func apply(t *testing.T, in pipe.Buffer, options Options) (out pipe.Buffer, report Report) {
+	t.Helper()
+	out = testkit.Apply(t, func(dst layout.Sink, src layout.Source) (err error) {
+		report, err = Run(dst, src, options)
+		return err
+	}, in)
+	return out, report
+}
+
+func decode(dst layout.Sink, src layout.Source) error { return Decode(dst, src, Options{}) }
+
+// inPatterns returns the elements of pattern cells.
+func inPatterns(records pipe.Buffer) (elements []*layout.Element) {
+	var cell *layout.Cell
+	for _, record := range records {
+		switch r := record.(type) {
+		case *layout.Cell:
+			cell = r
+		case *layout.Element:
+			if cell.Pattern {
+				elements = append(elements, r)
+			}
+		}
+	}
+	return elements
+}
+
+func TestEveryOptionIsLossless(t *testing.T) {
+	for _, options := range []Options{{}, {Effort: 1}, {Effort: 3}, {MineTexts: true}, {KeepHierarchy: true}, {Memory: 60_000}, {Types: 0b1110}} {
+		t.Run(fmt.Sprint(options), func(t *testing.T) {
+			patterns := 0
+			for seed := range 25 {
+				in := testkit.Random(seed)
+				once, _ := apply(t, in, options)
+				twice, _ := apply(t, once, options)
+				decoded := testkit.Apply(t, decode, twice)
+				for _, out := range []pipe.Buffer{once, twice, decoded} {
+					testkit.Same(t, in, out)
+				}
+				if inPatterns(decoded) != nil {
+					t.Fatalf("seed %d: patterns are left after Decode", seed)
+				}
+				for _, e := range inPatterns(once) {
+					if patterns++; e.Kind == layout.Text && !options.MineTexts {
+						t.Fatalf("seed %d: a text left its cell", seed)
+					}
+				}
+			}
+			if want := options.Effort != 1 && !options.KeepHierarchy; (patterns > 0) != want {
+				t.Errorf("%d elements in patterns", patterns)
+			}
+		})
+	}
+}
+
+// group returns a dozen shapes, turned and moved.
+func group(o geom.Orient, origin geom.Point) (out pipe.Buffer) {
+	for i := range int64(12) {
+		shape, at := layout.NewPolygon(layout.Layer{Number: uint64(i % 3)}, []geom.Point{{X: 70 * i}, {X: 70*i + 31 + i, Y: 3}, {X: 70 * i, Y: 50 + i*i}})
+		shape, shift := shape.Oriented(o)
+		out = append(out, &layout.Element{Shape: shape, At: []geom.Point{o.Apply(at).Add(shift).Add(origin)}})
+	}
+	return out
+}
+
+func TestOnePatternServesAllOrientationsAndCells(t *testing.T) {
+	in, random := pipe.Buffer{&layout.Header{Unit: 1000}}, testkit.Rand(1)
+	for cell := range 5 {
+		in = append(in, &layout.Cell{Name: fmt.Sprint("cell", cell)})
+		for o := range geom.Orient(8) {
+			in = append(in, group(o, geom.Pt(random.Int64N(1e6), random.Int64N(1e6)))...)
+		}
+	}
+	out, report := apply(t, in, Options{})
+	testkit.Same(t, in, out)
+	if want := (Mined{Tiles: 1, Patterns: 1, CopiesIn: 480, CopiesOut: 52}); *report.Mined != want {
+		t.Errorf("got %+v, want %+v", *report.Mined, want)
+	}
+}
+
+func TestHugeArrayStaysFolded(t *testing.T) {
+	array := &layout.Element{
+		Shape: layout.Shape{Kind: layout.Rect, Size: geom.Pt(10, 10)}, At: []geom.Point{{}},
+		Rep: &layout.Repetition{N: 1e6, M: 1e6, A: geom.Pt(20, 0), B: geom.Pt(0, 20)},
+	}
+	out, _ := apply(t, pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}, array}, Options{})
+	if len(out) != 3 || !reflect.DeepEqual(out[2], array) {
+		t.Errorf("got %+v", out[len(out)-1])
+	}
+}
+
+func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
+	in := sample.Chip(20)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	one, report := apply(t, in, Options{})
+	runtime.GOMAXPROCS(5)
+	if five, _ := apply(t, in, Options{}); !reflect.DeepEqual(one, five) {
+		t.Error("the records differ")
+	}
+	if report.Mined.CopiesOut*4 > report.Mined.CopiesIn {
+		t.Errorf("the sample's cells were not found: %+v", report.Mined)
+	}
+}
