@@ -5,7 +5,6 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"syscall"
 )
 
 var tunes = func() map[string]int {
@@ -49,9 +48,9 @@ func (m *miner) debug(p pass) {
 	for _, g := range m.groups {
 		bits += g.fixed + g.steps
 	}
-	var ru syscall.Rusage
-	syscall.Getrusage(0, &ru)
-	fmt.Fprintf(os.Stderr, "%v items %d groups %d bytes %d gained %d spaces %d work %d visited %d cpu %.2f rss %d\n", p, m.items, len(m.groups), bits/8, m.gained/8, len(m.spaces), m.work, m.search.visited, float64(ru.Utime.Nano()+ru.Stime.Nano())/1e9, ru.Maxrss>>10)
+	stat, _ := os.ReadFile("/proc/self/stat")
+	f := strings.Fields(string(stat))
+	fmt.Fprintf(os.Stderr, "%v items %d groups %d bytes %d gained %d spaces %d work %d visited %d cpu %s rss %s\n", p, m.items, len(m.groups), bits/8, m.gained/8, len(m.spaces), m.work, m.search.visited, f[13], f[23])
 }
 
 func (m *miner) rank(a *anchor) int {

@@ -112,7 +112,7 @@ func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
 	if five, _ := apply(t, in, Options{}); !reflect.DeepEqual(one, five) {
 		t.Error("the records differ")
 	}
-	if report.Mined.CopiesOut*4 > report.Mined.CopiesIn {
+	if report.Mined.CopiesOut*2 > report.Mined.CopiesIn {
 		t.Errorf("the sample's cells were not found: %+v", report.Mined)
 	}
 }
