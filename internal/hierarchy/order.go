@@ -38,6 +38,22 @@ func (o *Order) Add(record layout.Record) error {
 	return nil
 }
 
+// Check is Add, and also holds the record to the rules for its own fields.
+func (o *Order) Check(record layout.Record) error {
+	if err := o.Add(record); err != nil {
+		return err
+	}
+	switch r := record.(type) {
+	case *layout.Element:
+		return r.Validate()
+	case *layout.Note:
+		if r.Tag%2 == 0 || r.Tag == 1 {
+			return fmt.Errorf("a note cannot have the tag %d", r.Tag)
+		}
+	}
+	return nil
+}
+
 // End checks that the layout may end here.
 func (o *Order) End() error {
 	if !o.started {

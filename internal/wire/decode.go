@@ -200,3 +200,21 @@ func (c *cursor) value() layout.Value {
 	}
 	return v
 }
+
+// Normalize gives a polygon from anybody's stage the form that ours rely on.
+// It changes the points and positions in place.
+func Normalize(e *layout.Element) error {
+	if e.Kind != layout.Polygon {
+		return nil
+	}
+	shape, shift := layout.NewPolygon(e.Layer, e.Points)
+	shape.Props = e.Props
+	e.Shape = shape
+	if shift == (geom.Point{}) {
+		return nil
+	}
+	for i := range e.At {
+		e.At[i] = e.At[i].Add(shift)
+	}
+	return e.Validate()
+}

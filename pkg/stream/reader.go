@@ -10,7 +10,6 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/wire"
-	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -76,14 +75,14 @@ func (r *Reader) read() (layout.Record, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := check(&r.order, record); err != nil {
+	if err := r.order.Check(record); err != nil {
 		return nil, err
 	}
 	switch record := record.(type) {
 	case *layout.Cell:
 		r.cell = record.Name
 	case *layout.Element:
-		if err := normalize(record); err != nil {
+		if err := wire.Normalize(record); err != nil {
 			return nil, err
 		}
 	}
@@ -120,21 +119,4 @@ func (r *Reader) readEnd(payload, whole []byte) error {
 		return err
 	}
 	return r.order.End()
-}
-
-// normalize gives a polygon from anybody's stage the form that ours rely on.
-func normalize(e *layout.Element) error {
-	if e.Kind != layout.Polygon {
-		return nil
-	}
-	shape, shift := layout.NewPolygon(e.Layer, e.Points)
-	shape.Props = e.Props
-	e.Shape = shape
-	if shift == (geom.Point{}) {
-		return nil
-	}
-	for i := range e.At {
-		e.At[i] = e.At[i].Add(shift)
-	}
-	return e.Validate()
 }

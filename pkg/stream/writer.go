@@ -5,7 +5,6 @@ package stream
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"hash/crc32"
 	"io"
 
@@ -43,7 +42,7 @@ func (w *Writer) Write(record layout.Record) error {
 	if w.err != nil {
 		return w.err
 	}
-	if w.err = check(&w.order, record); w.err != nil {
+	if w.err = w.order.Check(record); w.err != nil {
 		return w.err
 	}
 	if w.buf = wire.AppendRecord(w.buf, record); len(w.buf) >= flushSize {
@@ -74,20 +73,4 @@ func (w *Writer) flush() {
 	w.sum = crc32.Update(w.sum, crc32.IEEETable, w.buf)
 	_, w.err = w.out.Write(w.buf)
 	w.buf = w.buf[:0]
-}
-
-// check holds a record to the rules that both directions share.
-func check(order *hierarchy.Order, record layout.Record) error {
-	if err := order.Add(record); err != nil {
-		return err
-	}
-	switch r := record.(type) {
-	case *layout.Element:
-		return r.Validate()
-	case *layout.Note:
-		if r.Tag%2 == 0 || r.Tag == 1 {
-			return fmt.Errorf("a note cannot have the tag %d", r.Tag)
-		}
-	}
-	return nil
 }
