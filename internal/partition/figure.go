@@ -91,8 +91,33 @@ func (f Figure) column() Figure {
 	return f[:n]
 }
 
-// Outline returns the vertices, counter-clockwise, of a figure that is one
-// piece which every vertical line meets in one stretch.
+// Monotone reports whether a Sound figure is one piece that every vertical line
+// meets in one stretch.
+func (f Figure) Monotone() bool {
+	if len(f) < 4 || len(f.column()) != 2 {
+		return false
+	}
+	bottom, top := f[0].At.Y, f[1].At.Y
+	for f = f[2:]; len(f) > 2; f = f[2:] {
+		switch lo, hi := f[0].At.Y, f[1].At.Y; {
+		case f[0].Weight+f[1].Weight != 0 || f[0].Weight%2 == 0:
+			return false
+		case lo == bottom && hi < top:
+			bottom = hi
+		case hi == bottom:
+			bottom = lo
+		case hi == top && lo > bottom:
+			top = lo
+		case lo == top:
+			top = hi
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// Outline returns the vertices of a Monotone figure, counter-clockwise.
 func (f Figure) Outline() []geom.Point {
 	outline := make([]geom.Point, len(f))
 	outline[0], outline[len(f)-1] = f[0].At, f[1].At

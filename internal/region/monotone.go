@@ -48,6 +48,49 @@ func (s stretch) fork(p geom.Point) (lower, upper *strand) {
 // Monotone cuts the region between its own vertices into pieces that every
 // vertical line meets in one stretch. Their outlines run counter-clockwise.
 func (r Region) Monotone() (pieces [][]geom.Point, sound bool) {
+	if pieces, sound = r.strands(); !sound || len(pieces) < 2 {
+		return pieces, sound
+	}
+	// The scan takes vertical edges to lean, and so cuts at some steps for nothing.
+	chains := NewChains(len(pieces))
+	owners := map[Edge]int{}
+	for i, outline := range pieces {
+		chains.Start(i, geom.Bounds(outline))
+		for k, p := range outline {
+			owners[Edge{p, outline[(k+1)%len(outline)]}] = i
+		}
+	}
+	for i, outline := range pieces {
+		for k, p := range outline {
+			q := outline[(k+1)%len(outline)]
+			if j, shared := owners[Edge{q, p}]; shared && j < i {
+				chains.Join(i, j, min(p.X, q.X), max(p.X, q.X))
+			}
+		}
+	}
+	var joined [][]geom.Point
+	for _, members := range chains.List() {
+		// Start on an edge of the union, and follow the edges that it keeps.
+		next, start := map[geom.Point]geom.Point{}, geom.Point{}
+		for _, i := range members {
+			for k, p := range pieces[i] {
+				q := pieces[i][(k+1)%len(pieces[i])]
+				if j, shared := owners[Edge{q, p}]; !shared || chains.find(j) != chains.find(i) {
+					next[p], start = q, p
+				}
+			}
+		}
+		outline := make([]geom.Point, len(next))
+		for k := range outline {
+			outline[k], start = start, next[start]
+		}
+		joined = append(joined, outline)
+	}
+	return joined, true
+}
+
+// strands cuts the region into pieces that are monotone in the order of the scan.
+func (r Region) strands() (pieces [][]geom.Point, sound bool) {
 	above := make([]stretch, len(r)) // by floor
 	sound = newScan(r).run(func(s *stop) {
 		finish := func(strands ...*strand) {

@@ -13,7 +13,7 @@ func (r Region) Split(limit int) (pieces [][]geom.Point, sound bool) {
 	if r.OddEdges() == 0 {
 		return r.Strips(limit)
 	}
-	monotone, sound := r.Monotone()
+	monotone, sound := r.strands()
 	if !sound {
 		return nil, false
 	}

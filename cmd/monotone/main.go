@@ -1,0 +1,46 @@
+// Monotone cuts polygons and paths into monotone pieces.
+package main
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/pkg/fracture"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "monotone",
+		Summary: "cut polygons and paths into monotone pieces",
+		Args:    "[FILE]",
+		MaxArgs: 1,
+		About: `Every line across the axis meets a piece in one stretch. By default the cuts are
+among those of a partition into the fewest rectangles. Nothing is rounded but by
+--snap, or by --merge where slanted edges cross between grid points.
+
+The flags on shots may be given here or to rectmap, with the same result.`,
+		Examples: []string{
+			"oasisread --flatten chip.gds | monotone --merge | rectmap | oasiswrite -o mask.oas",
+			"monotone --cut scan --axis y chip.gds | oasiswrite -o pieces.oas",
+		},
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag()}, flags.Monotone(), flags.Shots()),
+		Run:   run,
+	})
+}
+
+func run(r *cli.Run) error {
+	return r.Filter(func(dst layout.Sink, src *input.File) error {
+		options, err := flags.FractureOptions(r, src.Header)
+		if err != nil {
+			return err
+		}
+		report, err := fracture.Monotone(dst, src, options)
+		if err != nil {
+			return err
+		}
+		return cli.Report(r, report)
+	})
+}

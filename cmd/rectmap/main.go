@@ -1,0 +1,49 @@
+// Rectmap cuts pieces into rectangles, L-shapes and trapezoids.
+package main
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/pkg/fracture"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "rectmap",
+		Summary: "cut pieces into rectangles, L-shapes and trapezoids",
+		Args:    "[FILE]",
+		MaxArgs: 1,
+		About: `Each Manhattan polygon gets the fewest rectangles, and each rectangle a symbol of
+its width and height. Edges at 45 degrees give exact trapezoids. Pieces at other
+angles pass on exactly unless --snap is given.
+
+The flags on shots may be given here or to monotone, with the same result.`,
+		Examples: []string{
+			"monotone chip.gds | rectmap --bits 16 | lzpat --method lz78 | oasiswrite -o mask.oas",
+			"monotone --merge chip.gds | rectmap --sliver 0.1 --l-shapes --report shots.json | oasiswrite -o mask.oas",
+		},
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag()}, flags.Rectmap(), flags.Shots()),
+		Run:   run,
+	})
+}
+
+func run(r *cli.Run) error {
+	return r.Filter(func(dst layout.Sink, src *input.File) error {
+		options, err := flags.FractureOptions(r, src.Header)
+		if err != nil {
+			return err
+		}
+		report, err := fracture.Rectmap(dst, src, options)
+		if err != nil {
+			return err
+		}
+		if off := report.Total.SnapError; off > 0 {
+			r.Summarize("--snap moved outlines by at most %.2f database units", off)
+		}
+		return cli.Report(r, report)
+	})
+}

@@ -1,0 +1,105 @@
+// Package fracture turns drawn shapes into the shots of a variable-shaped-beam
+// mask writer. Monotone cuts polygons and paths into monotone pieces, and
+// Rectmap cuts pieces into rectangles, L-shapes and trapezoids.
+//
+// A Manhattan polygon gets the fewest rectangles, by a matching among the
+// chords between its reflex corners, in about O(n log n) for n vertices. The
+// options on slivers and L-shapes add a local search of linear cost. Each
+// distinct polygon is planned once, whatever its position and orientation.
+// Without merging, memory does not grow with the number of shapes.
+package fracture
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust both stages. The zero value gives the fewest rectangles.
+// Lengths are in database units, and 0 turns their rule off.
+//
+// Monotone hands the rules from Sliver to Snap on to Rectmap, which follows
+// those that it is not given itself.
+type Options struct {
+	// Merge first joins the overlapping and abutting shapes of each layer in
+	// each cell, with those of the pattern cells that it places. Merged shapes
+	// lose their properties.
+	Merge bool
+	// Axis is that of the pieces: layout.AxisX if it is 0. Rectmap keeps the
+	// axis of pieces that have one.
+	Axis layout.Axis
+	// Scan makes Monotone cut by a plain scan line, which gives more rectangles.
+	Scan bool
+
+	// Sliver is the width below which a shot is a sliver, and so avoided.
+	Sliver int64
+	// ShotsPerSliver is how many more shots one sliver fewer is worth.
+	ShotsPerSliver int64
+	// MaxShot is the longest side of a shot.
+	MaxShot int64
+	// CD is the width up to which a feature should not be cut along its length.
+	CD int64
+	// LShapes pairs rectangles into L-shaped shots.
+	LShapes bool
+	// Snap rounds to the grid what has no exact shots: edges at other angles
+	// than multiples of 45 degrees, circles, and paths off the grid.
+	Snap bool
+
+	// Bits is the size of Rectmap's symbols: 8, 16 or 32, or 0 for the smallest
+	// that holds each rectangle.
+	Bits int
+	// SplitOversize makes Rectmap cut the rectangles that no symbol holds.
+	SplitOversize bool
+
+	// Memory is the budget in bytes for merging, or 0 for a share of the machine's.
+	Memory   int64
+	Limits   layout.Limits
+	Warnings *layout.Warnings
+}
+
+// mostShotsPerSliver keeps costs within 64 bits.
+const mostShotsPerSliver = 1000
+
+func (o Options) validate() error {
+	switch {
+	case min(o.Sliver, o.MaxShot, o.CD) < 0 || max(o.Sliver, o.MaxShot, o.CD) > geom.MaxCoord:
+		return errors.New("a length for fracture is negative or beyond 2^60")
+	case o.ShotsPerSliver < 0 || o.ShotsPerSliver > mostShotsPerSliver:
+		return fmt.Errorf("%d shots per sliver are not between 0 and %d", o.ShotsPerSliver, mostShotsPerSliver)
+	case o.Bits != 0 && o.Bits != 8 && o.Bits != 16 && o.Bits != 32:
+		return fmt.Errorf("a symbol has 8, 16 or 32 bits, not %d", o.Bits)
+	case o.Axis > layout.AxisY:
+		return fmt.Errorf("there is no axis %d", o.Axis)
+	}
+	return nil
+}
+
+func (o Options) rules() shot.Rules {
+	r := shot.Rules{
+		Sliver: o.Sliver, ShotsPerSliver: o.ShotsPerSliver, MaxShot: o.MaxShot, CD: o.CD,
+		LShapes: o.LShapes, Snap: o.Snap, Limits: o.Limits,
+	}
+	if o.SplitOversize {
+		r.MaxRect = 1<<(cmp.Or(o.Bits, 32)/2) - 1
+	}
+	return r
+}
+
+// Monotone cuts polygons and paths into monotone pieces, only where their shots
+// will be cut too. Its report describes the shots that Rectmap will make.
+func Monotone(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	options.SplitOversize = false
+	return run(&stage{Options: options, dst: dst}, src)
+}
+
+// Rectmap cuts pieces, and any other drawn shapes, into shots. It writes each
+// piece's rectangles in a row, with their symbols, and then a separator. It
+// gives the same shots with Monotone before it as without.
+func Rectmap(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	options.Scan = false
+	return run(&stage{Options: options, dst: dst, toShots: true}, src)
+}

@@ -1,0 +1,172 @@
+package fracture
+
+import (
+	"errors"
+	"math/big"
+
+	"github.com/oasispipe/oasispipe/internal/batch"
+	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/merge"
+	"github.com/oasispipe/oasispipe/internal/outline"
+	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+const (
+	lostProps  = "properties of shapes are lost in merging"
+	lostNoArea = "shapes without area vanish in merging"
+	notMerged  = "circles and paths whose outline leaves the grid are not merged; --snap rounds them"
+)
+
+// leavesGrid reports whether merging must leave a drawn shape out.
+func (s *stage) leavesGrid(e *layout.Element) bool {
+	if s.Snap || e.Kind != layout.Circle && e.Kind != layout.Path {
+		return false
+	}
+	_, exact := outline.Of(&e.Shape)
+	return !exact
+}
+
+// storeForMerging keeps a record until all pattern cells are known.
+func (s *stage) storeForMerging(record layout.Record) error {
+	switch r := record.(type) {
+	case *layout.Separator:
+		return nil
+	case *layout.Note:
+		if r.Tag == tagPolygon {
+			return nil
+		}
+		s.hasNotes = true
+	case *layout.Element:
+		s.unmerged = s.unmerged || s.leavesGrid(r)
+	}
+	return s.stored.Write(record)
+}
+
+func (s *stage) mergeAll() error {
+	if err := s.stored.Finish(s.Limits); err != nil {
+		return err
+	}
+	if err := s.handOnRules(); err != nil {
+		return err
+	}
+	for _, cell := range s.stored.Cells() {
+		if cell.Dissolves() {
+			continue
+		}
+		if err := s.mergeCell(cell); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
+	if err := s.route(cell.Cell); err != nil {
+		return err
+	}
+	if s.hasNotes {
+		err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
+			if _, isNote := record.(*layout.Note); isNote {
+				return s.pass(record)
+			}
+			return nil
+		}), s.stored.Body(cell))
+		if err != nil {
+			return err
+		}
+	}
+	layers := merge.NewLayers(merge.Options{Memory: s.Memory, Limits: s.Limits})
+	defer func() { err = errors.Join(err, layers.Close()) }()
+	err = s.stored.Dissolve(cell, func(e *layout.Element) error {
+		if s.leavesGrid(e) && !s.toShots {
+			s.Warnings.AddElement(notMerged, s.cell, e)
+		}
+		if !e.Kind.HasArea() || s.leavesGrid(e) {
+			return s.route(e)
+		}
+		s.countMerged(e)
+		return layers.Add(e)
+	})
+	for _, layer := range layers.List() {
+		if err == nil {
+			err = s.mergeLayer(layers, layer)
+		}
+	}
+	var place *layout.InputError
+	if errors.As(err, &place) && place.Cell == "" {
+		place.Cell = cell.Name
+	}
+	return err
+}
+
+// countMerged notes the area that goes into merging, and what it loses there.
+func (s *stage) countMerged(e *layout.Element) {
+	points, exact := outline.Of(&e.Shape)
+	l, area := s.ledger(e.Layer), region.DoubleArea(points)
+	if !exact {
+		l.SnapError = max(l.SnapError, outline.Deviation(&e.Shape))
+		s.Warnings.AddElement(snapped, s.cell, e)
+	}
+	if area.Sign() == 0 && len(region.New(points)) == 0 {
+		s.Warnings.AddElement(lostNoArea, s.cell, e)
+	} else if len(e.Props) > 0 {
+		s.Warnings.AddElement(lostProps, s.cell, e)
+	}
+	l.doubleIn.Add(&l.doubleIn, area.Mul(area.Abs(area), big.NewInt(e.Count())))
+}
+
+// mergeLayer queues the merged polygons of a layer, equal ones together.
+func (s *stage) mergeLayer(layers *merge.Layers, layer layout.Layer) error {
+	var window batch.Batch
+	empty := func() error {
+		for _, e := range window.Take() {
+			if err := s.queue(&job{members: []*layout.Element{e}, merged: true}, e); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	var points []geom.Point
+	rounding, err := layers.Merge(layer, func(p merge.Polygon) error {
+		shape := layout.Shape{Kind: layout.Rect, Layer: layer}
+		if box, isRect := p.Box(); !box.Size().InRange() {
+			return &layout.InputError{Offset: -1, Layer: &layer, Err: layout.ErrOverflow}
+		} else if shape.Size = box.Size(); !isRect {
+			points = appendBridged(points[:0], p)
+			shape = layout.Shape{Kind: layout.Polygon, Layer: layer, Points: points}
+		}
+		if window.Add(&shape, p.Outer[0]); window.Full() {
+			return empty()
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if rounding.Count > 0 {
+		s.ledger(layer).add(&Counts{RoundedPoints: 1}, rounding.Count)
+		s.warnAt(roundedPoints, rounding.Count, s.cell, layer, rounding.First)
+	}
+	return empty()
+}
+
+// appendBridged appends one outline for a polygon with holes, relative to its
+// first vertex. It goes to each hole and back by the same two Manhattan lines,
+// which cancel in a figure.
+func appendBridged(points []geom.Point, p merge.Polygon) []geom.Point {
+	origin := p.Outer[0]
+	for _, v := range p.Outer {
+		points = append(points, v.Sub(origin))
+	}
+	for _, hole := range p.Holes {
+		start := hole[0].Sub(origin)
+		points = append(points, geom.Point{}, geom.Point{X: start.X})
+		for _, v := range hole {
+			points = append(points, v.Sub(origin))
+		}
+		points = append(points, start, geom.Point{X: start.X})
+	}
+	return points
+}

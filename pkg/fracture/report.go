@@ -1,0 +1,151 @@
+package fracture
+
+import (
+	"maps"
+	"math/big"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A Report has the figures of a stage. A cell counts once, however often it is placed.
+type Report struct {
+	// Unit is the number of database units in a micron.
+	Unit   float64       `json:"unit"`
+	Total  Counts        `json:"total"`
+	Layers []LayerReport `json:"layers"`
+}
+
+// A LayerReport has the figures of one layer.
+type LayerReport struct {
+	Layer    uint64 `json:"layer"`
+	Datatype uint64 `json:"datatype"`
+	Counts
+}
+
+// Counts are the measures of a fracture. Lengths and areas are in database units.
+type Counts struct {
+	// Figures are the shapes to be cut, after any merging. PlainRectangles are
+	// those among them that are rectangles already.
+	Figures         int64 `json:"figures"`
+	PlainRectangles int64 `json:"plain_rectangles"`
+	// Fractured are the other figures that were planned. The rest of them,
+	// whose share is ReuseRate, took the plan of an equal one.
+	Fractured int64   `json:"fractured"`
+	ReuseRate float64 `json:"reuse_rate"`
+	// Pieces are the monotone pieces.
+	Pieces int64 `json:"pieces"`
+	// Shots is the sum of Rectangles, LShapes and Trapezoids.
+	Shots      int64 `json:"shots"`
+	Rectangles int64 `json:"rectangles"`
+	LShapes    int64 `json:"l_shapes"`
+	Trapezoids int64 `json:"trapezoids"`
+	// Unmapped are the rectangles that no symbol holds.
+	Unmapped int64 `json:"unmapped"`
+	// ExactPolygons have edges at other angles, and are no shots. Unchanged are
+	// the shapes that were passed on, and are no figures.
+	ExactPolygons int64 `json:"exact_polygons"`
+	Unchanged     int64 `json:"unchanged"`
+	// Slivers are the shots narrower than Options.Sliver. SmallFigures are also
+	// shorter than that.
+	Slivers      int64 `json:"slivers"`
+	SliverLength int64 `json:"sliver_length"`
+	SmallFigures int64 `json:"small_figures"`
+	// SplitCDs are the features of at most Options.CD that are cut along their length.
+	SplitCDs int64 `json:"split_cds"`
+	// AreaIn counts overlaps as often as they are covered.
+	AreaIn  float64 `json:"area_in"`
+	AreaOut float64 `json:"area_out"`
+	// RoundedPoints are the crossings of slanted edges that moved to the grid.
+	RoundedPoints int64 `json:"rounded_points"`
+	// SnapError bounds how far Options.Snap has moved an outline.
+	SnapError float64 `json:"snap_error"`
+	// Rounded says that the shots need not cover exactly the area that came in.
+	Rounded bool `json:"rounded"`
+}
+
+// RoundedLayers returns the layers whose Rounded is set.
+func (r Report) RoundedLayers() (layers []layout.Layer) {
+	for _, l := range r.Layers {
+		if l.Rounded {
+			layers = append(layers, layout.Layer{Number: l.Layer, Type: l.Datatype})
+		}
+	}
+	return layers
+}
+
+// A ledger adds up counts, with exact areas.
+type ledger struct {
+	Counts
+	doubleIn, doubleOut big.Int
+}
+
+// add adds counts n times. Their areas and rates are left out.
+func (c *Counts) add(d *Counts, n int64) {
+	for _, field := range [...][2]*int64{
+		{&c.Figures, &d.Figures}, {&c.PlainRectangles, &d.PlainRectangles}, {&c.Fractured, &d.Fractured},
+		{&c.Pieces, &d.Pieces}, {&c.Rectangles, &d.Rectangles}, {&c.LShapes, &d.LShapes}, {&c.Trapezoids, &d.Trapezoids},
+		{&c.Unmapped, &d.Unmapped}, {&c.ExactPolygons, &d.ExactPolygons}, {&c.Unchanged, &d.Unchanged},
+		{&c.Slivers, &d.Slivers}, {&c.SliverLength, &d.SliverLength}, {&c.SmallFigures, &d.SmallFigures},
+		{&c.SplitCDs, &d.SplitCDs}, {&c.RoundedPoints, &d.RoundedPoints},
+	} {
+		if *field[1] != 0 {
+			*field[0] = tally.Add(*field[0], tally.Mul(n, *field[1]))
+		}
+	}
+	c.SnapError = max(c.SnapError, d.SnapError)
+}
+
+func (l *ledger) addPlan(t *shot.Tally) {
+	l.add(&Counts{
+		Rectangles: t.Rectangles, LShapes: t.LShapes, Trapezoids: t.Trapezoids, Slivers: t.Slivers,
+		SliverLength: t.SliverLength, SmallFigures: t.Small, SplitCDs: t.SplitCDs, SnapError: t.SnapError,
+	}, 1)
+	l.doubleOut.Add(&l.doubleOut, &t.DoubleArea)
+}
+
+func (l *ledger) addLedger(m *ledger, n int64) {
+	l.add(&m.Counts, n)
+	var product, copies big.Int
+	copies.SetInt64(n)
+	l.doubleIn.Add(&l.doubleIn, product.Mul(&m.doubleIn, &copies))
+	l.doubleOut.Add(&l.doubleOut, product.Mul(&m.doubleOut, &copies))
+}
+
+func (l *ledger) close() Counts {
+	c := l.Counts
+	c.Shots = tally.Add(c.Rectangles, tally.Add(c.LShapes, c.Trapezoids))
+	if cut := c.Figures - c.PlainRectangles; cut > c.Fractured {
+		c.ReuseRate = float64(cut-c.Fractured) / float64(cut)
+	}
+	c.AreaIn, _ = l.doubleIn.Float64()
+	c.AreaOut, _ = l.doubleOut.Float64()
+	c.AreaIn, c.AreaOut = c.AreaIn/2, c.AreaOut/2
+	c.Rounded = c.RoundedPoints > 0 || c.SnapError > 0
+	return c
+}
+
+func (s *stage) ledger(layer layout.Layer) *ledger {
+	l := s.ledgers[layer]
+	if l == nil {
+		l = new(ledger)
+		s.ledgers[layer] = l
+	}
+	return l
+}
+
+func (s *stage) report() Report {
+	r := Report{Layers: []LayerReport{}}
+	if s.header != nil {
+		r.Unit = s.header.Unit
+	}
+	var total ledger
+	for _, layer := range slices.SortedFunc(maps.Keys(s.ledgers), layout.Layer.Compare) {
+		total.addLedger(s.ledgers[layer], 1)
+		r.Layers = append(r.Layers, LayerReport{layer.Number, layer.Type, s.ledgers[layer].close()})
+	}
+	r.Total = total.close()
+	return r
+}

@@ -1,0 +1,288 @@
+package fracture
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+const (
+	// batchWeight is how many points wait to be cut on all cores, with
+	// recordWeight for each record.
+	batchWeight, recordWeight = 64 << 10, 32
+	// cacheBytes is about how much is kept of plans. When it is full, all are
+	// forgotten, which costs time and changes no shot.
+	cacheBytes = 24 << 20
+)
+
+// A stage is one run of Monotone or Rectmap.
+type stage struct {
+	Options
+	dst     layout.Sink
+	toShots bool // it is Rectmap
+	header  *layout.Header
+	started bool          // the first cell has come
+	stored  *store.Layout // what waits to be merged
+	// unmerged says that merging, here or before, has left shapes out.
+	unmerged bool
+	hasNotes bool // the stored cells hold notes
+	cell     string
+
+	// members are the first of the expected pieces of one polygon.
+	members  []*layout.Element
+	expected int64
+
+	jobs   []*job
+	weight int
+	plans  map[string]*cachedPlan
+	cached int // bytes
+
+	ledgers map[layout.Layer]*ledger
+}
+
+type cachedPlan struct {
+	figure shot.Figure // until it is planned
+	*shot.Plan
+	err error
+}
+
+func run(s *stage, src layout.Source) (_ Report, err error) {
+	if err := s.validate(); err != nil {
+		return Report{}, err
+	}
+	s.Axis = cmp.Or(s.Axis, layout.AxisX)
+	s.plans, s.ledgers = map[string]*cachedPlan{}, map[layout.Layer]*ledger{}
+	err = layout.Copy(layout.SinkFunc(s.take), src)
+	if s.stored != nil {
+		if err == nil {
+			err = s.mergeAll()
+		}
+		err = errors.Join(err, s.stored.Close())
+	}
+	if err == nil {
+		err = s.endPolygon()
+	}
+	if err == nil {
+		err = s.flush()
+	}
+	return s.report(), err
+}
+
+// take takes the next record of the input.
+func (s *stage) take(record layout.Record) error {
+	switch r := record.(type) {
+	case *layout.Header:
+		s.header = r
+	case *layout.Note:
+		if r.Tag == tagRules && !s.started {
+			return s.inherit(r)
+		}
+	case *layout.Cell:
+		if !s.started {
+			if err := s.start(); err != nil {
+				return err
+			}
+		}
+	}
+	if s.stored != nil {
+		return s.storeForMerging(record)
+	}
+	return s.route(record)
+}
+
+// start settles the rules before the first cell.
+func (s *stage) start() error {
+	s.started = true
+	if s.toShots && s.ShotsPerSliver > 0 && s.Sliver == 0 {
+		return errors.New("--shots-per-sliver needs --sliver")
+	}
+	if !s.Merge {
+		return s.handOnRules()
+	}
+	s.unmerged = false
+	s.stored = store.New(store.Options{Memory: s.Memory, Limits: s.Limits, Warnings: s.Warnings})
+	return s.stored.Write(s.header)
+}
+
+func (s *stage) handOnRules() error {
+	if note := s.rulesNote(); note != nil && !s.toShots {
+		return s.pass(note)
+	}
+	return nil
+}
+
+// route gathers the pieces of each polygon, and queues all as jobs.
+func (s *stage) route(record layout.Record) error {
+	e, isElement := record.(*layout.Element)
+	if isElement && s.expected > 0 && e.Piece != 0 && (e.Kind == layout.Rect || e.Kind == layout.Polygon) {
+		// Another stage may have dropped or moved pieces since the note was made.
+		if len(s.members) == 0 || travelTogether(s.members[0], e) {
+			return s.addMember(e)
+		}
+	}
+	if err := s.endPolygon(); err != nil {
+		return err
+	}
+	switch r := record.(type) {
+	case *layout.Cell:
+		s.cell = r.Name
+	case *layout.Note:
+		if r.Tag == tagPolygon {
+			s.expected = noteValues(r, 1)[0]
+			return nil
+		}
+	case *layout.Separator:
+		s.keepRun()
+		return nil
+	case *layout.Element:
+		if r.Kind.HasArea() {
+			return s.queue(&job{members: []*layout.Element{r}}, r)
+		}
+	}
+	return s.pass(record)
+}
+
+func (s *stage) addMember(e *layout.Element) error {
+	if len(s.members) > 0 {
+		// The first member's positions stand for all.
+		short := *e
+		short.At, short.Rep = slices.Clone(e.At[:1]), nil
+		e = &short
+	}
+	s.members, s.weight = append(s.members, e), s.weight+len(e.Points)+recordWeight
+	if s.expected--; s.expected > 0 {
+		return nil
+	}
+	return s.endPolygon()
+}
+
+func (s *stage) endPolygon() error {
+	members := s.members
+	if s.members, s.expected = nil, 0; members == nil {
+		return nil
+	}
+	return s.queue(&job{members: members}, members[0])
+}
+
+// travelTogether reports whether each copy of b lies in the same place beside a
+// copy of a, on the same layer and with the same properties.
+func travelTogether(a, b *layout.Element) bool {
+	if a.Layer != b.Layer || len(a.At) != len(b.At) {
+		return false
+	}
+	offset := b.At[0].Sub(a.At[0])
+	for i, at := range a.At {
+		if at.Add(offset) != b.At[i] {
+			return false
+		}
+	}
+	if a.Rep == b.Rep && len(a.Props)+len(b.Props) == 0 {
+		return true
+	}
+	encode := func(e *layout.Element) []byte {
+		return wire.AppendRepetition(wire.AppendShape(nil, &layout.Shape{Kind: layout.Rect, Props: e.Props}), e.Rep)
+	}
+	return bytes.Equal(encode(a), encode(b))
+}
+
+// keepRun keeps the rectangles before a separator in one run, so that mapping
+// them again changes only their symbols.
+func (s *stage) keepRun() {
+	isRect := func(j *job) bool { return len(j.members) == 1 && j.members[0].Kind == layout.Rect && !j.endsRun }
+	n := len(s.jobs) - 1
+	if n < 0 || !isRect(s.jobs[n]) {
+		return
+	}
+	last := s.jobs[n]
+	for n--; n >= 0 && isRect(s.jobs[n]) && travelTogether(last.members[0], s.jobs[n].members[0]); n-- {
+		s.jobs[n].runsOn = true
+	}
+	last.endsRun = true
+}
+
+// pass queues a record that stays as it is.
+func (s *stage) pass(record layout.Record) error {
+	e, _ := record.(*layout.Element)
+	return s.queue(&job{record: record}, e)
+}
+
+// queue adds a job, whose size is mostly that of e, which may be nil.
+func (s *stage) queue(j *job, e *layout.Element) error {
+	// A run of rectangles may take a batch to twice its size, to stay in one.
+	room := batchWeight
+	if n := len(s.jobs) - 1; n >= 0 && len(s.jobs[n].members) == 1 && s.jobs[n].members[0].SymbolBits != 0 && !s.jobs[n].endsRun {
+		room *= 2
+	}
+	if s.weight >= room {
+		if err := s.flush(); err != nil {
+			return err
+		}
+	}
+	j.cell, s.jobs, s.weight = s.cell, append(s.jobs, j), s.weight+recordWeight
+	if e != nil {
+		if s.weight += len(e.At) + len(e.Points); e.Rep != nil {
+			s.weight += len(e.Rep.Offsets)
+		}
+	}
+	return nil
+}
+
+// flush does the jobs and writes their results in order.
+func (s *stage) flush() error {
+	jobs, rules := s.jobs, s.rules()
+	s.jobs, s.weight = nil, 0
+	each := func(n int, work func(int)) { parallel.Each(n, func(_ *struct{}, i int) { work(i) }) }
+	each(len(jobs), func(i int) { s.prepare(jobs[i], rules) })
+	fresh := s.lookUp(jobs)
+	each(len(fresh), func(i int) {
+		p := fresh[i]
+		p.Plan, p.err = rules.Make(p.figure)
+		p.figure = shot.Figure{}
+	})
+	each(len(jobs), func(i int) { s.cut(jobs[i]) })
+	for _, p := range fresh {
+		if p.err == nil {
+			s.cached += 400 + 80*(len(p.Shots)+len(p.Parts)) + 32*p.Rest.Size()
+		}
+	}
+	if s.cached > cacheBytes {
+		s.plans, s.cached = map[string]*cachedPlan{}, 0
+	}
+	for _, j := range jobs {
+		if j.err != nil {
+			layer := j.members[0].Layer
+			return &layout.InputError{Offset: -1, Cell: j.cell, Layer: &layer, Err: fmt.Errorf("shape at %v: %w", j.members[0].At[0], j.err)}
+		}
+		if err := s.write(j); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// lookUp gives each figure its plan, and returns those that are yet to be made.
+func (s *stage) lookUp(jobs []*job) (fresh []*cachedPlan) {
+	for _, j := range jobs {
+		for i := range j.figures {
+			f := &j.figures[i]
+			if f.plan != nil {
+				continue
+			}
+			if f.plan = s.plans[f.key]; f.plan == nil {
+				f.plan = &cachedPlan{figure: f.standard}
+				s.plans[f.key], fresh = f.plan, append(fresh, f.plan)
+				s.cached += len(f.key)
+				j.planned = true
+			}
+		}
+	}
+	return fresh
+}
