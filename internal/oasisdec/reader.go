@@ -31,6 +31,7 @@ type Options struct {
 // A Span is one record of the file.
 type Span struct {
 	ID       uint64
+	Offset   int64  // in the file; that of its CBLOCK, for a record in one
 	Cell     string // empty outside cells
 	Layer    layout.Layer
 	HasLayer bool
@@ -252,7 +253,7 @@ func (r *Reader) trace() {
 	if !r.tracing || r.err != nil {
 		return
 	}
-	span := Span{ID: r.id, Cell: r.cellName, RepType: -1}
+	span := Span{ID: r.id, Offset: r.offset, Cell: r.cellName, RepType: -1}
 	if r.id == idCBlock {
 		span.Bytes, span.Inflated = r.block.end-r.block.offset, r.block.size
 	} else {

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"errors"
+
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/internal/wire"
@@ -25,6 +27,9 @@ const (
 // it also sees placements.
 func (l *Layout) Flatten(cell *hierarchy.Node, keep func(*layout.Element) bool, emit func(*layout.Element) error) error {
 	w := walker{Layout: l, keep: keep, emit: emit, open: func(*hierarchy.Node) bool { return true }}
+	if l.Header.Shard.Count > 1 && len(l.External()) > 0 {
+		return w.place(cell, errors.New("a shard places cells that other shards hold; flatten first, with oasisread --flatten --shard"))
+	}
 	return w.start(cell)
 }
 

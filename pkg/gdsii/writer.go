@@ -20,7 +20,8 @@ import (
 type WriterOptions struct {
 	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
-	// Limits.Copies bounds the elements that repetitions are unfolded to.
+	// Limits.Copies bounds the number of shapes, texts, SREFs and AREFs, where a
+	// repeated shape counts as all its copies.
 	Limits layout.Limits
 	// Warnings hears of what GDSII cannot hold. It may be nil.
 	Warnings *layout.Warnings
@@ -28,11 +29,10 @@ type WriterOptions struct {
 
 // A Writer is a layout.Sink that writes GDSII. Nothing is written before Close.
 type Writer struct {
-	out     io.Writer
-	options WriterOptions
-	stored  *store.Layout
-	cell    string
-	// unfolded counts the elements that Close will write.
+	out      io.Writer
+	options  WriterOptions
+	stored   *store.Layout
+	cell     string
 	unfolded int64
 	err      error
 }
@@ -65,7 +65,7 @@ func (w *Writer) admit(record layout.Record) error {
 		w.cell = cell.Name
 	}
 	e, ok := record.(*layout.Element)
-	if !ok || w.stored.Header == nil {
+	if !ok {
 		return nil
 	}
 	err := e.Validate()
@@ -73,7 +73,7 @@ func (w *Writer) admit(record layout.Record) error {
 		err = checkRange(e)
 	}
 	if err == nil {
-		w.unfolded = tally.Add(w.unfolded, countElements(e, w.stored.Header))
+		w.unfolded = tally.Add(w.unfolded, countUnfolded(e))
 		err = w.options.Limits.CheckCopies(uint64(w.unfolded))
 	}
 	return inElement(w.cell, e, err)
@@ -143,6 +143,11 @@ func (l *library) Write(record layout.Record) error {
 		l.warnings.Add("GDSII has no layer names; they are dropped", 1, quoting(r.Name))
 	case *layout.Name:
 		l.warnings.Add("GDSII has no XNAME records or properties of names; they are dropped", 1, quoting(r.Text))
+	case *layout.Note:
+		const firstUserTag = 64 // Lower ones are hints between stages.
+		if r.Tag >= firstUserTag {
+			l.warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
+		}
 	case *layout.Cell:
 		return l.beginCell(r)
 	case *layout.Element:

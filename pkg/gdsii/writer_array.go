@@ -36,13 +36,12 @@ func placesPattern(e *layout.Element, h *layout.Header) bool {
 	return tally.Add(placed, cellSize+size) < tally.Mul(e.Count(), size)
 }
 
-// countElements returns about how many elements of the file e becomes.
-func countElements(e *layout.Element, h *layout.Header) int64 {
-	switch {
-	case e.Kind == layout.Placement || placesPattern(e, h):
+// countUnfolded returns what e adds toward the limit on copies. A shape's
+// copies all count, even where a pattern cell will hold them, so that whether a
+// flat layout is too large for GDSII does not hang on how it was folded.
+func countUnfolded(e *layout.Element) int64 {
+	if e.Kind == layout.Placement {
 		return countPlacements(e)
-	case e.Kind == layout.VendorGeometry:
-		return 0
 	}
 	return e.Count()
 }

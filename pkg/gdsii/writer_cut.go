@@ -1,11 +1,60 @@
 package gdsii
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/internal/merge"
+	"github.com/oasispipe/oasispipe/internal/region"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-func cutPolygon(outline []geom.Point) ([][]geom.Point, error) {
-	return nil, fmt.Errorf("a polygon of %d vertices is over the %d that GDSII holds", len(outline), maxPoints-1)
+// piecePoints keeps the length of a piece's XY record positive as a signed
+// number, which is all that some tools read.
+const piecePoints = maxPoints / 2
+
+// cutPolygon returns outlines that fit a record each and cover the same area.
+// No cut leaves the grid, so no slit closes. Only where the outline crosses
+// itself can a corner need rounding.
+func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
+	e.warnings.AddElement("polygons of over 8190 vertices are split for GDSII, into pieces that cover the same area", e.cell, el)
+	pieces, sound := region.New(el.Points).Split(piecePoints - 1)
+	if sound {
+		return pieces
+	}
+	merged, rounding := merge.Union(el.Points)
+	if pieces = nil; rounding.Count > 0 {
+		e.warnings.Add("where a polygon that is split crosses itself off the grid, the corner is rounded", rounding.Count, func() string {
+			return fmt.Sprintf("cell %.200q, layer %v, at %v", e.cell, el.Layer, el.At[0].Add(rounding.First))
+		})
+	}
+	for _, polygon := range merged {
+		more, sound := region.New(polygon.Rings()...).Split(piecePoints - 1)
+		if !sound {
+			e.failed = cmp.Or(e.failed, inElement(e.cell, el, errors.New("a polygon that crosses itself cannot be split for GDSII")))
+		}
+		pieces = append(pieces, more...)
+	}
+	return pieces
+}
+
+// cutPath takes from a centre line what one record holds. It cuts in the middle
+// of a straight stretch, so that the pieces abut and no corner is touched. If
+// there is none with a grid point to cut at, the pieces share one segment.
+func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
+	if len(points) <= piecePoints {
+		return points, nil
+	}
+	for i := piecePoints - 1; i > piecePoints/2; i-- {
+		d := points[i].Sub(points[i-1])
+		if (d.X == 0 || d.Y == 0) && max(d.X, -d.X, d.Y, -d.Y) >= 2*width+2 {
+			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
+			piece, rest = append(points[:i:i], middle), points[i-1:]
+			rest[0] = middle // The append has copied, and the points are the caller's to change.
+			return piece, rest
+		}
+	}
+	return points[:piecePoints], points[piecePoints-2:]
 }

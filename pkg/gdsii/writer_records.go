@@ -15,7 +15,7 @@ import (
 type encoder struct {
 	out      io.Writer
 	buf      []byte
-	failed   error // of out
+	failed   error // sticky
 	warnings *layout.Warnings
 	cell     string
 	// head and tail are the records of an element before and after its XY.

@@ -87,11 +87,7 @@ func (e *encoder) openPath(s *layout.Shape) {
 func (e *encoder) polygons(el *layout.Element) error {
 	pieces := [][]geom.Point{el.Points}
 	if len(el.Points) >= maxPoints {
-		var err error
-		if pieces, err = cutPolygon(el.Points); err != nil {
-			return err
-		}
-		e.warnings.AddElement("polygons of over 8190 vertices are split for GDSII, between their own vertices", e.cell, el)
+		pieces = e.cutPolygon(el)
 	}
 	e.open(boundary, el.Layer, dataType)
 	e.endWithProps(el)
@@ -109,11 +105,12 @@ func (e *encoder) polygons(el *layout.Element) error {
 
 func (e *encoder) paths(el *layout.Element) error {
 	e.endWithProps(el)
-	piece, rest := el.Shape, el.Points
-	if len(rest) > maxPoints {
-		e.warnings.AddElement("paths of over 8191 points are split for GDSII, into pieces that cover the same area", e.cell, el)
-		rest = slices.Compact(slices.Clone(rest))
+	if len(el.Points) <= maxPoints {
+		e.openPath(&el.Shape)
+		return e.copies(el, el.Points)
 	}
+	e.warnings.AddElement("paths of over 8191 points are split for GDSII, into pieces that cover the same area", e.cell, el)
+	piece, rest := el.Shape, slices.Compact(slices.Clone(el.Points))
 	for rest != nil {
 		piece.Points, rest = cutPath(rest, el.Width)
 		if piece.End = 0; rest == nil {
@@ -126,23 +123,4 @@ func (e *encoder) paths(el *layout.Element) error {
 		piece.Begin = 0
 	}
 	return nil
-}
-
-// cutPath takes from a centre line what one record holds. It cuts in the middle
-// of a straight stretch, so that the pieces abut and no corner is touched. If
-// there is none with a grid point to cut at, the pieces share one segment.
-func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
-	if len(points) <= maxPoints {
-		return points, nil
-	}
-	for i := maxPoints - 1; i > maxPoints/2; i-- {
-		d := points[i].Sub(points[i-1])
-		if (d.X == 0 || d.Y == 0) && max(d.X, -d.X, d.Y, -d.Y) >= 2*width+2 {
-			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
-			piece, rest = append(points[:i:i], middle), points[i-1:]
-			rest[0] = middle // The append has copied, and the points are the caller's to change.
-			return piece, rest
-		}
-	}
-	return points[:maxPoints], points[maxPoints-2:]
 }

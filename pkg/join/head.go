@@ -1,0 +1,101 @@
+package join
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// agree checks that a part can be joined with the first.
+func agree(first, p *part) error {
+	a, b := first.Header.Shard, p.Header.Shard
+	switch {
+	case !grid.Same(first.Header.Unit, p.Header.Unit):
+		return fmt.Errorf("%s has %v units in a micron and %s has %v; layouts of different units cannot be joined",
+			first.name, first.Header.Unit, p.name, p.Header.Unit)
+	case a.Count <= 1 && b.Count <= 1:
+		return nil
+	case a.Count != b.Count:
+		return fmt.Errorf("%s is %s, but %s is %s", first.name, describe(a), p.name, describe(b))
+	case a.ID != b.ID:
+		return fmt.Errorf("%s and %s are shards of different layouts, or were read with different flags", first.name, p.name)
+	}
+	return nil
+}
+
+func describe(s layout.Shard) string {
+	if s.Count <= 1 {
+		return "a whole layout"
+	}
+	return fmt.Sprintf("shard %d/%d", s.Index, s.Count)
+}
+
+// inShardOrder checks that each shard is there once.
+func inShardOrder(parts []*part) ([]*part, error) {
+	parts = slices.SortedStableFunc(slices.Values(parts), func(a, b *part) int {
+		return cmp.Compare(a.Header.Shard.Index, b.Header.Shard.Index)
+	})
+	for i, p := range parts[1:] {
+		if p.Header.Shard == parts[i].Header.Shard {
+			return nil, fmt.Errorf("%s is given twice: as %s and as %s", describe(p.Header.Shard), parts[i].name, p.name)
+		}
+	}
+	missing := layout.Shard{Index: 1, Count: parts[0].Header.Shard.Count}
+	for _, p := range parts {
+		if p.Header.Shard.Index == missing.Index {
+			missing.Index++
+		}
+	}
+	if uint64(len(parts)) < missing.Count {
+		return nil, fmt.Errorf("%s is missing; only %d of the %d are given", describe(missing), len(parts), missing.Count)
+	}
+	return parts, nil
+}
+
+// fresh returns the items that no earlier call has seen. Equal items within one
+// call all stay, as they do in their own layout.
+func fresh[Item any](seen map[string]bool, items []Item, record func(Item) layout.Record) []Item {
+	key := func(item Item) string { return string(wire.AppendRecord(nil, record(item))) }
+	kept := slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return seen[key(item)] })
+	for _, item := range kept {
+		seen[key(item)] = true
+	}
+	return kept
+}
+
+// writeHead writes one header, and the names of all parts.
+func writeHead(dst layout.Sink, parts []*part) error {
+	header := *parts[0].Header
+	header.Shard, header.Props = layout.Shard{}, nil
+	head, seen := []layout.Record{&header}, map[string]bool{}
+	vendors := map[uint64]*part{}
+	for _, p := range parts {
+		if p.Header.Origin != header.Origin {
+			header.Origin = 0
+		}
+		header.KeepHierarchy = header.KeepHierarchy || p.Header.KeepHierarchy
+		header.Repetitions = cmp.Or(header.Repetitions&p.Header.Repetitions, header.Repetitions, p.Header.Repetitions)
+		header.Props = append(header.Props, fresh(seen, p.Header.Props, func(prop layout.Property) layout.Record {
+			return &layout.Cell{Props: []layout.Property{prop}}
+		})...)
+		for _, record := range fresh(seen, p.Names, func(r layout.Record) layout.Record { return r }) {
+			if name, ok := record.(*layout.Name); ok && name.Table == layout.VendorNames {
+				if other := vendors[name.Number]; other != nil && other != p {
+					return fmt.Errorf("%s and %s differ in XNAME %d, to which vendor data may refer", other.name, p.name, name.Number)
+				}
+				vendors[name.Number] = p
+			}
+			head = append(head, record)
+		}
+	}
+	for _, record := range head {
+		if err := dst.Write(record); err != nil {
+			return err
+		}
+	}
+	return nil
+}
