@@ -29,6 +29,7 @@ type Layers struct {
 	options Options
 	layers  map[layout.Layer]*[2]shapes
 	held    int64 // bytes
+	extent  geom.Box
 	disk    *spool.Records
 }
 
@@ -63,6 +64,7 @@ func (l *Layers) add(e *layout.Element, operand int) error {
 		both = new([2]shapes)
 		l.layers[e.Layer] = both
 	}
+	l.extent = l.extent.Union(e.Extent())
 	s := &both[operand]
 	s.held, s.copies = append(s.held, e), tally.Add(s.copies, e.Count())
 	l.held += 400 + pointBytes*int64(cap(e.At)+len(e.Points))
@@ -106,28 +108,36 @@ func (l *Layers) Merge(layer layout.Layer, emit func(Polygon) error) (Rounding, 
 }
 
 // Combine is like Merge for any operation.
-func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (rounding Rounding, err error) {
+func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
+	early, rounding, err := l.combine(op, layer, 1, emit)
+	rounding.Add(early)
+	return rounding, err
+}
+
+// combine works on shapes magnified by scale. Early counts the rounding of
+// outlines that cross themselves, which comes before the operation.
+func (l *Layers) combine(op Op, layer layout.Layer, scale int64, emit func(Polygon) error) (early, rounding Rounding, err error) {
 	both := l.layers[layer]
 	if both == nil {
-		return rounding, nil
+		return early, rounding, nil
 	}
 	if err := l.options.Limits.CheckCopies(uint64(tally.Add(both[0].copies, both[1].copies))); err != nil {
-		return rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
+		return early, rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
 	}
 	q := &queue{budget: memory.Budget(l.options.Memory) / 6}
 	defer func() { err = errors.Join(err, q.close()) }()
 	for operand, s := range both {
 		unfold := layout.SinkFunc(func(r layout.Record) error {
-			return q.pushCopies(r.(*layout.Element), uint8(operand), &rounding)
+			return q.pushCopies(r.(*layout.Element), uint8(operand), scale, &early)
 		})
 		for _, r := range s.ranges {
 			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
-				return rounding, err
+				return early, rounding, err
 			}
 		}
 		for _, e := range s.held {
 			if err := unfold(e); err != nil {
-				return rounding, err
+				return early, rounding, err
 			}
 		}
 	}
@@ -140,13 +150,16 @@ func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (r
 		}
 		return nil
 	})
-	return rounding, err
+	return early, rounding, err
 }
 
-func (q *queue) pushCopies(e *layout.Element, operand uint8, rounding *Rounding) error {
-	f, box := rectangles[operand], geom.Box{Max: e.Size}
+func (q *queue) pushCopies(e *layout.Element, operand uint8, scale int64, rounding *Rounding) error {
+	f, box := rectangles[operand], geom.Box{Max: e.Size.Mul(scale)}
 	if e.Kind != layout.Rect {
 		points, _ := outline.Of(&e.Shape)
+		for i, p := range points {
+			points[i] = p.Mul(scale)
+		}
 		w := workers.Get().(*worker)
 		f = w.figure(points, operand)
 		if workers.Put(w); f == nil {
@@ -158,6 +171,7 @@ func (q *queue) pushCopies(e *layout.Element, operand uint8, rounding *Rounding)
 		return nil
 	}
 	for at := range e.Copies() {
+		at = at.Mul(scale)
 		if err := q.push(item{geom.Box{Min: box.Min.Add(at), Max: box.Max.Add(at)}, f}); err != nil {
 			return err
 		}

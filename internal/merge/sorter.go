@@ -18,12 +18,14 @@ type sorter struct {
 func (s *sorter) points(n int, at func(int) geom.Point) []int32 {
 	s.order = slices.Grow(s.order[:0], n)[:n]
 	box := geom.EmptyBox()
+	var used int64 // Low bits that no coordinate uses are left out of the keys.
 	for i := range n {
 		p := at(i)
+		used |= p.X | p.Y
 		box, s.order[i] = box.Union(geom.Box{Min: p, Max: p}), int32(i)
 	}
-	indexBits := bits.Len(uint(n))
-	xBits, yBits := bits.Len64(uint64(box.Size().X)), bits.Len64(uint64(box.Size().Y))
+	indexBits, unused := bits.Len(uint(n)), bits.TrailingZeros64(uint64(used))
+	xBits, yBits := bits.Len64(uint64(box.Size().X>>unused)), bits.Len64(uint64(box.Size().Y>>unused))
 	if indexBits+xBits+yBits > 64 {
 		slices.SortStableFunc(s.order, func(i, j int32) int { return at(int(i)).Compare(at(int(j))) })
 		return s.order
@@ -31,7 +33,7 @@ func (s *sorter) points(n int, at func(int) geom.Point) []int32 {
 	s.keys = slices.Grow(s.keys[:0], n)[:n]
 	for i := range s.keys {
 		p := at(i).Sub(box.Min)
-		s.keys[i] = uint64(p.Y<<xBits|p.X)<<indexBits | uint64(i)
+		s.keys[i] = uint64(p.Y>>unused<<xBits|p.X>>unused)<<indexBits | uint64(i)
 	}
 	if n < 512 {
 		slices.Sort(s.keys)

@@ -1,0 +1,248 @@
+package compare
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/fingerprint"
+	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A walker reads the cells of one side, and opens either the pattern cells that
+// they place or all.
+type walker struct {
+	*side
+	flat   bool
+	layers layout.LayerSet
+	key    *fingerprint.Key
+
+	sums    map[view]sum
+	rounded map[*hierarchy.Node]bool
+	seen    map[*hierarchy.Node]bool // its losses have been counted
+	scratch []byte
+}
+
+func (c *comparison) walkers(flat bool) (walkers [2]*walker) {
+	for i, s := range c.sides {
+		walkers[i] = &walker{
+			side: s, flat: flat, layers: c.options.Layers, key: fingerprint.Shared(),
+			sums: map[view]sum{}, rounded: map[*hierarchy.Node]bool{}, seen: map[*hierarchy.Node]bool{},
+		}
+	}
+	return walkers
+}
+
+// A view is a cell in one orientation.
+type view struct {
+	cell   *hierarchy.Node
+	orient geom.Orient
+	// lettering is how its texts' direction turns: with named cells only.
+	lettering geom.Orient
+	placed    bool
+}
+
+// A visitor is shown what a view holds. The element gives the positions, which
+// are not turned yet; the part is. Either function may be nil.
+type visitor struct {
+	leaf  func(*part, *layout.Element) error
+	child func(view, *layout.Element) error
+}
+
+func (w *walker) opens(cell *hierarchy.Node) bool { return w.flat || cell.Dissolves() }
+
+// rounds reports whether opening a cell meets a placement that leaves the grid.
+func (w *walker) rounds(cell *hierarchy.Node) bool {
+	rounds, known := w.rounded[cell]
+	if !known && len(w.offGrid) > 0 {
+		rounds = slices.ContainsFunc(cell.Children, func(child *hierarchy.Node) bool {
+			return w.opens(child) && (w.offGrid[cell.Name][child.Name] || w.rounds(child))
+		})
+		w.rounded[cell] = rounds
+	}
+	return rounds
+}
+
+func (w *walker) wanted(e *layout.Element) bool {
+	if e.Kind == layout.VendorElement {
+		return w.layers.All()
+	}
+	return e.Kind == layout.Placement || w.layers.Has(e.Layer)
+}
+
+// unfold calls emit for the elements of a cell and of all that is opened below it.
+func (w *walker) unfold(cell *hierarchy.Node, keep func(*layout.Element) bool, emit func(*layout.Element) error) error {
+	if w.flat {
+		return w.Flatten(cell, keep, emit)
+	}
+	return w.Dissolve(cell, func(e *layout.Element) error {
+		if !keep(e) {
+			return nil
+		}
+		return emit(e)
+	})
+}
+
+func (w *walker) visit(v view, to visitor) error {
+	var parts []part
+	var current *layout.Element
+	lose := func(string) {}
+	if !w.seen[v.cell] && to.leaf != nil {
+		w.seen[v.cell] = true
+		lose = func(what string) { w.losses.AddElement(what, v.cell.Name, current) }
+	}
+	each := func(e *layout.Element) error {
+		if !w.wanted(e) || e.Kind == layout.VendorElement && v.placed {
+			return nil
+		}
+		current = e
+		shape := &e.Shape
+		if child := w.Node(e.Cell); e.Kind == layout.Placement && w.opens(child) {
+			if to.child != nil && child.Cell != nil {
+				if err := to.child(w.inside(v, child, e.Transform.Orient), e); err != nil {
+					return err
+				}
+			}
+			if w.flat || len(e.Props) == 0 || w.area {
+				return nil
+			}
+			// A pattern stands for its content alone, so this is something more.
+			shape = &layout.Shape{Kind: layout.Placement, Props: e.Props}
+		}
+		if to.leaf == nil {
+			return nil
+		}
+		var p part
+		if p.Shape, p.shift = shape.Oriented(v.orient); p.Kind == layout.Text && v.lettering != 0 {
+			p.Style.Transform = geom.Transform{Orient: v.lettering}.After(p.Style.Transform)
+		}
+		parts = w.parts(parts[:0], p, lose)
+		for i := range parts {
+			if err := to.leaf(&parts[i], e); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	// Rounding depends on where each copy lands, so nothing can be shared.
+	if w.rounds(v.cell) {
+		return w.unfold(v.cell, w.wanted, each)
+	}
+	return w.Elements(v.cell, each)
+}
+
+func (w *walker) inside(v view, child *hierarchy.Node, o geom.Orient) view {
+	in := view{cell: child, orient: v.orient.After(o), lettering: v.lettering, placed: true}
+	if !child.Dissolves() && w.Header.Origin == layout.GDSII && w.keepsStyle() && !w.area {
+		in.lettering = in.orient
+	}
+	return in
+}
+
+// class returns H of a shape.
+func (w *walker) class(s *layout.Shape) fingerprint.Value {
+	w.scratch = slices.Grow(wire.AppendShape(w.scratch[:0], s), 16)
+	return w.key.Hash(w.scratch)
+}
+
+// positions returns the sum over the positions of a part's copies in a view.
+func (w *walker) positions(v view, p *part, e *layout.Element) fingerprint.Value {
+	return w.key.Copies(e, v.orient).Times(w.key.At(p.shift))
+}
+
+// A sum is the fingerprint of some copies, with their number.
+type sum struct {
+	value  fingerprint.Value
+	copies float64
+}
+
+func copiesOf(e *layout.Element) float64 {
+	if r := e.Rep; r != nil && r.Offsets == nil {
+		return float64(len(e.At)) * float64(r.N) * float64(r.M)
+	}
+	return float64(e.Count())
+}
+
+// checkCopies keeps counts below the prime, where no two have one fingerprint.
+// The margin is for the vertices of a shape.
+func checkCopies(cell *hierarchy.Node, copies float64) error {
+	if copies < 1e30 {
+		return nil
+	}
+	return &layout.InputError{Offset: -1, Cell: cell.Name, Err: errors.New("10^30 copies or more are too many to compare")}
+}
+
+// sum returns the fingerprint of all that a view holds. It reads each view once.
+func (w *walker) sum(v view) (sum, error) {
+	total, known := w.sums[v]
+	if known {
+		return total, nil
+	}
+	err := w.visit(v, visitor{
+		leaf: func(p *part, e *layout.Element) error {
+			total.value = total.value.Plus(w.class(&p.Shape).Times(w.positions(v, p, e)))
+			total.copies += copiesOf(e)
+			return nil
+		},
+		child: func(child view, e *layout.Element) error {
+			inner, err := w.sum(child)
+			total.value = total.value.Plus(inner.value.Times(w.key.Copies(e, v.orient)))
+			total.copies += inner.copies * copiesOf(e)
+			return err
+		},
+	})
+	if w.sums[v] = total; err != nil {
+		return total, err
+	}
+	return total, checkCopies(v.cell, total.copies)
+}
+
+// spread calls leaf once for each part of each view below a cell, with the sum
+// over all positions that it has in that cell, and their number.
+func (w *walker) spread(root *hierarchy.Node, leaf func(p *part, positions fingerprint.Value, copies int64)) error {
+	type instances struct {
+		view
+		sum
+	}
+	views := map[*hierarchy.Node][]instances{root: {{view{cell: root}, sum{fingerprint.One(), 1}}}}
+	var all float64
+	for _, cell := range slices.Backward(w.openedBelow(nil, root, map[*hierarchy.Node]bool{})) {
+		for _, in := range views[cell] {
+			err := w.visit(in.view, visitor{
+				leaf: func(p *part, e *layout.Element) error {
+					all += in.copies * copiesOf(e)
+					leaf(p, in.value.Times(w.positions(in.view, p, e)), tally.Mul(int64(min(in.copies, 1<<62)), e.Count()))
+					return nil
+				},
+				child: func(child view, e *layout.Element) error {
+					i := slices.IndexFunc(views[child.cell], func(known instances) bool { return known.view == child })
+					if i < 0 {
+						i, views[child.cell] = len(views[child.cell]), append(views[child.cell], instances{view: child})
+					}
+					to := &views[child.cell][i]
+					to.value = to.value.Plus(in.value.Times(w.key.Copies(e, in.orient)))
+					to.copies += in.copies * copiesOf(e)
+					return nil
+				},
+			})
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return checkCopies(root, all)
+}
+
+// openedBelow appends a cell after all that is opened below it.
+func (w *walker) openedBelow(order []*hierarchy.Node, cell *hierarchy.Node, done map[*hierarchy.Node]bool) []*hierarchy.Node {
+	done[cell] = true
+	for _, child := range cell.Children {
+		if w.opens(child) && !done[child] {
+			order = w.openedBelow(order, child, done)
+		}
+	}
+	return append(order, cell)
+}
