@@ -171,6 +171,7 @@ func (p *parser) readStart() (f frame) {
 	if head := p.bytes(uint64(len(Magic))); string(head) != Magic[:len(head)] {
 		p.err = nil
 		p.failf("this is not OASIS; it starts with %q", head)
+		return f
 	}
 	if p.offset = p.position(); p.uint() != idStart {
 		p.failf("the first record is not START")
