@@ -85,18 +85,19 @@ func roff(text string) string {
 func manPage(w *strings.Builder, app *urfave.App, options []option) {
 	fmt.Fprintf(w, ".TH %s 1 \"\" \"oasispipe %s\" \"oasispipe manual\"\n", strings.ToUpper(app.Name), app.Version)
 	fmt.Fprintf(w, ".SH NAME\n%s \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n", app.Name, roff(app.Usage), roff(app.UsageText))
-	for line := range strings.SplitSeq(app.Description, "\n") {
-		switch {
-		case line == "Examples:":
-			w.WriteString(".SH EXAMPLES\n")
-		case line == "":
+	about, examples, _ := strings.Cut(app.Description, "\n\nExamples:\n\n")
+	for line := range strings.SplitSeq(about, "\n") {
+		if line == "" {
 			w.WriteString(".PP\n")
-		case line[0] == ' ':
-			fmt.Fprintf(w, ".nf\n%s\n.fi\n", roff(line))
-		default:
-			fmt.Fprintln(w, roff(line))
+		} else {
+			fmt.Fprintln(w, roff(line)) // An indented line starts a new one.
 		}
 	}
+	w.WriteString(".SH EXAMPLES\n.nf\n")
+	for line := range strings.SplitSeq(examples, "\n") {
+		fmt.Fprintln(w, roff(strings.TrimSpace(line)))
+	}
+	w.WriteString(".fi\n")
 	w.WriteString(".SH OPTIONS\nFlags may stand before or after the files.\n")
 	for _, o := range options {
 		fmt.Fprintf(w, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(strings.Join(o.spellings, ", ")), roff(o.value), roff(o.usage))

@@ -6,6 +6,7 @@ package stat
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/input"
@@ -94,7 +95,7 @@ func weighAsWritten(stored *store.Layout, c *census, options store.Options) (err
 		err = writer.Close()
 	}
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot find the bytes as OASIS (--no-bytes leaves them out): %w", err)
 	}
 	s, err := weigh(io.NewSectionReader(file, 0, file.Size()), options.Limits, false)
 	if err != nil {

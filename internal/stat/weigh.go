@@ -13,14 +13,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// recordNames are OASIS's names for its records, by their numbers.
-var recordNames = [...]string{
-	"PAD", "START", "END", "CELLNAME", "CELLNAME", "TEXTSTRING", "TEXTSTRING", "PROPNAME", "PROPNAME", "PROPSTRING",
-	"PROPSTRING", "LAYERNAME", "LAYERNAME", "CELL", "CELL", "XYABSOLUTE", "XYRELATIVE", "PLACEMENT", "PLACEMENT", "TEXT",
-	"RECTANGLE", "POLYGON", "PATH", "TRAPEZOID", "TRAPEZOID", "TRAPEZOID", "CTRAPEZOID", "CIRCLE", "PROPERTY", "PROPERTY",
-	"XNAME", "XNAME", "XELEMENT", "XGEOMETRY", "CBLOCK",
-}
-
 // A load is a share of a file, in bits as it is and in bytes when inflated.
 type load struct{ records, bits, inflated int64 }
 
@@ -68,7 +60,7 @@ func weigh(file *io.SectionReader, limits layout.Limits, typesOnly bool) (*scale
 }
 
 func (s *scale) take(span oasisdec.Span) {
-	name := recordNames[span.ID]
+	name := oasisdec.RecordName(span.ID)
 	switch name {
 	case "CBLOCK":
 		s.open(span)
