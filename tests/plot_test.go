@@ -3,8 +3,11 @@ package tests
 import (
 	"bytes"
 	"image/png"
+	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
 func TestPlotShowsWhatEachStageDid(t *testing.T) {
@@ -40,4 +43,38 @@ func TestPlotFlags(t *testing.T) {
 		sh.expect(2, message, "oasisplot chip.gds "+flags)
 	}
 	sh.run("test ! -e a.png")
+}
+
+const klayoutPlot = `
+import sys, klayout.db, klayout.lay
+view = klayout.lay.LayoutView()
+view.load_layout(sys.argv[1])
+view.max_hier()
+view.zoom_fit()
+view.save_image(sys.argv[2], 1600, 1600)
+`
+
+// BenchmarkPlot reports the CPU time for a picture of 1600 pixels, and its ratio
+// to KLayout's.
+func BenchmarkPlot(b *testing.B) {
+	seconds := func(b *testing.B, cmd *exec.Cmd) float64 {
+		cmd.Env = append(cmd.Env, "QT_QPA_PLATFORM=offscreen")
+		testkit.Output(b, cmd)
+		return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	}
+	for _, c := range []struct{ name, file, flatten string }{
+		{"flat-sky130-gpu", "sky130-gpu.oas", "--flatten"}, {"ihp-sram", "ihp-sram.gds.gz", ""},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			sh := newShell(b)
+			sh.run(`oasisread $2 "$1" | oasiswrite -o in.gds`, testkit.Shared(b, "corpus/"+c.file), c.flatten)
+			var ours, theirs float64
+			for b.Loop() {
+				ours += seconds(b, sh.command("oasisplot in.gds -o ours.png"))
+				theirs += seconds(b, testkit.KLayoutCommand(b, klayoutPlot, sh.path("in.gds"), sh.path("theirs.png")))
+			}
+			b.ReportMetric(ours/float64(b.N), "cpu-s")
+			b.ReportMetric(ours/theirs, "of-klayout")
+		})
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"io"
 	"strings"
 	"testing"
 
@@ -146,4 +147,19 @@ func TestSVGStaysSmall(t *testing.T) {
 			t.Errorf("%d by %[1]d: %d paths in %d bytes, %+v, %v", n, paths, file.Len(), report, err)
 		}
 	}
+}
+
+// FuzzRun looks for layouts whose numbers upset the arithmetic in floats.
+func FuzzRun(f *testing.F) {
+	f.Add("circle a 1/0 0 0 9 array=99,99;1,0;0,1\nplacement top - 5 5 a angle=30 mag=1e-9 offsets=0,0;9,9", int64(100), uint8(0))
+	f.Add("rectangle a 1/0 0 0 0 0\nplacement b - 0 0 a mag=1e300\nplacement top - 0 0 b mag=1e300 array=3,3;1,0;0,1", int64(1), uint8(2))
+	f.Add("path top 1/0 0 0 7 0,0;99999999999999999,5;3,-99999999999999 round\ntext top 1/0 1 1 x", int64(5), uint8(9))
+	f.Fuzz(func(_ *testing.T, lines string, side int64, mode uint8) {
+		options := Options{Pixels: 64, Texts: true, By: Colouring(mode % 5), Format: canvas.Format(mode / 5 % 2), Sliver: 3}
+		if options.Store.Limits.Copies = 2e4; side > 0 && side < geom.MaxCoord {
+			options.Window = square(-side, side)
+		}
+		src := textform.NewReader(strings.NewReader("oasispipe - - 1 unit=1\n"+lines+"\noasispipe - - end"), textform.ReaderOptions{})
+		_, _ = Run(io.Discard, src, options) // Only a panic or a hang is a fault.
+	})
 }
