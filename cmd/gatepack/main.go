@@ -3,10 +3,13 @@ package main
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/oasispipe/oasispipe/internal/canvas"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/floorplan"
+	"github.com/oasispipe/oasispipe/internal/gatefile"
+	"github.com/oasispipe/oasispipe/internal/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 )
 
@@ -81,9 +84,18 @@ func makePlan(r *cli.Run) (*floorplan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	head, err := first.Head()
+	if err != nil {
+		return nil, input.Named(first.Name, err)
+	}
 	r.Status("packing")
-	if first.IsLayout() || r.NArg() > 1 {
+	// A gate such as "dffs1 4 2" also looks like the start of CIF.
+	isList := gatefile.StartsList(string(head)) || !first.IsLayout()
+	switch {
+	case !isList:
 		return packLayouts(r, first)
+	case r.NArg() > 1:
+		return nil, fmt.Errorf("%s is not a layout, and a list of gates is packed alone; name the output with -o", first.Name)
 	}
 	return packGates(r, first)
 }

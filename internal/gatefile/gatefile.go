@@ -69,12 +69,24 @@ func pair(line plaintext.Line, words []string) (a, b plaintext.Decimal, err erro
 	return a, b, nil
 }
 
+// StartsList reports whether the first line of a text is a gate.
+func StartsList(text string) bool {
+	for line := range plaintext.Lines(text) {
+		_, err := ParseGates(line.Text)
+		return err == nil
+	}
+	return false
+}
+
 // ParseGates reads lines of "name width height". Those very words may be a heading.
 func ParseGates(text string) ([]Gate, error) {
 	var gates []Gate
 	seen := map[string]int{}
 	for line := range plaintext.Lines(text) {
 		words := fields(line.Text)
+		if strings.Trim(line.Text, ",; \t") == "" {
+			continue // a spreadsheet's empty row
+		}
 		if len(words) != 3 {
 			return nil, line.Errorf("expected \"name width height\", found %.60q", line.Text)
 		}
