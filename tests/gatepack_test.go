@@ -88,7 +88,7 @@ func TestGatepackText(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 	var picture struct {
-		Text []string `xml:"text"`
+		Text []string `xml:"svg>text"`
 	}
 	if err := xml.Unmarshal(sh.read("p.svg"), &picture); err != nil || !strings.Contains(fmt.Sprint(picture), "<b>&amp;") {
 		t.Errorf("the picture has the texts %q: %v", picture, err)
@@ -102,6 +102,7 @@ func TestGatepackText(t *testing.T) {
 	sh.expect(2, `gates.txt: line 1: expected "bounding_box W H"`, `gatepack --check gates.txt gates.txt`)
 	sh.expect(2, "name the output with -o", `gatepack gates.txt p.txt`)
 	sh.expect(2, "--spacing: -1 is negative", `gatepack gates.txt --spacing -1`)
+	sh.expect(2, "no packing fits", `gatepack gates.txt --max-width 0.3 --max-height 0.4`)
 	sh.expect(2, "a sort order needs", `gatepack gates.txt --sort area`)
 }
 

@@ -164,7 +164,7 @@ func TestMaskcolorStage(t *testing.T) {
 }
 
 func TestMaskcolorSample(t *testing.T) {
-	if r := colourJudged(withSample(t), "chip.gds", "0.8", "check"); r.EBeam == 0 {
+	if r := colourJudged(withSample(t), "chip.gds", "1.5", "check"); r.EBeam == 0 {
 		t.Error(r)
 	}
 }

@@ -14,30 +14,12 @@ import (
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 )
 
-func readGates(r *cli.Run, in *input.Raw) ([]gatefile.Gate, gatefile.Rules, error) {
-	length := func(flag string) (plaintext.Decimal, error) {
-		if !r.IsSet(flag) {
-			return 0, nil
-		}
-		value, err := plaintext.ParseLength(r.String(flag))
-		if err != nil {
-			return 0, fmt.Errorf("--%s: %w", flag, err)
-		}
-		return value, nil
+func readGates(r *cli.Run, in *input.Raw) (gates []gatefile.Gate, rules gatefile.Rules, err error) {
+	rules.Rotate = r.Bool("rotate")
+	if rules.Spacing, rules.MaxWidth, rules.MaxHeight, err = lengths(r, plaintext.ParseDecimal); err == nil {
+		gates, err = plaintext.Parse(in, gatefile.ParseGates)
 	}
-	spacing, err := length("spacing")
-	if err != nil {
-		return nil, gatefile.Rules{}, err
-	}
-	width, err := length("max-width")
-	if err == nil && width == 0 && r.IsSet("max-width") {
-		err = errZeroWidth
-	}
-	if err != nil {
-		return nil, gatefile.Rules{}, err
-	}
-	gates, err := plaintext.Parse(in, gatefile.ParseGates)
-	return gates, gatefile.Rules{Rotate: r.Bool("rotate"), Spacing: spacing, MaxWidth: width}, err
+	return gates, rules, err
 }
 
 func packGates(r *cli.Run, in *input.Raw) (*floorplan.Plan, error) {

@@ -16,14 +16,9 @@ func packLayouts(r *cli.Run, first *input.Raw) (*floorplan.Plan, error) {
 		Method: r.Choice("method"), Sort: r.Choice("sort"), Effort: r.Int("effort"), Rotate: r.Bool("rotate"),
 		Top: r.String("top"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
 	}
-	if options.Spacing, err = r.Length("spacing", src.Header); err != nil {
+	microns := func(text string) (int64, error) { return cli.ParseLength(text, src.Header.Unit) }
+	if options.Spacing, options.MaxWidth, options.MaxHeight, err = lengths(r, microns); err != nil {
 		return nil, err
-	}
-	if options.MaxWidth, err = r.Length("max-width", src.Header); err != nil {
-		return nil, err
-	}
-	if options.MaxWidth == 0 && r.IsSet("max-width") {
-		return nil, errZeroWidth
 	}
 	dst, err := r.CreateLayout(r.String("output"), "stream")
 	if err != nil {

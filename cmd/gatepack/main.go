@@ -35,6 +35,7 @@ Given layouts, it joins them and places their top cells in a new one.`,
 			cli.Bool("rotate", "allow quarter turns"),
 			cli.String("spacing", "keep `LENGTH` between any two (microns in a layout)", ""),
 			cli.String("max-width", "make the box no wider than `LENGTH`", ""),
+			cli.String("max-height", "make the box no higher than `LENGTH`", ""),
 			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
 			cli.Path("plot", "draw the packing to `FILE`, which ends in .svg or .png"),
 			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
@@ -43,7 +44,25 @@ Given layouts, it joins them and places their top cells in a new one.`,
 	})
 }
 
-var errZeroWidth = errors.New("--max-width must be more than 0")
+// lengths reads the three flags that are lengths, in the unit of the input.
+func lengths[Length ~int64](r *cli.Run, parse func(string) (Length, error)) (spacing, width, height Length, err error) {
+	for i, flag := range []string{"spacing", "max-width", "max-height"} {
+		if !r.IsSet(flag) {
+			continue
+		}
+		value, err := parse(r.String(flag))
+		if err == nil && value < 0 {
+			err = fmt.Errorf("%s is negative", r.String(flag))
+		} else if err == nil && value == 0 && flag != "spacing" {
+			err = errors.New("it must be more than 0")
+		}
+		if err != nil {
+			return 0, 0, 0, fmt.Errorf("--%s: %w", flag, err)
+		}
+		*[]*Length{&spacing, &width, &height}[i] = value
+	}
+	return spacing, width, height, nil
+}
 
 func run(r *cli.Run) (err error) {
 	var picture canvas.Format

@@ -14,8 +14,10 @@ import (
 )
 
 func (j job) rowDistance() (plaintext.Decimal, error) {
-	dmin, err := plaintext.ParseLength(j.dmin)
-	if dmin > conflict.MaxDistance {
+	dmin, err := plaintext.ParseDecimal(j.dmin)
+	if dmin < 0 {
+		err = fmt.Errorf("%v is negative", dmin)
+	} else if dmin > conflict.MaxDistance {
 		err = fmt.Errorf("%v microns is too large", dmin)
 	}
 	if err != nil {

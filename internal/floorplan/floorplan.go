@@ -81,7 +81,7 @@ func tidy(area float64) float64 {
 
 func (r Report) String() string {
 	plain := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	text := fmt.Sprintf("%d in %s x %s, area %s, efficiency %.3f%%",
+	text := fmt.Sprintf("%d placed in %s x %s, area %s, efficiency %.3f%%",
 		r.Gates, plain(r.Width), plain(r.Height), plain(r.Area), 100*r.Efficiency)
 	if r.Optimal {
 		text += ", proven optimal"

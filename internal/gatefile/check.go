@@ -12,9 +12,9 @@ import (
 
 // Rules are what a packing must keep to besides having no overlaps.
 type Rules struct {
-	Rotate   bool
-	Spacing  plaintext.Decimal
-	MaxWidth plaintext.Decimal // 0 is no limit
+	Rotate              bool
+	Spacing             plaintext.Decimal
+	MaxWidth, MaxHeight plaintext.Decimal // 0 is no limit
 }
 
 // An outline is the area that a placed gate covers.
@@ -65,6 +65,9 @@ func Check(gates []Gate, p *Packing, rules Rules) *floorplan.Plan {
 	}
 	if rules.MaxWidth > 0 && p.W > rules.MaxWidth {
 		fault("the bounding box is %v wide, more than %v", p.W, rules.MaxWidth)
+	}
+	if rules.MaxHeight > 0 && p.H > rules.MaxHeight {
+		fault("the bounding box is %v high, more than %v", p.H, rules.MaxHeight)
 	}
 	plan.Faults = append(plan.Faults, overlaps(outlines, rules.Spacing)...)
 	return plan

@@ -64,6 +64,7 @@ func TestCheckFindsEachFault(t *testing.T) {
 		{"a 0 0\nc 2 0", Rules{}, `gate "c" is not in the list|gate "b" is missing`},
 		{"a 0 0\nb 2 0\nb 2 1", Rules{}, `gate "b" is placed twice`},
 		{"a 0 0\nb 2 0", Rules{MaxWidth: 2 * plaintext.One}, "the bounding box is 3 wide, more than 2"},
+		{"a 0 0\nb 2 0", Rules{MaxHeight: plaintext.One}, "the bounding box is 2 high, more than 1"},
 	} {
 		p, err := ParsePacking("bounding_box 3 2\n" + c.positions)
 		if err != nil {
@@ -104,12 +105,13 @@ func TestSweepEqualsAllPairs(t *testing.T) {
 func FuzzGates(f *testing.F) {
 	f.Add("a 1.5 2\nb;3;4\n", "bounding_box 5 4\na 0 0 rotated\nb 2 0\n", uint8(0))
 	f.Add("a 2147483647 1\nb 1 2147483647\nc 7 7", "", uint8(12))
+	length := func(n uint8) plaintext.Decimal { return plaintext.One * plaintext.Decimal(n) }
 	f.Fuzz(func(t *testing.T, list, packing string, mode uint8) {
 		gates, err := ParseGates(list)
 		if err != nil {
 			return
 		}
-		rules := Rules{Rotate: mode&4 != 0, Spacing: plaintext.One * plaintext.Decimal(mode>>3&1), MaxWidth: plaintext.One * plaintext.Decimal(mode>>4)}
+		rules := Rules{Rotate: mode&4 != 0, Spacing: length(mode >> 3 & 1), MaxWidth: length(mode >> 4 & 3 * 4), MaxHeight: length(mode >> 6 * 4)}
 		if p, err := ParsePacking(packing); err == nil {
 			Check(gates, p, rules)
 		}

@@ -8,11 +8,11 @@ import (
 )
 
 // Pack packs the gates, and reports whether that is proven optimal. The rules
-// take the place of the options' rotation, spacing and maximum width.
+// take the place of the options' rotation, spacing and maximum sides.
 func Pack(gates []Gate, rules Rules, options rectpack.Options) (p *Packing, optimal bool, err error) {
 	step := plaintext.One // the last decimal place in use
 	for _, g := range gates {
-		for g.W%step != 0 || g.H%step != 0 || rules.Spacing%step != 0 || rules.MaxWidth%step != 0 {
+		for g.W%step != 0 || g.H%step != 0 || rules.Spacing%step != 0 || rules.MaxWidth%step != 0 || rules.MaxHeight%step != 0 {
 			step /= 10
 		}
 	}
@@ -20,7 +20,8 @@ func Pack(gates []Gate, rules Rules, options rectpack.Options) (p *Packing, opti
 	for i, g := range gates {
 		sizes[i] = rectpack.Size{W: int64(g.W / step), H: int64(g.H / step)}
 	}
-	options.Rotate, options.Spacing, options.MaxWidth = rules.Rotate, int64(rules.Spacing/step), int64(rules.MaxWidth/step)
+	options.Rotate, options.Spacing = rules.Rotate, int64(rules.Spacing/step)
+	options.MaxWidth, options.MaxHeight = int64(rules.MaxWidth/step), int64(rules.MaxHeight/step)
 	packed, err := rectpack.Pack(sizes, options)
 	if size := (*rectpack.SizeError)(nil); errors.As(err, &size) {
 		return nil, false, gates[size.Index].Line.Errorf("gate %.40q %s", gates[size.Index].Name, size.Reason)

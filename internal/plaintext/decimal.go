@@ -78,12 +78,3 @@ func (d Decimal) String() string {
 	}
 	return whole + "." + strings.TrimRight(strconv.FormatInt(int64(One+d%One), 10)[1:], "0")
 }
-
-// ParseLength is ParseDecimal for a number that must not be negative.
-func ParseLength(word string) (Decimal, error) {
-	length, err := ParseDecimal(strings.TrimSpace(word))
-	if length < 0 {
-		return 0, fmt.Errorf("%v is negative", length)
-	}
-	return length, err
-}

@@ -62,7 +62,7 @@ func (a *annealer) drawWidth() int64 {
 	if len(a.sizes) > manyPieces && a.random.IntN(4) > 0 {
 		return a.clamp(square - square/4 + a.random.Int64N(square/2+1))
 	}
-	widest := min(a.maxWidth, a.best.Box.Area()/a.least.H)
+	widest := max(a.widest(a.best.Box), 1)
 	goal := a.least.W + a.random.Int64N(max(min(2*square, widest)-a.least.W, 0)+1)
 	if a.random.IntN(4) == 0 {
 		goal = max(widest-a.random.Int64N(widest)/(1+a.random.Int64N(8)), a.least.W)
@@ -81,17 +81,22 @@ func (a *annealer) newTrial(width int64, order []piece) *trial {
 	return &trial{width: width, ledges: []ledge{{0, width, 0}}, order: slices.Clone(order)}
 }
 
-// record keeps the pass that the skyline has just completed, if it is better.
-func (a *annealer) record(t *trial) bool {
-	if len(a.sky.waiting) > 0 {
-		return false
-	}
+// result is the packing of a pass that has placed all pieces.
+func (a *annealer) result(t *trial) Packing {
 	spots := make([]Spot, len(a.sizes))
 	for _, c := range slices.Concat(t.fixed, a.sky.placed) {
 		spots[c.index] = c.at(c.x, c.y)
 	}
 	a.sky.steps += 8 * int64(len(spots))
-	next := a.packing(spots)
+	return a.packing(spots)
+}
+
+// record keeps the pass that the skyline has just completed, if it is better.
+func (a *annealer) record(t *trial) bool {
+	if len(a.sky.waiting) > 0 {
+		return false
+	}
+	next := a.result(t)
 	if a.cost(next.Box) >= a.cost(a.best.Box) {
 		return false
 	}

@@ -14,7 +14,7 @@ const maxSums = 1 << 17
 // sides. For each such width it is enough to refute the highest box that would
 // beat the best.
 func (p *problem) exact(best Packing, steps int64) Packing {
-	widths := p.sums(func(s Size) int64 { return s.W }, min(p.maxWidth, p.ceilingWidth(best)))
+	widths := p.sums(func(s Size) int64 { return s.W }, p.widest(best.Box))
 	heights := p.sums(func(s Size) int64 { return s.H }, p.ceiling(p.least.W, p.cost(best.Box)))
 	if len(widths) > maxSums || len(heights) > maxSums {
 		return best
@@ -24,7 +24,7 @@ func (p *problem) exact(best Packing, steps int64) Packing {
 		return heights[i-1]
 	}
 	pieces := p.sorted(ByArea)
-	mirrored := p.symmetric() && p.maxWidth == maxArea
+	mirrored := p.symmetric() && p.maxWidth == maxArea && p.maxHeight == maxArea
 	refuted, _ := slices.BinarySearch(widths, p.least.W) // widths[:refuted] cannot beat best
 	for i := refuted; i < len(widths); i++ {
 		box := Size{widths[i], highest(widths[i])}
@@ -46,11 +46,6 @@ func (p *problem) exact(best Packing, steps int64) Packing {
 	}
 	best.Optimal = true
 	return best
-}
-
-// ceilingWidth is the widest that a box better than best can be.
-func (p *problem) ceilingWidth(best Packing) int64 {
-	return (p.cost(best.Box)-1)/(p.least.H-p.gap.H) + p.gap.W
 }
 
 // symmetric reports whether every packing is also one when x and y are swapped.

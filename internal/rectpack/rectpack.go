@@ -68,12 +68,13 @@ const (
 
 // Options configure Pack. The zero value is the best method without rotation.
 type Options struct {
-	Method   Method
-	Order    Order   // for Stack, Tree and Grid
-	Rotate   bool    // allow quarter turns
-	Spacing  int64   // least gap between rectangles; none is kept to the box
-	MaxWidth int64   // 0 is no limit
-	Effort   float64 // multiplies the budget of Best; 0 is 1
+	Method    Method
+	Order     Order   // for Stack, Tree and Grid
+	Rotate    bool    // allow quarter turns
+	Spacing   int64   // least gap between rectangles; none is kept to the box
+	MaxWidth  int64   // 0 is no limit
+	MaxHeight int64   // 0 is no limit; only Best steers by it
+	Effort    float64 // multiplies the budget of Best; 0 is 1
 }
 
 // SizeError tells which rectangle cannot be packed.
@@ -83,6 +84,16 @@ type SizeError struct {
 }
 
 func (e *SizeError) Error() string { return fmt.Sprintf("rectangle %d %s", e.Index+1, e.Reason) }
+
+// NoFitError says that no packing was found within the maximum height.
+type NoFitError struct{ Proven bool }
+
+func (e *NoFitError) Error() string {
+	if e.Proven {
+		return "no packing fits within the maximum width and height"
+	}
+	return "no packing was found within the maximum height; the best method at a higher effort may find one"
+}
 
 var errTooLarge = errors.New("the bounding box is too large: its area does not fit in 62 bits")
 
@@ -101,6 +112,9 @@ func Pack(sizes []Size, opt Options) (Packing, error) {
 	} else {
 		result = p.greedy(opt.Method, opt.Order)
 	}
+	if result.Box.H > p.maxHeight {
+		return Packing{}, &NoFitError{result.Optimal}
+	}
 	result.Optimal = result.Optimal || p.tight(result.Box)
 	for i := range result.Spots {
 		result.Spots[i].X *= p.unit.W
@@ -116,20 +130,22 @@ func Pack(sizes []Size, opt Options) (Packing, error) {
 // problem is the input with the spacing added to the right and top of each
 // rectangle, divided by the common divisor of each axis.
 type problem struct {
-	sizes    []Size
-	unit     Size // what one step on each axis stands for
-	gap      Size // the spacing, by which a box here exceeds the real one
-	least    Size // no box is narrower or lower
-	maxWidth int64
-	area     int64
-	rotate   bool
+	sizes     []Size
+	unit      Size // what one step on each axis stands for
+	gap       Size // the spacing, by which a box here exceeds the real one
+	least     Size // no box is narrower or lower
+	maxWidth  int64
+	maxHeight int64
+	span      int64 // no box needs to be wider
+	area      int64
+	rotate    bool
 }
 
 func newProblem(sizes []Size, opt Options) (*problem, error) {
-	if opt.Spacing < 0 || opt.Spacing >= MaxSide || opt.MaxWidth < 0 {
-		return nil, errors.New("the spacing or the maximum width is out of range")
+	if opt.Spacing < 0 || opt.Spacing >= MaxSide || min(opt.MaxWidth, opt.MaxHeight) < 0 {
+		return nil, errors.New("the spacing or a maximum side is out of range")
 	}
-	p := &problem{unit: Size{opt.Spacing, opt.Spacing}, maxWidth: maxArea, rotate: opt.Rotate}
+	p := &problem{unit: Size{opt.Spacing, opt.Spacing}, maxWidth: maxArea, maxHeight: maxArea, rotate: opt.Rotate}
 	for i, s := range sizes {
 		switch {
 		case s.W <= 0 || s.H <= 0:
@@ -138,6 +154,8 @@ func newProblem(sizes []Size, opt Options) (*problem, error) {
 			return nil, &SizeError{i, fmt.Sprintf("has a side of more than %d grid steps", MaxSide)}
 		case opt.MaxWidth > 0 && s.W > opt.MaxWidth && (!opt.Rotate || s.H > opt.MaxWidth):
 			return nil, &SizeError{i, "is wider than the maximum width"}
+		case opt.MaxHeight > 0 && s.H > opt.MaxHeight && (!opt.Rotate || s.W > opt.MaxHeight):
+			return nil, &SizeError{i, "is higher than the maximum height"}
 		}
 		p.unit = Size{gcd(p.unit.W, s.W), gcd(p.unit.H, s.H)}
 	}
@@ -149,18 +167,30 @@ func newProblem(sizes []Size, opt Options) (*problem, error) {
 	if opt.MaxWidth > 0 {
 		p.maxWidth = min(opt.MaxWidth, maxArea)/p.unit.W + p.gap.W
 	}
+	if opt.MaxHeight > 0 {
+		p.maxHeight = min(opt.MaxHeight, maxArea)/p.unit.H + p.gap.H
+	}
+	return p, p.add(sizes)
+}
+
+// add scales the rectangles, and derives the bounds on the box.
+func (p *problem) add(sizes []Size) error {
 	for _, s := range sizes {
 		s = Size{s.W/p.unit.W + p.gap.W, s.H/p.unit.H + p.gap.H}
 		p.sizes = append(p.sizes, s)
 		if p.area += s.Area(); p.area >= maxArea {
-			return nil, errTooLarge
+			return errTooLarge
 		}
-		if p.rotate {
+		if p.span += s.W; p.rotate {
+			p.span += max(s.H-s.W, 0)
 			s = Size{min(s.W, s.H), min(s.W, s.H)}
 		}
 		p.least = Size{max(p.least.W, s.W), max(p.least.H, s.H)}
 	}
-	return p, nil
+	if p.least.W = max(p.least.W, (p.area-1)/p.maxHeight+1); p.least.W > p.maxWidth {
+		return &NoFitError{Proven: true}
+	}
+	return nil
 }
 
 func gcd(a, b int64) int64 {
@@ -171,16 +201,29 @@ func gcd(a, b int64) int64 {
 }
 
 // cost is the area of a box without the spacing along its right and top.
-func (p *problem) cost(box Size) int64 { return Size{box.W - p.gap.W, box.H - p.gap.H}.Area() }
+// One that is too high costs the most.
+func (p *problem) cost(box Size) int64 {
+	if box.H > p.maxHeight {
+		return maxArea
+	}
+	return Size{box.W - p.gap.W, box.H - p.gap.H}.Area()
+}
 
 // tight reports whether the box is optimal because it has no waste. With
 // spacing a full box can still lose to one of another shape.
 func (p *problem) tight(box Size) bool {
-	return p.gap == Size{} && box.Area() == p.area || len(p.sizes) == 1
+	return box.H <= p.maxHeight && (p.gap == Size{} && box.Area() == p.area || len(p.sizes) == 1)
 }
 
 // ceiling is the greatest height at which a box of that width costs less than cost.
-func (p *problem) ceiling(width, cost int64) int64 { return (cost-1)/(width-p.gap.W) + p.gap.H }
+func (p *problem) ceiling(width, cost int64) int64 {
+	return min((cost-1)/(width-p.gap.W)+p.gap.H, p.maxHeight)
+}
+
+// widest is the greatest width of a box that beats best.
+func (p *problem) widest(best Size) int64 {
+	return min((p.cost(best)-1)/(p.least.H-p.gap.H)+p.gap.W, p.maxWidth, p.span)
+}
 
 // packing puts the bounding box around the spots.
 func (p *problem) packing(spots []Spot) Packing {

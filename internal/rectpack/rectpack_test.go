@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 )
 
@@ -36,7 +37,7 @@ func mustPack(t *testing.T, sizes []Size, opt Options) Packing {
 			}
 		}
 	}
-	if len(p.Spots) != len(sizes) || box != p.Box || opt.MaxWidth > 0 && box.W > opt.MaxWidth {
+	if len(p.Spots) != len(sizes) || box != p.Box || opt.MaxWidth > 0 && box.W > opt.MaxWidth || opt.MaxHeight > 0 && box.H > opt.MaxHeight {
 		t.Fatalf("%v with %+v: wrong box in %+v", sizes, opt, p)
 	}
 	return p
@@ -60,7 +61,7 @@ func leastArea(sizes []Size, opt Options, atMost int64) int64 {
 			for x := int64(0); (x+s.W)*max(box.H, s.H) < best && (opt.MaxWidth == 0 || x+s.W <= opt.MaxWidth); x++ {
 				for y := int64(0); ; y++ {
 					next := Size{max(box.W, x+s.W), max(box.H, y+s.H)}
-					if next.Area() >= best {
+					if next.Area() >= best || opt.MaxHeight > 0 && next.H > opt.MaxHeight {
 						break
 					}
 					here, free := space{x, y, x + s.W + opt.Spacing, y + s.H + opt.Spacing}, true
@@ -106,6 +107,40 @@ func TestExactEqualsBruteForce(t *testing.T) {
 			t.Fatalf("%v with %+v: exact search %d, Pack %+v, brute force %d", sizes, opt, got, whole, want)
 		}
 	}
+}
+
+func TestBothLimitsEqualBruteForce(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	refused := 0
+	for i := range 500 {
+		sizes, opt := randomSizes(random, 1+i%4, 4), randomOptions(random, 4)
+		opt.MaxWidth, opt.MaxHeight = 2+random.Int64N(9), 4+random.Int64N(4)
+		want := leastArea(sizes, opt, 100)
+		if want <= 100 {
+			if got := mustPack(t, sizes, opt); got.Box.Area() != want || !got.Optimal {
+				t.Fatalf("%v with %+v: got %+v, want area %d", sizes, opt, got, want)
+			}
+			continue
+		}
+		refused++
+		var size *SizeError
+		var noFit *NoFitError
+		if _, err := Pack(sizes, opt); !errors.As(err, &size) && (!errors.As(err, &noFit) || !noFit.Proven) {
+			t.Fatalf("%v with %+v cannot fit, but: %v", sizes, opt, err)
+		}
+	}
+	if refused < 50 || refused > 400 {
+		t.Errorf("the cases are one-sided: %d refused", refused)
+	}
+}
+
+func TestShapeOfTheBox(t *testing.T) {
+	if p := mustPack(t, slices.Repeat([]Size{{1, 1}}, 1000), Options{}); p.Box != (Size{40, 25}) || !p.Optimal {
+		t.Errorf("1000 unit squares fill %v", p.Box)
+	}
+	sizes := randomSizes(rand.New(rand.NewPCG(5, 5)), 300, 100)
+	mustPack(t, sizes, Options{MaxWidth: 910, MaxHeight: 910, Effort: 0.02})
+	mustPack(t, sizes, Options{MaxHeight: 120, Effort: 0.02})
 }
 
 // Beyond the reach of brute force, the heuristic must never beat a proof.

@@ -30,9 +30,10 @@ type Options struct {
 	Effort int
 	// Rotate allows quarter turns.
 	Rotate bool
-	// Spacing is the least gap between cells, and MaxWidth, unless 0, the most
-	// that the new cell may be wide, in database units.
-	Spacing, MaxWidth int64
+	// Spacing is the least gap between cells, in database units.
+	Spacing int64
+	// MaxWidth and MaxHeight, unless 0, limit the new cell, in database units.
+	MaxWidth, MaxHeight int64
 	// Cells are the cells to place, each as often as it is named. Nil is all top cells.
 	Cells []string
 	// Top names the new cell. Empty is "RETICLE", with a number if that is taken.
@@ -65,7 +66,8 @@ func Run(dst layout.Sink, src layout.Source, options Options) (report Report, er
 	if err != nil {
 		return report, err
 	}
-	search.Rotate, search.Spacing, search.MaxWidth = options.Rotate, options.Spacing, options.MaxWidth
+	search.Rotate, search.Spacing = options.Rotate, options.Spacing
+	search.MaxWidth, search.MaxHeight = options.MaxWidth, options.MaxHeight
 	stored, err := store.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
 	if err != nil {
 		return report, err
