@@ -143,6 +143,35 @@ func TestGatepackCellLibrary(t *testing.T) {
 	}
 }
 
+// die returns a layout whose top cell lies off the origin, and places a cell of that width.
+func die(width int) []byte {
+	return fmt.Appendf(nil, `oasispipe - - 1 unit=1000
+cell pad -
+rectangle pad 8/0 0 0 %d 1000
+cell top -
+placement top - -7000 500 pad angle=90
+path top 10/0 -7000 500 200 0,0;3000,0
+oasispipe - - end
+`, width)
+}
+
+func TestGatepackReticle(t *testing.T) {
+	sh := newShell(t)
+	sh.write("a.txt", die(2000))
+	sh.write("b.txt", die(9000))
+	sh.run(`oasiswrite a.txt -o a.gds; oasiswrite b.txt -o b.oas`)
+	sh.expect(0, "3 placed in 8.1 x 9.1, area 73.71, efficiency 72.175%, proven optimal",
+		`gatepack --spacing 0.1 --max-width 10 --max-height 10 --top MPW --report r.json a.gds b.oas a.gds -o out.oas`)
+	sh.expect(0, "1 placed in 8.1 x 9.1", `gatepack out.oas | gatepack | oasiswrite -o again.oas`)
+	sh.expect(2, `cell "top": it is wider than the maximum width`, `gatepack --max-width 3 a.gds -o x.oas`)
+	sh.expect(2, "is taken", `gatepack --top pad a.gds -o x.oas`)
+	sh.expect(2, "unit", `sed s/1000$/2000/ a.txt | gatepack a.gds - -o x.oas`)
+	sh.expect(0, "warning: cells that are placed but not defined", `grep -v '^[a-z]* pad ' a.txt | gatepack -o x.oas`)
+	if got := judgeReticle(sh, "out.oas", "0.1", "a.gds", "b.oas", "a.gds"); got != "MPW 3" {
+		t.Errorf("got %s", got)
+	}
+}
+
 // timedCPU runs a script, and returns the processor time that it took.
 func timedCPU(sh shell, script string, args ...string) time.Duration {
 	sh.t.Helper()
