@@ -18,7 +18,9 @@ var Red = color.NRGBA{R: 0xff, A: 0xff}
 // Colour returns the i-th of an endless row of colours, from 0. The first ones
 // differ most, and none is like its neighbours.
 func Colour(i int) color.NRGBA {
-	first := [...]uint32{0x2f7ed8, 0xf5921e, 0x2fa84f, 0x9a55c8, 0x19b7c4, 0xd9c21a, 0xe86fb5, 0x8c5a32, 0x8fc93a, 0x3a3f9e}
+	first := [...]uint32{
+		0x2f7ed8, 0xf5921e, 0x2fa84f, 0x9a55c8, 0x19b7c4, 0xd9c21a, 0xe86fb5, 0x8c5a32, 0x8fc93a, 0x3a3f9e, 0x9c1250, 0x075e54,
+	}
 	if i < len(first) {
 		return color.NRGBA{R: uint8(first[i] >> 16), G: uint8(first[i] >> 8), B: uint8(first[i]), A: 0xff}
 	}

@@ -84,8 +84,9 @@ func newPalette(l loaded, top *hierarchy.Node, options Options) *palette {
 		}
 	case ByPattern:
 		p.patterns = map[*hierarchy.Node]*ink{}
-		for i, cell := range largestPatterns(l, top) {
-			p.patterns[cell] = p.newInk(i, canvas.Colour(i), cell.Name)
+		counts := l.FlatCounts()
+		for i, cell := range largestPatterns(l, top, counts) {
+			p.patterns[cell] = p.newInk(i, canvas.Colour(i), fmt.Sprintf("%d shapes", counts[cell]))
 		}
 	default:
 	}
@@ -94,8 +95,8 @@ func newPalette(l loaded, top *hierarchy.Node, options Options) *palette {
 
 // largestPatterns returns the pattern cells, first those with the most shapes,
 // which get the clearest colours.
-func largestPatterns(l loaded, top *hierarchy.Node) []*hierarchy.Node {
-	counts, below := l.FlatCounts(), hierarchy.Below(top)
+func largestPatterns(l loaded, top *hierarchy.Node, counts map[*hierarchy.Node]int64) []*hierarchy.Node {
+	below := hierarchy.Below(top)
 	cells := slices.DeleteFunc(slices.Clone(l.Cells()), func(cell *hierarchy.Node) bool { return !cell.Dissolves() || !below[cell] })
 	slices.SortStableFunc(cells, func(a, b *hierarchy.Node) int { return cmp.Compare(counts[b], counts[a]) })
 	return cells
@@ -165,6 +166,8 @@ func (p *palette) shot(e *layout.Element) *ink {
 		return p.rest
 	case width < p.sliver:
 		return p.tooSmall
+	case len(e.Points) > 4:
+		return p.class(1, 0, "L-shape")
 	case e.Kind != layout.Rect:
 		return p.class(3, 0, "trapezoid")
 	case e.SymbolBits == 8:
@@ -177,10 +180,20 @@ func (p *palette) shot(e *layout.Element) *ink {
 	return p.class(0, 0, "rectangle")
 }
 
-// shotWidth returns the narrower side of a shape's box, and whether the shape
-// is a rectangle or a trapezoid between two horizontal or two vertical lines.
+// shotWidth reports whether a shape is a rectangle, an L or a trapezoid between
+// two horizontal or two vertical lines. Its width is that of an L's narrower
+// arm, or else the narrower side of its box.
 func shotWidth(s *layout.Shape) (int64, bool) {
 	box := s.Bounds()
+	if s.Kind == layout.Polygon && len(s.Points) == 6 && geom.Manhattan(s.Points) {
+		edge := func(i int) geom.Point { return s.Points[(i+1)%6].Sub(s.Points[i%6]) }
+		length := func(i int) int64 { return max(edge(i).X+edge(i).Y, -edge(i).X-edge(i).Y) }
+		for i := range s.Points {
+			if geom.Turn(edge(i), edge(i+1)) < 0 { // The arms end next to the edges of the inner corner.
+				return min(length(i+2), length(i+5)), true
+			}
+		}
+	}
 	offRows := slices.ContainsFunc(s.Points, func(p geom.Point) bool { return p.Y != box.Min.Y && p.Y != box.Max.Y })
 	offColumns := slices.ContainsFunc(s.Points, func(p geom.Point) bool { return p.X != box.Min.X && p.X != box.Max.X })
 	isTrapezoid := s.Kind == layout.Polygon && len(s.Points) <= 4 && (!offRows || !offColumns)
@@ -205,7 +218,7 @@ func (p *palette) hint() string {
 func (p *palette) legend(picture *canvas.Canvas) {
 	most := 60
 	if p.by == ByPattern {
-		most = 11
+		most = 15
 	}
 	used := p.used()
 	for _, e := range used[:min(len(used), most)] {

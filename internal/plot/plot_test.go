@@ -123,6 +123,18 @@ func TestSliversShowHoweverSmall(t *testing.T) {
 	}
 }
 
+func TestShotWidths(t *testing.T) {
+	for points, want := range map[string]int64{
+		"0,0;90,0;90,7;30,7;30,10;0,10": 7, "0,0;90,0;90,50;82,50;82,48;0,48": 8, "0,0;90,0;80,9;5,9": 9, "0,0;6,5;6,50;0,70": 6,
+		"0,0;90,5;80,9;5,9": -1, "0,0;90,0;90,5;80,9;0,9": -1,
+	} {
+		e, _ := parse(t, "polygon top 1/0 0 0 "+points)[2].(*layout.Element)
+		if width, isShot := shotWidth(&e.Shape); isShot != (want > 0) || isShot && width != want {
+			t.Errorf("%s: %d, %v; want %d", points, width, isShot, want)
+		}
+	}
+}
+
 func TestPatternsColourAllThatTheyPlace(t *testing.T) {
 	at := draw(t, parse(t, `cell inner - pattern
 		cell outer - pattern

@@ -120,23 +120,14 @@ func (s *scene) cell(t target, in instance, origin xy, weight float64) error {
 		}
 		return nil
 	}
-	n, run := 0, false
-	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
-		e, ok := record.(*layout.Element)
-		// The shots of one piece count as one, and a separator ends them.
-		inRun := ok && e.Piece != 0 && e.SymbolBits != 0
-		if !inRun || !run {
-			n++
-		}
-		if run = inRun; !ok {
-			return nil
-		}
+	n := 0
+	err := s.Elements(in.cell, func(e *layout.Element) error {
 		it := s.newItem(e, n)
-		if seen {
+		if n++; seen {
 			items = append(items, it)
 		}
 		return s.item(t, &it, in, origin, weight)
-	}), s.Body(in.cell))
+	})
 	s.items[in.cell] = items
 	return err
 }
