@@ -36,7 +36,10 @@ func corners(b geom.Box) [4]geom.Point {
 }
 
 // A worker merges clusters, one at a time.
-type worker struct{ sweep sweep }
+type worker struct {
+	sweep sweep
+	memo  memo
+}
 
 var workers = sync.Pool{New: func() any { return new(worker) }}
 
@@ -91,51 +94,73 @@ func convex(ring []geom.Point) bool {
 type result struct {
 	polygons []Polygon
 	rounding Rounding
-	room     []geom.Point // for the rings of lone shapes
+	room     []geom.Point // for copied rings
 }
 
 // run merges each cluster. It reorders their items.
 func (w *worker) run(op Op, clusters [][]item) result {
 	out := result{polygons: make([]Polygon, 0, len(clusters))}
-	for i, cluster := range clusters {
+	for _, cluster := range clusters {
 		var present winding
 		for _, it := range cluster {
 			present[it.operand] = 1
 		}
 		switch {
 		case !op.holds(present) && present != winding{1, 1}:
-		case len(cluster) == 1 && cluster[0].clean:
-			out.addLone(cluster[0], len(clusters)-i)
+		case len(cluster) > 1 || !cluster[0].clean:
+			w.merge(op, cluster, &out)
+		case cluster[0].rings == nil:
+			ring := corners(cluster[0].box)
+			out.addMoved(ring[:], nil, geom.Point{})
 		default:
-			w.scan(op, cluster)
-			w.finish(&out)
+			out.addMoved(cluster[0].rings[0], cluster[0].rings[1:], cluster[0].shift())
 		}
 	}
 	return out
 }
 
-func (r *result) addLone(it item, clustersLeft int) {
-	keep := func(ring []geom.Point, shift geom.Point) []geom.Point {
-		if len(ring) > len(r.room) {
-			r.room = make([]geom.Point, max(len(ring), min(4*clustersLeft, 1024)))
+func (w *worker) merge(op Op, cluster []item, out *result) {
+	entry, hash := w.memo.find(cluster)
+	if entry == nil || entry.hash != hash {
+		if entry != nil {
+			*entry = memoEntry{hash: hash}
 		}
-		kept := r.room[:len(ring):len(ring)]
-		r.room = r.room[len(ring):]
-		for i, p := range ring {
-			kept[i] = p.Add(shift)
-		}
-		return kept
-	}
-	if it.rings == nil {
-		ring := corners(it.box)
-		r.polygons = append(r.polygons, Polygon{Outer: keep(ring[:], geom.Point{})})
+		w.scan(op, cluster)
+		w.finish(out)
 		return
 	}
-	p := Polygon{Outer: keep(it.rings[0], it.shift())}
-	for _, hole := range it.rings[1:] {
-		p.Holes = append(p.Holes, keep(hole, it.shift()))
+	shift, known := entry.matches(op, cluster)
+	if !known {
+		*entry, shift = memoEntry{hash: hash, op: op, items: slices.Clone(cluster)}, geom.Point{}
+		w.scan(op, cluster)
+		w.finish(&entry.result)
+	}
+	if entry.rounding.Count > 0 {
+		out.rounding.Add(Rounding{entry.rounding.Count, entry.rounding.First.Add(shift)})
+	}
+	for _, p := range entry.polygons {
+		out.addMoved(p.Outer, p.Holes, shift)
+	}
+}
+
+func (r *result) addMoved(outer []geom.Point, holes [][]geom.Point, shift geom.Point) {
+	p := Polygon{Outer: r.moved(outer, shift)}
+	for _, hole := range holes {
+		p.Holes = append(p.Holes, r.moved(hole, shift))
 	}
 	r.polygons = append(r.polygons, p)
+}
+
+func (r *result) moved(ring []geom.Point, shift geom.Point) []geom.Point {
+	if len(ring) > len(r.room) {
+		r.room = make([]geom.Point, max(len(ring), min(4*cap(r.polygons), 1024)))
+	}
+	kept := r.room[:len(ring):len(ring)]
+	r.room = r.room[len(ring):]
+	for i, p := range ring {
+		kept[i] = p.Add(shift)
+	}
+	return kept
 }
 
 // scan runs the scan line over a cluster. It queues only the vertices of shapes
