@@ -201,6 +201,15 @@ func TestDifferencesNameThePlace(t *testing.T) {
 	}
 }
 
+func TestTurningAPathOfOnePointChangesIt(t *testing.T) {
+	dot := &layout.Element{Shape: layout.Shape{Kind: layout.Path, Layer: metal, Width: 10, End: 30, Points: []geom.Point{{}}}, At: []geom.Point{{}}}
+	inPattern := func(o geom.Orient) pipe.Buffer {
+		return file(place("p", geom.Transform{Orient: o}, 0, 0), &layout.Cell{Name: "p", Pattern: true}, dot)
+	}
+	expect(t, file(dot), inPattern(geom.Mirror), compare.Options{})
+	expect(t, file(dot), inPattern(1), compare.Options{}, "at (-5,0): rectangle 10 x 30: in B only", "path")
+}
+
 func TestManyClassesDiffer(t *testing.T) {
 	a, b := file(), file()
 	for i := range int64(40000) {
