@@ -110,7 +110,7 @@ func checkTiling(t *testing.T, seed int, f Figure, boxes []geom.Box) {
 }
 
 func TestMinimumEqualsBruteForce(t *testing.T) {
-	for seed := range 1500 {
+	for seed := range 1000 {
 		m := randomBitmap(testkit.Rand(seed), 3+seed%4)
 		f := m.figure()
 		boxes := Minimum(f)

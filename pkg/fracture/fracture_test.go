@@ -142,7 +142,7 @@ func TestMergeReportsRounding(t *testing.T) {
 	other.Layer.Number++
 	var warnings layout.Warnings
 	in := cell(polygon(0, 0, 100, 0, 0, 100), polygon(1, 0, 101, 0, 101, 100), other)
-	out, report := apply(t, fracture.Monotone, in, options{Merge: true, Warnings: &warnings})
+	out, report := both(t, in, options{Merge: true, Warnings: &warnings}, options{})
 	if sameArea(t, in, out, 1); !slices.Equal(report.RoundedLayers(), []layout.Layer{metal}) || report.Total.RoundedPoints != 1 || !warned(&warnings, "crossings") {
 		t.Errorf("%+v, %v", report, warnings.List())
 	}
@@ -181,7 +181,7 @@ func FuzzNotes(f *testing.F) {
 	f.Fuzz(func(t *testing.T, rules, count []byte) {
 		a, b := box(0, 0, 9, 30), polygon(9, 0, 40, 0, 9, 31)
 		a.Piece, b.Piece = layout.AxisX, layout.AxisX
-		in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 5, Data: rules}, &layout.Cell{Name: "top"}, &layout.Note{Tag: 3, Data: count}, a, b}
+		in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 5, Data: rules}, &layout.Cell{Name: "top"}, &layout.Note{Tag: 3, Data: count}, a, b, &layout.Note{Tag: 7, Data: rules}}
 		var out pipe.Buffer
 		if _, err := fracture.Rectmap(&out, in.Source(), options{}); err == nil {
 			sameArea(t, in, out, 0)

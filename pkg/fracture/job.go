@@ -103,7 +103,7 @@ func (s *stage) area(j *job) shot.Figure {
 		if !exact && !s.Snap {
 			j.unchanged = offGrid
 		} else if !exact {
-			j.ledger.SnapError = outline.Deviation(&e.Shape)
+			j.ledger.outlineError = outline.Deviation(&e.Shape)
 		}
 		shift := e.At[0].Sub(j.members[0].At[0])
 		for k := range points {
@@ -124,7 +124,7 @@ func (s *stage) area(j *job) shot.Figure {
 		whole = s.untangle(j, outlines)
 	}
 	if whole.Size() == 0 && j.unchanged == "" {
-		j.unchanged, j.ledger.SnapError, j.ledger.RoundedPoints = noArea, 0, 0
+		j.unchanged, j.ledger.outlineError, j.ledger.RoundedPoints = noArea, 0, 0
 	}
 	return whole
 }
@@ -175,14 +175,12 @@ func (s *stage) cut(j *job) {
 		return
 	}
 	j.ledger.Figures = 1
-	drawnError := j.ledger.SnapError
 	for i := range j.figures {
 		f := &j.figures[i]
 		if j.err = f.plan.err; j.err != nil {
 			return
 		}
 		j.ledger.addPlan(&f.plan.Tally)
-		j.ledger.SnapError = drawnError + f.plan.Tally.SnapError
 		for _, one := range f.plan.Shots {
 			if one.Outline == nil && symbolBits(one.Size(), s.Bits) == 0 {
 				j.ledger.add(&Counts{Unmapped: 1}, one.Count())

@@ -106,7 +106,7 @@ func (s *stage) countMerged(e *layout.Element) {
 	points, exact := outline.Of(&e.Shape)
 	l, area := s.ledger(e.Layer), region.DoubleArea(points)
 	if !exact {
-		l.SnapError = max(l.SnapError, outline.Deviation(&e.Shape))
+		l.outlineError = max(l.outlineError, outline.Deviation(&e.Shape))
 		s.Warnings.AddElement(snapped, s.cell, e)
 	}
 	if area.Sign() == 0 && len(region.New(points)) == 0 {

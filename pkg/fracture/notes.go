@@ -3,6 +3,7 @@ package fracture
 import (
 	"cmp"
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -16,6 +17,9 @@ const (
 	// tagRules stands before the first cell. It holds Sliver, ShotsPerSliver,
 	// MaxShot, CD, and the bits below.
 	tagRules = 5
+	// tagRounding holds a layer's number and type, how many crossings were
+	// rounded on it, and the error of its outlines in millionths of a unit.
+	tagRounding = 7
 )
 
 const (
@@ -71,4 +75,23 @@ func (s *stage) inherit(note *layout.Note) error {
 	s.unmerged = v[4]&ruleUnmerged != 0
 	s.Merge = s.Merge || s.unmerged && s.Snap
 	return s.validate()
+}
+
+// handOnRounding tells the next stage what this one has rounded, for its report.
+func (s *stage) handOnRounding() error {
+	for _, layer := range s.layers() {
+		if l := s.ledgers[layer]; !s.toShots && (l.RoundedPoints > 0 || l.outlineError > 0) {
+			note := newNote(tagRounding, int64(layer.Number), int64(layer.Type), l.RoundedPoints, int64(math.Ceil(l.outlineError*1e6)))
+			if err := s.dst.Write(note); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *stage) inheritRounding(note *layout.Note) {
+	v := noteValues(note, 4)
+	earlier := ledger{Counts: Counts{RoundedPoints: max(v[2], 0)}, outlineError: float64(v[3]) / 1e6}
+	s.ledger(layout.Layer{Number: uint64(v[0]), Type: uint64(v[1])}).addLedger(&earlier, 1)
 }

@@ -62,7 +62,8 @@ type Counts struct {
 	RoundedPoints int64 `json:"rounded_points"`
 	// SnapError bounds how far Options.Snap has moved an outline.
 	SnapError float64 `json:"snap_error"`
-	// Rounded says that the shots need not cover exactly the area that came in.
+	// Rounded says that the shots need not cover exactly the area that was drawn.
+	// These three include what an earlier Monotone has rounded.
 	Rounded bool `json:"rounded"`
 }
 
@@ -80,6 +81,9 @@ func (r Report) RoundedLayers() (layers []layout.Layer) {
 type ledger struct {
 	Counts
 	doubleIn, doubleOut big.Int
+	// outlineError is the part of the error that comes from drawing circles and
+	// paths. Until the ledger is closed, SnapError is the rest.
+	outlineError float64
 }
 
 // add adds counts n times. Their areas and rates are left out.
@@ -108,6 +112,7 @@ func (l *ledger) addPlan(t *shot.Tally) {
 
 func (l *ledger) addLedger(m *ledger, n int64) {
 	l.add(&m.Counts, n)
+	l.outlineError = max(l.outlineError, m.outlineError)
 	var product, copies big.Int
 	copies.SetInt64(n)
 	l.doubleIn.Add(&l.doubleIn, product.Mul(&m.doubleIn, &copies))
@@ -123,6 +128,7 @@ func (l *ledger) close() Counts {
 	c.AreaIn, _ = l.doubleIn.Float64()
 	c.AreaOut, _ = l.doubleOut.Float64()
 	c.AreaIn, c.AreaOut = c.AreaIn/2, c.AreaOut/2
+	c.SnapError += l.outlineError
 	c.Rounded = c.RoundedPoints > 0 || c.SnapError > 0
 	return c
 }
@@ -136,13 +142,17 @@ func (s *stage) ledger(layer layout.Layer) *ledger {
 	return l
 }
 
+func (s *stage) layers() []layout.Layer {
+	return slices.SortedFunc(maps.Keys(s.ledgers), layout.Layer.Compare)
+}
+
 func (s *stage) report() Report {
 	r := Report{Layers: []LayerReport{}}
 	if s.header != nil {
 		r.Unit = s.header.Unit
 	}
 	var total ledger
-	for _, layer := range slices.SortedFunc(maps.Keys(s.ledgers), layout.Layer.Compare) {
+	for _, layer := range s.layers() {
 		total.addLedger(s.ledgers[layer], 1)
 		r.Layers = append(r.Layers, LayerReport{layer.Number, layer.Type, s.ledgers[layer].close()})
 	}

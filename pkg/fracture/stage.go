@@ -73,6 +73,9 @@ func run(s *stage, src layout.Source) (_ Report, err error) {
 	if err == nil {
 		err = s.flush()
 	}
+	if err == nil {
+		err = s.handOnRounding()
+	}
 	return s.report(), err
 }
 
@@ -84,6 +87,10 @@ func (s *stage) take(record layout.Record) error {
 	case *layout.Note:
 		if r.Tag == tagRules && !s.started {
 			return s.inherit(r)
+		}
+		if r.Tag == tagRounding {
+			s.inheritRounding(r)
+			return nil
 		}
 	case *layout.Cell:
 		if !s.started {

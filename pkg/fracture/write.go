@@ -70,7 +70,7 @@ func (s *stage) warn(j *job) {
 	if n := j.ledger.RoundedPoints; n > 0 {
 		s.warnAt(roundedPoints, tally.Mul(n, first.Count()), j.cell, first.Layer, first.At[0])
 	}
-	if drawn := first.Kind == layout.Path || first.Kind == layout.Circle; j.ledger.SnapError > 0 && (s.toShots || drawn) {
+	if j.ledger.outlineError > 0 || j.ledger.SnapError > 0 && s.toShots {
 		s.Warnings.AddElement(snapped, j.cell, first)
 	}
 	if !s.toShots {
