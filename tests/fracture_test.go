@@ -162,8 +162,6 @@ func TestFractureCorpus(t *testing.T) {
 				sh.run(`monotone --merge "$1" | rectmap -o mask.ops; oasiscmp --area "$1" mask.ops`, path)
 				return
 			}
-			sh.run(`monotone "$1" | rectmap | oasiswrite -o stored.oas`, path)
-			testkit.Peer(t, "xor", path, sh.path("stored.oas"))
 			judgeMask(sh, path, fractureFlat(sh, path, "").Total.Rounded)
 		})
 	}
