@@ -26,6 +26,12 @@ func String(name, usage, standard string) Flag {
 	return &urfave.StringFlag{Name: name, Usage: usage, Value: standard}
 }
 
+// Strings returns a flag that may be given several times. Read it with Run.StringSlice.
+func Strings(name, usage string) Flag { return &urfave.StringSliceFlag{Name: name, Usage: usage} }
+
+// Hidden returns a flag with a text value that --help does not show.
+func Hidden(name string) Flag { return &urfave.StringFlag{Name: name, Hidden: true} }
+
 // Path returns a flag that names a file.
 func Path(name, usage string, aliases ...string) Flag {
 	return &urfave.StringFlag{Name: name, Usage: usage, Aliases: aliases, TakesFile: true}
@@ -61,6 +67,21 @@ func Int(name, usage string, standard, least, most int) Flag {
 			return nil
 		},
 	}
+}
+
+// Under puts flags under a heading in --help.
+func Under(heading string, flags []Flag) []Flag {
+	for _, flag := range flags {
+		switch flag := flag.(type) {
+		case *urfave.BoolFlag:
+			flag.Category = heading
+		case *urfave.StringFlag:
+			flag.Category = heading
+		case *urfave.IntFlag:
+			flag.Category = heading
+		}
+	}
+	return flags
 }
 
 // OutputFlag is -o. Run.Filter reads it, and others call Run.String("output").

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	urfave "github.com/urfave/cli/v2"
 
@@ -41,7 +40,7 @@ func run(ctx *urfave.Context, work func(*Run) error) error {
 	if err := r.readCommonFlags(); err != nil {
 		return err
 	}
-	debug.SetMemoryLimit(memory.Budget(r.Memory))
+	memory.Limit(r.Memory)
 	r.progress = startProgress(ctx.App.Name, ctx.Bool("quiet"))
 	err := work(r)
 	whole := err == nil || errors.Is(err, ErrCheckFailed)
@@ -90,11 +89,17 @@ func (r *Run) commit(verdict error) error {
 	return nil
 }
 
-func (r *Run) release() {
-	r.progress.stop()
+// Discard drops all outputs so far, for a failed check that must leave none.
+func (r *Run) Discard() {
 	for _, file := range r.files {
 		file.Discard()
 	}
+	r.files, r.writers = nil, nil
+}
+
+func (r *Run) release() {
+	r.progress.stop()
+	r.Discard()
 	for _, in := range r.inputs {
 		_ = in.Close() // All that was needed has been read.
 	}

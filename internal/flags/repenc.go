@@ -14,11 +14,9 @@ import (
 // KeepHierarchy returns the flag that lzpat and repenc share.
 func KeepHierarchy() cli.Flag { return cli.Bool("keep-hierarchy", "make no new cells") }
 
-// Repenc returns the flags of repenc that no other stage has. method is the
-// name for the flag that chooses the method.
-func Repenc(method string) []cli.Flag {
+// Repenc returns the flags of repenc that no other stage has, but for the method.
+func Repenc() []cli.Flag {
 	return []cli.Flag{
-		cli.Choice(method, "how to find repetitions", "priced", "esbg", "rsbg"),
 		cli.String("types", "allowed repetition types: `restricted|full|LIST`, such as 1-3,10", "full"),
 		cli.String("threshold", "with esbg and rsbg, the `RATIO` that a lattice must exceed", "5.0"),
 		cli.Choice("cover", "with esbg and rsbg, how to cover the rest", "minimum", "greedy", "first"),

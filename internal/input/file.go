@@ -17,6 +17,8 @@ type File struct {
 	Format string
 	// Header is the first record. Next delivers it too.
 	Header *layout.Header
+	// DroppedContext says that layout.ContextCell has been left out.
+	DroppedContext bool
 
 	src       layout.Source
 	ours      bool
@@ -99,6 +101,7 @@ func (f *File) read() (layout.Record, error) {
 		if cell, ok := record.(*layout.Cell); ok {
 			f.inContext = cell.Name == layout.ContextCell && !f.ours && !f.options.KeepContext
 			if f.inContext {
+				f.DroppedContext = true
 				f.options.Warnings.Add("an editor's metadata is dropped; --keep-context keeps it", 1, naming(cell.Name))
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"sync"
@@ -24,6 +25,15 @@ func Budget(given int64) int64 {
 		return given
 	}
 	return max(available()/2, Least)
+}
+
+// Limit sets the garbage collector to keep the process within its budget.
+func Limit(given int64) {
+	debug.SetMemoryLimit(Budget(given))
+	if os.Getenv("GOGC") == "" {
+		// The bulk of the heap has no pointers, so collecting often costs little.
+		debug.SetGCPercent(50)
+	}
 }
 
 // Window returns how many items of that size a stage works on at a time: the

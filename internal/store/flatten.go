@@ -57,6 +57,8 @@ type instances struct {
 	orient geom.Orient
 	at     []geom.Point
 	rep    *layout.Repetition
+	// named is the orientation of the nearest cell that is no pattern.
+	named geom.Orient
 }
 
 func (w *walker) start(cell *hierarchy.Node) error {
@@ -159,7 +161,11 @@ func (w *walker) descend(in instances, gathered *gathering) error {
 			if !geom.Bounds(at).Sweep(rep.Bounds()).InRange() {
 				return w.place(in.cell, layout.ErrOverflow)
 			}
-			return w.walk(instances{g.cell, in.orient.After(g.orient), at, rep})
+			inner := instances{g.cell, in.orient.After(g.orient), at, rep, in.named}
+			if !g.cell.Dissolves() {
+				inner.named = inner.orient
+			}
+			return w.walk(inner)
 		})
 		if err != nil {
 			return err
@@ -173,7 +179,7 @@ func (w *walker) emitPlaced(in instances, e *layout.Element) error {
 		return w.emit(e)
 	}
 	shape, shift := e.Oriented(in.orient)
-	if !w.carry(&shape, geom.Transform{Orient: in.orient}, in.cell, e) {
+	if !w.carry(&shape, geom.Transform{Orient: in.named}, in.cell, e) {
 		return nil
 	}
 	return in.product(e.At, e.Rep, shift, func(at []geom.Point, rep *layout.Repetition) error {
@@ -182,7 +188,8 @@ func (w *walker) emitPlaced(in instances, e *layout.Element) error {
 }
 
 // carry does for a shape that leaves its cell what Shape.Oriented does not,
-// and reports whether it can leave at all.
+// and reports whether it can leave at all. t is the transform of the nearest
+// cell that is no pattern, since patterns never turn a text's style.
 func (w *walker) carry(shape *layout.Shape, t geom.Transform, cell *hierarchy.Node, e *layout.Element) bool {
 	switch {
 	case shape.Kind == layout.VendorElement:
@@ -190,8 +197,7 @@ func (w *walker) carry(shape *layout.Shape, t geom.Transform, cell *hierarchy.No
 		return false
 	case shape.Kind == layout.VendorGeometry && t != (geom.Transform{}):
 		w.options.Warnings.AddElement("XGEOMETRY records are moved but cannot be turned or magnified", cell.Name, e)
-	case shape.Kind == layout.Text && !cell.Dissolves() && w.Header.Origin == layout.GDSII:
-		// Only GDSII texts have a direction. A pattern's text has its final one.
+	case shape.Kind == layout.Text && w.Header.Origin == layout.GDSII: // Other texts have no direction.
 		shape.Style.Transform = t.After(shape.Style.Transform)
 	}
 	return true

@@ -15,6 +15,8 @@ type frame struct {
 	transform geom.Transform
 	origin    geom.Point
 	x, y      float64
+	// named is the transform of the nearest cell that is no pattern.
+	named geom.Transform
 }
 
 // rounder maps points through a frame, and notes what that did to them.
@@ -88,7 +90,7 @@ func (w *walker) walkOffGrid(in instances, e *layout.Element, child *hierarchy.N
 			if !origin.InRange() {
 				return w.place(in.cell, layout.ErrOverflow)
 			}
-			if err := w.walkFrame(child, frame{transform: transform, origin: origin}); err != nil {
+			if err := w.walkFrame(child, frame{transform: transform, origin: origin, named: geom.Transform{Orient: in.named}}); err != nil {
 				return err
 			}
 		}
@@ -97,6 +99,9 @@ func (w *walker) walkOffGrid(in instances, e *layout.Element, child *hierarchy.N
 }
 
 func (w *walker) walkFrame(cell *hierarchy.Node, f frame) error {
+	if !cell.Dissolves() {
+		f.named = f.transform
+	}
 	return w.Elements(cell, func(e *layout.Element) error {
 		if w.keep != nil && !w.keep(e) {
 			return nil
@@ -115,7 +120,7 @@ func (w *walker) walkFrame(cell *hierarchy.Node, f frame) error {
 				err = w.emitRounded(cell, f, e, at)
 			} else {
 				x, y := f.transform.Apply(at)
-				err = w.walkFrame(child, frame{f.transform.After(e.Transform), f.origin, f.x + x, f.y + y})
+				err = w.walkFrame(child, frame{f.transform.After(e.Transform), f.origin, f.x + x, f.y + y, f.named})
 			}
 			if err != nil {
 				return err
@@ -131,7 +136,7 @@ func (w *walker) emitRounded(cell *hierarchy.Node, f frame, e *layout.Element, a
 	if r.overflow {
 		return w.place(cell, layout.ErrOverflow)
 	}
-	if !w.carry(&shape, f.transform, cell, e) {
+	if !w.carry(&shape, f.named, cell, e) {
 		return nil
 	}
 	rounded := &layout.Element{Shape: shape, At: []geom.Point{at}}

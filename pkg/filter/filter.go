@@ -49,6 +49,11 @@ func Run(dst layout.Sink, src layout.Source, options Options) (err error) {
 		}
 		tops = []*hierarchy.Node{top}
 	}
+	if options.Flatten {
+		// Who flattens wants one cell, also from a writer that could fold arrays into more.
+		header := *stored.Header
+		header.KeepHierarchy, stored.Header = true, &header
+	}
 	if err := stored.WriteHead(dst); err != nil {
 		return err
 	}

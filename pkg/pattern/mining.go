@@ -56,8 +56,7 @@ func (m *mining) write(dst layout.Sink, record layout.Record) error {
 		m.CopiesOut = tally.Add(m.CopiesOut, r.Count())
 	case *layout.Header:
 		header := *r
-		header.KeepHierarchy = header.KeepHierarchy || m.options.KeepHierarchy
-		m.options.KeepHierarchy, record = header.KeepHierarchy, &header
+		header.KeepHierarchy, record = m.options.KeepHierarchy, &header
 	}
 	return dst.Write(record)
 }
