@@ -17,13 +17,16 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-const lostProperties = "CIF has no properties; they are dropped"
+const (
+	lostProperties = "CIF has no properties; they are dropped"
+	firstUserTag   = 64 // Notes with lower tags are hints between stages.
+)
 
 // WriterOptions adjust a Writer. The zero value works.
 type WriterOptions struct {
 	// NoBoxes writes every rectangle as a polygon.
 	NoBoxes bool
-	// Prefix starts the names of pattern cells, in place of a hash.
+	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
 	// Memory is the --memory of the process, or 0.
 	Memory   int64
@@ -36,7 +39,6 @@ type Writer struct {
 	out     *bufio.Writer
 	options WriterOptions
 	stored  *store.Layout
-	namer   patternname.Namer
 	cell    string
 	// magnified are the placements that no call can state, by the cell they are in.
 	magnified map[string][]layout.Record
@@ -61,7 +63,6 @@ func NewWriter(out io.Writer, options WriterOptions) *Writer {
 func (w *Writer) Write(record layout.Record) error {
 	if w.err == nil {
 		if w.err = w.stored.Write(record); w.err == nil {
-			w.namer.Add(record)
 			w.err = w.note(record)
 		}
 	}
@@ -87,7 +88,7 @@ func (w *Writer) note(record layout.Record) error {
 	case *layout.Name:
 		w.lose("CIF has no name tables; their entries are dropped", fmt.Sprintf("%.200q", r.Text), true)
 	case *layout.Note:
-		w.lose("CIF cannot hold a stream's notes; they are dropped", fmt.Sprint("tag ", r.Tag), true)
+		w.lose("CIF cannot hold a stream's notes; they are dropped", fmt.Sprint("tag ", r.Tag), r.Tag >= firstUserTag)
 	case *layout.Cell:
 		w.cell = r.Name
 		w.lose(lostProperties, fmt.Sprintf("cell %.200q", r.Name), len(r.Props) > 0)
@@ -143,28 +144,26 @@ func (w *Writer) writeAll() error {
 	if err != nil {
 		return err
 	}
+	names, err := patternname.NewByContent(w.stored, w.options.Prefix)
+	if err != nil {
+		return err
+	}
 	w.printf("(%s%s %v);\n", remarkPrefix, remarkUnit, w.stored.Header.Unit)
 	for _, layer := range slices.SortedFunc(maps.Keys(w.layerNames), layout.Layer.Compare) {
 		w.printf("%s", w.appendLayer(nil, layer))
 	}
-	names := w.namer.Names(&w.stored.Graph, w.options.Prefix)
+	written := map[string]int{}
 	for _, cell := range slices.Concat(w.stored.External(), w.stored.BottomUp()) {
-		if !called[cell] {
-			continue
+		name := names.Renamed(&layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: cell.Name}}).Cell
+		if called[cell] && written[name] == 0 { // Equal patterns have one name.
+			written[name] = len(written) + 1
+			w.printf("DS %d %v %v;\n9 %s;\n", written[name], w.scale.Num(), w.scale.Denom(), quoted(name))
+			if err := w.writeBody(cell, holders[cell.Name]); err != nil {
+				return err
+			}
+			w.printf("DF;\n")
 		}
-		w.numbers[cell.Name] = len(w.numbers) + 1
-		w.printf("DS %d %v %v;\n", len(w.numbers), w.scale.Num(), w.scale.Denom())
-		if name, isPattern := names[cell.Name]; isPattern {
-			w.printf("9 %s;\n(%s%s);\n", quoted(name), remarkPrefix, remarkPattern)
-		} else {
-			w.printf("9 %s;\n", quoted(cell.Name))
-		}
-		if cell.Cell == nil {
-			w.printf("(%s%s);\n", remarkPrefix, remarkExternal)
-		} else if err := w.writeBody(cell, holders[cell.Name]); err != nil {
-			return err
-		}
-		w.printf("DF;\n")
+		w.numbers[cell.Name] = written[name]
 	}
 	if len(tops) == 1 { // Calls of several would make them one cell's children.
 		w.printf("C %d;\n", w.numbers[tops[0].Name])
@@ -223,6 +222,11 @@ func (w *Writer) called(holders map[string]string) (called map[*hierarchy.Node]b
 }
 
 func (w *Writer) writeBody(cell *hierarchy.Node, holder string) error {
+	if cell.Cell == nil {
+		w.printf("(%s%s);\n", remarkPrefix, remarkExternal)
+	} else if cell.Dissolves() {
+		w.printf("(%s%s);\n", remarkPrefix, remarkPattern)
+	}
 	p := pen{Writer: w, cell: cell.Name, ends: -1}
 	if err := w.stored.Elements(cell, p.element); err != nil || holder == "" {
 		return err
