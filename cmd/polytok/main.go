@@ -1,0 +1,109 @@
+// Polytok compresses polygons and layouts with tokens.
+package main
+
+import (
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/pkg/cif"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/token"
+)
+
+func main() {
+	cli.Main(cli.Command{
+		Name:    "polytok",
+		Summary: "compress polygons and layouts with tokens",
+		Args:    "[FILE]",
+		MaxArgs: 1,
+		About: `Takes any layout, or a list of polygons such as "P 0 0 0 5 5 5 5 0;". Writes packed
+tokens, which every command reads as a layout. With -d, a list comes back as a
+list, and a layout as the stream or in the format that the output's name ends in.`,
+		Examples: []string{
+			"polytok chip.gds --sort -o chip.ptk",
+			"polytok -d chip.ptk -o back.gds",
+			"echo 'P 0 0 0 5 5 5 5 0; P 9 0 9 5 14 5 14 0;' | polytok --text",
+		},
+		Flags: []cli.Flag{
+			cli.OutputFlag(), cli.MemoryFlag(),
+			cli.Bool("decode", "turn tokens of either form back", "d"),
+			cli.Bool("text", "write the readable notation; a layout becomes CIF with its polygons in it"),
+			cli.Bool("sort", "reorder each cell's shapes, for a smaller file"),
+			cli.Bool("keep-context", "keep the cell "+layout.ContextCell),
+		},
+		Run: run,
+	})
+}
+
+func run(r *cli.Run) error {
+	if r.Bool("decode") && r.Bool("sort") {
+		return errors.New("--sort is for encoding; leave it out with -d")
+	}
+	raw, err := r.OpenRaw(r.Args().First())
+	if err != nil {
+		return err
+	}
+	head, err := raw.Head()
+	if err != nil {
+		return input.Named(raw.Name, err)
+	}
+	// Other text counts as a list too, so that its fault gets a line number.
+	if token.HoldsPolygons(head) || len(head) > 0 && !raw.IsLayout() && !bytes.ContainsRune(head, 0) {
+		return convertList(r, raw)
+	}
+	dst, err := createLayout(r)
+	if err != nil {
+		return err
+	}
+	src, err := raw.Layout()
+	if err != nil {
+		return err
+	}
+	if r.Bool("sort") {
+		return token.Sort(dst, src)
+	}
+	return layout.Copy(dst, src)
+}
+
+func convertList(r *cli.Run, src io.Reader) error {
+	if r.Bool("sort") {
+		return errors.New("--sort is for layouts; a list of polygons keeps its order")
+	}
+	options, create := token.Options{To: token.Packed, Limits: r.Limits}, r.CreateBinary
+	if r.Bool("decode") {
+		options.To, create = token.Plain, r.CreateText
+	} else if r.Bool("text") {
+		options.To, create = token.Text, r.CreateText
+	}
+	dst, err := create(r.String("output"))
+	if err != nil {
+		return err
+	}
+	return token.Convert(dst, src, options)
+}
+
+func createLayout(r *cli.Run) (layout.Sink, error) {
+	path := r.String("output")
+	switch {
+	case r.Bool("decode"):
+		return r.CreateLayout(path, "stream")
+	case r.Bool("text"):
+		file, err := r.CreateText(path)
+		if err != nil {
+			return nil, err
+		}
+		w := token.NewTextWriter(file, cif.WriterOptions{Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings})
+		r.CloseOnSuccess(w)
+		return w, nil
+	}
+	file, err := r.CreateBinary(path)
+	if err != nil {
+		return nil, err
+	}
+	w := token.NewWriter(file)
+	r.CloseOnSuccess(w)
+	return w, nil
+}
