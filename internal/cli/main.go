@@ -11,6 +11,8 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 
 	urfave "github.com/urfave/cli/v2"
@@ -73,6 +75,7 @@ type Command struct {
 func Main(command Command) {
 	abandonOnSignal(command.Name)
 	err := command.app().Run(flagsFirst(os.Args, command.allFlags()))
+	cleanUp()
 	switch {
 	case err == nil:
 		os.Exit(0)
@@ -100,9 +103,25 @@ func abandonOnSignal(name string) {
 	go func() {
 		s := <-caught
 		output.Abandon()
+		cleanUp()
 		fmt.Fprintf(os.Stderr, "%s: stopped by a signal (%v)\n", name, s)
 		os.Exit(exitError)
 	}()
+}
+
+// onExit is the command's own clean-up, if it has one.
+var onExit atomic.Pointer[func()]
+
+// OnExit has a function called before the process ends, even by a signal.
+func (*Run) OnExit(clean func()) {
+	once := sync.OnceFunc(clean)
+	onExit.Store(&once)
+}
+
+func cleanUp() {
+	if clean := onExit.Load(); clean != nil {
+		(*clean)()
+	}
 }
 
 func (c Command) allFlags() []Flag { return slices.Concat(c.Flags, commonFlags()) }

@@ -42,10 +42,13 @@ func Open(path string, options Options) (*File, error) {
 }
 
 // IsLayout reports whether the unread bytes start a layout.
-func (r *Raw) IsLayout() bool {
+func (r *Raw) IsLayout() bool { return r.Kind() != "" }
+
+// Kind returns the File.Format that the unread bytes start, or nothing.
+func (r *Raw) Kind() string {
 	head, _ := r.Head()
-	_, ok := identify(head)
-	return ok
+	format, _ := identify(head)
+	return format.name
 }
 
 // Layout reads the input as a layout. Closing either closes both.
