@@ -5,7 +5,7 @@ import "github.com/oasispipe/oasispipe/pkg/geom"
 // A node is a corner of the result. Nodes are made in the scan line's order.
 type node struct {
 	at   geom.Point // rounded
-	next int32
+	next int32      // -1 while the edge that leaves it has not ended
 	// beside is set where the result lies all around and below the corner. It is
 	// a node of the edge to the left, which bounds the same polygon.
 	beside int32
@@ -49,7 +49,7 @@ func (s *sweep) join(at spot, below, lo int) {
 			out = &s.ends[i+1]
 		}
 		if (in.strand < 0) != (out.strand < 0) && geom.Turn(in.direction(), out.direction()) == 0 {
-			s.strands[max(in.strand, out.strand)].node = in.node + out.node // One of them is 0.
+			s.strands[max(in.strand, out.strand)].node = in.node + out.node // Only the end below has one.
 			continue
 		}
 		id := s.corner(at, in, out)
@@ -72,9 +72,9 @@ func (s *sweep) corner(at spot, in, out *end) int32 {
 		s.strands[in.strand].node = id
 	}
 	if out.strand >= 0 {
-		s.strands[out.strand].node = id
+		s.strands[out.strand].node, s.nodes[id].next = id, -1
 	}
-	if out.from.X != out.to.X && out.from.Y != out.to.Y {
+	if out.slanted() {
 		s.slants = append(s.slants, slant{out.line, id})
 	}
 	if at.rest != nil {

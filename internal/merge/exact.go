@@ -97,6 +97,8 @@ type line struct{ from, to geom.Point }
 
 func (l line) direction() geom.Point { return l.to.Sub(l.from) }
 
+func (l line) slanted() bool { return l.from.X != l.to.X && l.from.Y != l.to.Y }
+
 // side returns 1 if p lies to the left of l, -1 if to the right, and 0 if on it.
 func (l *line) side(p geom.Point) int {
 	if l.from.X == l.to.X {

@@ -3,12 +3,9 @@ package merge
 import (
 	"errors"
 	"maps"
-	"math"
-	"runtime"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/outline"
 	"github.com/oasispipe/oasispipe/internal/spool"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -19,7 +16,8 @@ import (
 type Options struct {
 	// Memory is the --memory of the whole process, or 0. It decides what spills
 	// to disk, and never the result. Layers keeps about a quarter of it, plus
-	// the largest cluster of touching shapes at 40 bytes a shape.
+	// the largest cluster of touching shapes at 40 bytes a shape, and its
+	// largest polygon.
 	Memory int64
 	Limits layout.Limits
 }
@@ -42,7 +40,7 @@ type shapes struct {
 
 // NewLayers returns a Layers without shapes. Close it after use.
 func NewLayers(options Options) *Layers {
-	return &Layers{options: options, layers: map[layout.Layer]*[2]shapes{}, disk: spool.NewRecords(0)}
+	return &Layers{options: options, layers: map[layout.Layer]*[2]shapes{}, extent: geom.EmptyBox(), disk: spool.NewRecords(0)}
 }
 
 // Close frees the temporary file.
@@ -121,15 +119,18 @@ func (l *Layers) combine(op Op, layer layout.Layer, scale int64, emit func(Polyg
 	if both == nil {
 		return early, rounding, nil
 	}
-	if err := l.options.Limits.CheckCopies(uint64(tally.Add(both[0].copies, both[1].copies))); err != nil {
+	copies := tally.Add(both[0].copies, both[1].copies)
+	if err := l.options.Limits.CheckCopies(uint64(copies)); err != nil {
 		return early, rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
 	}
 	q := &queue{budget: memory.Budget(l.options.Memory) / 6}
 	defer func() { err = errors.Join(err, q.close()) }()
+	u := unfolder{queue: q, scale: scale, rounding: &early}
+	if copies > manyShapes {
+		u.extent = l.extent.Size().Mul(scale)
+	}
 	for operand, s := range both {
-		unfold := layout.SinkFunc(func(r layout.Record) error {
-			return q.pushCopies(r.(*layout.Element), uint8(operand), scale, &early)
-		})
+		unfold := layout.SinkFunc(func(r layout.Record) error { return u.element(r.(*layout.Element), uint8(operand)) })
 		for _, r := range s.ranges {
 			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
 				return early, rounding, err
@@ -141,76 +142,10 @@ func (l *Layers) combine(op Op, layer layout.Layer, scale int64, emit func(Polyg
 			}
 		}
 	}
-	err = q.drain(op, func(out result) error {
-		rounding.Add(out.rounding)
-		for _, p := range out.polygons {
-			if err := emit(p); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return early, rounding, err
-}
-
-func (q *queue) pushCopies(e *layout.Element, operand uint8, scale int64, rounding *Rounding) error {
-	f, box := rectangles[operand], geom.Box{Max: e.Size.Mul(scale)}
-	if e.Kind != layout.Rect {
-		points, _ := outline.Of(&e.Shape)
-		for i, p := range points {
-			points[i] = p.Mul(scale)
-		}
-		w := workers.Get().(*worker)
-		f = w.figure(points, operand)
-		if workers.Put(w); f == nil {
-			return nil
-		}
-		box = f.box
-		rounding.Add(Rounding{f.rounding.Count * e.Count(), f.rounding.First.Add(e.At[0])})
-	} else if e.Size.X == 0 || e.Size.Y == 0 {
-		return nil
-	}
-	for at := range e.Copies() {
-		at = at.Mul(scale)
-		if err := q.push(item{geom.Box{Min: box.Min.Add(at), Max: box.Max.Add(at)}, f}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// drain clusters the items in batches. While later ones are clustered, other
-// goroutines merge the earlier ones; emit gets their results in order.
-func (q *queue) drain(op Op, emit func(result) error) error {
-	const batchItems, mostAhead = 16 << 10, 4
 	if err := q.start(); err != nil {
-		return err
+		return early, rounding, err
 	}
-	merge := func(clusters [][]item) result {
-		w := workers.Get().(*worker)
-		defer workers.Put(w)
-		return w.run(op, clusters)
-	}
-	var c clusterer
-	var batch []item
-	var running []chan result
-	for last := false; !last; {
-		var err error
-		if batch, err = q.pop(batch[:0], max(batchItems, 2*len(c.front))); err != nil {
-			return err
-		}
-		next := q.height()
-		clusters, done := c.take(batch, next), make(chan result, 1)
-		if last, running = next == math.MaxInt64, append(running, done); last {
-			done <- merge(clusters)
-		} else {
-			go func() { done <- merge(clusters) }()
-		}
-		for ; len(running) > min(runtime.GOMAXPROCS(0), mostAhead) || last && len(running) > 0; running = running[1:] {
-			if err := emit(<-running[0]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	d := drain{op: op, emit: emit}
+	err = d.run(q)
+	return early, d.rounding, err
 }

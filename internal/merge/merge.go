@@ -97,7 +97,8 @@ func Combine(op Op, a, b [][]geom.Point) ([]Polygon, Rounding) {
 			items = append(items, item{f.box, f})
 		}
 	}
-	out := w.run(op, [][]item{items})
+	var out result
+	w.run(op, [][]item{items}, &out)
 	rounding.Add(out.rounding)
 	return out.polygons, rounding
 }

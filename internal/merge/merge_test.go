@@ -218,6 +218,27 @@ func TestWider(t *testing.T) {
 	}
 }
 
+func TestRepeatedClustersGiveMovedResults(t *testing.T) {
+	outlines := [][]geom.Point{ring(0, 0, 10, 0, 0, 7), rect(0, 0, 4, 9)}
+	copies := &layout.Repetition{N: 5, M: 1, A: geom.Pt(-30, 20)}
+	l := NewLayers(Options{})
+	for _, points := range outlines {
+		shape, at := layout.NewPolygon(layout.Layer{}, slices.Clone(points))
+		if err := l.Add(&layout.Element{Shape: shape, At: []geom.Point{at}, Rep: copies}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	var got, want []Polygon
+	one, _ := Union(outlines...)
+	for offset := range copies.All() {
+		want = append(want, Polygon{Outer: new(result).moved(one[0].Outer, offset)})
+	}
+	rounding, err := l.Merge(layout.Layer{}, func(p Polygon) error { got = append(got, p); return nil })
+	if err != nil || rounding != (Rounding{5, geom.Pt(4, 4)}) || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v, %v; want %v", got, rounding, err, want)
+	}
+}
+
 func TestLayersEqualOneScanAtAnyBudget(t *testing.T) {
 	for _, reach := range []int64{1500, 4000} { // one large cluster, and many small ones
 		r := testkit.Rand(int(reach))
@@ -237,6 +258,9 @@ func TestLayersEqualOneScanAtAnyBudget(t *testing.T) {
 			}
 			elements = append(elements, e)
 		}
+		frame := ring(0, 0, reach, 0, reach+9, 7, reach, reach, 0, reach, 0, reach-5, reach-5, reach-5, reach-5, 5, 0, 5)
+		shape, _ := layout.NewPolygon(layout.Layer{}, slices.Clone(frame))
+		elements, outlines[0] = append(elements, &layout.Element{Shape: shape, At: frame[:1]}), append(outlines[0], frame)
 		run := func(memory int64) (polygons []Polygon) {
 			l := NewLayers(Options{Memory: memory})
 			for i, e := range elements {

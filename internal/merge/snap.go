@@ -14,7 +14,7 @@ import (
 // each other but never cross, and no point moves more than half a unit in x
 // and in y. Horizontal and vertical edges never bend.
 func (b *boundary) snap() (rings [][]geom.Point, rounding Rounding) {
-	tree := newPixelTree(b.nodes)
+	tree := newPixelTree(b.corners())
 	ways := make([][]int32, len(b.slants)) // the pixels that each edge passes
 	bends := make([][]int32, len(tree))    // the edges that each pixel would bend
 	for i, s := range b.slants {
@@ -70,11 +70,16 @@ type pixel struct {
 	box geom.Box // around the range of which it is the root
 }
 
-func newPixelTree(nodes []node) pixelTree {
-	points := make([]geom.Point, len(nodes))
-	for i, n := range nodes {
+func (b *boundary) corners() []geom.Point {
+	points := make([]geom.Point, len(b.nodes))
+	for i, n := range b.nodes {
 		points[i] = n.at
 	}
+	return points
+}
+
+// newPixelTree reorders the points.
+func newPixelTree(points []geom.Point) pixelTree {
 	slices.SortFunc(points, geom.Point.Compare)
 	points = slices.Compact(points)
 	tree := make(pixelTree, len(points))

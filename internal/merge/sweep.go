@@ -33,6 +33,7 @@ type strand struct {
 type sweep struct {
 	op Op
 	boundary
+	ripe boundary // the part of it that is being harvested
 	// backwards says that some area had a negative winding.
 	backwards bool
 

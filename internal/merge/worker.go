@@ -95,11 +95,14 @@ type result struct {
 	polygons []Polygon
 	rounding Rounding
 	room     []geom.Point // for copied rings
+	// flush, if not nil, takes polygons while a large cluster is still being
+	// scanned, and reports whether to go on.
+	flush func([]Polygon) bool
 }
 
 // run merges each cluster. It reorders their items.
-func (w *worker) run(op Op, clusters [][]item) result {
-	out := result{polygons: make([]Polygon, 0, len(clusters))}
+func (w *worker) run(op Op, clusters [][]item, out *result) {
+	out.polygons = make([]Polygon, 0, len(clusters))
 	for _, cluster := range clusters {
 		var present winding
 		for _, it := range cluster {
@@ -108,7 +111,7 @@ func (w *worker) run(op Op, clusters [][]item) result {
 		switch {
 		case !op.holds(present) && present != winding{1, 1}:
 		case len(cluster) > 1 || !cluster[0].clean:
-			w.merge(op, cluster, &out)
+			w.merge(op, cluster, out)
 		case cluster[0].rings == nil:
 			ring := corners(cluster[0].box)
 			out.addMoved(ring[:], nil, geom.Point{})
@@ -116,7 +119,6 @@ func (w *worker) run(op Op, clusters [][]item) result {
 			out.addMoved(cluster[0].rings[0], cluster[0].rings[1:], cluster[0].shift())
 		}
 	}
-	return out
 }
 
 func (w *worker) merge(op Op, cluster []item, out *result) {
@@ -125,15 +127,13 @@ func (w *worker) merge(op Op, cluster []item, out *result) {
 		if entry != nil {
 			*entry = memoEntry{hash: hash}
 		}
-		w.scan(op, cluster)
-		w.finish(out)
+		w.scan(op, cluster, out)
 		return
 	}
 	shift, known := entry.matches(op, cluster)
 	if !known {
 		*entry, shift = memoEntry{hash: hash, op: op, items: slices.Clone(cluster)}, geom.Point{}
-		w.scan(op, cluster)
-		w.finish(&entry.result)
+		w.scan(op, cluster, &entry.result)
 	}
 	if entry.rounding.Count > 0 {
 		out.rounding.Add(Rounding{entry.rounding.Count, entry.rounding.First.Add(shift)})
@@ -165,17 +165,24 @@ func (r *result) moved(ring []geom.Point, shift geom.Point) []geom.Point {
 
 // scan runs the scan line over a cluster. It queues only the vertices of shapes
 // that the line is about to meet.
-func (w *worker) scan(op Op, cluster []item) {
+func (w *worker) scan(op Op, cluster []item, out *result) {
 	const stride = 8 << 10
 	if len(cluster) > stride/4 {
 		slices.SortFunc(cluster, func(a, b item) int { return cmp.Compare(a.box.Min.Y, b.box.Min.Y) })
 	}
-	s, full := &w.sweep, stride
+	s, full, ripe := &w.sweep, stride, 4*stride
 	s.reset(op)
 	for _, it := range cluster {
 		if len(s.pending) > full && len(cluster) > stride/4 {
 			s.advance(it.box.Min.Y)
 			full = 2*len(s.pending) + stride
+		}
+		if len(s.nodes) > ripe && out.flush != nil {
+			if !out.flush(s.harvest(out.polygons)) {
+				*s = sweep{}
+				return
+			}
+			out.polygons, ripe = nil, 2*len(s.nodes)+4*stride
 		}
 		if it.rings == nil {
 			ring := corners(it.box)
@@ -186,6 +193,7 @@ func (w *worker) scan(op Op, cluster []item) {
 		}
 	}
 	s.advance(math.MaxInt64)
+	w.finish(out)
 }
 
 // finish adds the polygons that the scan line found to out.
