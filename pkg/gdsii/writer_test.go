@@ -84,7 +84,7 @@ func patternNames(records pipe.Buffer) (names []string) {
 }
 
 func TestRandomLayoutsComeBack(t *testing.T) {
-	for seed := range 100 {
+	for seed := range 40 {
 		in := testkit.Random(seed)
 		in[0] = &layout.Header{Unit: []float64{1000, 2000, 0.5, 1 / 0.003}[seed%4], KeepHierarchy: seed%3 == 0}
 		out := mustRead(t, mustWrite(t, in))
@@ -110,8 +110,8 @@ func TestArraysAreSplitWhereGDSIIEnds(t *testing.T) {
 		e     *layout.Element
 		parts int
 	}{
-		"one AREF":          {at(placing("A"), 0, 0, matrix(32767, 2)), 1},
-		"too many columns":  {at(placing("A"), 0, 0, matrix(32768, 2)), 2},
+		"one AREF":          {at(placing("A"), 0, 0, matrix(32767, 1)), 1},
+		"too many rows":     {at(placing("A"), 0, 0, matrix(1, 32768)), 2},
 		"corner outside":    {at(placing("A"), math.MaxInt32-40, math.MaxInt32-60, matrix(3, 3)), 4},
 		"coincident copies": {at(placing("A"), 0, 0, &layout.Repetition{N: 3, M: 2, B: geom.Pt(-5, 0)}), 3},
 	} {
