@@ -50,6 +50,9 @@ func TestExternalCellKeepsItsPlacements(t *testing.T) {
 		testkit.Same(t, sh.load("in.gds"), sh.load("out"+route.ending))
 	}
 	sh.expect(2, "--strict", "oasisread --strict in.gds -o out.ops")
+	sh.write("far.oas", []byte(o.File(o.Cell("FAR"))))
+	sh.run("oasiswrite --strict in.gds far.oas -o joined.oas")
+	sh.expect(0, "no input defines it", "oasiswrite in.gds in.gds -o joined.oas")
 }
 
 func TestCheckListsViolationsAndSetsTheStatus(t *testing.T) {

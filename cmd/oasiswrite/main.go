@@ -4,7 +4,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -40,24 +39,13 @@ other layouts are joined by cell name, and unequal cells of one name are renamed
 }
 
 func run(r *cli.Run) error {
-	paths := r.Args().Slice()
-	if len(paths) == 0 {
-		paths = []string{"-"}
-	}
-	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
-		return errors.New("standard input can be only one of the inputs")
-	}
 	dst, err := r.CreateLayout(r.String("output"), "oas")
 	if err != nil {
 		return err
 	}
-	var inputs []join.Input
-	for _, path := range paths {
-		name := path
-		if path == "-" {
-			name = "standard input"
-		}
-		inputs = append(inputs, join.Input{Name: name, Source: &lazyFile{run: r, path: path}})
+	inputs, err := open(r, r.Args().Slice())
+	if err != nil {
+		return err
 	}
 	_, err = join.Run(layout.SinkFunc(func(record layout.Record) error {
 		if header, ok := record.(*layout.Header); ok {
@@ -78,24 +66,41 @@ func adjust(r *cli.Run, header layout.Header) *layout.Header {
 	return &header
 }
 
-// A lazyFile is open only while it is read, so that thousands can be joined.
-type lazyFile struct {
-	run  *cli.Run
-	path string
-	file *input.File
+func open(r *cli.Run, paths []string) ([]join.Input, error) {
+	if len(paths) <= 1 {
+		file, err := r.Open(r.Args().First())
+		return []join.Input{{Source: file}}, err
+	}
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return nil, errors.New("standard input can be only one of the inputs")
+	}
+	options := r.InputOptions()
+	options.Partial = true
+	var inputs []join.Input
+	for _, path := range paths {
+		inputs = append(inputs, join.Input{Name: path, Source: &lazyFile{path: path, options: options}})
+	}
+	return inputs, nil
 }
 
-func (f *lazyFile) Next() (_ layout.Record, err error) {
-	if f.file == nil {
-		if f.file, err = f.run.Open(f.path); err != nil {
-			return nil, err
-		}
+// A lazyFile is open only while it is read, so that thousands can be joined.
+type lazyFile struct {
+	path    string
+	options input.Options
+	file    *input.File
+	err     error
+}
+
+func (f *lazyFile) Next() (record layout.Record, _ error) {
+	if f.file == nil && f.err == nil {
+		f.file, f.err = input.Open(f.path, f.options)
 	}
-	record, err := f.file.Next()
-	if err == io.EOF { //nolint:errorlint // As in layout.Copy.
-		_ = f.file.Close() // All has been read.
-		// The run keeps the input for its name; its buffers can go.
-		f.file.Reader, f.file = nil, nil
+	if f.err != nil {
+		return nil, f.err
 	}
-	return record, err
+	if record, f.err = f.file.Next(); f.err != nil {
+		_ = f.file.Close() // All that is needed has been read.
+		f.file = nil
+	}
+	return record, f.err
 }

@@ -118,7 +118,7 @@ func (f *File) finish() error {
 	if err := f.graph.Finish(f.options.Limits); err != nil {
 		return err
 	}
-	if !f.ours { // The stage that read the file has warned.
+	if !f.ours && !f.options.Partial { // The stage that read the file has warned.
 		for _, cell := range f.graph.External() {
 			f.options.Warnings.Add("a cell is placed but never defined; it counts as empty", 1, naming(cell.Name))
 		}

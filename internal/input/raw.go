@@ -30,6 +30,8 @@ type Options struct {
 	Memory int64
 	// KeepContext keeps a layout file's layout.ContextCell. A stream's always stays.
 	KeepContext bool
+	// Partial says that other inputs may define the cells that this one only places.
+	Partial bool
 	// Progress, if not nil, is told how much of a regular file has been read.
 	Progress func(done, total int64)
 }

@@ -137,6 +137,9 @@ func (x *indexer) countReuse() {
 	if x.points != nil {
 		entries += x.points.entries
 	}
+	if entries < short {
+		x.previous.kind = 0
+	}
 	if entries < short || x.figure == x.previous {
 		return
 	}

@@ -157,18 +157,23 @@ const (
 func isStale(p layout.Property) bool {
 	switch p.Name {
 	case "S_MAX_SIGNED_INTEGER_WIDTH", "S_MAX_UNSIGNED_INTEGER_WIDTH", "S_MAX_STRING_LENGTH", "S_POLYGON_MAX_VERTICES",
-		"S_PATH_MAX_VERTICES", "S_TOP_CELL", "S_BOUNDING_BOXES_AVAILABLE", boxProperty, offsetProperty:
+		"S_PATH_MAX_VERTICES", "S_TOP_CELL", "S_BOUNDING_BOXES_AVAILABLE", boxProperty, offsetProperty, patternProperty:
 		return true
 	}
 	return false
 }
 
-func isPatternMark(p layout.Property) bool { return p.Name == patternProperty && len(p.Values) == 0 }
-
-// without returns the properties that do not match, or nil if that is none.
-func without(props []layout.Property, match func(layout.Property) bool) []layout.Property {
-	if props = slices.DeleteFunc(props, match); len(props) == 0 {
+func withoutStale(props []layout.Property) []layout.Property {
+	if props = slices.DeleteFunc(props, isStale); len(props) == 0 {
 		return nil
 	}
 	return props
+}
+
+// describe gives a cell its properties. An editor may have moved the mark of a
+// pattern from the CELLNAME to the CELL.
+func describe(cell *layout.Cell, props []layout.Property) {
+	isMark := func(p layout.Property) bool { return p.Name == patternProperty && len(p.Values) == 0 }
+	cell.Pattern = cell.Pattern || slices.ContainsFunc(props, isMark)
+	cell.Props = withoutStale(props)
 }

@@ -123,7 +123,7 @@ func (r *Reader) start() {
 	r.trace()
 	r.rules.after = r.offset
 	header := &layout.Header{Unit: grid.Snap(r.index.unit), Origin: layout.OASIS}
-	header.Props = without(r.resolve(nil, r.index.fileProps), isStale)
+	header.Props = withoutStale(r.resolve(nil, r.index.fileProps))
 	r.ready = append(r.ready, header)
 	r.deliverNames()
 }
@@ -134,7 +134,9 @@ func (r *Reader) deliverNames() {
 	for i := range r.index.names {
 		n := &r.index.names[i]
 		props := r.resolve(nil, n.props)
-		r.countCopied("", props)
+		if r.countCopied("", props); r.err != nil {
+			return
+		}
 		switch n.props = nil; n.table {
 		case cellNames:
 			if onCellNames[n.text] == nil {
@@ -162,8 +164,8 @@ func (r *Reader) deliverNames() {
 		if r.offset, r.cellName = n.offset, n.text; r.log.Checking() {
 			r.checkCellName(props, offsets[n.text])
 		}
-		cell := layout.Cell{Pattern: slices.ContainsFunc(props, isPatternMark)}
-		cell.Props = without(without(props, isStale), isPatternMark)
+		var cell layout.Cell
+		describe(&cell, props)
 		if offsets[n.text] == 0 && cell.Props != nil {
 			r.log.Warn("the properties of a cell that is named but not defined are dropped")
 		} else if cell.Pattern || cell.Props != nil {
@@ -236,7 +238,7 @@ func (r *Reader) endCell() {
 		name := r.lookUp(r.name.ref, cellNames)
 		cell := r.named[name]
 		r.cellName, r.cellOffset, cell.Name = name, r.offset, name
-		cell.Props = without(r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props), isStale)
+		describe(&cell, r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props))
 		r.countCopied(name, cell.Props)
 		r.ready, r.cells = append(r.ready, &cell), r.cells+1
 	}

@@ -15,10 +15,16 @@ func (r *Reader) build(g *grammar) error {
 	if missing := g.required &^ el.seen; missing != 0 {
 		return r.log.Fault("%v without %v", el.kind, g.order[slices.IndexFunc(g.order, missing.has)])
 	}
-	switch n := len(el.points); {
+	n := len(el.points)
+	if (el.kind == text || el.kind == sref) && n > 1 || el.kind == aref && n > 3 {
+		r.log.Tolerate("a text or placement has more points than it uses", "the last ones are ignored")
+	}
+	switch {
 	case el.kind == boundary || el.kind == box:
 		r.buildPolygon()
-	case n == 0 || (el.kind == text || el.kind == sref) && n != 1 || el.kind == aref && n != 3:
+	case el.kind == path && n == 0:
+		r.log.Tolerate("a path has no points", "it is dropped")
+	case n == 0 || el.kind == aref && n < 3:
 		return r.log.Fault("%v with %d points", el.kind, n)
 	case el.kind == path:
 		r.buildPath()

@@ -84,6 +84,8 @@ var tolerated = []testkit.Finding{
 	{Name: "junk after ENDLIB", File: g.File() + "\x00\x00junk", Warning: "trailing bytes", Violation: "byte 68: trailing"},
 	{Name: "unclosed", File: g.Top(g.Boundary(0, 0, 10, 0, 10, 10, 0, 10)), Sketch: squareSketch, Violation: `byte 98, cell "TOP", layer 1/0: an outline does not end`},
 	{Name: "two vertices", File: g.Top(g.Boundary(0, 0, 5, 5, 0, 0)), Warning: "fewer than three", Violation: "fewer than three"},
+	{Name: "no points", File: g.Top(g.Element(0x0900, onLayer, g.XY())), Warning: "no points", Violation: "no points"},
+	{Name: "spare point", File: g.Top(g.Ref("A", g.XY(1, 2, 3, 4))), Sketch: "A{0 0 0}@(1,2)", Warning: "more points", Violation: "more points"},
 	{Name: "several XY", File: g.Top(g.Element(0x0800, onLayer, g.XY(0, 0, 10, 0), g.XY(10, 10, 0, 10, 0, 0))), Sketch: squareSketch, Violation: "several XY"},
 	{Name: "out of order", File: g.Top(g.Element(0x0A00, origin, g.Record(0x1206, "A"))), Sketch: "A{0 0 0}@(0,0)", Violation: "SNAME is out of order"},
 	{Name: "box", File: g.Top(g.Element(0x2D00, g.On(1, 0x2E02), g.XY(0, 0, 10, 0, 10, 10, 0, 10, 0, 0))), Sketch: squareSketch, Warning: "BOX"},

@@ -10,6 +10,7 @@ package join
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cellhash"
@@ -88,6 +89,13 @@ func Run(dst layout.Sink, inputs []Input, options Options) (_ Report, err error)
 	if err == nil {
 		// One input's external cell can be another's, and so close a cycle.
 		err = graph.Finish(options.Limits)
+	}
+	if err == nil && len(inputs) > 1 && !j.sharded {
+		for _, cell := range graph.External() {
+			options.Warnings.Add("a cell is placed, but no input defines it; it counts as empty", 1, func() string {
+				return fmt.Sprintf("cell %.200q", cell.Name)
+			})
+		}
 	}
 	return j.report, err
 }

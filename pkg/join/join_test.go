@@ -69,8 +69,8 @@ func TestJoinByName(t *testing.T) {
 			join.Report{Tops: [][]string{{"A"}, {"A$1"}, {"A$2"}, {"A$3"}, {"A$2"}}, EqualCells: 1, Renamed: 3},
 		},
 		"an unequal child makes unequal parents, and new names clash with none": {
-			[]pipe.Buffer{library(cell("T"), place("A", 0), cell("A"), square(1, 0)), library(cell("T"), place("A", 0), cell("A"), square(2, 0)), library(cell("U"), place("A$1", 0))},
-			library(cell("T"), place("A", 0), cell("A"), square(1, 0), cell("T$1"), place("A$2", 0), cell("A$2"), square(2, 0), cell("U"), place("A$1", 0)),
+			[]pipe.Buffer{library(cell("T"), place("A", 0), cell("A"), square(1, 0)), library(cell("T"), place("A", 0), cell("A"), square(2, 0)), library(cell("U"), place("A$1", 0), cell("A$1"))},
+			library(cell("T"), place("A", 0), cell("A"), square(1, 0), cell("T$1"), place("A$2", 0), cell("A$2"), square(2, 0), cell("U"), place("A$1", 0), cell("A$1")),
 			join.Report{Tops: [][]string{{"T"}, {"T$1"}, {"U"}}, Renamed: 2},
 		},
 		"an external cell is another input's": {

@@ -184,6 +184,11 @@ var refused = []testkit.Finding{
 		Error: "--max-copies",
 	},
 	{
+		Name:  "long list between other shapes",
+		File:  o.Top(o.Repeated(o.U(4, 99998)+strings.Repeat("\x01", 99999)), o.Block(strings.Repeat("\x14\x00\x14\x04\x00", 200000))),
+		Error: "--max-copies",
+	},
+	{
 		Name:   "long text on ever other layers",
 		File:   o.Top("\x13\x43"+o.Str(strings.Repeat("t", 5000))+o.U(1, 0), strings.Repeat("\x13\x01\x02\x13\x01\x01", 200)),
 		Limits: layout.Limits{Copies: 1e6}, Error: "--max-copies",
