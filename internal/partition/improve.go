@@ -7,10 +7,11 @@ import (
 )
 
 const (
-	// rounds is how often a figure that needs several windows is covered with them.
-	rounds = 6
+	// A figure that needs several windows is covered with them until patience
+	// rounds in a row gain nothing, and at most mostRounds times.
+	patience, mostRounds = 2, 8
 	// stepsPerBox is the length of the walk in a window, for each rectangle.
-	stepsPerBox = 40
+	stepsPerBox = 30
 )
 
 // A Partition is rectangles, some of them paired into Ls.
@@ -24,21 +25,35 @@ func Singles(boxes []geom.Box) Partition {
 	return Partition{boxes, slices.Repeat([]int32{-1}, len(boxes))}
 }
 
-// Improve returns a partition of the same area that is no worse by the goal.
-// The search is random, with a fixed seed.
+// Improve returns a partition of the same area that is no worse by the goal,
+// given one into the fewest rectangles. The search is random, with a fixed seed.
 func Improve(boxes []geom.Box, g Goal) Partition {
+	if g.MaxShot > 0 {
+		// Saving a tile must not cost a sliver. So slivers are settled first,
+		// and without a width for them the rectangles stay as they are.
+		uncut := g
+		uncut.MaxShot, uncut.LShapes = 0, false
+		if boxes = Improve(boxes, uncut).Boxes; g.Sliver == 0 && !g.LShapes {
+			return Singles(boxes)
+		}
+	}
 	p := Singles(boxes)
-	if len(boxes) < 2 || g.Sliver == 0 && g.MaxShot == 0 && !g.LShapes && g.Critical == nil {
+	if len(boxes) < 2 || g.Sliver == 0 && !g.LShapes && g.Critical == nil {
 		return p
 	}
 	s := search{Goal: &g}
 	p.Pair(g)
 	if len(boxes) <= windowBoxes {
+		s.fewest = len(boxes)
 		return s.round(p)
 	}
-	for range rounds {
+	for round, idle := 0, 0; round < mostRounds && idle < patience; round++ {
+		s.gained = false
 		p = s.round(p)
 		p.Pair(g)
+		if idle++; s.gained {
+			idle = 0
+		}
 	}
 	return p
 }

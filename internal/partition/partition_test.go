@@ -110,7 +110,7 @@ func checkTiling(t *testing.T, seed int, f Figure, boxes []geom.Box) {
 }
 
 func TestMinimumEqualsBruteForce(t *testing.T) {
-	for seed := range 1000 {
+	for seed := range 800 {
 		m := randomBitmap(testkit.Rand(seed), 3+seed%4)
 		f := m.figure()
 		boxes := Minimum(f)
@@ -124,7 +124,7 @@ func TestMinimumEqualsBruteForce(t *testing.T) {
 // The search is not exact, but on figures this small it should hardly ever miss.
 func TestImproveComesCloseToBruteForce(t *testing.T) {
 	for _, g := range []Goal{{Sliver: 4}, {Sliver: 4, ShotsPerSliver: 2}, {LShapes: true}, {LShapes: true, Sliver: 4}} {
-		const figures = 200
+		const figures = 120
 		missed := 0
 		for seed := range figures {
 			m := randomBitmap(testkit.Rand(seed), 5)

@@ -92,6 +92,8 @@ type search struct {
 	*Goal
 	random   rand.PCG
 	features []Feature // in the window
+	fewest   int       // rectangles of the figure, if they fit one window
+	gained   bool      // a window has become better by more than a tie-breaker
 }
 
 // price pairs a window's rectangles and sets its cost.
@@ -182,7 +184,13 @@ func (s *search) energy(w *window) int64 {
 // walk from it finds.
 func (s *search) anneal(w *window, steps int) {
 	here := *w
-	for range steps {
+	var perfect cost // what cannot be beaten
+	if w.n == s.fewest && s.LShapes {
+		perfect.shots = int64(w.n+1) / 2
+	} else if w.n == s.fewest {
+		perfect.shots = int64(w.n)
+	}
+	for ; steps > 0 && s.compare(w.cost, perfect) > 0; steps-- {
 		next := here
 		if !next.step(s.random.Uint64()) {
 			continue
@@ -192,7 +200,8 @@ func (s *search) anneal(w *window, steps int) {
 		if s.energy(&next)-s.energy(&here) > 4*int64(bits.TrailingZeros64(s.random.Uint64())) {
 			continue
 		}
-		if here = next; s.better(here.cost, w.cost) {
+		if here = next; s.better(here.cost, w.cost) && (s.MaxShot == 0 || here.cost.slivers <= w.cost.slivers) {
+			s.gained = s.gained || s.compare(here.cost, w.cost) < 0
 			*w = here
 		}
 	}

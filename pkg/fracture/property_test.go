@@ -229,3 +229,22 @@ func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
 		t.Fatal("the records differ")
 	}
 }
+
+// Even parts are over half of MaxShot, so only slivers that were there can be cut in several.
+func TestMaxShotMakesNoSlivers(t *testing.T) {
+	forSeeds(t, 60, func(t *testing.T, seed int) {
+		in := cell(blob(testkit.Rand(seed), manhattan)...)
+		whole, _ := apply(t, fracture.Rectmap, in, options{Merge: true, Sliver: 20})
+		_, separately := apply(t, fracture.Rectmap, whole, options{Sliver: 20, MaxShot: 40})
+		_, together := apply(t, fracture.Rectmap, in, options{Merge: true, Sliver: 20, MaxShot: 40})
+		var want int64
+		for _, e := range elements(whole) {
+			if min(e.Size.X, e.Size.Y) < 20 {
+				want += e.Count() * ((max(e.Size.X, e.Size.Y) + 39) / 40)
+			}
+		}
+		if a, b := separately.Total, together.Total; a.Slivers != want || b.Slivers > want || b.Shots > a.Shots {
+			t.Fatalf("want %d slivers\n%+v\n%+v", want, a, b)
+		}
+	})
+}
