@@ -1,9 +1,11 @@
 package oasisenc
 
 import (
-	"runtime"
-	"sync"
-	"sync/atomic"
+	"cmp"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/deflate"
+	"github.com/oasispipe/oasispipe/internal/parallel"
 )
 
 // windowWeight is the size of the window. Only tests change it.
@@ -32,25 +34,60 @@ type piece struct {
 	head    []byte     // the magic and START
 	cell    *name      // set if the piece starts the cell
 	props   []property // of the file
+	pattern bool
 	records []record
 	reps    map[string]*repetition
 	units   []*unit
 	blocks  []block
 }
 
-// seal numbers the new names of the batch, and hands it to the background.
-func (w *Writer) seal() {
+// seal numbers the new names of the batch, and hands it to the background. If
+// open is set, the last cell goes on in the next batch.
+func (w *Writer) seal(open bool) {
 	if w.wait(); w.err != nil {
 		return
 	}
 	pieces := w.batch.pieces
 	w.batch = batch{}
+	sortCells(pieces, open)
 	w.numberCells(pieces)
 	w.textStrings.numberSorted(0)
 	w.propNames.numberSorted(0)
 	w.propStrings.numberSorted(shared)
 	w.busy = make(chan error, 1)
 	go func(done chan<- error) { done <- w.writeBatch(pieces) }(w.busy)
+}
+
+// sortCells puts the whole cells of a batch in the order of their names, after
+// the pattern cells, if the name table is then clearly smaller.
+func sortCells(pieces []*piece, open bool) {
+	if open {
+		pieces = pieces[:len(pieces)-1]
+	}
+	if len(pieces) > 0 && pieces[0].cell == nil {
+		pieces = pieces[1:]
+	}
+	tableBits := func(pieces []*piece) int {
+		var table []byte
+		for _, p := range pieces {
+			if !p.pattern {
+				table = append(appendString(append(table, idCellName), p.cell.text), idProperty, 0, 0, valueUint)
+			}
+		}
+		return deflate.Estimate(table)
+	}
+	rank := map[bool]int{false: 1}
+	sorted := slices.Clone(pieces)
+	slices.SortStableFunc(sorted, func(a, b *piece) int {
+		if a.pattern || b.pattern {
+			return cmp.Compare(rank[a.pattern], rank[b.pattern])
+		}
+		return compareNames(a.cell, b.cell)
+	})
+	const worthwhile = 16 * 8
+	if tableBits(sorted)+worthwhile < tableBits(pieces) {
+		copy(pieces, sorted)
+	}
 }
 
 // numberCells follows the order of definition, so that offsets and the
@@ -74,28 +111,27 @@ func (w *Writer) numberCells(pieces []*piece) {
 }
 
 func (w *Writer) writeBatch(pieces []*piece) error {
-	parallel(len(pieces), func() func(int) {
-		return func(i int) { pieces[i].cut(w.options.Effort) }
-	})
+	parallel.Each(len(pieces), func(_ *struct{}, i int) { pieces[i].cut() })
 	var units []*unit
 	strings := &w.propStrings
 	for _, p := range pieces {
 		for _, u := range p.units {
-			u.start.fresh = len(strings.entries)
-			strings.entries = append(strings.entries, make([]*name, u.freshStrings())...)
+			u.firstString = len(strings.entries)
+			for i := range u.records {
+				strings.entries = u.records[i].appendFresh(strings.entries)
+			}
 			units = append(units, u)
 		}
 	}
-	parallel(len(units), func() func(int) {
-		p := planner{effort: w.options.Effort, raw: w.options.NoCBlocks}
-		return func(i int) { p.encode(units[i]) }
+	parallel.Each(len(units), func(p *planner, i int) {
+		p.effort, p.raw = w.options.Effort, w.options.NoCBlocks
+		p.encode(units[i])
 	})
 	var blocks []*block
 	for _, p := range pieces {
 		for _, u := range p.units {
-			for i, n := range u.used {
-				n.number = u.start.fresh + i
-				strings.entries[n.number] = n
+			for _, n := range u.strings {
+				strings.entries[n.number], n.fresh = n, false
 			}
 			p.blocks = gather(p.blocks, u.blocks)
 		}
@@ -116,22 +152,3 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 	}
 	return w.out.flush()
 }
-
-// parallel runs the jobs below n on all cores. Each core calls worker once, for
-// a function with its own scratch space.
-func parallel(n int, worker func() func(job int)) {
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0), maxWorkers) {
-		group.Go(func() {
-			run := worker()
-			for job := int(next.Add(1)) - 1; job < n; job = int(next.Add(1)) - 1 {
-				run(job)
-			}
-		})
-	}
-	group.Wait()
-}
-
-// maxWorkers bounds the scratch space; one window has no work for more.
-const maxWorkers = 8

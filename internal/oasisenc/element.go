@@ -47,6 +47,7 @@ func (w *Writer) addElement(e *layout.Element) {
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
 		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform)
+		f.layer = family(e.Props)
 	default:
 		if f.id, f.detail = idXGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
 			f.id = idXElement
@@ -121,7 +122,7 @@ func (w *Writer) addRecords(f *figure, each int, code []byte, at []geom.Point, s
 		}
 		at = at[n:]
 		if w.batch.weight += n * each; w.batch.weight >= windowWeight {
-			w.seal()
+			w.seal(true)
 			w.batch.pieces = []*piece{{}}
 		}
 	}

@@ -33,8 +33,6 @@ type state struct {
 	ctype           modal[byte]
 	rep             *repetition
 	property        *property
-	// fresh is the next number for a string that is used once.
-	fresh int
 }
 
 // enterCell sets the variables that a CELL record defines.
@@ -50,8 +48,6 @@ func (s *state) enterCell() {
 type encoder struct {
 	state
 	buf []byte
-	// used lists the strings that took numbers from state.fresh.
-	used []*name
 }
 
 // The bits of the info bytes.
@@ -86,7 +82,7 @@ func (e *encoder) record(r *record) {
 		return
 	}
 	class, at := r.class(), r.position()
-	step := e.chooseMode(class, at, r.spelling.relative)
+	step := e.chooseMode(class, at, r.relative)
 	start := len(e.buf)
 	e.buf = append(e.buf, r.id, 0)
 	var info, tail byte
@@ -160,18 +156,18 @@ func (e *encoder) geometry(r *record, start int) byte {
 	case r.id == idRectangle:
 		return info | e.rectangle(r.size)
 	case r.id == idPath:
-		return info | e.pathFields(r.figure)
+		return info | e.pathFields(r.figure) | e.points(&e.path, r.outline.list)
 	case r.id == idCircle:
 		return info | field(e, &e.radius, r.size.X, bitRadius)
 	case r.id == idXGeometry:
 		e.buf = appendString(e.buf, r.data)
 		return info
-	case r.spelling.trapezoid && r.trapezoid != nil:
-		id, bits := e.trapezoid(r.trapezoid)
+	case r.outline.trapezoid != nil:
+		id, bits := e.trapezoid(r.outline.trapezoid)
 		e.buf[start] = id
 		return info | bits
 	}
-	return info | e.points(&e.polygon, r.outlines[r.spelling.style].list)
+	return info | e.points(&e.polygon, r.outline.list)
 }
 
 func (e *encoder) rectangle(size geom.Point) byte {
@@ -217,7 +213,7 @@ func (e *encoder) pathFields(f *figure) byte {
 			e.buf = appendSint(e.buf, f.end)
 		}
 	}
-	return info | e.points(&e.path, f.outlines[0].list)
+	return info
 }
 
 func (e *encoder) trapezoid(t *trapezoid) (id, info byte) {

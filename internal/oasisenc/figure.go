@@ -10,11 +10,11 @@ import (
 
 // A figure is all of a record but its position and repetition.
 type figure struct {
-	id    byte // idPolygon also stands for the trapezoid records
-	flags byte // a placement's bits of the info byte
-	layer layout.Layer
-	size  geom.Point // a rectangle's; X alone is a radius or half-width
-	name  *name      // a placed cell or a text's string
+	id    byte         // idPolygon also stands for the trapezoid records
+	flags byte         // a placement's bits of the info byte
+	layer layout.Layer // or a placement's family
+	size  geom.Point   // a rectangle's; X alone is a radius or half-width
+	name  *name        // a placed cell or a text's string
 	props []property
 	*detail
 }
@@ -25,31 +25,9 @@ type detail struct {
 	begin, end int64
 	attribute  uint64
 	data       string // vendor data, or a placement's magnification and angle
-	outlines   [styles]outline
-	trapezoid  *trapezoid
 }
 
 var noDetail detail
-
-// prepare works out a figure's spellings. Only the styles below n are made.
-func (f *figure) prepare(n style) {
-	if f.points == nil || f.outlines[0].list != "" {
-		return
-	}
-	if f.id == idPath {
-		f.outlines[0], n = pathOutline(f.points), 1
-	} else {
-		for s := range n {
-			f.outlines[s] = polygonOutline(f.points, s)
-		}
-		if t, ok := findTrapezoid(f.points); ok {
-			f.trapezoid = &t
-		}
-	}
-	for s := n; s < styles; s++ {
-		f.outlines[s] = f.outlines[0]
-	}
-}
 
 // compareForm orders figures by all but layer and properties.
 func (f *figure) compareForm(g *figure) int {
@@ -71,7 +49,10 @@ func (f *figure) compareForm(g *figure) int {
 
 // A repetition is shared by all records of a piece that have the same one.
 type repetition struct {
-	code string
+	code    string
+	texture int64 // orders long lists
+	shared  bool  // see markShared
+	rank    int32 // from 1, in the order of the codes
 }
 
 // A record is one OASIS record, with the choices that the planner has made for it.
@@ -81,25 +62,18 @@ type record struct {
 	at  geom.Point
 	// form and shape number the figures of a unit in their order, without and with the layer.
 	form, shape int32
-	spelling    choice
-}
-
-// A choice is how to spell a record.
-type choice struct {
-	style     style
-	relative  bool
-	trapezoid bool // use the trapezoid records where they fit
+	rank        int32 // of the layer
+	label       int32 // the rank of its first fresh string
+	relative    bool
+	outline     *outline // of a polygon or path
 }
 
 // position returns the x and y of the record as spelt.
 func (r *record) position() geom.Point {
-	switch {
-	case r.id != idPolygon:
-		return r.at
-	case r.spelling.trapezoid && r.trapezoid != nil:
-		return r.at.Add(r.trapezoid.box.Min)
+	if r.outline != nil {
+		return r.at.Add(r.outline.shift)
 	}
-	return r.at.Add(r.outlines[r.spelling.style].shift)
+	return r.at
 }
 
 // The classes of record that share a modal position.

@@ -54,6 +54,8 @@ type name struct {
 	number    int
 	uses      int // by records of the batch that it first appears in
 	forbidden bool
+	fresh     bool  // a unit is about to number it
+	label     int32 // its rank among the fresh strings of its piece
 	*owner
 }
 
@@ -126,15 +128,18 @@ func (t *table) number(names []*name) {
 // numberSorted numbers the pending names that are used at least the given
 // number of times. Sorted strings deflate best.
 func (t *table) numberSorted(uses int) {
-	names := slices.DeleteFunc(t.pending, func(n *name) bool { return n.uses < uses })
-	slices.SortFunc(names, func(a, b *name) int { return compareNatural(a.text, b.text) })
+	names := slices.DeleteFunc(t.pending, func(n *name) bool {
+		n.fresh = n.uses < uses
+		return n.fresh
+	})
+	slices.SortFunc(names, compareNames)
 	t.number(names)
 	t.pending = nil
 }
 
-// compareNatural orders strings by their bytes, but runs of digits by their length first.
-func compareNatural(a, b string) int {
-	i := 0
+// compareNames orders strings by their bytes, but runs of digits by their length first.
+func compareNames(p, q *name) int {
+	a, b, i := p.text, q.text, 0
 	for i < len(a) && i < len(b) && a[i] == b[i] {
 		i++
 	}

@@ -5,10 +5,11 @@ import (
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
+	"github.com/oasispipe/oasispipe/internal/parallel"
 )
 
 const (
-	// blockSize is where a CBLOCK ends. A longer one gains under 0.1%, and keeps a core idle.
+	// blockSize is where a CBLOCK ends. A longer one gains little, and keeps a core idle.
 	blockSize = 512 << 10
 	// longString is the length from which KLayout cannot read a string in a CBLOCK.
 	longString = 32768
@@ -40,30 +41,35 @@ func gather(blocks, more []block) []block {
 	return blocks
 }
 
-// smallestBlock is the least that a CBLOCK record could shrink.
-const smallestBlock = 12
+// hopeless is, by effort, the size below which a block is not even tried if the
+// estimate sees no gain. Above it, a well-shaped header may still make one.
+var hopeless = [...]int{1: blockSize, 2: 96, 3: 24}
+
+// A packer is one core's scratch space for deflate.
+type packer struct {
+	encoder *deflate.Encoder
+	packed  []byte
+}
 
 // compress replaces the data of blocks by CBLOCK records.
 func (w *Writer) compress(blocks []*block) {
 	if w.options.NoCBlocks {
 		return
 	}
-	parallel(len(blocks), func() func(int) {
-		var encoder *deflate.Encoder
-		var packed []byte
-		return func(i int) {
-			b := blocks[i]
-			if b.mode == never || b.mode == ifSmaller && len(b.data) < smallestBlock {
-				return
-			}
-			if encoder == nil {
-				encoder = new(deflate.Encoder)
-			}
-			packed = encoder.Append(packed[:0], b.data, w.options.Effort)
-			head := appendUint(appendUint([]byte{idCBlock, 0}, uint64(len(b.data))), uint64(len(packed)))
-			if b.mode == always || len(head)+len(packed) < len(b.data) {
-				b.data = append(append(b.data[:0], head...), packed...)
-			}
+	effort := w.options.Effort
+	parallel.Each(len(blocks), func(p *packer, i int) {
+		b := blocks[i]
+		n := len(b.data)
+		if b.mode == never || b.mode == ifSmaller && n < hopeless[effort] && deflate.Estimate(b.data) == 8*n {
+			return
+		}
+		if p.encoder == nil {
+			p.encoder = new(deflate.Encoder)
+		}
+		p.packed = p.encoder.Append(p.packed[:0], b.data, effort)
+		head := appendUint(appendUint([]byte{idCBlock, 0}, uint64(n)), uint64(len(p.packed)))
+		if b.mode == always || len(head)+len(p.packed) < n {
+			b.data = append(append(b.data[:0], head...), p.packed...)
 		}
 	})
 }

@@ -1,53 +1,210 @@
 package oasisenc
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
 )
 
 // A planner chooses the order and spelling of records by their deflated size.
+// It plans one section at a time: each candidate is spelt out and estimated.
 type planner struct {
 	effort int
 	raw    bool // the file has no CBLOCKs
-	trial  encoder
+
+	before  state // ahead of the section
+	strings freshStrings
+	speller encoder
+	trial   []record
+	best    []record
+	bits    int // of best
+	bytes   int // of best, raw
+	block   int // for the fresh strings of best
+
+	sorted   [tourOrders][]sortKey
+	tour     tour
+	model    *deflate.Model
+	outlines map[int32]*outline // by form
 }
 
+// encode plans a unit and spells it.
 func (p *planner) encode(u *unit) {
 	e := encoder{state: u.start}
+	e.properties(u.props)
 	for section := range runs(u.records, sameSection) {
+		p.before, p.block = e.state, 1
+		p.strings.first, p.strings.block = u.firstString+len(u.strings), 1
 		if section[0].section() != sectionVendor {
-			p.plan(section, &e)
+			p.plan(section)
 		}
-		for i := range section {
-			e.record(&section[i])
-		}
+		p.strings.block = p.block
+		u.strings = append(u.strings, p.strings.number(section)...)
+		u.spell(&e, section)
 	}
-	u.spell()
+	u.endBlock(&e, ifSmaller)
 }
 
-func byShapeRows(a, b record) int {
-	if a.shape != b.shape {
-		return cmp.Compare(a.shape, b.shape)
+// Sizes of sections, in raw bytes.
+const (
+	// Below likelyRaw a cell may stay out of a CBLOCK, and above likelyDeflated it may go in one.
+	likelyRaw      = 400
+	likelyDeflated = 120
+	// Above bulky, the default effort tries only the candidates that tend to win.
+	bulky = 48 << 10
+)
+
+// plan sorts and spells one section.
+func (p *planner) plan(records []record) {
+	p.bits = math.MaxInt
+	p.arrange(records, shapeRows, 0)
+	p.setMode(true)
+	outlined := slices.ContainsFunc(records, func(r record) bool { return r.points != nil })
+	if outlined {
+		p.chooseStyle()
+	} else {
+		p.judge()
 	}
-	return a.at.Compare(b.at)
+	copy(records, p.best)
+	// Long point lists repeat each other in parts, so their order matters at any size.
+	small := p.bytes < bulky || outlined && records[0].section() == sectionShapes && p.bytes > 64*len(records) && p.bytes < 16*bulky
+	switch {
+	case len(records) == 1:
+		p.tryOrders(records, true, shapeRows)
+	case p.effort == 1 && small:
+		p.tryOrders(records, true, shapeRows, layerRows)
+	case p.effort == 3 || small:
+		p.searchAll(records)
+	case records[0].section() >= sectionShared:
+		p.tryOrders(records, false, sharedRepetitions)
+	case p.effort == 2:
+		p.tryOrders(records, false, shapeColumns, layerRows, sharedRepetitions)
+	}
+	if records[0].section() >= sectionShared && len(records) > 2 {
+		p.tryOrders(records, false, []order{textures, layerTextures}[:min(p.effort, 2)]...)
+	}
+	if slices.ContainsFunc(records, func(r record) bool { return r.label > 0 }) && len(records) > 2 {
+		p.tryNames(records)
+	}
+	for pass := 1; outlined && pass < p.effort; pass++ {
+		p.chooseOutlines()
+	}
+	copy(records, p.best)
 }
 
-func (p *planner) plan(records []record, before *encoder) {
-	slices.SortStableFunc(records, byShapeRows)
-	best, bits := choice{}, -1
-	for _, c := range []choice{{}, {relative: true}, {trapezoid: true}, {relative: true, trapezoid: true}} {
-		p.trial = encoder{state: before.state, buf: p.trial.buf[:0]}
-		for i := range records {
-			records[i].spelling = c
-			p.trial.record(&records[i])
-		}
-		if n := deflate.Estimate(p.trial.buf); bits < 0 || n < bits {
-			best, bits = c, n
-		}
-	}
+// size spells records, and estimates the bits that they take in the file.
+func (p *planner) size(records []record) int {
+	e := &p.speller
+	e.state, e.buf = p.before, e.buf[:0]
+	table := p.strings.spell(records)
 	for i := range records {
-		records[i].spelling = best
+		e.record(&records[i])
 	}
+	if p.raw {
+		return 8 * (len(e.buf) + len(table))
+	}
+	// The raw size breaks ties.
+	return deflate.Estimate(e.buf) + deflate.Estimate(table) + len(e.buf)/16
+}
+
+// judge keeps p.trial if it is the best so far, and reports that.
+func (p *planner) judge() bool {
+	bits := p.size(p.trial)
+	if bits >= p.bits {
+		return false
+	}
+	p.bits, p.bytes, p.block = bits, len(p.speller.buf), p.strings.block
+	p.best = append(p.best[:0], p.trial...)
+	return true
+}
+
+func (p *planner) setMode(relative bool) {
+	for i := range p.trial {
+		p.trial[i].relative = relative
+	}
+}
+
+// arrange sets p.trial to the records in an order, whose keys stay in p.sorted[slot].
+func (p *planner) arrange(records []record, o, slot order) {
+	p.sorted[slot] = o.keys(p.sorted[slot][:0], records)
+	p.trial = p.trial[:0]
+	for _, k := range p.sorted[slot] {
+		p.trial = append(p.trial, records[k.index])
+	}
+}
+
+// judgeModes judges p.trial with relative coordinates, and with absolute ones if asked.
+func (p *planner) judgeModes(absolute bool) {
+	if absolute {
+		p.setMode(false)
+		p.judge()
+	}
+	p.setMode(true)
+	p.judge()
+}
+
+func (p *planner) tryOrders(records []record, absolute bool, orders ...order) {
+	for _, o := range orders {
+		p.arrange(records, o, 0)
+		p.judgeModes(absolute)
+	}
+}
+
+// searchAll tries every sorted order, and the tours that those lead to.
+func (p *planner) searchAll(records []record) {
+	for o := range tourOrders {
+		p.arrange(records, o, o)
+		same := func(keys []sortKey) bool {
+			return slices.EqualFunc(keys, p.sorted[o], func(a, b sortKey) bool { return a.index == b.index })
+		}
+		if !slices.ContainsFunc(p.sorted[:o], same) {
+			p.judgeModes(true)
+		}
+	}
+	if len(records) > 2 && (p.raw || p.bytes < likelyRaw) {
+		p.tryTours(records, true)
+	}
+	if len(records) > 2 && !p.raw && p.bytes > likelyDeflated {
+		p.tryTours(records, false)
+	}
+}
+
+// maxImproved bounds the records of a tour that is improved, as each move takes linear time.
+const maxImproved = 4096
+
+func (p *planner) tryTours(records []record, raw bool) {
+	p.tour.load(records, raw)
+	for _, relative := range [...]bool{true, false} {
+		judge := func() {
+			for k, i := range p.tour.path {
+				p.trial[k] = records[i]
+			}
+			p.setMode(relative)
+			p.judge()
+		}
+		// Absolute coordinates win only in small cells.
+		if !relative && p.effort < 3 && len(records) > 256 && p.best[0].relative {
+			break
+		}
+		p.tour.chain(p.sorted[:], relative)
+		if judge(); len(records) <= maxImproved {
+			p.tour.improve(p.sorted[:])
+			judge()
+		}
+	}
+}
+
+// tryNames weighs cheap positions against cheap strings: either may be the sorted one.
+func (p *planner) tryNames(records []record) {
+	p.tryOrders(records, p.effort > 1, names)
+	if p.effort > 1 {
+		p.tryOrders(records, false, shapeNames)
+		for _, o := range [...]order{shapeRows, rows, shapeNames} {
+			p.arrange(records, o, 0)
+			for _, p.strings.block = range [...]int{oneByteNumbers, oneByteNumbers * oneByteNumbers} {
+				p.judgeModes(false)
+			}
+		}
+	}
+	p.strings.block = p.block
 }

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/deflate"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -20,19 +19,43 @@ const (
 
 // An outline is one way to state a polygon's or path's points.
 type outline struct {
-	list  string
-	shift geom.Point // from the shape's position to the vertex that the record starts at
+	list      string
+	trapezoid *trapezoid // in place of list
+	shift     geom.Point // from the shape's position to the record's
 }
 
-// A style says where a polygon's point list starts and which way it runs.
+// A style says how to make an outline.
 type style uint8
 
 const (
-	clockwise style = 1 << iota
+	// asCurve stores the differences between edges, if they run at any angle.
+	asCurve style = 1 << iota
+	asTrapezoid
+	clockwise
 	// longestLast starts after the edges that cost most, since the last are implied.
 	longestLast
-	styles = 4
 )
+
+// spell makes the outline of a polygon or path. A path keeps its start and direction.
+func (f *figure) spell(s style) *outline {
+	if f.id == idPath {
+		edges := steps(f.points)
+		if len(edges) == 0 {
+			edges = append(edges, geom.Point{}) // KLayout refuses an empty list
+		}
+		return &outline{list: pointList(edges, listKind(edges), s)}
+	}
+	if s&asTrapezoid != 0 {
+		if t, ok := findTrapezoid(f.points); ok {
+			return &outline{trapezoid: &t, shift: t.box.Min}
+		}
+	}
+	r := newRing(f.points, s)
+	if s&longestLast != 0 {
+		return r.from(afterLongest(r.edges, r.implied))
+	}
+	return r.from(0)
+}
 
 func steps(points []geom.Point) []geom.Point {
 	edges := make([]geom.Point, len(points)-1, len(points)+1)
@@ -42,16 +65,15 @@ func steps(points []geom.Point) []geom.Point {
 	return edges
 }
 
-// pathOutline never has an empty list, which KLayout refuses.
-func pathOutline(points []geom.Point) outline {
-	edges := steps(points)
-	if len(edges) == 0 {
-		edges = append(edges, geom.Point{})
-	}
-	return outline{list: pointList(edges, listKind(edges))}
+// A ring is the edges of a polygon in one direction.
+type ring struct {
+	edges   []geom.Point
+	kind    byte
+	implied int // how many of the last edges the point list leaves out
+	style   style
 }
 
-func polygonOutline(points []geom.Point, s style) outline {
+func newRing(points []geom.Point, s style) ring {
 	edges := append(steps(points), points[len(points)-1].Mul(-1))
 	for len(edges) < 3 {
 		edges = append(edges, geom.Point{})
@@ -62,22 +84,26 @@ func polygonOutline(points []geom.Point, s style) outline {
 			edges[i] = d.Mul(-1)
 		}
 	}
-	kind, implied := listKind(edges), 1
-	if kind <= listVerticalFirst {
-		implied = 2 // a closed outline that alternates all round has an even count
-		if len(edges)%2 != 0 {
-			kind, implied = listManhattan, 1
-		}
+	r := ring{edges: edges, kind: listKind(edges), implied: 1, style: s}
+	if r.kind == listHorizontalFirst && len(edges)%2 == 0 {
+		r.implied = 2
+	} else {
+		r.kind = max(r.kind, listManhattan)
 	}
+	return r
+}
+
+// from returns the outline that starts with the given edge.
+func (r ring) from(start int) *outline {
 	var shift geom.Point
-	if s&longestLast != 0 {
-		start := afterLongest(edges, implied)
+	edges := r.edges
+	if start > 0 {
 		for _, d := range edges[:start] {
 			shift = shift.Add(d)
 		}
 		edges = slices.Concat(edges[start:], edges[:start])
 	}
-	return outline{pointList(edges[:len(edges)-implied], kind), shift}
+	return &outline{list: pointList(edges[:len(edges)-r.implied], r.kind, r.style), shift: shift}
 }
 
 func weight(d geom.Point) int { return bits.Len64(abs(d.X)) + bits.Len64(abs(d.Y)) }
@@ -115,26 +141,14 @@ func listKind(edges []geom.Point) byte {
 	return kind
 }
 
-// estimated is the length from which two point lists are compared deflated.
-const estimated = 96
-
-func pointList(edges []geom.Point, kind byte) string {
+func pointList(edges []geom.Point, kind byte, s style) string {
+	// Differences of edges must fit in 32 bits wherever the edges do.
+	wide := func(d geom.Point) bool { return !fits32(d.Mul(2)) }
 	if kind == listHorizontalFirst && edges[0].X == 0 {
 		kind = listVerticalFirst
+	} else if kind == listAny && s&asCurve != 0 && !slices.ContainsFunc(edges, wide) {
+		kind = listCurve
 	}
-	b := appendEdges(edges, kind)
-	// Differences of edges must fit wherever the edges do.
-	if kind != listAny || len(edges) < 4 || slices.ContainsFunc(edges, func(d geom.Point) bool { return !fits32(d.Mul(2)) }) {
-		return string(b)
-	}
-	curve := appendEdges(edges, listCurve)
-	if len(b) < estimated && len(curve) < len(b) || len(b) >= estimated && deflate.Estimate(curve) < deflate.Estimate(b) {
-		return string(curve)
-	}
-	return string(b)
-}
-
-func appendEdges(edges []geom.Point, kind byte) []byte {
 	b := appendUint(append(make([]byte, 0, 4+3*len(edges)), kind), uint64(len(edges)))
 	var last geom.Point
 	for _, d := range edges {
@@ -150,5 +164,5 @@ func appendEdges(edges []geom.Point, kind byte) []byte {
 			b, last = appendGDelta(b, d.Sub(last)), d
 		}
 	}
-	return b
+	return string(b)
 }

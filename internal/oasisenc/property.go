@@ -123,13 +123,7 @@ func (e *encoder) values(p *property) {
 		e.buf = appendUint(e.buf, uint64(p.count))
 	}
 	for _, run := range p.values {
-		e.buf = append(e.buf, run.code...)
-		switch {
-		case run.text == nil:
-		case run.text.number == unnumbered:
-			e.buf, e.used = appendUint(e.buf, uint64(e.fresh)), append(e.used, run.text)
-			e.fresh++
-		default:
+		if e.buf = append(e.buf, run.code...); run.text != nil {
 			e.buf = appendUint(e.buf, uint64(run.text.number))
 		}
 	}

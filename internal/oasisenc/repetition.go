@@ -1,6 +1,7 @@
 package oasisenc
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/reptype"
@@ -153,11 +154,14 @@ func distinctRuns(offsets []geom.Point) [][]geom.Point {
 	return runs
 }
 
+// maxList keeps a list well within what our reader takes by default.
+const maxList = 1 << 22
+
 // wideCuts appends offsets to runs, cut wherever a step exceeds 32 bits.
 func wideCuts(runs [][]geom.Point, offsets []geom.Point) [][]geom.Point {
 	start := 0
 	for i := 1; i < len(offsets); i++ {
-		if !fits32(offsets[i].Sub(offsets[i-1])) {
+		if i-start == maxList || !fits32(offsets[i].Sub(offsets[i-1])) {
 			runs, start = append(runs, offsets[start:i]), i
 		}
 	}
@@ -195,7 +199,7 @@ func (t typeSet) uneven(offsets []geom.Point) (s spelling) {
 		if t.Has(kind+1) && (grid > 1 || !t.Has(kind)) {
 			s.keep(t, listCode(kind+1, grid, offsets), geom.Point{})
 		}
-		if t.Has(kind) && (s.code == nil || len(offsets) < 8) {
+		if t.Has(kind) && (s.code == nil || len(offsets) < 4) {
 			s.keep(t, listCode(kind, 1, offsets), geom.Point{})
 		}
 	}
@@ -219,4 +223,16 @@ func listCode(kind reptype.Type, grid int64, offsets []geom.Point) []byte {
 		}
 	}
 	return b
+}
+
+// texture is a key that brings together lists whose bytes are alike: the type,
+// the grid, then the bytes per step.
+func texture(code string) int64 {
+	head := []byte(code[1:min(len(code), 21)])
+	count, n := binary.Uvarint(head)
+	var grid uint64
+	if code[0]&1 != 0 {
+		grid, _ = binary.Uvarint(head[n:])
+	}
+	return int64(code[0])<<48 | int64(min(grid, 1<<31))<<16 | int64(min(uint64(len(code))<<8/(count+1), 1<<15))
 }

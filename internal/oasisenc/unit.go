@@ -2,6 +2,8 @@ package oasisenc
 
 import (
 	"cmp"
+	"iter"
+	"maps"
 	"slices"
 )
 
@@ -11,15 +13,17 @@ type unit struct {
 	props   []property // of the file
 	records []record
 	blocks  []block
-	used    []*name // the strings that it numbered
+	// strings are the fresh ones of its records, numbered from firstString.
+	strings     []*name
+	firstString int
 }
 
 const (
 	// A group of this many records is worth a unit of its own.
 	groupRecords = 2048
-	unitRecords  = 1 << 16
+	unitRecords  = 1 << 15
 	// longList is the size from which a repetition outweighs the rest of its record.
-	longList = 32
+	longList = 128
 )
 
 // The sections of a cell, in their order.
@@ -27,7 +31,8 @@ const (
 	sectionShapes = iota
 	sectionTexts
 	sectionPlacements
-	sectionNamed // placements with properties
+	sectionNamed  // placements with properties
+	sectionShared // records whose repetition those of another section or unit have too
 	sectionLists
 	sectionVendor // in their first order, which may mean something to the vendor
 )
@@ -38,6 +43,8 @@ func (r *record) section() int {
 		return sectionVendor
 	case r.rep != nil && len(r.rep.code) >= longList:
 		return sectionLists
+	case r.rep != nil && r.rep.shared:
+		return sectionShared
 	case r.id == idText:
 		return sectionTexts
 	case r.id > idText:
@@ -49,7 +56,7 @@ func (r *record) section() int {
 }
 
 // runs yields the longest runs of records for which same holds with the first.
-func runs(records []record, same func(a, b *record) bool) func(func([]record) bool) {
+func runs(records []record, same func(a, b *record) bool) iter.Seq[[]record] {
 	return func(yield func([]record) bool) {
 		for len(records) > 0 {
 			n := 1
@@ -68,8 +75,8 @@ func sameSection(a, b *record) bool { return a.section() == b.section() }
 func sameLayer(a, b *record) bool   { return a.layer == b.layer }
 
 // cut sorts the piece by section, layer and form, and cuts it into units.
-func (p *piece) cut(effort int) {
-	p.sort(effort)
+func (p *piece) cut() {
+	p.sort()
 	first := &unit{props: p.props}
 	if p.units = append(p.units, first); p.cell != nil {
 		first.start.enterCell()
@@ -82,7 +89,7 @@ func (p *piece) cut(effort int) {
 		}
 	}
 	for section := range runs(p.records, sameSection) {
-		if section[0].section() >= sectionLists {
+		if section[0].section() >= sectionShared {
 			to += len(section)
 			continue
 		}
@@ -105,12 +112,12 @@ func (p *piece) cut(effort int) {
 }
 
 // sort works on runs of records with one figure, since there are far fewer of those.
-func (p *piece) sort(effort int) {
+func (p *piece) sort() {
 	groups := slices.Collect(runs(p.records, func(a, b *record) bool { return a.figure == b.figure && a.rep == b.rep }))
-	known := style(styles)
-	if effort == 1 {
-		known = 1
+	for i, code := range slices.Sorted(maps.Keys(p.reps)) {
+		p.reps[code].rank, p.reps[code].texture = int32(i+1), texture(code)
 	}
+	markShared(groups, len(p.records) >= groupRecords)
 	slices.SortStableFunc(groups, func(a, b []record) int {
 		if a[0].id >= idXElement && b[0].id >= idXElement {
 			return 0
@@ -121,10 +128,7 @@ func (p *piece) sort(effort int) {
 	for i, g := range groups {
 		if last := groups[max(i-1, 0)][0].figure; g[0].compareForm(last) != 0 {
 			form++
-		} else if g[0].points != nil {
-			g[0].detail = last.detail
 		}
-		g[0].prepare(known)
 		g[0].form = form
 	}
 	slices.SortStableFunc(groups, func(a, b []record) int {
@@ -135,51 +139,54 @@ func (p *piece) sort(effort int) {
 		return a[0].layer.Compare(b[0].layer)
 	})
 	sorted := make([]record, 0, len(p.records))
-	var shape int32
+	var shape, rank int32
 	for i, g := range groups {
 		if last := &groups[max(i-1, 0)][0]; g[0].form != last.form || g[0].layer != last.layer {
 			shape++
+			if g[0].layer != last.layer {
+				rank++
+			}
 		}
 		for _, r := range g {
-			r.form, r.shape = g[0].form, shape
+			r.form, r.shape, r.rank = g[0].form, shape, rank
 			sorted = append(sorted, r)
 		}
 	}
 	p.records = sorted
+	label(sorted)
 }
 
-// freshStrings counts the strings that are used once, which the unit numbers as it goes.
-func (u *unit) freshStrings() int {
-	n := 0
-	for i := range u.records {
-		for _, p := range u.records[i].props {
-			for _, run := range p.values {
-				if run.text != nil && run.text.number == unnumbered {
-					n++
-				}
-			}
+// markShared finds the repetitions that are worth keeping their records together
+// for, so that all but the first can say "as before". Layers part only in a large piece.
+func markShared(groups [][]record, large bool) {
+	const leastSize = 7
+	first := map[*repetition]*figure{}
+	for _, g := range groups {
+		r := &g[0]
+		if r.rep == nil || len(r.rep.code) < leastSize {
+			continue
+		}
+		if f := first[r.rep]; f == nil {
+			first[r.rep] = r.figure
+		} else if f.class() != r.class() || large && f.layer != r.layer && len(r.rep.code) >= 2*leastSize {
+			r.rep.shared = true
 		}
 	}
-	return n
 }
 
-// spell writes the planned records into blocks.
-func (u *unit) spell() {
-	e := encoder{state: u.start}
-	end := func(mode blockMode) {
-		u.blocks, e.buf = append(u.blocks, block{e.buf, mode}), nil
-	}
-	e.properties(u.props)
-	for i := range u.records {
-		r := &u.records[i]
-		long := len(r.data) >= longString
+// spell appends planned records to the unit's blocks.
+func (u *unit) spell(e *encoder, records []record) {
+	for i := range records {
+		long := len(records[i].data) >= longString
 		if long || len(e.buf) >= blockSize {
-			end(ifSmaller)
+			u.endBlock(e, ifSmaller)
 		}
-		if e.record(r); long {
-			end(never)
+		if e.record(&records[i]); long {
+			u.endBlock(e, never)
 		}
 	}
-	end(ifSmaller)
-	u.used = e.used
+}
+
+func (u *unit) endBlock(e *encoder, mode blockMode) {
+	u.blocks, e.buf = append(u.blocks, block{e.buf, mode}), nil
 }

@@ -121,7 +121,7 @@ func (w *Writer) add(record layout.Record) {
 
 func (w *Writer) addCell(c *layout.Cell) {
 	if w.batch.weight += pieceWeight; w.batch.weight >= windowWeight {
-		w.seal()
+		w.seal(false)
 	}
 	w.cell = c.Name
 	n := w.name(&w.cellNames, c.Name, 1)
@@ -132,7 +132,7 @@ func (w *Writer) addCell(c *layout.Cell) {
 	})
 	// They go on the CELLNAME: after CELL, KLayout drops standard ones whose name comes later.
 	n.props = w.properties(props, shared)
-	w.batch.pieces = append(w.batch.pieces, &piece{cell: n})
+	w.batch.pieces = append(w.batch.pieces, &piece{cell: n, pattern: c.Pattern})
 }
 
 // warnOfBytes reports a string that breaks the standard's character rules.
@@ -169,7 +169,7 @@ func (w *Writer) Close() error {
 	}
 	if w.err == nil {
 		w.nameCells()
-		w.seal()
+		w.seal(false)
 	}
 	if w.wait(); w.err == nil {
 		w.err = w.finish()
