@@ -4,11 +4,13 @@ import (
 	"debug/elf"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/sample"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -87,20 +89,26 @@ func TestReleaseForAllSystems(t *testing.T) {
 	}
 }
 
-// An example that needs a file that only its user has must fail for that alone,
-// so its flags are still checked.
+var layoutName = regexp.MustCompile(`\b\w+\.(gds|oas)(\.gz)?\b`)
+
+// Every layout that the examples name is the sample. An example that needs some
+// other file must fail for that alone, so its flags are still checked.
 func TestHelpExamplesRun(t *testing.T) {
 	t.Parallel()
 	for _, name := range commandNames(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			sh := withSample(t)
+			sh := newShell(t)
 			sh.expect(0, name+" (oasispipe) ", name+" --version")
-			sh.run("oasiswrite chip.gds -o small.oas")
+			sh.write("gates.txt", []byte("a 3 10\nb 8 3\nc 6 6\n"))
+			sh.write("rows.txt", trackRows(1, 20))
 			_, rest, _ := strings.Cut(sh.run(name+" --help").stdout, "Examples:\n\n")
 			examples, _, _ := strings.Cut(rest, "\n\n")
 			if !strings.Contains(examples, name) {
 				t.Fatalf("no example uses the command: %q", examples)
+			}
+			for _, file := range layoutName.FindAllString(examples, -1) {
+				sh.save(file, sample.Chip(sampleRows))
 			}
 			for example := range strings.Lines(examples) {
 				r := sh.try(example)
