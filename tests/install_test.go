@@ -41,10 +41,11 @@ func cloned(t *testing.T) shell {
 func TestInstallBothWays(t *testing.T) {
 	t.Parallel()
 	sh, platform := cloned(t), runtime.GOOS+"-"+runtime.GOARCH
-	// With paths kept and cgo off in both, the two builds share what they compile.
+	// With the same flags, the two builds share what they compile. Under
+	// GOFLAGS=-trimpath they share it with the checkout too.
 	sh.run(`here=$PWD; cd clone
 		CGO_ENABLED=0 GOBIN=$here/installed go install ./cmd/...
-		GOFLAGS=-trimpath=false DIST=$here/dist scripts/release v9.8.7 "${1/-//}"
+		GOFLAGS="-trimpath=false $GOFLAGS" DIST=$here/dist scripts/release v9.8.7 "${1/-//}"
 		cd ..; rm -rf clone; mkdir unpacked
 		tar -xzf "dist/oasispipe-v9.8.7-$1.tar.gz" -C unpacked --strip-components 1`, platform)
 	for _, bin := range []string{"installed", "unpacked/bin"} {
