@@ -1,0 +1,258 @@
+package fill
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/amounts"
+	"github.com/oasispipe/oasispipe/internal/density"
+	"github.com/oasispipe/oasispipe/internal/fillplace"
+	"github.com/oasispipe/oasispipe/internal/greedy"
+	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/sites"
+)
+
+// binBytes is the memory for each site when amounts are by tile.
+const binBytes = 8
+
+// apply carries out one rule.
+func (c *chip) apply(rule *Rule) (LayerReport, error) {
+	j, err := c.start(rule)
+	if err == nil {
+		err = j.survey()
+	}
+	if err != nil {
+		return LayerReport{}, err
+	}
+	unit, first := c.Header.Unit, len(c.added)
+	report := LayerReport{Layer: j.Name, FillLayer: j.FillLayer.String(), Area: corners(j.Area, unit), Sizes: []SizeReport{}, Ratio: 1}
+	if j.FillLayer == NoLayer() {
+		report.FillLayer = ""
+	}
+	var integers int64
+	for k, free := range j.free {
+		fill, err := j.choose(j.free[k:])
+		chosen := free.Empty()
+		if err == nil {
+			err = fill.Mark(chosen, true)
+		}
+		if err == nil {
+			err = j.add(free.Size, fill)
+		}
+		if err != nil {
+			return report, err
+		}
+		keepApart(chosen, j.free[k+1:])
+		if j.Window > 0 {
+			for w, area := range j.windows.Sum(j.tileAreas(chosen)) {
+				j.after[w] += area
+			}
+		}
+		size := SizeReport{microns(free.Size, unit), free.Count(), chosen.Count()}
+		report.Sizes, report.Squares = append(report.Sizes, size), report.Squares+size.Squares
+		report.FillArea = tidy(report.FillArea + float64(size.Size*size.Size*float64(size.Squares)))
+		integers += fill.Integers()
+	}
+	if integers > 0 {
+		report.Ratio = float64(greedy.RecordIntegers*report.Squares) / float64(integers)
+	}
+	if j.Window > 0 {
+		report.Density, report.FillAreaBound = j.densityReport(unit), tidy(j.bound/unit/unit)
+	}
+	if c.Price {
+		err = j.price(&report, c.added[first:])
+	}
+	return report, err
+}
+
+// keepApart blocks the sites of smaller sizes around chosen squares, by the
+// wider of the two sizes' gaps.
+func keepApart(chosen *sites.Grid, smaller []*sites.Grid) {
+	for _, g := range smaller {
+		for i, j := range chosen.All() {
+			g.SetNear(chosen.Square(chosen.Point(i, j)), max(g.Pitch-g.Size, chosen.Pitch-chosen.Size), false)
+		}
+	}
+}
+
+func (j *job) tileAreas(g *sites.Grid) []int64 {
+	areas := make([]int64, j.windows.Tiles().Len())
+	j.windows.Tiles().AddSites(areas, g)
+	return areas
+}
+
+// room returns the area in each tile of all sites of the sizes, largest first.
+func (j *job) room(sizes []*sites.Grid) []int64 {
+	left := []*sites.Grid{sizes[0]}
+	for _, g := range sizes[1:] {
+		left = append(left, g.Clone())
+	}
+	areas := make([]int64, j.windows.Tiles().Len())
+	for k, g := range left {
+		j.windows.Tiles().AddSites(areas, g)
+		keepApart(g, left[k+1:])
+	}
+	return areas
+}
+
+// choose returns the fill of the first of the sizes that are still to come.
+func (j *job) choose(sizes []*sites.Grid) (fillplace.Fill, error) {
+	free, types := sizes[0].Clone(), reptype.Set(j.Types)
+	byWindow := j.Method == Greedy && j.Amounts == ByWindow
+	roomForBins := j.afford(int64(free.Columns)*int64(free.Rows), "sites with amounts by tile", binBytes)
+	switch {
+	case !byWindow && roomForBins != nil:
+		return fillplace.Fill{}, roomForBins
+	case j.Max && (byWindow || j.Method == Random):
+		return everySite(free, types), nil
+	case j.Max:
+		return fillplace.Greedy(free, amounts.Whole(free), types, j.Irregular), nil
+	}
+	t := j.aim(free, sizes)
+	if !byWindow {
+		reached := t.Clone()
+		fill := j.byTile(t, free, reached, j.Amounts)
+		j.prove(t, reached)
+		return fill, nil
+	}
+	packer := &fillplace.Packer{Free: free.Clone(), Ledger: t.Clone(), Types: types}
+	packer.Pack()
+	j.prove(t, packer.Ledger)
+	if packer.Ledger.Under(t.must) <= t.hopeless {
+		return packer.Fill(), nil
+	}
+	if roomForBins != nil {
+		return fillplace.Fill{}, roomForBins
+	}
+	return j.rescue(t, free, packer), nil
+}
+
+func everySite(free *sites.Grid, types reptype.Set) fillplace.Fill {
+	packer := fillplace.Packer{Free: free, Types: types}
+	packer.Pack()
+	return packer.Fill()
+}
+
+// A target is the bounds for the squares of one size.
+type target struct {
+	*density.Ledger
+	// must is the area under which a window counts as failed, and hopeless the
+	// number of windows that cannot have it.
+	must     int64
+	hopeless int
+	// square is the area of one.
+	square int64
+	// room is the most fill that each tile can take.
+	room []int64
+}
+
+// aim sets the windows' bounds by the objective, and takes the sites out of
+// free that no window may have.
+func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
+	f := j.windows
+	least, most := j.bounds.areas(f)
+	room, count := j.room(sizes), free.Count()
+	if j.reach == nil {
+		j.reach = f.Sum(room)
+		for w, area := range j.before {
+			j.reach[w] += area
+		}
+	}
+	for w, area := range j.after {
+		if area >= most {
+			free.SetNear(f.Box(w), 0, false)
+		}
+	}
+	if free.Count() < count {
+		room = j.room(slices.Concat([]*sites.Grid{free}, sizes[1:]))
+	}
+	inFrame := free.Empty()
+	inFrame.SetNear(f.Bounds(), 0, true)
+	free.Keep(inFrame)
+	t := target{must: least, square: free.Size * free.Size, room: room}
+	if j.Objective == LeastVariation {
+		// Whole squares need this much play.
+		play := min(t.square, f.Full()/16) * 2
+		low, high := amounts.Band(f, j.after, room, most, play/4)
+		least = max(least, min(low, most-play))
+		most, t.must = min(most, max(high, least)+play), max(t.must, least-play)
+	}
+	t.Ledger = &density.Ledger{Frame: f, Area: slices.Clone(j.after), Least: make([]int64, f.Len()), Most: make([]int64, f.Len())}
+	limit := func(tiles []int64, least func(w int) int64) {
+		for w, more := range f.Sum(tiles) {
+			t.Least[w], t.Most[w] = min(least(w), t.Area[w]+more), max(most, t.Area[w])
+		}
+	}
+	limit(room, func(int) int64 { return least })
+	if len(sizes) > 1 {
+		// This size does what it can of a plan for all, and leaves the rest.
+		tiles := amounts.LeastFill(t.Ledger, room, t.square/4).Tiles
+		for k, area := range j.tileAreas(free) {
+			tiles[k] = min(tiles[k], area)
+		}
+		limit(tiles, func(w int) int64 { return t.Least[w] })
+		t.must = 0
+	}
+	for _, area := range t.Least {
+		if area < t.must {
+			t.hopeless++
+		}
+	}
+	return t
+}
+
+// prove notes the linear program's bound, if the fill has met the target that
+// the bound is for.
+func (j *job) prove(t target, reached *density.Ledger) {
+	if j.Price && j.Objective == LeastFill && len(j.free) == 1 && reached.Reached() {
+		j.bound = amounts.LeastFill(t.Ledger, t.room, t.square/4).Bound
+	}
+}
+
+// byTile gives each tile its amount, adds those to the ledger, and places them.
+func (j *job) byTile(t target, free *sites.Grid, l *density.Ledger, kind Amounts) fillplace.Fill {
+	bins := amounts.Sort(free, l.Tiles())
+	room := j.tileAreas(free)
+	bins.Round(l, amounts.LeastFill(l, room, t.square/4), room)
+	if j.Method == Random {
+		return fillplace.Random(free, bins, j.Seed)
+	}
+	if kind != Fixed {
+		bins.Widen(l)
+	}
+	return fillplace.Greedy(free.Clone(), bins, reptype.Set(j.Types), j.Irregular)
+}
+
+// rescue deals with windows that the packer's early choices have left short.
+// Amounts by tile show how many must fail. The arrays around the others are
+// lifted, in a wider circle each time, and replaced by amounts by tile.
+func (j *job) rescue(t target, free *sites.Grid, packer *fillplace.Packer) fillplace.Fill {
+	best := t.Clone()
+	fallback := j.byTile(t, free, best, Ranged)
+	l := packer.Ledger
+	if l.Under(t.must) <= best.Under(t.must) {
+		return packer.Fill()
+	}
+	now := l
+	for _, tiles := range []int64{0, 1, 2, 4} {
+		lift := make([]bool, l.Len())
+		for w, area := range now.Area {
+			if area < t.must && best.Area[w] >= t.must {
+				box, margin := l.Box(w), tiles*l.Side
+				box.Min.X, box.Min.Y, box.Max.X, box.Max.Y = box.Min.X-margin, box.Min.Y-margin, box.Max.X+margin, box.Max.Y+margin
+				for v := range l.Overlaps(box) {
+					lift[v] = true
+				}
+			}
+		}
+		packer.Lift(func(shares []density.Share) bool {
+			return slices.ContainsFunc(shares, func(s density.Share) bool { return lift[s.Square] })
+		})
+		now = l.Clone()
+		fill := j.byTile(t, packer.Free, now, Ranged)
+		if now.Under(t.must) <= best.Under(t.must) {
+			fill.Add(packer.Fill())
+			return fill
+		}
+	}
+	return fallback
+}
