@@ -77,6 +77,14 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 	return closed
 }
 
+// held returns the number of items in open clusters.
+func (c *clusterer) held() (n int) {
+	for _, items := range c.open {
+		n += len(items)
+	}
+	return n
+}
+
 func (c *clusterer) connect(batch []item) {
 	c.parent = c.parent[:0]
 	for i := range len(c.open) + len(batch) {

@@ -16,37 +16,69 @@ type drain struct {
 	err      error
 }
 
+const (
+	batchItems = 8 << 10
+	// mostOpen bounds the items of clusters that are still growing. It is fixed,
+	// so that the order of the result does not depend on the budget.
+	mostOpen  = 32 << 10
+	mostAhead = 4 // batches
+)
+
 func (d *drain) run(q *queue) error {
-	const batchItems, mostAhead = 16 << 10, 4
 	var c clusterer
 	var batch []item
-	for last := false; !last && d.err == nil; {
+	for next := q.height(); next < math.MaxInt64 && d.err == nil; {
+		if c.held() > mostOpen+4*len(c.front) {
+			open := slices.Concat(c.open...)
+			c = clusterer{}
+			d.wait(0)
+			d.stream(q, open)
+			break
+		}
 		if batch, d.err = q.pop(batch[:0], max(batchItems, 2*len(c.front))); d.err != nil {
 			break
 		}
-		next := q.height()
-		clusters := c.take(batch, next)
-		last = next == math.MaxInt64
-		// A large cluster's polygons go out as they come, so it cannot run ahead.
-		if large := slices.ContainsFunc(clusters, func(c []item) bool { return len(c) > manyShapes }); large || last {
-			d.wait(0)
-			d.take(d.merge(clusters, &result{flush: d.flush}))
-			continue
+		next = q.height()
+		clusters, done := c.take(batch, next), make(chan *result, 1)
+		merge := func() {
+			w := workers.Get().(*worker)
+			defer workers.Put(w)
+			done <- w.run(d.op, clusters)
 		}
-		done := make(chan *result, 1)
-		go func() { done <- d.merge(clusters, &result{}) }()
-		d.running = append(d.running, done)
+		if d.running = append(d.running, done); next < math.MaxInt64 {
+			go merge()
+		} else {
+			merge()
+		}
 		d.wait(min(runtime.GOMAXPROCS(0), mostAhead))
 	}
 	d.wait(0)
 	return d.err
 }
 
-func (d *drain) merge(clusters [][]item, out *result) *result {
-	w := workers.Get().(*worker)
-	defer workers.Put(w)
-	w.run(d.op, clusters, out)
-	return out
+// stream puts the open clusters and all later items through one scan line. That
+// is for layers in which most shapes touch: it holds only what the line meets.
+func (d *drain) stream(q *queue, batch []item) {
+	w, ripe := new(worker), 0
+	w.sweep.reset(d.op)
+	sortByHeight(batch)
+	for len(batch) > 0 && d.err == nil {
+		w.feed(batch)
+		if s := &w.sweep; len(s.nodes) > ripe {
+			s.advance(q.height())
+			d.take(&result{polygons: s.harvest(nil)})
+			ripe = 2*len(s.nodes) + stride
+		}
+		if d.err == nil {
+			batch, d.err = q.pop(batch[:0], batchItems)
+		}
+	}
+	if d.err == nil {
+		var out result
+		w.sweep.advance(math.MaxInt64)
+		w.finish(&out)
+		d.take(&out)
+	}
 }
 
 // wait takes results until no more than some batches are running.
@@ -58,12 +90,7 @@ func (d *drain) wait(most int) {
 
 func (d *drain) take(out *result) {
 	d.rounding.Add(out.rounding)
-	d.flush(out.polygons)
-}
-
-func (d *drain) flush(polygons []Polygon) bool {
-	for i := 0; i < len(polygons) && d.err == nil; i++ {
-		d.err = d.emit(polygons[i])
+	for i := 0; i < len(out.polygons) && d.err == nil; i++ {
+		d.err = d.emit(out.polygons[i])
 	}
-	return d.err == nil
 }

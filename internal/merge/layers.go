@@ -16,8 +16,7 @@ import (
 type Options struct {
 	// Memory is the --memory of the whole process, or 0. It decides what spills
 	// to disk, and never the result. Layers keeps about a quarter of it, plus
-	// the largest cluster of touching shapes at 40 bytes a shape, and its
-	// largest polygon.
+	// the largest polygon of the result, at about 60 bytes a vertex.
 	Memory int64
 	Limits layout.Limits
 }

@@ -97,8 +97,7 @@ func Combine(op Op, a, b [][]geom.Point) ([]Polygon, Rounding) {
 			items = append(items, item{f.box, f})
 		}
 	}
-	var out result
-	w.run(op, [][]item{items}, &out)
+	out := w.run(op, [][]item{items})
 	rounding.Add(out.rounding)
 	return out.polygons, rounding
 }

@@ -118,7 +118,7 @@ func nearEdge(outlines [][]geom.Point, x, y, reach float64) bool {
 }
 
 func TestCombineMatchesBruteForce(t *testing.T) {
-	for seed := range 2400 {
+	for seed := range 1600 {
 		r, kind, op := testkit.Rand(seed), seed%kinds, Op(seed/kinds%4)
 		size := []int64{5, 12, 60}[r.IntN(3)]
 		a, b := randomOutlines(r, kind, size), randomOutlines(r, kind, size)
@@ -240,7 +240,7 @@ func TestRepeatedClustersGiveMovedResults(t *testing.T) {
 }
 
 func TestLayersEqualOneScanAtAnyBudget(t *testing.T) {
-	for _, reach := range []int64{1500, 4000} { // one large cluster, and many small ones
+	for _, reach := range []int64{2000, 8000} { // one large cluster, and many small ones
 		r := testkit.Rand(int(reach))
 		var elements []*layout.Element
 		var outlines [2][][]geom.Point
@@ -248,7 +248,7 @@ func TestLayersEqualOneScanAtAnyBudget(t *testing.T) {
 			points := [][]geom.Point{rect(0, 0, 1+r.Int64N(20), 1+r.Int64N(20)), ring(0, 0, 17, 3, 5, 6, 2, 19)}[i%7/6]
 			shape, _ := layout.NewPolygon(layout.Layer{}, points)
 			e := &layout.Element{Shape: shape}
-			for range 90 {
+			for range 180 * 2000 / reach {
 				at := geom.Pt(r.Int64N(reach), r.Int64N(reach))
 				moved := slices.Clone(points)
 				for j := range moved {

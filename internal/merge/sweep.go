@@ -38,6 +38,7 @@ type sweep struct {
 	backwards bool
 
 	pending, spare []vertex
+	full           int // the length of pending at which it is time to advance
 	order          sorter
 	crossings      spots
 	strands        []strand
@@ -48,7 +49,7 @@ type sweep struct {
 }
 
 func (s *sweep) reset(op Op) {
-	s.op, s.backwards = op, false
+	s.op, s.backwards, s.full = op, false, stride
 	s.boundary.reset()
 }
 
@@ -107,7 +108,7 @@ func (s *sweep) advance(y int64) {
 		s.leave(at, lo, hi)
 		order = order[n:]
 	}
-	s.pending, s.spare = later, due
+	s.pending, s.spare, s.full = later, due, 2*len(later)+stride
 }
 
 // arrive finds the strands active[lo:hi] that pass through a stop. Those that go

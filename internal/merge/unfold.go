@@ -7,8 +7,7 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// manyShapes is the size of a layer, or of a cluster, from which it pays to keep
-// it from being held whole.
+// manyShapes is the size of a layer from which it pays to cut up large shapes.
 const manyShapes = 16 << 10
 
 // An unfolder turns elements into items.

@@ -95,14 +95,11 @@ type result struct {
 	polygons []Polygon
 	rounding Rounding
 	room     []geom.Point // for copied rings
-	// flush, if not nil, takes polygons while a large cluster is still being
-	// scanned, and reports whether to go on.
-	flush func([]Polygon) bool
 }
 
 // run merges each cluster. It reorders their items.
-func (w *worker) run(op Op, clusters [][]item, out *result) {
-	out.polygons = make([]Polygon, 0, len(clusters))
+func (w *worker) run(op Op, clusters [][]item) *result {
+	out := &result{polygons: make([]Polygon, 0, len(clusters))}
 	for _, cluster := range clusters {
 		var present winding
 		for _, it := range cluster {
@@ -119,6 +116,7 @@ func (w *worker) run(op Op, clusters [][]item, out *result) {
 			out.addMoved(cluster[0].rings[0], cluster[0].rings[1:], cluster[0].shift())
 		}
 	}
+	return out
 }
 
 func (w *worker) merge(op Op, cluster []item, out *result) {
@@ -163,37 +161,46 @@ func (r *result) moved(ring []geom.Point, shift geom.Point) []geom.Point {
 	return kept
 }
 
-// scan runs the scan line over a cluster. It queues only the vertices of shapes
-// that the line is about to meet.
+// scan runs the scan line over a cluster.
 func (w *worker) scan(op Op, cluster []item, out *result) {
-	const stride = 8 << 10
+	w.sweep.reset(op)
 	if len(cluster) > stride/4 {
-		slices.SortFunc(cluster, func(a, b item) int { return cmp.Compare(a.box.Min.Y, b.box.Min.Y) })
-	}
-	s, full, ripe := &w.sweep, stride, 4*stride
-	s.reset(op)
-	for _, it := range cluster {
-		if len(s.pending) > full && len(cluster) > stride/4 {
-			s.advance(it.box.Min.Y)
-			full = 2*len(s.pending) + stride
-		}
-		if len(s.nodes) > ripe && out.flush != nil {
-			if !out.flush(s.harvest(out.polygons)) {
-				*s = sweep{}
-				return
-			}
-			out.polygons, ripe = nil, 2*len(s.nodes)+4*stride
-		}
-		if it.rings == nil {
-			ring := corners(it.box)
-			s.add(ring[:], geom.Point{}, it.operand)
-		}
-		for _, ring := range it.rings {
-			s.add(ring, it.shift(), it.operand)
+		sortByHeight(cluster)
+		w.feed(cluster)
+	} else {
+		for _, it := range cluster {
+			w.add(it)
 		}
 	}
-	s.advance(math.MaxInt64)
+	w.sweep.advance(math.MaxInt64)
 	w.finish(out)
+}
+
+func sortByHeight(items []item) {
+	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.box.Min.Y, b.box.Min.Y) })
+}
+
+// stride is about how many vertices are sorted at a time.
+const stride = 8 << 10
+
+// feed adds items that are sorted by height, and moves the scan line after them.
+func (w *worker) feed(items []item) {
+	for _, it := range items {
+		if s := &w.sweep; len(s.pending) > s.full {
+			s.advance(it.box.Min.Y)
+		}
+		w.add(it)
+	}
+}
+
+func (w *worker) add(it item) {
+	if it.rings == nil {
+		ring := corners(it.box)
+		w.sweep.add(ring[:], geom.Point{}, it.operand)
+	}
+	for _, ring := range it.rings {
+		w.sweep.add(ring, it.shift(), it.operand)
+	}
 }
 
 // finish adds the polygons that the scan line found to out.
