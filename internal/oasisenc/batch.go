@@ -142,12 +142,17 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 	}
 	w.compress(blocks)
 	for _, p := range pieces {
-		if w.out.write(p.head); p.cell != nil {
+		if p.head != nil {
+			w.out.write(p.head)
+		} else if p.cell != nil {
 			p.cell.offset = w.out.offset
 			w.out.write(appendUint([]byte{idCell}, uint64(p.cell.number)))
 		}
 		for _, b := range p.blocks {
 			w.out.write(b.data)
+		}
+		if p.head != nil {
+			w.out.front = len(w.out.held)
 		}
 	}
 	return w.out.flush()

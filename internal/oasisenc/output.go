@@ -1,6 +1,7 @@
 package oasisenc
 
 import (
+	"bytes"
 	"hash/crc32"
 	"io"
 
@@ -74,17 +75,63 @@ func (w *Writer) compress(blocks []*block) {
 	})
 }
 
-// An output buffers the file, and keeps its length and CRC.
+// An output keeps the file's length and CRC. It holds back the first cells, so
+// that in a file of ordinary size the tables of strings can go ahead of them:
+// KLayout reads properties much faster when it knows their strings.
 type output struct {
 	w      io.Writer
-	buf    []byte
+	held   [][]byte
+	front  int // how many of held come before the first cell
 	offset int64
+	open   bool // nothing is held back any more
+	buf    []byte
 	crc    uint32
 	err    error
 }
 
 func (o *output) write(data []byte) {
 	o.offset += int64(len(data))
+	if o.open {
+		o.send(data)
+		return
+	}
+	// A block's buffer still has the capacity of its raw records.
+	if o.held = append(o.held, bytes.Clone(data)); o.offset+int64(heldWeight*len(o.held)) > int64(windowWeight/2) {
+		o.release()
+	}
+}
+
+// heldWeight is the memory that holding takes beyond the bytes.
+const heldWeight = 32
+
+// ahead calls write for the place before the first cell if that is still
+// possible, and returns how far the cells moved. Otherwise write appends.
+func (o *output) ahead(write func()) (shift int64) {
+	if o.open {
+		write()
+		return 0
+	}
+	cells, end := o.held[o.front:], o.offset
+	o.held = o.held[:o.front]
+	for _, data := range cells {
+		o.offset -= int64(len(data))
+	}
+	o.release()
+	write()
+	for _, data := range cells {
+		o.write(data)
+	}
+	return o.offset - end
+}
+
+func (o *output) release() {
+	for _, data := range o.held {
+		o.send(data)
+	}
+	o.held, o.open = nil, true
+}
+
+func (o *output) send(data []byte) {
 	o.crc = crc32.Update(o.crc, crc32.IEEETable, data)
 	if o.buf = append(o.buf, data...); len(o.buf) >= 64<<10 {
 		_ = o.flush() // the error stays in o.err

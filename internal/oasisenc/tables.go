@@ -178,19 +178,17 @@ func (t *tableText) close() (blocks []*block) {
 	return blocks
 }
 
-// finish writes the name tables and END.
-func (w *Writer) finish() error {
-	cells, texts := new(tableText).addTable(&w.cellNames), new(tableText).addTable(&w.textStrings)
-	names, values := new(tableText).addTable(&w.propNames), new(tableText).addTable(&w.propStrings)
-	layers, vendor := new(tableText).addFixed(w.layerNames), new(tableText).addFixed(w.vendorNames)
-	// Property names come before the tables that use them, and XNAMEs, at which gdstk stops, last.
-	inFile := []*tableText{names, values, texts, layers, cells, vendor}
+// pack closes and compresses tables.
+func (w *Writer) pack(tables ...*tableText) {
 	var blocks []*block
-	for _, t := range inFile {
+	for _, t := range tables {
 		blocks = append(blocks, t.close()...)
 	}
 	w.compress(blocks)
-	for _, t := range inFile {
+}
+
+func (w *Writer) writeTables(tables ...*tableText) {
+	for _, t := range tables {
 		if t.blocks != nil {
 			t.offset = w.out.offset
 		}
@@ -198,6 +196,23 @@ func (w *Writer) finish() error {
 			w.out.write(b.data)
 		}
 	}
+}
+
+// finish writes the name tables and END. Property names come before the tables
+// that use them, and XNAMEs, at which gdstk stops, last.
+func (w *Writer) finish() error {
+	names, values := new(tableText).addTable(&w.propNames), new(tableText).addTable(&w.propStrings)
+	texts, layers := new(tableText).addTable(&w.textStrings), new(tableText).addFixed(w.layerNames)
+	w.pack(names, values, texts, layers)
+	shift := w.out.ahead(func() { w.writeTables(names, values, texts, layers) })
+	for _, n := range w.cellNames.entries {
+		if n.offset != 0 {
+			n.offset += shift
+		}
+	}
+	cells, vendor := new(tableText).addTable(&w.cellNames), new(tableText).addFixed(w.vendorNames)
+	w.pack(cells, vendor)
+	w.writeTables(cells, vendor)
 	end := []byte{idEnd}
 	for _, t := range []*tableText{cells, texts, names, values, layers, vendor} {
 		const strict = 1

@@ -5,7 +5,7 @@
 // For each unit the planner tries several orders and spellings and keeps the one
 // that deflates smallest. Units are planned and blocks are deflated on all
 // cores while the next window fills; no result depends on which finishes first.
-// The name tables come last, so the output may be a pipe. Memory grows with the
+// Nothing is written twice, so the output may be a pipe. Memory grows with the
 // number of distinct names and strings alone.
 package oasisenc
 

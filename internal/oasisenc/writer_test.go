@@ -182,8 +182,8 @@ func TestRepetitionTypes(t *testing.T) {
 	} {
 		records := cell(at(box, 0, 0, c.rep))
 		records[0] = &layout.Header{Unit: 1000, Repetitions: uint16(c.types)}
-		// The PROPNAME table follows the cell.
-		if file := roundTrip(t, records, oasisenc.Options{NoCBlocks: true}); !bytes.Contains(file, append(c.want, "\x07\x0DS_CELL"...)) {
+		// The CELLNAME table follows the cell.
+		if file := roundTrip(t, records, oasisenc.Options{NoCBlocks: true}); !bytes.Contains(file, append(c.want, "\x03\x03top"...)) {
 			t.Errorf("%+v: no % X in % X", c.rep, c.want, file[:50])
 		}
 	}
