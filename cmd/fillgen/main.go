@@ -4,6 +4,7 @@ package main
 import (
 	"errors"
 	"maps"
+	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/canvas"
 	"github.com/oasispipe/oasispipe/internal/cli"
@@ -18,9 +19,12 @@ import (
 func main() {
 	var flags []cli.Flag
 	for _, s := range fillrules.Settings {
-		if s.Switch {
+		switch {
+		case s.Switch:
 			flags = append(flags, cli.Bool(s.Name, s.Usage))
-		} else {
+		case s.List:
+			flags = append(flags, cli.Strings(s.Name, s.Usage))
+		default:
 			flags = append(flags, cli.String(s.Name, s.Usage, ""))
 		}
 	}
@@ -94,7 +98,9 @@ func run(r *cli.Run) error {
 func readRules(r *cli.Run) ([]fillrules.Values, error) {
 	flags := fillrules.Values{}
 	for _, s := range fillrules.Settings {
-		if r.IsSet(s.Name) {
+		if r.IsSet(s.Name) && s.List {
+			flags[s.Name] = fillrules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
+		} else if r.IsSet(s.Name) {
 			flags[s.Name] = fillrules.Value{Text: r.String(s.Name)}
 		}
 	}

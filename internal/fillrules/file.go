@@ -3,12 +3,16 @@ package fillrules
 import (
 	"errors"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/oasispipe/oasispipe/internal/plaintext"
 )
+
+// decimalComma is how a number such as 1.5 is written in much of the world.
+var decimalComma = regexp.MustCompile(`^\d+,\d+$`)
 
 // Parse reads a rules file. Each line is a setting and its value. A layer line
 // starts a rule, and the lines before the first hold for all rules.
@@ -31,6 +35,8 @@ func Parse(text string) (rules []Values, err error) {
 			return nil, line.Errorf("%s is set already on line %d; a new rule starts with its layer line", s.Name, seen[s.Name])
 		case value == "" && !s.Switch:
 			return nil, line.Errorf("%s needs a value", s.Name)
+		case s.Name == "size" && decimalComma.MatchString(value):
+			return nil, line.Errorf("size: %.40q may be one size or two; write a decimal point, or a space after the comma", value)
 		}
 		current[s.Name], seen[s.Name] = Value{value, line.Number}, line.Number
 	}

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,27 +24,29 @@ type Setting struct {
 	Name, Usage string
 	// Switch marks a setting that needs no value.
 	Switch bool
-	read   func(b *builder, value string) error
+	// List marks one whose flag may be repeated.
+	List bool
+	read func(b *builder, value string) error
 }
 
 // Settings are all settings, in the order in which they are read.
 var Settings = []Setting{
-	{Name: "layer", Usage: "measure and keep away from the layers in `LIST`, such as 8/0", read: (*builder).layer},
+	{Name: "layer", List: true, Usage: "measure and keep away from the layers in `LIST`, such as 8/0", read: (*builder).layer},
 	{Name: "fill-layer", Usage: "put the fill on `LAYER` (default: --layer, if that is a single one)", read: func(b *builder, v string) (err error) {
 		b.FillLayer, err = oneLayer(v)
 		b.hasFillLayer = true
 		return err
 	}},
-	{Name: "avoid", Usage: "also keep away from the layers in `LIST`", read: func(b *builder, v string) (err error) {
+	{Name: "avoid", List: true, Usage: "also keep away from the layers in `LIST`", read: func(b *builder, v string) (err error) {
 		b.Avoid, err = layout.ParseLayers(v)
 		return err
 	}},
-	{Name: "size", Usage: "use squares with sides of `UM[,UM...]`, largest first", read: (*builder).sizes},
-	{Name: "pitch", Usage: "put them on a grid of `UM`, one for all sizes or one for each", read: func(b *builder, v string) error {
+	{Name: "size", List: true, Usage: "use squares with sides of `UM[,UM...]`, largest first", read: (*builder).sizes},
+	{Name: "pitch", List: true, Usage: "put them on a grid of `UM`, one for all sizes or one for each", read: func(b *builder, v string) error {
 		b.hasPitch = true
 		return b.perSize(v, func(s *fill.Square, length int64) { s.Pitch = length })
 	}},
-	{Name: "stagger", Usage: "shift each row by `UM` more than the one below, for all sizes or for each", read: func(b *builder, v string) error {
+	{Name: "stagger", List: true, Usage: "shift each row by `UM` more than the one below, for all sizes or for each", read: func(b *builder, v string) error {
 		return b.perSize(v, func(s *fill.Square, length int64) { s.Stagger = length })
 	}},
 	{Name: "keep-out", Usage: "stay `UM` away from the design (default: 0)", read: func(b *builder, v string) error { return b.length(v, &b.KeepOut) }},
@@ -170,14 +171,8 @@ func (b *builder) lengths(v string) (all []int64, err error) {
 	return all, nil
 }
 
-// decimalComma is how a number such as 1.5 is written in much of the world.
-var decimalComma = regexp.MustCompile(`^\d+,\d+$`)
-
 func (b *builder) sizes(v string) error {
 	sizes, err := b.lengths(v)
-	if decimalComma.MatchString(v) && err == nil && sizes[0] < sizes[1] {
-		return fmt.Errorf("%.40q may be one size or two; write a decimal point, or the larger size first", v)
-	}
 	for _, size := range sizes {
 		b.Squares = append(b.Squares, fill.Square{Size: size})
 	}
