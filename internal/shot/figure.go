@@ -143,11 +143,20 @@ func (f Figure) region() region.Region {
 	if !f.Manhattan() {
 		return f.edges
 	}
-	var outlines [][]geom.Point
-	for _, b := range partition.Minimum(f.corners) {
-		outlines = append(outlines, Shot{Box: b}.Points())
+	level := verticalEdges(f.corners.Oriented(region.Transpose, geom.Point{})).Oriented(region.Transpose, geom.Point{})
+	return append(verticalEdges(f.corners), level...).Oriented(0, geom.Point{})
+}
+
+func verticalEdges(f partition.Figure) (edges region.Region) {
+	change := 0 // of the weight, from the left of a column to its right
+	for i, c := range f {
+		if change += c.Weight; change > 0 {
+			edges = append(edges, region.Edge{From: f[i+1].At, To: c.At})
+		} else if change < 0 {
+			edges = append(edges, region.Edge{From: c.At, To: f[i+1].At})
+		}
 	}
-	return region.New(outlines...)
+	return edges
 }
 
 // Scan cuts the figure in one pass into pieces that every vertical line meets

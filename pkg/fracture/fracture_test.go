@@ -200,3 +200,12 @@ func ExampleRectmap() {
 	// 3 <nil>
 	// 2 <nil>
 }
+
+func TestMergingAShardWarns(t *testing.T) {
+	var warnings layout.Warnings
+	in := cell(box(0, 0, 5, 5))
+	in[0] = &layout.Header{Unit: 1000, Shard: layout.Shard{Index: 1, Count: 2}}
+	if apply(t, fracture.Monotone, in, options{Merge: true, Warnings: &warnings}); !warned(&warnings, "shard") {
+		t.Error(warnings.List())
+	}
+}

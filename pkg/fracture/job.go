@@ -2,6 +2,7 @@ package fracture
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/merge"
@@ -20,8 +21,7 @@ type job struct {
 	// all coordinates below are relative to those.
 	members []*layout.Element
 	cell    string
-	// merged says that the only member came from merging: its outline is sound
-	// but reaches its holes by lines that may cross, so it cannot be passed on.
+	// merged says that the only member came from merging.
 	merged bool
 	// runsOn and endsRun mark the rectangles of a run in the input.
 	runsOn, endsRun bool
@@ -47,11 +47,11 @@ type figure struct {
 	plan        *cachedPlan
 }
 
-// The reasons for which shapes stay unchanged.
+// The reasons for which shapes stay unchanged. The last needs no warning.
 const (
 	offGrid  = "circles and paths whose outline leaves the grid are not fractured; --snap rounds them"
 	crossing = "outlines that cross themselves between grid points are not fractured; --snap or --merge rounds them"
-	noArea   = "shapes without area are passed on and are no shots"
+	noArea   = "no area"
 )
 
 func (j *job) axis(standard layout.Axis) layout.Axis { return cmp.Or(j.members[0].Piece, standard) }
@@ -69,7 +69,7 @@ func (s *stage) prepare(j *job, rules shot.Rules) {
 		return
 	}
 	whole := s.area(j)
-	if j.unchanged != "" {
+	if j.unchanged != "" || j.err != nil {
 		return
 	}
 	box, isRect := whole.Box()
@@ -120,7 +120,7 @@ func (s *stage) area(j *job) shot.Figure {
 		return shot.Figure{}
 	}
 	whole := shot.NewFigure(outlines...)
-	if !j.merged && !whole.Sound() {
+	if !whole.Sound() {
 		whole = s.untangle(j, outlines)
 	}
 	if whole.Size() == 0 && j.unchanged == "" {
@@ -132,7 +132,7 @@ func (s *stage) area(j *job) shot.Figure {
 // untangle returns the area of outlines that cross or overlap themselves.
 func (s *stage) untangle(j *job, outlines [][]geom.Point) shot.Figure {
 	polygons, rounding := merge.Union(outlines...)
-	if rounding.Count > 0 && !s.Snap {
+	if rounding.Count > 0 && !s.Snap && !j.merged {
 		j.unchanged = crossing
 		return shot.Figure{}
 	}
@@ -145,7 +145,11 @@ func (s *stage) untangle(j *job, outlines [][]geom.Point) shot.Figure {
 	for _, ring := range rings {
 		j.ledger.doubleIn.Add(&j.ledger.doubleIn, region.DoubleArea(ring))
 	}
-	return shot.NewFigure(rings...)
+	whole := shot.NewFigure(rings...)
+	if !whole.Sound() {
+		j.err = errors.New("its outline still crosses itself after merging; please report this")
+	}
+	return whole
 }
 
 // toAxisX returns the mirror that turns an axis into x, and back.

@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	lostProps  = "properties of shapes are lost in merging"
-	lostNoArea = "shapes without area vanish in merging"
-	notMerged  = "circles and paths whose outline leaves the grid are not merged; --snap rounds them"
+	lostProps   = "properties of shapes are lost in merging"
+	lostNoArea  = "shapes without area vanish in merging"
+	mergedShard = "a shard is merged without the others, so shots of different shards may overlap"
+	notMerged   = "circles and paths whose outline leaves the grid are not merged; --snap rounds them"
 )
 
 // leavesGrid reports whether merging must leave a drawn shape out.

@@ -114,6 +114,9 @@ func (s *stage) start() error {
 	if !s.Merge {
 		return s.handOnRules()
 	}
+	if shard := s.header.Shard; shard.Count > 1 {
+		s.Warnings.Add(mergedShard, 1, func() string { return fmt.Sprintf("shard %d/%d", shard.Index, shard.Count) })
+	}
 	s.unmerged = false
 	s.stored = store.New(store.Options{Memory: s.Memory, Limits: s.Limits, Warnings: s.Warnings})
 	return s.stored.Write(s.header)
@@ -237,6 +240,11 @@ func (s *stage) queue(j *job, e *layout.Element) error {
 	if e != nil {
 		if s.weight += len(e.At) + len(e.Points); e.Rep != nil {
 			s.weight += len(e.Rep.Offsets)
+		}
+		// Trapezoids are cut to size one by one, so a long edge weighs much.
+		if s.MaxShot > 0 && e.Kind != layout.Rect {
+			size := e.Bounds().Size()
+			s.weight += int(min((size.X+size.Y)/s.MaxShot, batchWeight))
 		}
 	}
 	return nil
