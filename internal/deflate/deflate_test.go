@@ -139,3 +139,35 @@ func FuzzRoundTrip(f *testing.F) {
 		}
 	})
 }
+
+func TestClusterSeparatesAlphabets(t *testing.T) {
+	r := rand.New(rand.NewPCG(11, 12))
+	var pieces []string
+	for i := range 40 {
+		piece := make([]byte, 200)
+		for k := range piece {
+			piece[k] = byte(r.IntN(16) + 100*min(i%3, 1)*min(i/5, 1))
+		}
+		pieces = append(pieces, string(piece))
+	}
+	groups := Cluster(pieces, 2)
+	for i, piece := range pieces {
+		if (piece[0] < 100) != (groups[i] == groups[0]) {
+			t.Fatalf("groups %v", groups)
+		}
+	}
+}
+
+func TestModelPricesRepeatsLower(t *testing.T) {
+	const seen, other = "the quick brown fox", "xof nworb kciuq eht"
+	var m Model
+	m.Reset([]byte(seen))
+	m.Append([]byte(seen))
+	before := m.Price([]byte(other))
+	if repeat := m.Price([]byte(seen)); repeat*3 > before {
+		t.Errorf("a repeat costs %d, new bytes %d", repeat, before)
+	}
+	if after := m.Price([]byte(other)); after != before {
+		t.Errorf("asking changed the price from %d to %d", before, after)
+	}
+}

@@ -3,6 +3,8 @@ package oasisenc
 import (
 	"cmp"
 	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/deflate"
 )
 
 // An order is a way to sort records. The fields that it keeps together need
@@ -16,11 +18,11 @@ const (
 	layerColumns
 	rows
 	columns
-	formRows
+	formRows // equal forms together, whatever their layer
 	sharedRepetitions
-	textures
+	textures // lists of like steps together
 	layerTextures
-	names
+	names // by the string that only this record has
 	shapeNames
 )
 
@@ -81,6 +83,51 @@ func (o order) keys(keys []sortKey, records []record) []sortKey {
 			k.a = int64(r.label)
 		default:
 			k.minor = r.form
+		}
+		keys = append(keys, k)
+	}
+	slices.SortFunc(keys, compareKeys)
+	return keys
+}
+
+const (
+	// clusterBytes is about how many bytes of repetitions pay for a code of their own.
+	clusterBytes = 6000
+	maxClusters  = 24
+)
+
+// clusterKeys appends keys that bring together the records whose repetitions have
+// like bytes. Within a group, long lists go by shape and others keep their order.
+// It appends none if the repetitions are too few.
+func clusterKeys(keys []sortKey, records []record) []sortKey {
+	var reps []*repetition
+	lead, size := map[*repetition]sortKey{}, 0
+	for i := range records {
+		r := &records[i]
+		if _, known := lead[r.rep]; r.rep != nil && !known {
+			reps, size = append(reps, r.rep), size+len(r.rep.code)
+			lead[r.rep] = sortKey{a: int64(r.shape)}
+		}
+	}
+	n := min(size/clusterBytes, len(reps)/2, maxClusters)
+	if n < 2 {
+		return keys
+	}
+	slices.SortFunc(reps, func(a, b *repetition) int {
+		return cmp.Or(cmp.Compare(a.texture, b.texture), cmp.Compare(a.rank, b.rank))
+	})
+	codes := make([]string, len(reps))
+	for i, rep := range reps {
+		codes[i] = rep.code
+	}
+	for i, group := range deflate.Cluster(codes, n) {
+		lead[reps[i]] = sortKey{major: int64(group) + 1, a: lead[reps[i]].a, b: int64(reps[i].rank)}
+	}
+	for i := range records {
+		k := lead[records[i].rep]
+		k.index = int32(i)
+		if records[i].section() < sectionShared {
+			k.a, k.b = 0, 0
 		}
 		keys = append(keys, k)
 	}

@@ -83,6 +83,9 @@ func (p *planner) plan(records []record) {
 	if records[0].section() >= sectionShared && len(records) > 2 {
 		p.tryOrders(records, false, []order{textures, layerTextures}[:min(p.effort, 2)]...)
 	}
+	if p.effort > 1 && !p.raw {
+		p.tryClusters(records)
+	}
 	if slices.ContainsFunc(records, func(r record) bool { return r.label > 0 }) && len(records) > 2 {
 		p.tryNames(records)
 	}
@@ -191,6 +194,17 @@ func (p *planner) tryTours(records []record, raw bool) {
 			p.tour.improve(p.sorted[:])
 			judge()
 		}
+	}
+}
+
+// tryClusters regroups the best order by the statistics of its repetitions.
+func (p *planner) tryClusters(records []record) {
+	copy(records, p.best)
+	if p.sorted[0] = clusterKeys(p.sorted[0][:0], records); len(p.sorted[0]) > 0 {
+		for i, k := range p.sorted[0] {
+			p.trial[i] = records[k.index]
+		}
+		p.judgeModes(false)
 	}
 }
 

@@ -23,7 +23,7 @@ const (
 	groupRecords = 2048
 	unitRecords  = 1 << 15
 	// longList is the size from which a repetition outweighs the rest of its record.
-	longList = 128
+	longList = 64
 )
 
 // The sections of a cell, in their order.

@@ -356,3 +356,36 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("a full disk gave %v", err)
 	}
 }
+
+// Each of these has one order in which nearly all of a record can be left out or matched.
+func TestPlannerFindsTheCheapOrder(t *testing.T) {
+	r := testkit.Rand(4)
+	size := func(elements []*layout.Element) int {
+		r.Shuffle(len(elements), func(i, j int) { elements[i], elements[j] = elements[j], elements[i] })
+		return len(roundTrip(t, cell(elements...), oasisenc.Options{})) - len(write(t, cell(), oasisenc.Options{}))
+	}
+	var column, named, alone, shared []*layout.Element
+	for i := range int64(1000) {
+		column = append(column, at(box, i/50*977, i%50*i%50*7+i%50*1000, nil))
+		s := place("gate")
+		s.Props = []layout.Property{layout.GDSProperty(61, fmt.Sprint("instance", i))}
+		named = append(named, at(s, 460*i, 0, nil))
+	}
+	for i := range int64(400) {
+		rep := &layout.Repetition{Offsets: points(0, 0)}
+		for range 10 {
+			rep.Offsets = append(rep.Offsets, geom.Pt(r.Int64N(1e6), r.Int64N(1e6)))
+		}
+		alone = append(alone, at(box, i, 0, rep))
+		shared = append(shared, at(box, i, 0, rep), at(layout.Shape{Kind: layout.Text, Text: "A"}, i, 0, rep), at(place("via"), i, 0, rep))
+	}
+	if n := size(column); n > 300 {
+		t.Errorf("1000 boxes in equal columns take %d bytes", n)
+	}
+	if n := size(named); n > 4500 {
+		t.Errorf("1000 named placements in a row take %d bytes", n)
+	}
+	if one, three := size(alone), size(shared); three > one+6*800 {
+		t.Errorf("lists take %d bytes, and %d if a text and a placement share each", one, three)
+	}
+}
