@@ -44,7 +44,7 @@ func TestInstallBothWays(t *testing.T) {
 	// With the same flags, the two builds share what they compile. Under
 	// GOFLAGS=-trimpath they share it with the checkout too.
 	sh.run(`here=$PWD; cd clone
-		CGO_ENABLED=0 GOBIN=$here/installed go install ./cmd/...
+		CGO_ENABLED=0 GOFLAGS="-ldflags=-w $GOFLAGS" GOBIN=$here/installed go install ./cmd/...
 		GOFLAGS="-trimpath=false $GOFLAGS" DIST=$here/dist scripts/release v9.8.7 "${1/-//}"
 		cd ..; rm -rf clone; mkdir unpacked
 		tar -xzf "dist/oasispipe-v9.8.7-$1.tar.gz" -C unpacked --strip-components 1`, platform)
