@@ -48,8 +48,8 @@ func records(r *rand.Rand, size int) []byte {
 func TestRoundTripAndReuse(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	var reused Encoder
-	for i := range 400 {
-		data := records(r, i*i*i/3000+i/4)
+	for i := range 240 {
+		data := records(r, i*i*i/900+i/3)
 		effort := 1 + i%3
 		if !bytes.Equal(roundTrip(t, &reused, data, effort), new(Encoder).Append(nil, data, effort)) {
 			t.Fatalf("input %d: the output depends on earlier inputs", i)

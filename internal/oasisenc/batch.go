@@ -6,6 +6,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
 	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
 // windowWeight is the size of the window. Only tests change it.
@@ -14,7 +15,8 @@ var windowWeight = 24 << 20
 // About how many bytes of memory things take in the window.
 const (
 	pieceWeight    = 400
-	recordWeight   = 48
+	groupWeight    = 80
+	recordWeight   = 72
 	figureWeight   = 80
 	detailWeight   = 200
 	pointWeight    = 24
@@ -35,10 +37,16 @@ type piece struct {
 	cell    *name      // set if the piece starts the cell
 	props   []property // of the file
 	pattern bool
-	records []record
+	groups  []group
 	reps    map[string]*repetition
 	units   []*unit
 	blocks  []block
+}
+
+// A group is a record at each of some positions, moved by its own.
+type group struct {
+	record
+	positions []geom.Point
 }
 
 // seal numbers the new names of the batch, and hands it to the background. If
@@ -135,7 +143,7 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 			}
 			p.blocks = gather(p.blocks, u.blocks)
 		}
-		p.units, p.records, p.reps = nil, nil, nil
+		p.units = nil
 		for i := range p.blocks {
 			blocks = append(blocks, &p.blocks[i])
 		}

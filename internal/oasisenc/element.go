@@ -1,8 +1,6 @@
 package oasisenc
 
 import (
-	"slices"
-
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -116,10 +114,8 @@ func (w *Writer) addRecords(f *figure, each int, code []byte, at []geom.Point, s
 			w.batch.weight += repWeight + len(code)
 		}
 		n := min(len(at), max((windowWeight-w.batch.weight)/each, 0)+1)
-		p.records = slices.Grow(p.records, n)
-		for _, point := range at[:n] {
-			p.records = append(p.records, record{figure: f, rep: rep, at: point.Add(shift)})
-		}
+		p.groups = append(p.groups, group{record{figure: f, rep: rep, at: shift}, at[:n]})
+		w.batch.weight += groupWeight
 		at = at[n:]
 		if w.batch.weight += n * each; w.batch.weight >= windowWeight {
 			w.seal(true)

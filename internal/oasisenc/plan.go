@@ -60,9 +60,13 @@ func (p *planner) plan(records []record) {
 	p.arrange(records, shapeRows, 0)
 	p.setMode(true)
 	outlined := slices.ContainsFunc(records, func(r record) bool { return r.points != nil })
-	if outlined {
+	switch {
+	case outlined:
 		p.chooseStyle()
-	} else {
+	case p.effort == 1 && len(records) > bulky/8 && records[0].section() < sectionNamed:
+		copy(records, p.trial)
+		return
+	default:
 		p.judge()
 	}
 	copy(records, p.best)

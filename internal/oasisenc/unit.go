@@ -19,8 +19,8 @@ type unit struct {
 }
 
 const (
-	// A group of this many records is worth a unit of its own.
-	groupRecords = 2048
+	// A layer of this many records is worth a unit of its own.
+	layerRecords = 2048
 	unitRecords  = 1 << 15
 	// longList is the size from which a repetition outweighs the rest of its record.
 	longList = 64
@@ -76,7 +76,7 @@ func sameLayer(a, b *record) bool   { return a.layer == b.layer }
 
 // cut sorts the piece by section, layer and form, and cuts it into units.
 func (p *piece) cut() {
-	p.sort()
+	records := p.sort()
 	first := &unit{props: p.props}
 	if p.units = append(p.units, first); p.cell != nil {
 		first.start.enterCell()
@@ -84,26 +84,26 @@ func (p *piece) cut() {
 	from, to := 0, 0
 	end := func() {
 		if to > from {
-			p.units[len(p.units)-1].records = p.records[from:to:to]
+			p.units[len(p.units)-1].records = records[from:to:to]
 			p.units, from = append(p.units, new(unit)), to
 		}
 	}
-	for section := range runs(p.records, sameSection) {
+	for section := range runs(records, sameSection) {
 		if section[0].section() >= sectionShared {
 			to += len(section)
 			continue
 		}
-		for group := range runs(section, sameLayer) {
-			if len(group) < groupRecords {
-				if to += len(group); to-from >= 4*groupRecords {
+		for layer := range runs(section, sameLayer) {
+			if len(layer) < layerRecords {
+				if to += len(layer); to-from >= 4*layerRecords {
 					end()
 				}
 				continue
 			}
 			end()
-			start, n := to, (len(group)-1)/unitRecords+1
+			start, n := to, (len(layer)-1)/unitRecords+1
 			for i := 1; i <= n; i++ {
-				to = start + len(group)*i/n
+				to = start + len(layer)*i/n
 				end()
 			}
 		}
@@ -111,58 +111,57 @@ func (p *piece) cut() {
 	end()
 }
 
-// sort works on runs of records with one figure, since there are far fewer of those.
-func (p *piece) sort() {
-	groups := slices.Collect(runs(p.records, func(a, b *record) bool { return a.figure == b.figure && a.rep == b.rep }))
+// sort empties the piece, and returns its records by section, layer and form.
+func (p *piece) sort() []record {
+	groups, count := make([]*group, len(p.groups)), 0
+	for i := range groups {
+		groups[i], count = &p.groups[i], count+len(p.groups[i].positions)
+	}
 	for i, code := range slices.Sorted(maps.Keys(p.reps)) {
 		p.reps[code].rank, p.reps[code].texture = int32(i+1), texture(code)
 	}
-	markShared(groups, len(p.records) >= groupRecords)
-	slices.SortStableFunc(groups, func(a, b []record) int {
-		if a[0].id >= idXElement && b[0].id >= idXElement {
+	p.groups, p.reps = nil, nil
+	markShared(groups, count >= layerRecords)
+	slices.SortStableFunc(groups, func(a, b *group) int {
+		if a.id >= idXElement && b.id >= idXElement {
 			return 0
 		}
-		return a[0].compareForm(b[0].figure)
+		return a.compareForm(b.figure)
 	})
-	var form int32
-	for i, g := range groups {
-		if last := groups[max(i-1, 0)][0].figure; g[0].compareForm(last) != 0 {
-			form++
+	for i := 1; i < len(groups); i++ {
+		if groups[i].form = groups[i-1].form; groups[i].compareForm(groups[i-1].figure) != 0 {
+			groups[i].form++
 		}
-		g[0].form = form
 	}
-	slices.SortStableFunc(groups, func(a, b []record) int {
-		s := a[0].section()
-		if order := cmp.Compare(s, b[0].section()); order != 0 || s == sectionVendor {
+	slices.SortStableFunc(groups, func(a, b *group) int {
+		if order := cmp.Compare(a.section(), b.section()); order != 0 || a.section() == sectionVendor {
 			return order
 		}
-		return a[0].layer.Compare(b[0].layer)
+		return a.layer.Compare(b.layer)
 	})
-	sorted := make([]record, 0, len(p.records))
-	var shape, rank int32
+	records := make([]record, 0, count)
 	for i, g := range groups {
-		if last := &groups[max(i-1, 0)][0]; g[0].form != last.form || g[0].layer != last.layer {
-			shape++
-			if g[0].layer != last.layer {
-				rank++
-			}
+		last := groups[max(i-1, 0)]
+		if g.shape, g.rank = last.shape, last.rank; g.layer != last.layer {
+			g.shape, g.rank = g.shape+1, g.rank+1
+		} else if g.form != last.form {
+			g.shape++
 		}
-		for _, r := range g {
-			r.form, r.shape, r.rank = g[0].form, shape, rank
-			sorted = append(sorted, r)
+		for _, at := range g.positions {
+			records = append(records, g.record)
+			records[len(records)-1].at = at.Add(g.at)
 		}
 	}
-	p.records = sorted
-	label(sorted)
+	label(records)
+	return records
 }
 
 // markShared finds the repetitions that are worth keeping their records together
 // for, so that all but the first can say "as before". Layers part only in a large piece.
-func markShared(groups [][]record, large bool) {
+func markShared(groups []*group, large bool) {
 	const leastSize = 7
 	first := map[*repetition]*figure{}
-	for _, g := range groups {
-		r := &g[0]
+	for _, r := range groups {
 		if r.rep == nil || len(r.rep.code) < leastSize {
 			continue
 		}
