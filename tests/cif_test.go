@@ -2,6 +2,7 @@ package tests
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -28,7 +29,8 @@ for first, second in zip(sys.argv[1::2], sys.argv[2::2]):
     a.read(first, options)
     options.cif_dbu = a.dbu
     b.read(second, options)
-    assert a.cells() == b.cells(), (second, a.cells(), b.cells())
+    names = [{cell.name for cell in layout.each_cell()} for layout in (a, b)]
+    assert names[0] == names[1], (second, names[0] ^ names[1])
     for cell in a.each_cell():
         (one, calls), (other, others) = content(a, cell), content(b, b.cell(cell.name))
         assert calls == others, (second, cell.name, calls[:9], others[:9])
@@ -82,7 +84,8 @@ func TestCIFAgreesWithKLayout(t *testing.T) {
 		paths = append(paths, sh.path(fmt.Sprint(seed, ".gds")))
 		sh.save(fmt.Sprint(seed, ".gds"), in)
 	}
-	judgeCIF(sh, paths...)
+	sh.save("named.oas", slices.Insert(testkit.Random(2), 1, layout.Record(&layout.LayerName{Name: "unused"})))
+	judgeCIF(sh, append(paths, sh.path("named.oas"))...)
 }
 
 func TestHandWrittenCIFReadsAsInKLayout(t *testing.T) {

@@ -149,15 +149,15 @@ func (w *Writer) writeAll() error {
 		return err
 	}
 	w.printf("(%s%s %v);\n", remarkPrefix, remarkUnit, w.stored.Header.Unit)
-	for _, layer := range slices.SortedFunc(maps.Keys(w.layerNames), layout.Layer.Compare) {
-		w.printf("%s", w.appendLayer(nil, layer))
-	}
 	written := map[string]int{}
 	for _, cell := range slices.Concat(w.stored.External(), w.stored.BottomUp()) {
 		name := names.Renamed(&layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: cell.Name}}).Cell
 		if called[cell] && written[name] == 0 { // Equal patterns have one name.
 			written[name] = len(written) + 1
 			w.printf("DS %d %v %v;\n9 %s;\n", written[name], w.scale.Num(), w.scale.Denom(), quoted(name))
+			if len(written) == 1 {
+				w.listNamedLayers()
+			}
 			if err := w.writeBody(cell, holders[cell.Name]); err != nil {
 				return err
 			}
@@ -170,6 +170,14 @@ func (w *Writer) writeAll() error {
 	}
 	w.printf("E\n")
 	return w.out.Flush()
+}
+
+// listNamedLayers keeps the names of unused layers too. It goes within a symbol,
+// since KLayout makes a cell of any command outside them.
+func (w *Writer) listNamedLayers() {
+	for _, layer := range slices.SortedFunc(maps.Keys(w.layerNames), layout.Layer.Compare) {
+		w.printf("%s", w.appendLayer(nil, layer))
+	}
 }
 
 // holdMagnified finishes the stored layout. It first gives each cell's magnified

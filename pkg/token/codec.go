@@ -58,8 +58,8 @@ type codec struct {
 	spelling            [fieldValue/2 + 1]string // the last new string of each field
 	ids                 [fieldOutline + 1]int64  // the last entry that each field used
 
-	head, lastHead   uint64 // hashes
-	shape, lastShape uint64 // the same with size, outline or name
+	head, lastHead   uint64 // numbers in heads
+	shape, lastShape uint64 // hashes of the head with the size, outline or name
 	lastSize         geom.Point
 	lastVertices     int64
 	lattice          uint64 // the hash of the last

@@ -79,7 +79,8 @@ func (c *codec) edge(w *walk, edge geom.Point) geom.Point {
 	turn := int64(slanted)
 	// Within a curve, an edge that happens to be straight counts as slanted.
 	bend := edge.Sub(w.edges[0])
-	if i := slices.Index(compass[:], unit); i >= 0 && unit.Mul(length) == edge && (w.slants < 2 || 2*max(bend.X, -bend.X, bend.Y, -bend.Y) > length) {
+	inCurve := w.slants >= 2 && max(bend.X, -bend.X, bend.Y, -bend.Y) <= length/2
+	if i := slices.Index(compass[:], unit); i >= 0 && unit.Mul(length) == edge && !inCurve {
 		turn = (int64(i) - w.heading) & 7
 	}
 	side := predict.Hash(uint64(w.heading), sign(w.at.X), sign(w.at.Y), w.left)
@@ -110,7 +111,8 @@ func (c *codec) straight(w *walk, length int64) int64 {
 	if w.left == 1 && !w.path {
 		turn = -1 // The last edge but one leads level with the start.
 	}
-	length = c.model.Field(fieldEdge).On(predict.Hash(w.history[2], turn)).On(predict.Hash(w.history[1], turn)).On(predict.Hash(w.history[0], turn)).
+	length = c.model.Field(fieldEdge).On(predict.Hash(w.history[2], turn)).On(predict.Hash(w.history[1], turn)).
+		On(predict.Hash(w.history[0], turn)).
 		On(predict.Hash(c.head, int64(w.turns&0xfff), w.left)).On(predict.Hash(c.head, w.heading, from)).On(predict.Hash(c.head, w.heading&3)).
 		GuessIn(uint64(w.left), home).GuessIn(w.turns&0xfff, w.lengths[1]).GuessIn(w.turns&0xfff, w.lengths[3]).
 		Near(edges, from, down).Near(anchors, from, down).Near(line, from, down).Length(length)
@@ -135,12 +137,13 @@ func (c *codec) slant(w *walk, edge geom.Point) (_ geom.Point, step uint64) {
 	miss, m1, m2 := o.Apply(edge).Sub(expected), o.Apply(w.misses[0]), o.Apply(w.misses[1])
 	one, two := hash(a), predict.Hash(0, a.X, a.Y, b.X, b.Y)
 	miss.X = c.model.Field(fieldSlantX).From(w.history[2], expected.X).From(two, expected.X).From(one, expected.X).
-		On(predict.Hash(0, m1.X, m2.X)).On(predict.Hash(0, a.X-b.X, b.X-before.X)).On(predict.Hash(0, scale(m1.X), scale(m1.Y), scale(m2.X), min(w.slants, 3))).
+		On(predict.Hash(0, m1.X, m2.X)).On(predict.Hash(0, a.X-b.X, b.X-before.X)).
+		On(predict.Hash(0, scale(m1.X), scale(m1.Y), scale(m2.X), min(w.slants, 3))).
 		GuessIn(0, a.X-expected.X).Int(miss.X)
 	x := expected.X + miss.X
-	miss.Y = c.model.Field(fieldSlantY).From(predict.Hash(w.history[2], x), expected.Y).From(predict.Hash(two, x), expected.Y).From(predict.Hash(one, x), expected.Y).
-		On(predict.Hash(0, m1.Y, m2.Y)).On(predict.Hash(0, a.Y-b.Y, b.Y-before.Y)).On(predict.Hash(0, miss.X, scale(m1.Y), scale(a.X)-scale(a.Y))).
-		From(uint64(x), expected.Y).Int(miss.Y)
+	miss.Y = c.model.Field(fieldSlantY).From(predict.Hash(w.history[2], x), expected.Y).From(predict.Hash(two, x), expected.Y).
+		From(predict.Hash(one, x), expected.Y).On(predict.Hash(0, m1.Y, m2.Y)).On(predict.Hash(0, a.Y-b.Y, b.Y-before.Y)).
+		On(predict.Hash(0, miss.X, scale(m1.Y), scale(a.X)-scale(a.Y))).From(uint64(x), expected.Y).Int(miss.Y)
 	edge = expected.Add(miss)
 	w.misses = [2]geom.Point{o.Inverse().Apply(miss), w.misses[0]}
 	return o.Inverse().Apply(edge), hash(edge)

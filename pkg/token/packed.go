@@ -6,7 +6,7 @@
 // model (internal/predict), and most take far less than a bit.
 //
 // Both work in one pass, in time linear in the vertices and positions. The
-// packed form takes about 100 MiB at most, besides the record at hand.
+// packed form's tables and dictionaries have a fixed size.
 package token
 
 import (

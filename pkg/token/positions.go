@@ -39,6 +39,7 @@ func anchors(s *layout.Shape) (near, far geom.Point) {
 // mark remembers a copy.
 func (c *codec) mark(s *layout.Shape, at geom.Point) {
 	near, far := anchors(s)
+	// Wires of a layer are alike at their ends, whatever their length.
 	if near == far {
 		c.landmarks.addAnchor(at.Add(near), c.shape)
 	} else {
@@ -118,7 +119,8 @@ func (c *codec) next(s *layout.Shape, at geom.Point) geom.Point {
 	place := hash(anchor)
 	row := c.landmarks.from(anchor.Y, anchor.X+1)
 	ahead := c.prospects(row, anchor.X)
-	c.model.Field(fieldY).On(predict.Hash(ahead[0].odds, int64(ahead[1].odds), scale(ahead[0].x-anchor.X))).On(t.steps[2]).On(t.steps[1]).On(predict.Hash(t.steps[0], int64(c.shape))).On(place).On(uint64(anchor.Y)).
+	c.model.Field(fieldY).On(predict.Hash(ahead[0].odds, int64(ahead[1].odds), scale(ahead[0].x-anchor.X))).
+		On(t.steps[2]).On(t.steps[1]).On(predict.Hash(t.steps[0], int64(c.shape))).On(place).On(uint64(anchor.Y)).
 		On(c.shape).On(predict.Hash(0, scale(t.step.X), scale(t.step.Y), scale(t.count))).On(predict.Hash(c.shape, anchor.X))
 	dy := c.nearY(s, from).Length(at.Y - from.Y)
 	from.Y += dy
@@ -126,7 +128,8 @@ func (c *codec) next(s *layout.Shape, at geom.Point) geom.Point {
 		row = c.landmarks.from(anchor.Y+dy, -geom.MaxCoord)
 		ahead = c.prospects(row, anchor.X)
 	}
-	c.model.Field(fieldX).GuessIn(ahead[0].odds, ahead[0].x-anchor.X).GuessIn(ahead[1].odds, ahead[1].x-anchor.X).On(predict.Hash(t.steps[2], dy)).On(predict.Hash(t.steps[1], dy)).On(predict.Hash(t.steps[0], dy)).
+	c.model.Field(fieldX).GuessIn(ahead[0].odds, ahead[0].x-anchor.X).GuessIn(ahead[1].odds, ahead[1].x-anchor.X).
+		On(predict.Hash(t.steps[2], dy)).On(predict.Hash(t.steps[1], dy)).On(predict.Hash(t.steps[0], dy)).
 		On(predict.Hash(place, dy)).On(predict.Hash(uint64(anchor.X), min(scale(dy), 1))).On(predict.Hash(c.shape, dy)).
 		On(predict.Hash(0, scale(dy), scale(t.step.X), scale(t.count))).Guess(t.rowStart - from.X)
 	dx := c.nearX(s, from).Length(at.X - from.X)

@@ -57,14 +57,14 @@ func (c *codec) string(field uint8, d *dictionary[string], s string, narrow, wid
 // spell codes a new string, byte by byte. Names come in series, so each byte
 // is set beside its counterpart in the string before.
 func (c *codec) spell(field uint8, in string, narrow uint64) string {
-	model := c.spelling[field/2]
+	before := c.spelling[field/2]
 	var out []byte
 	var whole, recent uint64
-	// The two strings have agreed for a number of bytes, up to model[at].
+	// The two strings have agreed for a number of bytes, up to before[at].
 	for at, agreed := 0, int64(0); c.grow(1); {
-		b, counterpart := byteAt(in, len(out)), byteAt(model, at)
+		b, counterpart := byteAt(in, len(out)), byteAt(before, at)
 		b = c.model.Field(field+1).On(predict.Hash(whole, int64(narrow))).On(whole).On(recent<<16).On(recent<<40).On(recent<<56).
-			On(predict.Hash(uint64(min(agreed, 8)), counterpart, byteAt(model, at+1))).On(predict.Hash(form(out), counterpart)).
+			On(predict.Hash(uint64(min(agreed, 8)), counterpart, byteAt(before, at+1))).On(predict.Hash(form(out), counterpart)).
 			Guess(counterpart).Small(b, 9)
 		if b < 0 || b >= endOfString {
 			break
@@ -76,8 +76,8 @@ func (c *codec) spell(field uint8, in string, narrow uint64) string {
 		if agreed++; b != counterpart {
 			agreed = 0
 			// Numbers differ in length; the byte after one lines the strings up again.
-			for skip := at; !isDigit(b) && skip < at+8 && isDigit(byteAt(model, skip)); skip++ {
-				if byteAt(model, skip+1) == b {
+			for skip := at; !isDigit(b) && skip < at+8 && isDigit(byteAt(before, skip)); skip++ {
+				if byteAt(before, skip+1) == b {
 					at = skip + 1
 					break
 				}
