@@ -142,6 +142,23 @@ func TestRoundTrip(t *testing.T) {
 	}
 }
 
+func TestDegeneratePathsComeBack(t *testing.T) {
+	rng := testkit.Rand(1)
+	in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}}
+	for range 500 {
+		path := layout.Shape{Kind: layout.Path, Width: rng.Int64N(5), Begin: rng.Int64N(7) - 3, End: rng.Int64N(7) - 3, Points: []geom.Point{{}}}
+		for range rng.IntN(4) {
+			path.Points = append(path.Points, geom.Pt(rng.Int64N(3), rng.Int64N(3)))
+		}
+		in = append(in, &layout.Element{Shape: path, At: []geom.Point{{X: -9}}})
+	}
+	text, err := write(in, cif.WriterOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.Same(t, in, mustRead(t, text, nil))
+}
+
 func TestWriterWarnsOfEachLoss(t *testing.T) {
 	at := []geom.Point{{X: 1}}
 	in := pipe.Buffer{
