@@ -26,7 +26,7 @@ func TestLZ78KeepsEveryShot(t *testing.T) {
 func BenchmarkLZ78Tables(b *testing.B) {
 	for _, mag := range []float64{1, 2} {
 		sh := newShell(b)
-		sh.run(`oasisread --flatten --drop-texts "$1" -o flat.ops`, testkit.Shared(b, "corpus/gf180-sram.gds.gz"))
+		sh.run(`oasisread --flatten --drop-texts "$1" -o flat.ops`, testkit.Shared(b, "corpus/sky130-rom.oas"))
 		flat := sh.load("flat.ops")
 		call := layout.Shape{Kind: layout.Placement, Transform: geom.NewTransform(false, 0, mag)}
 		for _, record := range flat {

@@ -226,7 +226,7 @@ func splitCall(text []byte) (number int64, steps []byte, err error) {
 	}
 	n, err := integers(nil, text[:end])
 	if err != nil || len(n) != 1 || n[0] < 0 {
-		return 0, nil, errors.New("C takes the number of a symbol first")
+		return 0, nil, errors.New("a call takes the number of a symbol first")
 	}
 	return n[0], text[end:], nil
 }

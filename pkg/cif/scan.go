@@ -44,7 +44,7 @@ func (s *scanner) byte() (byte, error) {
 	if c == '\r' || c == '\n' && s.last != '\r' {
 		s.breaks++
 	}
-	if s.last = c; err == io.EOF { //nolint:errorlint // A wrapped EOF has its own words.
+	if s.last = c; errors.Is(err, io.EOF) {
 		err = errCut
 	}
 	return c, err

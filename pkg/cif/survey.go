@@ -93,7 +93,7 @@ type survey struct {
 
 // note takes a command of the given symbol, which is nil outside all symbols.
 func (s *survey) note(c command, in *symbol) error {
-	drawn := 0
+	var drawn int
 	switch c.op {
 	case 'B', 'P', 'W', 'R':
 		drawn = 2

@@ -295,6 +295,9 @@ func (p *parser) otherCommand(line []byte) ([]byte, error) {
 	start := p.line
 	for quoted := false; ; {
 		c := p.take()
+		if p.err != nil && quoted {
+			return nil, p.place(start, errors.New("the file ends in the quoted text that starts here"))
+		}
 		if p.err != nil && c == 0 || !quoted && (c == '\n' || c == '\r') {
 			return line, p.place(start, nil)
 		}

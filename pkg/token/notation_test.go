@@ -105,6 +105,7 @@ func TestTextFaultsNameTheirLine(t *testing.T) {
 		"P 0 0 1 1 2 5|":                   "level or upright",
 		"P{5?":                             "polygon before",
 		"P?":                               "polygon before",
+		token.TextMagic + "94 \"a":         "quoted text",
 		"P+":                               "two polygons",
 		"P 0 0 1 1 2 9999999999999999999;": "overflow",
 	} {
