@@ -205,7 +205,7 @@ func (a *Arranger) covers(rows, columns []geom.Point) []cover {
 	}
 	covers = append(covers, columnStacks(columns, a.types))
 	for _, skewed := range []bool{false, true}[:a.effort-1] {
-		if len(rows) < 4*leastLattice {
+		if len(rows) < 4*leastLattice || !regular(rows) {
 			break
 		}
 		if c, ok := basisCover(rows, a.types, skewed); ok {

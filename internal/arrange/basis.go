@@ -56,21 +56,20 @@ func basisCover(points []geom.Point, types reptype.Set, skewed bool) (cover, boo
 func vote(points []geom.Point, skewed bool) (a, b geom.Point, ok bool) {
 	votes := map[geom.Point]int{}
 	for v := range voters {
-		// The golden ratio spreads the voters over any period in the points.
-		i := int(uint64(uint32(v+1)*0x9E3779B9) * uint64(len(points)) >> 32)
-		for _, step := range nearSteps(points, i) {
+		for _, step := range nearSteps(points, spread(v, len(points))) {
 			votes[step] += 4
 			if !skewed && (step.X == 0 || step.Y == 0) {
 				votes[step] += 2
 			}
 		}
 	}
+	maps.DeleteFunc(votes, func(_ geom.Point, n int) bool { return n < voters })
 	steps := slices.SortedFunc(maps.Keys(votes), func(p, q geom.Point) int {
 		return cmp.Or(votes[q]-votes[p], cmp.Compare(reach(p), reach(q)), p.Compare(q))
 	})
 	// Of steps that are about as common, the shortest leaves the fewest lattices.
 	pick := func() (geom.Point, bool) {
-		if len(steps) == 0 || votes[steps[0]] < voters {
+		if len(steps) == 0 {
 			return geom.Point{}, false
 		}
 		best := steps[0]
@@ -89,6 +88,27 @@ func vote(points []geom.Point, skewed bool) (a, b geom.Point, ok bool) {
 		a, b = b, a
 	}
 	return a, b, ok
+}
+
+// spread returns the i-th of a sequence of numbers below n. The golden ratio
+// spreads them over any period.
+func spread(i, n int) int { return int(uint64(uint32(i+1)*0x9E3779B9) * uint64(n) >> 32) }
+
+// regular reports whether a fair share of sorted points is reached by a few
+// steps, as in any lattice. It is much quicker than looking for one.
+func regular(points []geom.Point) bool {
+	var steps [32]geom.Point
+	n, repeats := min(len(steps), len(points)-1), 0
+	for k := range n {
+		i := k
+		if len(points) > 4*len(steps) {
+			i = spread(k, len(points)-1)
+		}
+		if steps[k] = points[i+1].Sub(points[i]); slices.Contains(steps[:k], steps[k]) {
+			repeats++
+		}
+	}
+	return 4*repeats >= n
 }
 
 // nearSteps returns the steps from a point to some that follow it closely.

@@ -35,8 +35,12 @@ type group struct {
 	// fixed is the price of the first item and steps that of the others, as of
 	// the start of the pass; records is how many they take.
 	fixed, steps, records int
-	// foldedAt is the least size of lattice that has been looked for in spots.
-	foldedAt int64
+	// stale counts the items that have left since they were last priced.
+	stale int
+	// largest is the size of the largest lattice that could be folded then.
+	largest int64
+	// fresh says that items have joined since the group was last an anchor.
+	fresh bool
 	// claimed counts the items that the pattern on trial has taken.
 	claimed int
 }
@@ -103,13 +107,18 @@ func (m *miner) changedGroups(fold int64) (changed []*group) {
 	for _, s := range m.spaces {
 		s.index = index{}
 		for _, g := range s.groups {
-			if g.live < len(g.spots) || g.added != nil || fold > 0 && int64(g.live) >= fold && (g.foldedAt == 0 || g.foldedAt > fold) {
+			if g.live < len(g.spots) || g.added != nil || g.unfolded(fold) {
 				changed = append(changed, g)
 			}
 		}
 	}
 	slices.SortStableFunc(changed, func(g, h *group) int { return h.live + len(h.added) - g.live - len(g.added) })
 	return changed
+}
+
+// unfolded reports whether the group may hold a lattice of that size.
+func (g *group) unfolded(fold int64) bool {
+	return fold > 0 && g.largest >= fold
 }
 
 // A pricer is the scratch memory for pricing positions.
@@ -146,19 +155,33 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Gro
 			}
 		}
 	}
-	g.spots, g.added, g.live, g.foldedAt = spots, nil, len(spots), fold
-	if len(spots) == 0 {
+	// A price that a few items more or less cannot have changed is not asked anew.
+	g.stale += len(g.spots) - g.live
+	similar := g.added == nil && 8*g.stale < g.live && !g.unfolded(fold)
+	if similar {
+		g.steps = g.cost(g.live) - g.fixed
+	}
+	g.spots, g.added, g.live, g.fresh = spots, nil, len(spots), g.fresh || g.added != nil
+	if len(spots) == 0 || similar {
 		return nil
 	}
+	g.stale = 0
 	if !slices.IsSorted(spots) {
 		p.sorter.Keys(spots)
 	}
 	k, plan := m.kindOf(g.class), p.plan(spots, m.arranging)
-	if fold > 0 && !k.pinned && (k.array == nil || !m.options.KeepHierarchy) {
+	foldable := !k.pinned && (k.array == nil || !m.options.KeepHierarchy)
+	if fold > 0 && foldable {
 		if lattices = g.fold(plan.Groups, fold); g.live == 0 {
 			return lattices
 		} else if lattices != nil {
 			plan = p.plan(g.spots, m.arranging)
+		}
+	}
+	g.largest = 0
+	for _, l := range plan.Groups {
+		if foldable {
+			g.largest = max(g.largest, l.Rep.Count())
 		}
 	}
 	g.fixed, g.steps, g.records = price.Record+k.bits, plan.Bits-price.Record, plan.Records

@@ -1,8 +1,7 @@
 package mine
 
 import (
-	"sync"
-
+	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -15,57 +14,67 @@ type entry struct {
 	item  int32
 }
 
-// An index finds the items of a space by place. It is a k-d tree that is laid
-// out in its entries: the middle one of a range splits it.
-type index struct {
-	entries []entry
-	bounds  geom.Box
-}
+// A bounds is a box as the least and the greatest coordinate on each axis.
+type bounds struct{ min, max [2]int32 }
 
-func (x *index) build() {
-	x.bounds = geom.EmptyBox()
-	for _, e := range x.entries {
-		p := geom.Pt(int64(e.at[0]), int64(e.at[1]))
-		x.bounds = x.bounds.Union(geom.Box{Min: p, Max: p})
-	}
-	split(x.entries, x.bounds)
-}
-
-// longAxis returns the axis on which a range with that box is split.
-func longAxis(box geom.Box) int {
-	if size := box.Size(); size.Y > size.X {
+// longAxis returns the axis on which a range with these bounds is split.
+func (b *bounds) longAxis() int {
+	if b.max[1]-b.min[1] > b.max[0]-b.min[0] {
 		return 1
 	}
 	return 0
 }
 
-func halves(box geom.Box, axis int, at int32) (low, high geom.Box) {
-	low, high = box, box
-	if axis == 0 {
-		low.Max.X, high.Min.X = int64(at), int64(at)
-	} else {
-		low.Max.Y, high.Min.Y = int64(at), int64(at)
-	}
-	return low, high
+// An index finds the items of a space by place. It is a k-d tree that is laid
+// out in its entries: the middle one of a range splits it.
+type index struct {
+	entries []entry
+	bounds  bounds
 }
 
-func split(entries []entry, box geom.Box) {
+func (x *index) build() {
+	x.bounds = bounds{min: [2]int32{maxSpot, maxSpot}, max: [2]int32{-maxSpot, -maxSpot}}
+	for _, e := range x.entries {
+		for axis, at := range e.at {
+			x.bounds.min[axis], x.bounds.max[axis] = min(x.bounds.min[axis], at), max(x.bounds.max[axis], at)
+		}
+	}
+	split(x.entries, x.bounds)
+}
+
+func split(entries []entry, box bounds) {
 	const parallelFrom = 1 << 17
 	if len(entries) <= leafEntries {
 		return
 	}
-	axis, mid := longAxis(box), len(entries)/2
+	axis, mid := box.longAxis(), len(entries)/2
 	selectNth(entries, mid, axis)
-	low, high := halves(box, axis, entries[mid].at[axis])
+	low, high := box, box
+	low.max[axis], high.min[axis] = entries[mid].at[axis], entries[mid].at[axis]
 	if len(entries) < parallelFrom {
 		split(entries[:mid], low)
 		split(entries[mid+1:], high)
 		return
 	}
-	var other sync.WaitGroup
-	other.Go(func() { split(entries[:mid], low) })
-	split(entries[mid+1:], high)
-	other.Wait()
+	splitBoth([2][]entry{entries[:mid], entries[mid+1:]}, [2]bounds{low, high})
+}
+
+func splitBoth(halves [2][]entry, boxes [2]bounds) {
+	parallel.Each(2, func(_ *struct{}, i int) { split(halves[i], boxes[i]) })
+}
+
+// extent returns the size of the least range around a point that has n entries.
+func (x *index) extent(at geom.Point, n int) int64 {
+	entries, box := x.entries, x.bounds
+	for len(entries) > max(2*n, leafEntries) {
+		axis, mid := box.longAxis(), len(entries)/2
+		if cut := entries[mid].at[axis]; [2]int64{at.X, at.Y}[axis] < int64(cut) {
+			entries, box.max[axis] = entries[:mid], cut
+		} else {
+			entries, box.min[axis] = entries[mid+1:], cut
+		}
+	}
+	return int64(max(box.max[0]-box.min[0], box.max[1]-box.min[1]))
 }
 
 // selectNth puts the n-th entry along the axis in its place, with no greater
@@ -105,38 +114,39 @@ func partition(entries []entry, axis int, pivot int64) (below int) {
 
 // A search collects the items in a box that are not taken, up to a limit.
 type search struct {
-	box     geom.Box
+	box     bounds
 	taken   bitset
 	found   []entry
 	limit   int
 	visited int
 }
 
-func (s *search) descend(entries []entry, box geom.Box) {
-	for len(entries) > leafEntries {
-		axis, mid := longAxis(box), len(entries)/2
-		low, high := halves(box, axis, entries[mid].at[axis])
-		switch {
-		case s.box.Max.X < high.Min.X || s.box.Max.Y < high.Min.Y:
-			entries, box = entries[:mid], low
-		case s.box.Min.X > low.Max.X || s.box.Min.Y > low.Max.Y:
-			entries, box = entries[mid+1:], high
-		case len(s.found) >= s.limit:
-			return
+func (s *search) descend(entries []entry, box bounds) {
+	for len(entries) > leafEntries && len(s.found) < s.limit {
+		axis, mid := box.longAxis(), len(entries)/2
+		switch cut := entries[mid].at[axis]; {
+		case s.box.max[axis] < cut:
+			entries, box.max[axis] = entries[:mid], cut
+		case s.box.min[axis] > cut:
+			entries, box.min[axis] = entries[mid+1:], cut
 		default:
+			low := box
+			low.max[axis] = cut
 			s.descend(entries[:mid], low)
 			s.scan(entries[mid : mid+1])
-			entries, box = entries[mid+1:], high
+			entries, box.min[axis] = entries[mid+1:], cut
 		}
 	}
-	s.scan(entries)
+	if len(entries) <= leafEntries {
+		s.scan(entries)
+	}
 }
 
 func (s *search) scan(entries []entry) {
 	s.visited += len(entries)
-	low, size := s.box.Min, s.box.Size()
+	low, high := s.box.min, s.box.max
 	for _, e := range entries {
-		if uint64(int64(e.at[0])-low.X) <= uint64(size.X) && uint64(int64(e.at[1])-low.Y) <= uint64(size.Y) && !s.taken.has(int(e.item)) {
+		if (e.at[0]-low[0])|(high[0]-e.at[0])|(e.at[1]-low[1])|(high[1]-e.at[1]) >= 0 && !s.taken.has(int(e.item)) {
 			s.found = append(s.found, e)
 		}
 	}
@@ -144,6 +154,9 @@ func (s *search) scan(entries []entry) {
 
 // within appends up to about limit more items around a centre.
 func (s *search) within(x *index, centre, reach geom.Point, limit int) {
-	s.box, s.limit = geom.Box{Min: centre.Sub(reach), Max: centre.Add(reach)}, len(s.found)+limit
+	clamp := func(p geom.Point) [2]int32 {
+		return [2]int32{int32(min(max(p.X, -maxSpot), maxSpot)), int32(min(max(p.Y, -maxSpot), maxSpot))}
+	}
+	s.box, s.limit = bounds{clamp(centre.Sub(reach)), clamp(centre.Add(reach))}, len(s.found)+limit
 	s.descend(x.entries, x.bounds)
 }

@@ -50,8 +50,6 @@ func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pat
 		catalogue: catalogue{known: map[string]class{}},
 		options:   options,
 		arranging: arrange.Options{Types: options.Types},
-		foundAt:   map[[3]int32]int{},
-		bundleAt:  map[mask]int{},
 	}
 	m.load(cells)
 	for _, p := range schedule(options) {
@@ -82,17 +80,9 @@ type miner struct {
 	gained int
 
 	// The rest is scratch memory.
-	pricer          pricer
-	search          search
-	lastRadius      int64
-	distances       []int64
-	samples         []copyOf
-	sightings       []sighting
-	counts          [1 << 16]uint8
-	found, unturned []neighbour
-	foundAt         map[[3]int32]int
-	bundleAt        map[mask]int
-	claims          []int32
+	pricer pricer
+	scouts parallel.Pool[scout]
+	claims []int32
 }
 
 // A pass says how to search.
@@ -103,6 +93,8 @@ type pass struct {
 	neighbours int
 	// corners is the fewest that an anchor must have.
 	corners int
+	// fresh takes only anchors that have gained items since they were last one.
+	fresh bool
 	// pinned seeks patterns that are only shifted and never become cells. They
 	// may hold texts.
 	pinned bool
@@ -116,16 +108,39 @@ func (m *miner) run(p pass) {
 		return
 	}
 	m.buildIndexes()
-	m.work, m.gained, m.search.visited = 0, 0, 0
-	budget := tune("budget", 300)*m.items + 30e6
-	for _, a := range anchors {
-		if m.work+m.search.visited/4 > budget {
-			break
-		}
-		for a.live() >= 2 && m.attempt(a) {
-		}
+	m.work, m.gained = 0, 0
+	for budget := tune("budget", 300)*m.items + 30e6; len(anchors) > 0 && m.work < budget; {
+		anchors = m.round(anchors)
 	}
 	m.debug(p)
+}
+
+// round surveys the first anchors on all cores, and tries what they propose in
+// their order. It returns the anchors that are left to do.
+func (m *miner) round(anchors []*anchor) []*anchor {
+	type proposal struct {
+		members    []member
+		live, work int
+	}
+	proposals := make([]proposal, min(len(anchors), tune("round", 16)))
+	m.scouts.Each(len(proposals), func(s *scout, i int) {
+		if p := &proposals[i]; anchors[i].live() >= 2 {
+			s.miner, s.work, s.search.taken, s.search.visited = m, 0, m.taken, 0
+			p.members, p.live = s.survey(anchors[i]), anchors[i].live()
+			p.work = s.work + s.search.visited/4
+		}
+	})
+	var again []*anchor
+	for i, p := range proposals {
+		m.work += p.work
+		// A proposal is stale if an earlier one has taken much of its anchor.
+		if a := anchors[i]; p.members != nil && a.live() >= 2 && (8*a.live() < 7*p.live || m.attempt(a, p.members)) {
+			again = append(again, a)
+		}
+	}
+	rest := anchors[len(proposals)-len(again):]
+	copy(rest, again)
+	return rest
 }
 
 // hidden reports whether a group is left out of this pass.
@@ -158,7 +173,6 @@ func (m *miner) buildIndexes() {
 		}
 	}
 	parallel.Each(len(m.spaces), func(_ *struct{}, i int) { m.spaces[i].index.build() })
-	m.search.taken = m.taken
 }
 
 // anchors returns those of this pass, in the order in which to try them.
@@ -184,7 +198,14 @@ func (m *miner) anchors() (anchors []*anchor) {
 			ofKind[k].groups = append(ofKind[k].groups, g)
 		}
 	}
-	anchors = slices.DeleteFunc(anchors, func(a *anchor) bool { return a.live() < 2 })
+	anchors = slices.DeleteFunc(anchors, func(a *anchor) bool {
+		return a.live() < 2 || m.pass.fresh && !slices.ContainsFunc(a.groups, func(g *group) bool { return g.fresh })
+	})
+	for _, a := range anchors {
+		for _, g := range a.groups {
+			g.fresh = false
+		}
+	}
 	rank := map[*anchor]int{}
 	for _, a := range anchors {
 		rank[a] = m.rank(a)
@@ -200,22 +221,8 @@ func (k *kind) corners() int {
 	return len(k.shape.Points)
 }
 
-// attempt reports whether it found a pattern that pays at an anchor.
-func (m *miner) attempt(a *anchor) bool {
-	k := m.pass.neighbours
-	members := m.propose(a, k)
-	// A pattern that fills much of the view may go on beyond it.
-	for len(members) > k/tune("fill", 4) && k < tune("maxk", 1024) {
-		k *= 4
-		wider := m.propose(a, k)
-		if len(wider) <= len(members) {
-			break
-		}
-		members = wider
-	}
-	if members == nil {
-		return false
-	}
+// attempt keeps a proposal if it pays, and reports whether it did.
+func (m *miner) attempt(a *anchor, members []member) bool {
 	t := m.try(a, members)
 	if own := ownShare(members); len(own) > 1 {
 		m.undo(t)

@@ -13,7 +13,8 @@ const maxBundles = 40
 
 // A bundle is the neighbours that have one mask.
 type bundle struct {
-	mask mask
+	mask  *mask
+	count int
 	// weight is what they cost at one anchor, in sixteenths of a bit, and bits
 	// what they cost in a pattern.
 	weight, bits int
@@ -26,9 +27,24 @@ type choice struct {
 	least, initial int
 }
 
+// survey is propose, with a wider view for as long as the pattern grows with it.
+func (m *scout) survey(a *anchor) []member {
+	k := m.pass.neighbours
+	members := m.propose(a, k)
+	for len(members) > k/tune("fill", 4) && k < tune("maxk", 1024) {
+		k *= 4
+		wider := m.propose(a, k)
+		if len(wider) <= len(members) {
+			break
+		}
+		members = wider
+	}
+	return members
+}
+
 // propose returns the members of the most promising pattern around an anchor
 // among about k neighbours, the anchor first, or nil.
-func (m *miner) propose(a *anchor, k int) []member {
+func (m *scout) propose(a *anchor, k int) []member {
 	live := a.live()
 	samples := m.pickSamples(a, live)
 	c := choice{live: live, samples: len(samples), least: 2, initial: price.Cell}
@@ -46,7 +62,7 @@ func (m *miner) propose(a *anchor, k int) []member {
 	}
 	copies := c.copies(&chosen)
 	neighbours = slices.DeleteFunc(neighbours, func(n neighbour) bool {
-		return n.mask.and(&chosen) != chosen || copies*n.weight/n.seen <= 16*m.memberBits(n.class)
+		return !n.mask.covers(&chosen) || copies*n.weight/n.seen <= 16*m.memberBits(n.class)
 	})
 	if len(neighbours) == 0 {
 		return nil
@@ -64,19 +80,25 @@ func (m *miner) propose(a *anchor, k int) []member {
 
 func (m *miner) memberBits(of class) int { return price.Record*3/4 + m.kindOf(of).bits }
 
-func (m *miner) bundle(neighbours []neighbour) (bundles []bundle) {
-	clear(m.bundleAt)
-	for _, n := range neighbours {
-		i, known := m.bundleAt[n.mask]
-		if !known {
-			i, m.bundleAt[n.mask] = len(bundles), len(bundles)
-			bundles = append(bundles, bundle{mask: n.mask})
+// bundle returns the weightiest bundles.
+func (m *scout) bundle(neighbours []neighbour) (bundles []bundle) {
+	index := make(map[uint64]int, len(neighbours))
+	for i := range neighbours {
+		n, hash := &neighbours[i], uint64(0)
+		for _, word := range n.mask {
+			hash = (hash ^ hash>>31 ^ word) * 0x9E3779B97F4A7C15
 		}
-		bundles[i].weight += n.weight / n.seen
-		bundles[i].bits += m.memberBits(n.class)
+		// Masks of one hash would only spoil an estimate.
+		at, known := index[hash]
+		if !known {
+			at, index[hash] = len(bundles), len(bundles)
+			bundles = append(bundles, bundle{mask: &n.mask, count: n.mask.count()})
+		}
+		bundles[at].weight += n.weight / n.seen
+		bundles[at].bits += m.memberBits(n.class)
 	}
-	slices.SortStableFunc(bundles, func(p, q bundle) int { return q.weight*q.mask.count() - p.weight*p.mask.count() })
-	return bundles[:min(len(bundles), maxBundles*max(1, tune("bundles", 2)))]
+	slices.SortStableFunc(bundles, func(p, q bundle) int { return q.weight*q.count - p.weight*p.count })
+	return bundles[:min(len(bundles), 2*maxBundles)]
 }
 
 // climb narrows the samples, one bundle at a time, while that promises more.
@@ -87,7 +109,7 @@ func (c *choice) climb(frames int) (best mask, ok bool) {
 	for bestGain := 0; ; {
 		from := best
 		for i := range c.bundles[:min(len(c.bundles), maxBundles)] {
-			if next := from.and(&c.bundles[i].mask); next.count() >= c.least {
+			if next := from.and(c.bundles[i].mask); next.count() >= c.least && (next != from || !ok) {
 				if gain := c.gain(&next); gain > bestGain {
 					best, bestGain, ok = next, gain, true
 				}
@@ -106,7 +128,7 @@ func (c *choice) copies(chosen *mask) int { return c.live * chosen.count() / c.s
 func (c *choice) gain(chosen *mask) int {
 	copies, saved := c.copies(chosen), 0
 	for i := range c.bundles {
-		if b := &c.bundles[i]; b.mask.and(chosen) == *chosen {
+		if b := &c.bundles[i]; b.mask.covers(chosen) {
 			saved += max(copies*b.weight/16-b.bits, 0)
 		}
 	}

@@ -10,6 +10,21 @@ import (
 // maxSamples copies of an anchor are looked at, one for each bit of a mask.
 const maxSamples = 64
 
+// A scout looks for patterns without changing anything, so several can at once.
+type scout struct {
+	*miner
+	work int
+
+	search          search
+	distances       []int64
+	samples         []copyOf
+	sightings       []sighting
+	counts          [1 << 16]uint8
+	found, unturned []neighbour
+	// slots is a hash table of found, by index plus one.
+	slots []int32
+}
+
 // An anchor is the items around which a pattern is sought.
 type anchor struct {
 	groups []*group
@@ -55,6 +70,15 @@ func (m *mask) and(n *mask) (both mask) {
 	return both
 }
 
+func (m *mask) covers(n *mask) bool {
+	for i, word := range n {
+		if word&^m[i] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // A neighbour is a class at an offset from the anchor, with the samples that have it.
 type neighbour struct {
 	member
@@ -64,7 +88,7 @@ type neighbour struct {
 }
 
 // pickSamples spreads the samples over the anchor's items.
-func (m *miner) pickSamples(a *anchor, live int) []copyOf {
+func (m *scout) pickSamples(a *anchor, live int) []copyOf {
 	n := min(live, maxSamples)
 	samples, rank := m.samples[:0], 0
 	next := func() int {
@@ -98,12 +122,12 @@ func ends(size geom.Point) geom.Point {
 }
 
 // radius returns how far one must look from a typical sample to see k items.
-func (m *miner) radius(samples []copyOf, k int) int64 {
+func (m *scout) radius(samples []copyOf, k int) int64 {
 	var radii [3]int64
 	for i := range radii {
 		s := samples[(2*i+1)*len(samples)/6]
 		centre, x := s.at.Add(ends(m.sizeOf(s.group.class))), &s.group.space.index
-		r := max(m.lastRadius/2, 1)
+		r := max(x.extent(centre, k)/2, 1)
 		for shrunk := false; ; {
 			m.search.found = m.search.found[:0]
 			m.search.within(x, centre, geom.Pt(r, r), 8*k)
@@ -123,7 +147,7 @@ func (m *miner) radius(samples []copyOf, k int) int64 {
 		if slices.Sort(m.distances); len(m.distances) > 0 {
 			r = m.distances[min(k, len(m.distances)-1)]
 		}
-		radii[i], m.lastRadius = r, r
+		radii[i] = r
 	}
 	slices.Sort(radii[:])
 	return radii[1]
@@ -131,7 +155,7 @@ func (m *miner) radius(samples []copyOf, k int) int64 {
 
 // look appends the items near a sample: all over a pattern, and otherwise at
 // its middle and at both ends, where a wire has its vias.
-func (m *miner) look(s copyOf, r int64, k int) {
+func (m *scout) look(s copyOf, r int64, k int) {
 	size, x := m.sizeOf(s.group.class), &s.group.space.index
 	end, around := ends(size), geom.Pt(r, r)
 	switch {
@@ -158,7 +182,7 @@ type sighting struct {
 
 // neighbours returns what at least so many samples have around them, in the
 // anchor's orientation.
-func (m *miner) neighbours(a *anchor, samples []copyOf, k, least int) []neighbour {
+func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbour {
 	r, sightings := m.radius(samples, k), m.sightings[:0]
 	// Most neighbours are seen once. Counting by a hash that ignores orientation
 	// spares them the map.
@@ -177,8 +201,7 @@ func (m *miner) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 		}
 	}
 	m.work += len(sightings)
-	m.found = m.found[:0]
-	clear(m.foundAt)
+	m.sightings, m.found, m.slots = sightings, m.found[:0], append(m.slots[:0], make([]int32, 256)...)
 	live := a.live()
 	for _, s := range sightings {
 		if int(m.counts[s.slot]) >= least {
@@ -191,23 +214,36 @@ func (m *miner) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 	for _, s := range sightings {
 		m.counts[s.slot] = 0
 	}
-	m.sightings = sightings
 	m.addFrames(a)
 	return slices.DeleteFunc(m.found, func(n neighbour) bool { return n.weight <= 0 || n.mask.count() < least })
 }
 
-func (m *miner) neighbour(of member) *neighbour {
-	key := [3]int32{int32(of.class), int32(of.at.X), int32(of.at.Y)}
-	i, known := m.foundAt[key]
-	if !known {
-		i, m.foundAt[key] = len(m.found), len(m.found)
-		m.found = append(m.found, neighbour{member: of})
+// neighbour returns the entry of found for a member, which may be new.
+func (m *scout) neighbour(of member) *neighbour {
+	if 2*len(m.found) >= len(m.slots) {
+		m.slots = append(m.slots[:0], make([]int32, 4*len(m.slots))...)
+		for i := range m.found {
+			*m.slot(m.found[i].member) = int32(i + 1)
+		}
 	}
-	return &m.found[i]
+	slot := m.slot(of)
+	if *slot == 0 {
+		m.found = append(m.found, neighbour{member: of})
+		*slot = int32(len(m.found))
+	}
+	return &m.found[*slot-1]
+}
+
+func (m *scout) slot(of member) *int32 {
+	for i := (offsetOf(of.at)*0xC2B2AE3D27D4EB4F + uint64(of.class)) * 0x9E3779B97F4A7C15 >> 40; ; i++ {
+		if slot := &m.slots[i&uint64(len(m.slots)-1)]; *slot == 0 || m.found[*slot-1].member == of {
+			return slot
+		}
+	}
 }
 
 // addFrames notes each neighbour also as the anchor's other frames see it.
-func (m *miner) addFrames(a *anchor) {
+func (m *scout) addFrames(a *anchor) {
 	if len(a.frames) < 2 {
 		return
 	}

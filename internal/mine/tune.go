@@ -28,12 +28,13 @@ func tune(name string, v int) int {
 func schedule(o Options) (ps []pass) {
 	s := os.Getenv("S")
 	if s == "" {
-		s = "1024,64,5,0 24,24,0,0 24,24,0,0 24,16,0,0 0,16,0,1"
+		s = "1024,64,5,0 24,24,0,0 24,24,0,2 24,16,0,2 0,16,0,1"
 	}
 	for _, f := range strings.Fields(s) {
 		var p pass
 		var pin int
 		fmt.Sscanf(f, "%d,%d,%d,%d", &p.fold, &p.neighbours, &p.corners, &pin)
+		p.fresh = pin == 2
 		p.pinned = pin == 1 || o.KeepHierarchy
 		ps = append(ps, p)
 	}
@@ -50,7 +51,7 @@ func (m *miner) debug(p pass) {
 	}
 	stat, _ := os.ReadFile("/proc/self/stat")
 	f := strings.Fields(string(stat))
-	fmt.Fprintf(os.Stderr, "%v items %d groups %d bytes %d gained %d spaces %d work %d visited %d cpu %s rss %s\n", p, m.items, len(m.groups), bits/8, m.gained/8, len(m.spaces), m.work, m.search.visited, f[13], f[23])
+	fmt.Fprintf(os.Stderr, "%v items %d groups %d bytes %d gained %d spaces %d work %d visited %d cpu %s rss %s\n", p, m.items, len(m.groups), bits/8, m.gained/8, len(m.spaces), m.work, 0, f[13], f[23])
 }
 
 func (m *miner) rank(a *anchor) int {
