@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/price"
-	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -61,11 +60,7 @@ func (m *miner) emit(cells []*space) []Pattern {
 	}
 	var patterns []Pattern
 	for _, cell := range slices.Backward(e.cells) {
-		name := m.options.Name(wire.PatternName(cell.body.out))
-		for _, placement := range cell.placements {
-			placement.Cell = name
-		}
-		patterns = append(patterns, Pattern{Name: name, Elements: cell.body.out})
+		patterns = append(patterns, cell.finish(m.options.Name))
 	}
 	return patterns
 }
@@ -115,7 +110,7 @@ func (e *emitter) worthACell(k *kind, body, uses []use) bool {
 	}
 	inline, cell, placements := 0, price.Cell, 0
 	for _, b := range body {
-		cell += price.Record + e.kindOf(b.class).bits + price.Repetition(b.rep) + (len(b.spots)-1)*price.Record/2
+		cell += price.Record + e.kindOf(b.class).alone + price.Repetition(b.rep) + (len(b.spots)-1)*price.Record/2
 	}
 	for _, u := range uses {
 		placements += u.records * (price.Record + price.Placement)
@@ -157,7 +152,7 @@ func (e *emitter) dissolve(body, uses []use) {
 }
 
 func (e *emitter) writeCell(k *kind, body, uses []use) {
-	// The cell's origin is the lower left corner of its box.
+	// Until finish moves it, the cell's origin is the lower left corner of its box.
 	cell := emitted{body: &space{zero: k.size}}
 	for _, b := range body {
 		b.space = cell.body

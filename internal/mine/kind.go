@@ -49,8 +49,9 @@ type kind struct {
 	same [8]geom.Orient
 	// leaves counts the plain shapes in it.
 	leaves int64
-	// bits is the price of a first record of it, beyond price.Record.
-	bits int
+	// bits is the price of a first record of it, beyond price.Record, and alone
+	// the same in a cell that has nothing like it.
+	bits, alone int
 	// pinned kinds must stay in their cell, and are never turned.
 	pinned bool
 }
@@ -72,6 +73,8 @@ type catalogue struct {
 	kinds []*kind
 	known map[string]class
 	keys  [8][]byte
+	// curveShare is how many 256ths of its price a curve costs among the others.
+	curveShare int
 }
 
 func (c *catalogue) kindOf(of class) *kind { return c.kinds[of>>3] }
@@ -137,7 +140,12 @@ func (c *catalogue) shapeClass(s *layout.Shape, pinned bool) class {
 		return found
 	}
 	kept := *s // without the element around it
-	return add(&kind{shape: &kept, size: frame(s).Size(), leaves: 1, bits: price.Shape(s), pinned: pinned})
+	k := &kind{shape: &kept, size: frame(s).Size(), leaves: 1, bits: price.Shape(s), pinned: pinned}
+	if k.alone = k.bits; price.Curved(s) {
+		k.alone = price.Outlines(s)
+		k.bits = k.alone * c.curveShare >> 8
+	}
+	return add(k)
 }
 
 // arrayClass also returns the offset of the array's centre from its first copy's.
@@ -153,6 +161,7 @@ func (c *catalogue) arrayClass(of class, rep *layout.Repetition) (class, geom.Po
 			size:   c.sizeOf(of).Add(bounds.Size()),
 			leaves: tally.Mul(base.leaves, rep.Count()),
 			bits:   base.bits + price.Repetition(rep),
+			alone:  base.alone + price.Repetition(rep),
 		})
 	}
 	return found, bounds.Min.Add(bounds.Max)

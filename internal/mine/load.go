@@ -3,6 +3,7 @@ package mine
 import (
 	"hash/fnv"
 
+	"github.com/oasispipe/oasispipe/internal/price"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -23,6 +24,7 @@ func Weight(e *layout.Element) int64 {
 // load turns the cells' elements into items, and frees them. Those that cannot
 // be in a pattern go straight to the output.
 func (m *miner) load(cells [][]*layout.Element) {
+	m.curveShare = curveShare(cells)
 	var key []byte
 	copies, hashes := map[uint64]int64{}, make([][]uint64, len(cells))
 	for i, elements := range cells {
@@ -40,6 +42,23 @@ func (m *miner) load(cells [][]*layout.Element) {
 			}
 		}
 	}
+}
+
+// curveShare measures how much the curves of a cell have in common, in 256ths
+// of their price that are left.
+func curveShare(cells [][]*layout.Element) int {
+	const enoughPoints = 1 << 18
+	together, alone, points := 1, 1, 0
+	for _, elements := range cells {
+		var curves []*layout.Shape
+		for _, e := range elements {
+			if points < enoughPoints && price.Curved(&e.Shape) {
+				curves, alone, points = append(curves, &e.Shape), alone+price.Outlines(&e.Shape), points+len(e.Points)
+			}
+		}
+		together += price.Outlines(curves...)
+	}
+	return min(together<<8/alone, 256) * tune("curve", 100) / 100
 }
 
 // middle returns a point among the elements, from which most are within reach.

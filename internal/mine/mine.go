@@ -27,8 +27,7 @@ import (
 
 // Options adjust Run.
 type Options struct {
-	// Effort is 2 or 3.
-	Effort    int
+	Strategy  Strategy
 	MineTexts bool
 	// KeepHierarchy makes no cells, only elements with equal positions.
 	KeepHierarchy bool

@@ -78,7 +78,7 @@ func (m *scout) propose(a *anchor, k int) []member {
 	return members
 }
 
-func (m *miner) memberBits(of class) int { return price.Record*3/4 + m.kindOf(of).bits }
+func (m *miner) memberBits(of class) int { return price.Record*3/4 + m.kindOf(of).alone }
 
 // bundle returns the weightiest bundles.
 func (m *scout) bundle(neighbours []neighbour) (bundles []bundle) {

@@ -32,7 +32,7 @@ type occurrences struct {
 // Follow it with keep or undo.
 func (m *miner) try(a *anchor, members []member) *trial {
 	t := &trial{members: slices.Clone(members), items: m.claims[:0]}
-	t.kind = kind{pinned: a.frames == nil, bits: price.Placement}
+	t.kind = kind{pinned: a.frames == nil, bits: price.Placement, alone: price.Placement}
 	var centre geom.Point
 	centre, t.kind.size = m.centred(t.members)
 	for _, member := range members {
@@ -174,7 +174,7 @@ func (m *miner) definition(t *trial, records, copies int) int {
 			inline += (copies - records) * price.Record
 		}
 		if cell += price.Record / 2; !seen[member.class] {
-			seen[member.class], cell = true, cell+price.Record/2+k.bits
+			seen[member.class], cell = true, cell+price.Record/2+k.alone
 		}
 	}
 	switch {

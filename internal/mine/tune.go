@@ -78,3 +78,12 @@ func (m *miner) rank(a *anchor) int {
 	}
 	return 0
 }
+
+// A Strategy is a sequence of passes.
+type Strategy struct{}
+
+// Standard is the strategy that does best on most layouts.
+var Standard Strategy
+
+// Thorough are strategies of which one or another does better.
+var Thorough = []Strategy{Standard}

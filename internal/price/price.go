@@ -7,6 +7,7 @@ package price
 import (
 	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/deflate"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -15,7 +16,7 @@ const (
 	// Record is a record's ID, info byte and position, among records like it.
 	Record = 44
 	// Cell is a pattern cell without content: its CELL record, name and offset.
-	Cell = 100
+	Cell = 80
 	// Placement is what a placement has beyond Record.
 	Placement = 12
 )
@@ -77,5 +78,18 @@ func Log2(n int64) int64 {
 }
 
 // Raw returns what a cell of that price really costs. One of a few records has
-// too little for deflate to work on.
-func Raw(bits int) int { return bits + min(bits/4, 200) }
+// too little for deflate to work on, but its first record lies at (0,0).
+func Raw(bits int) int { return bits + min(bits/8, 200) - Record/2 }
+
+// Curved reports whether a shape has a long outline at any angle. Such outlines
+// repeat arcs of their own and of each other, so ask Outlines for their price.
+func Curved(s *layout.Shape) bool { return len(s.Points) > 16 && !geom.Manhattan(s.Points) }
+
+// Outlines returns what the points of shapes cost when they are in one cell.
+func Outlines(shapes ...*layout.Shape) int {
+	var s Sheet
+	for _, shape := range shapes {
+		s.steps(shape.Points, 1, false)
+	}
+	return deflate.Estimate(s.code)
+}

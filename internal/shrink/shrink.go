@@ -20,6 +20,7 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/filter"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
+	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/pattern"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
@@ -132,6 +133,7 @@ func (s *shrinker) search(src layout.Source) error {
 		if !s.NoVerify || s.Effort > 1 {
 			dst = tee(dst, s.filtered)
 		}
+		dst = tee(dst, layout.SinkFunc(s.watchZeroSteps))
 		return filter.Run(dst, src, s.Filter)
 	}
 	if s.Fracture != nil {
@@ -146,6 +148,21 @@ func (s *shrinker) search(src layout.Source) error {
 		}
 		s.status("searching for patterns")
 		first, src = layout.Copy, all(s.shapes)
+	}
+	return nil
+}
+
+// watchZeroSteps forbids copying an input that KLayout would read with fewer
+// coincident copies than it has.
+func (s *shrinker) watchZeroSteps(record layout.Record) error {
+	e, ok := record.(*layout.Element)
+	if !ok || e.Rep == nil || !s.MayCopy {
+		return nil
+	}
+	var zero geom.Point
+	s.MayCopy = (e.Rep.N < 2 || e.Rep.A != zero) && (e.Rep.M < 2 || e.Rep.B != zero)
+	for i := 1; i < len(e.Rep.Offsets) && s.MayCopy; i++ {
+		s.MayCopy = e.Rep.Offsets[i] != e.Rep.Offsets[i-1]
 	}
 	return nil
 }

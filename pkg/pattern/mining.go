@@ -6,7 +6,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/memory"
 	"github.com/oasispipe/oasispipe/internal/mine"
-	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/internal/spool"
 	"github.com/oasispipe/oasispipe/internal/store"
 	"github.com/oasispipe/oasispipe/internal/tally"
@@ -31,7 +30,7 @@ type mining struct {
 	// written are the new cells so far. A later tile may find them again.
 	written map[string]bool
 
-	// These are the small cells that wait for a full tile.
+	// These are the cells of the tile at hand.
 	cells    []*hierarchy.Node
 	notes    [][]layout.Record
 	elements [][]*layout.Element
@@ -109,13 +108,10 @@ func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
 }
 
 // mine searches one tile, and writes the patterns that are new.
-func (m *mining) mine(cells [][]*layout.Element) ([][]*layout.Element, error) {
+func (m *mining) mine(cells [][]*layout.Element, weight int64) ([][]*layout.Element, error) {
 	m.Tiles++
-	out, patterns := mine.Run(cells, mine.Options{
-		Effort: m.options.Effort, MineTexts: m.options.MineTexts, KeepHierarchy: m.options.KeepHierarchy,
-		Types: reptype.Set(m.options.Types), Name: m.freeName,
-	})
-	for _, p := range patterns {
+	best := m.search(cells, weight)
+	for _, p := range best.patterns {
 		if m.written[p.Name] {
 			continue
 		}
@@ -125,7 +121,7 @@ func (m *mining) mine(cells [][]*layout.Element) ([][]*layout.Element, error) {
 			return nil, err
 		}
 	}
-	return out, nil
+	return best.cells, nil
 }
 
 // freeName avoids the input's cells. One of them may have had this content once.
@@ -146,10 +142,9 @@ func (m *mining) writeCell(dst layout.Sink, cell *layout.Cell, notes []layout.Re
 		}
 	}
 	for i, e := range elements {
-		if elements[i] = nil; e != nil {
-			if err := m.write(dst, e); err != nil {
-				return err
-			}
+		elements[i] = nil
+		if err := m.write(dst, e); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -160,12 +155,11 @@ func (m *mining) flush() error {
 	if m.cells == nil {
 		return nil
 	}
-	cells, notes, elements := m.cells, m.notes, m.elements
-	m.cells, m.notes, m.elements, m.weight = nil, nil, nil, 0
-	out, err := m.mine(elements)
-	for i := 0; err == nil && i < len(cells); i++ {
-		err = m.writeCell(m.dst, cells[i].Cell, notes[i], out[i])
+	out, err := m.mine(m.elements, m.weight)
+	for i := 0; err == nil && i < len(m.cells); i++ {
+		err = m.writeCell(m.dst, m.cells[i].Cell, m.notes[i], out[i])
 	}
+	m.cells, m.notes, m.elements, m.weight = nil, nil, nil, 0
 	return err
 }
 
@@ -177,7 +171,8 @@ func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, 
 	}
 	spoolBytes := memory.Budget(m.options.Memory) / 32
 	body := spool.NewRecords(spoolBytes)
-	defer func() { err = errors.Join(err, body.Close()) }()
+	m.cells = []*hierarchy.Node{cell}
+	defer func() { m.cells, err = nil, errors.Join(err, body.Close()) }()
 	if err := m.writeCell(body, cell.Cell, notes, nil); err != nil {
 		return err
 	}
@@ -187,7 +182,7 @@ func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, 
 		Weigh:    weigh,
 	}
 	err = tile.Cut(large, capacity, spoolBytes, func(elements []*layout.Element) error {
-		out, err := m.mine([][]*layout.Element{elements})
+		out, err := m.mine([][]*layout.Element{elements}, capacity)
 		if err != nil {
 			return err
 		}
