@@ -9,10 +9,11 @@ import (
 
 // plan is an order in which to eliminate vertices: a tree decomposition.
 type plan struct {
-	order   []int32
-	cuts    [][]int32 // by vertex: the later ones that its part of the tree touches, in order
-	dropped []int32   // sorted; left out to keep the cuts small
-	steps   int64     // entries of all tables
+	graph    *Graph // the one planned for, less some edges of the loosened vertices
+	order    []int32
+	cuts     [][]int32 // by vertex: the later ones that its part of the tree touches, in order
+	loosened []int32   // have lost edges to keep the cuts small
+	steps    int64     // entries of all tables
 }
 
 // planWithin finds the plan with the widest cuts that the budgets allow.
@@ -84,7 +85,7 @@ func newPlan(g *Graph, width int) plan {
 	for v := range int32(n) {
 		p.reprice(v)
 	}
-	var result plan
+	result := plan{graph: g}
 	for len(p.queue) > 0 {
 		c := p.queue.take()
 		switch {
@@ -96,12 +97,13 @@ func newPlan(g *Graph, width int) plan {
 			hub := slices.MaxFunc(p.lists[c.vertex], func(u, v int32) int {
 				return cmp.Compare(len(p.lists[u]), len(p.lists[v]))
 			})
-			result.dropped = append(result.dropped, hub)
+			result.loosened = append(result.loosened, hub)
 			p.remove(hub, false)
 		}
 	}
-	slices.Sort(result.dropped)
-	result.findCuts(g)
+	if result.findCuts(); result.loosened != nil {
+		result.reattach(width)
+	}
 	return result
 }
 
@@ -146,14 +148,15 @@ func (p *planner) remove(v int32, join bool) {
 	}
 }
 
-// findCuts derives the cuts from the order. Without the dropped vertices they
+// findCuts derives the cuts from the order. Without the loosened vertices they
 // can be smaller than the planner saw them.
-func (p *plan) findCuts(g *Graph) {
-	rank := make([]int, g.Len()) // 0 for a dropped vertex
+func (p *plan) findCuts() {
+	g := p.graph
+	rank := make([]int, g.Len()) // 0 for a vertex outside the order
 	for i, v := range p.order {
 		rank[v] = i + 1
 	}
-	p.cuts = make([][]int32, g.Len())
+	p.cuts, p.steps = make([][]int32, g.Len()), 0
 	for _, v := range p.order {
 		cut := p.cuts[v] // so far, what the children handed up
 		for _, u := range g.Neighbours(v) {
@@ -169,4 +172,44 @@ func (p *plan) findCuts(g *Graph) {
 			p.cuts[cut[0]] = append(p.cuts[cut[0]], cut[1:]...)
 		}
 	}
+}
+
+// reattach gives each loosened vertex back those of its neighbours that share
+// one cut, as many as it can. Eliminated first, it then widens no cut, and
+// often still forces the e-beam that it forces in the whole graph.
+func (p *plan) reattach(width int) {
+	g := p.graph
+	loose := make([]bool, g.Len())
+	for _, v := range p.loosened {
+		loose[v] = true
+	}
+	var edges []Edge
+	for _, v := range p.order {
+		for _, u := range g.Neighbours(v) {
+			if u < v && !loose[u] {
+				edges = append(edges, Edge{u, v})
+			}
+		}
+	}
+	var best, shared []Edge
+	for _, hub := range p.loosened {
+		best = best[:0]
+		for _, v := range g.Neighbours(hub) {
+			if loose[v] {
+				continue
+			}
+			shared = append(shared[:0], Edge{hub, v})
+			for _, u := range p.cuts[v] {
+				if has(g.Neighbours(hub), u) {
+					shared = append(shared, Edge{hub, u})
+				}
+			}
+			if len(shared) > len(best) {
+				best, shared = shared, best
+			}
+		}
+		edges = append(edges, best[:min(len(best), width)]...)
+	}
+	p.graph, p.order = NewGraph(g.Len(), edges), slices.Concat(p.loosened, p.order)
+	p.findCuts()
 }

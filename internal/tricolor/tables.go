@@ -28,9 +28,10 @@ func (c choices) cost(m Mask) uint8 { return uint8(c >> (8 * m)) }
 
 func (t table) choices(index int) choices { return choices(binary.LittleEndian.Uint32(t[index:])) }
 
-// solve colours all but the dropped vertices optimally, which stay on e-beam.
-// The count leaves them out, and so is a lower bound for the whole graph.
-func (p *plan) solve(g *Graph) (masks []Mask, count int) {
+// solve colours the plan's graph optimally. If that lacks edges, the e-beam
+// count is a lower bound for the whole graph.
+func (p *plan) solve() (masks []Mask, count int) {
+	g := p.graph
 	tables := make([]table, g.Len())
 	children := make([][]int32, g.Len())
 	var b tabulator

@@ -6,8 +6,8 @@
 // aside. Each connected part of the rest is solved by a shortest path through
 // the colourings of its cut lines, or, where lines cut too many vertices, by
 // the same recurrence over a tree of cuts. Both take time linear in the part
-// and exponential in the cut. A part beyond the budget is solved without a few
-// of its vertices, which gives a lower bound, and finished by local search.
+// and exponential in the cut. A part beyond the budget is solved without some
+// of its edges, which gives a lower bound, and finished by local search.
 package tricolor
 
 import (
@@ -112,15 +112,18 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 		}
 	}
 	plan := planWithin(g, s.states, steps)
-	if len(plan.dropped) > 0 && narrowCut < width && width <= maxCut {
+	if len(plan.loosened) > 0 && narrowCut < width && width <= maxCut {
 		// A wide line through a dense graph has few colourings without conflict.
 		if masks, spent = s.lines.solve(g, s.states, steps); masks != nil {
 			return masks, onEBeam(masks), spent
 		}
 	}
-	masks, bound = plan.solve(g)
-	if len(plan.dropped) > 0 {
-		bound = max(bound+cliqueBound(g.induced(plan.dropped, make([]int32, g.Len()))), cliqueBound(g))
+	masks, bound = plan.solve()
+	if len(plan.loosened) > 0 {
+		for _, v := range plan.loosened {
+			masks[v] = g.freeMask(v, masks)
+		}
+		bound = max(bound, cliqueBound(g))
 		anneal(g, masks, bound)
 	}
 	return masks, bound, spent + plan.steps

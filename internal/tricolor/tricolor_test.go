@@ -65,7 +65,7 @@ func TestEveryMethodEqualsBruteForce(t *testing.T) {
 		want := fewest(g)
 		byLines, _ := lines.solve(g, DefaultStates, 1<<40)
 		plan := planWithin(g, DefaultStates, 1<<40)
-		byTables, count := plan.solve(g)
+		byTables, count := plan.solve()
 		whole, starved := Solve(g, 0), Solve(g, 1+random.IntN(64))
 		got := []int{validCount(t, g, byLines), validCount(t, g, byTables), count,
 			validCount(t, g, whole.Masks), whole.Counts[EBeam], whole.LowerBound}
@@ -85,9 +85,9 @@ func TestLinesAndTablesAgreeOnLongGraphs(t *testing.T) {
 		g := bandGraph(random, 300, 3+i%5, 0.6)
 		byLines, _ := lines.solve(g, DefaultStates, 1<<40)
 		plan := planWithin(g, DefaultStates, 1<<40)
-		byTables, _ := plan.solve(g)
+		byTables, _ := plan.solve()
 		want := validCount(t, g, byLines)
-		if got := validCount(t, g, byTables); got != want || len(plan.dropped) > 0 {
+		if got := validCount(t, g, byTables); got != want || len(plan.loosened) > 0 {
 			t.Fatalf("graph %d: tables give %d, lines %d", i, got, want)
 		}
 		starved := Solve(g, 16)
@@ -105,7 +105,7 @@ func TestHubOfManyTrianglesGoesToEBeam(t *testing.T) {
 	}
 	g := NewGraph(3001, edges)
 	plan := planWithin(g, DefaultStates, 1<<40)
-	if masks, count := plan.solve(g); validCount(t, g, masks) != 1 || count != 1 {
+	if masks, count := plan.solve(); validCount(t, g, masks) != 1 || count != 1 {
 		t.Fatalf("%d on e-beam, counted as %d", onEBeam(masks), count)
 	}
 }
