@@ -39,6 +39,7 @@ Given layouts, it joins them and places their top cells in a new one.`,
 			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
 			cli.Path("plot", "draw the packing to `FILE`, which ends in .svg or .png"),
 			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
+			cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
 		},
 		Run: run,
 	})

@@ -41,7 +41,7 @@ func newAnnealer(p *problem) *annealer {
 		a.sorts = append(a.sorts, p.sorted(o))
 	}
 	a.best = p.packing(stack(a.sorts[0]))
-	t := a.newTrial(a.squareWidth(), a.sorts[0])
+	t := newTrial(a.squareWidth(), a.sorts[0])
 	a.sky.start(t.ledges, t.order, maxArea)
 	a.sky.fill(0)
 	a.record(t)
@@ -77,8 +77,9 @@ func (a *annealer) drawWidth() int64 {
 	return a.clamp(width)
 }
 
-func (a *annealer) newTrial(width int64, order []piece) *trial {
-	return &trial{width: width, ledges: []ledge{{0, width, 0}}, order: slices.Clone(order)}
+// newTrial shares the order.
+func newTrial(width int64, order []piece) *trial {
+	return &trial{width: width, ledges: []ledge{{0, width, 0}}, order: order}
 }
 
 // result is the packing of a pass that has placed all pieces.
@@ -140,6 +141,7 @@ func (a *annealer) improve(t *trial, until int64) {
 	for a.sky.steps < until && t.leftOver < maxArea {
 		copy(next.order, now.order)
 		next.width, next.ledges = now.width, now.ledges
+		a.sky.steps += 32 + int64(len(next.order))
 		a.mutate(&next)
 		a.measure(&next, until)
 		lowered := next.against != now.against
@@ -186,12 +188,13 @@ func (a *annealer) fix(t *trial, keep int) {
 func (a *annealer) tournament(budget int64) {
 	var trials []*trial
 	for until := a.sky.steps + budget/4; a.sky.steps < until && len(trials) < maxTrials; {
-		t := a.newTrial(a.drawWidth(), a.sorts[len(trials)%len(a.sorts)])
+		t := newTrial(a.drawWidth(), a.sorts[len(trials)%len(a.sorts)])
 		a.measure(t, until)
 		if t.leftOver < maxArea {
+			t.order = slices.Clone(t.order)
 			trials = append(trials, t)
 		}
-		a.sky.steps += int64(len(a.sizes))
+		a.sky.steps += 256 + 4*int64(len(a.sizes))
 	}
 	for round := 0; round < rounds && len(trials) > 0; round++ {
 		for _, t := range trials {

@@ -7,7 +7,7 @@ import (
 
 // The budgets at effort 1. Each is worth a few seconds.
 const (
-	annealSteps = 1_200_000_000
+	annealSteps = 1_100_000_000
 	exactSteps  = 600_000_000
 )
 
@@ -59,7 +59,7 @@ func (a *annealer) squareUp() {
 			if longSide(box) >= longSide(a.best.Box) || box.W > a.maxWidth || box.H > a.maxHeight || a.sky.steps > until {
 				break
 			}
-			t := a.newTrial(box.W, order)
+			t := newTrial(box.W, order)
 			a.sky.start(t.ledges, t.order, box.H)
 			if a.sky.fill(0); len(a.sky.waiting) == 0 {
 				optimal := a.best.Optimal
