@@ -72,7 +72,7 @@ def merged(region): return region.merged(True, 0)
 def layer(cell, datatype): return merged(db.Region(cell.begin_shapes_rec(layout.layer(8, datatype))))
 def close(region):
     region.min_coherence = True
-    return not region.isolated_check(dmin, False, db.Region.Euclidian, None, None, None, False).is_empty()
+    return not region.isolated_check(dmin).is_empty()
 def colourable(near, left):
     while easy := {v for v in left if len(near[v] & left) < 3}: left = left - easy
     def extend(masks):
@@ -116,7 +116,8 @@ func colourJudged(sh shell, source, dmin, mode string) maskcolor.Report {
 func TestMaskcolorStandardCellsAreOptimal(t *testing.T) {
 	sh := newShell(t)
 	for _, dmin := range []string{"0.3", "0.5"} {
-		if r := colourJudged(sh, testkit.Shared(t, "corpus/ihp-stdcells.gds.gz"), dmin, "brute"); !r.Optimal || r.EBeam == 0 {
+		r := colourJudged(sh, testkit.Shared(t, "corpus/ihp-stdcells.gds.gz"), dmin, "brute")
+		if !r.Optimal || r.EBeam == 0 || max(r.MaskA, r.MaskB, r.MaskC)-min(r.MaskA, r.MaskB, r.MaskC) > 3 {
 			t.Errorf("dmin %s: %v", dmin, r)
 		}
 	}

@@ -43,7 +43,7 @@ const (
 )
 
 // narrowCut is the widest cut line for which no better order is looked for.
-const narrowCut = 5
+const narrowCut = 7
 
 // Result is a colouring without conflicts.
 type Result struct {

@@ -11,6 +11,7 @@ package maskcolor
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/conflict"
 	"github.com/oasispipe/oasispipe/internal/tricolor"
@@ -76,15 +77,31 @@ func (r *Report) colour(polygons int, pairs []tricolor.Edge, states int) []trico
 	result := tricolor.Solve(graph, states)
 	r.Polygons += polygons
 	r.Conflicts += graph.Edges()
-	r.MaskA += result.Counts[tricolor.A]
-	r.MaskB += result.Counts[tricolor.B]
-	r.MaskC += result.Counts[tricolor.C]
+	r.spread(result)
 	r.EBeam += result.Counts[tricolor.EBeam]
 	r.LowerBound += result.LowerBound
 	r.Parts += result.Parts
 	r.ProvenParts += result.ProvenParts
 	r.Optimal = r.EBeam == r.LowerBound
 	return result.Masks
+}
+
+// spread renames the masks of a result, so that its fullest goes to the mask
+// that is emptiest so far, and counts them.
+func (r *Report) spread(result tricolor.Result) {
+	totals := [...]*int{tricolor.A: &r.MaskA, tricolor.B: &r.MaskB, tricolor.C: &r.MaskC}
+	from := []tricolor.Mask{tricolor.A, tricolor.B, tricolor.C}
+	to := slices.Clone(from)
+	slices.SortStableFunc(from, func(a, b tricolor.Mask) int { return result.Counts[b] - result.Counts[a] })
+	slices.SortStableFunc(to, func(a, b tricolor.Mask) int { return *totals[a] - *totals[b] })
+	var renamed [4]tricolor.Mask
+	for i, mask := range from {
+		renamed[mask] = to[i]
+		*totals[to[i]] += result.Counts[mask]
+	}
+	for i, mask := range result.Masks {
+		result.Masks[i] = renamed[mask]
+	}
 }
 
 func (o *Options) rule() (conflict.Rule, error) {
