@@ -93,6 +93,17 @@ func TestFewestRectanglesAndFewSlivers(t *testing.T) {
 	}
 }
 
+func TestPiecesAloneKeepTheMinimum(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	for _, axis := range []string{"x", "y"} {
+		sh.run(`monotone --axis $2 "$1" | oasiswrite | rectmap -o mask.ops`, testkit.Shared(t, "corpus/ilt-target-gcd45.gds.gz"), axis)
+		if shots, _ := countShots(sh, 0); shots != 6396 {
+			t.Errorf("axis %s: %d rectangles", axis, shots)
+		}
+	}
+}
+
 func TestLShapesOnStandardCells(t *testing.T) {
 	t.Parallel()
 	sh, path := newShell(t), testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")

@@ -97,9 +97,10 @@ func (p *planner) snap(r region.Region, odd []trapezoid) (done bool, err error) 
 	exact := len(p.Shots)
 	for try := range 3 {
 		mode, largest := rounding(nearest), 0.0
-		if try == 1 {
+		switch try {
+		case 1:
 			mode = inwardAtGaps(r, odd[0].orient)
-		} else if try == 2 {
+		case 2:
 			mode = inward
 		}
 		for _, t := range odd {
