@@ -90,9 +90,10 @@ func TestXORMatchesKLayout(t *testing.T) {
 		for n := range uint64(6000) {
 			layer, size := layout.Layer{Number: n % 4}, geom.Pt(1+r.Int64N(9), 1+r.Int64N(9)).Mul(4)
 			shape := layout.Shape{Kind: layout.Rect, Layer: layer, Size: size}
-			if n%8 == 3 {
+			switch n % 8 {
+			case 3:
 				shape, _ = layout.NewPolygon(layer, []geom.Point{{}, {X: size.X + size.Y}, size, {X: -size.Y, Y: size.Y}})
-			} else if n%8 == 2 {
+			case 2:
 				shape = layout.Shape{Kind: layout.Path, Layer: layer, Width: 8, End: 4, Points: []geom.Point{{}, {X: size.X}, size, {Y: size.Y}}}
 			}
 			reach := []int64{100, 400, 200, 200}[n%4]
