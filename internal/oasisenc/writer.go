@@ -110,6 +110,11 @@ func (w *Writer) add(record layout.Record) {
 		w.addName(r)
 	case *layout.Cell:
 		w.addCell(r)
+	case *layout.Note:
+		const firstUserTag = 64 // Lower ones are hints between stages.
+		if r.Tag >= firstUserTag {
+			w.options.Warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
+		}
 	case *layout.Element:
 		if w.refuse(r.Validate()); w.err != nil {
 			return
