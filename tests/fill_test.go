@@ -76,7 +76,7 @@ func (l fillLayer) flags() string {
 func TestFillCorpusInKLayout(t *testing.T) {
 	for k, l := range fillLayers {
 		t.Run(l.number, func(t *testing.T) {
-			if k > 0 {
+			if k != 1 {
 				testkit.Long(t)
 			}
 			sh := newShell(t)

@@ -56,7 +56,7 @@ func Sort(free *sites.Grid, tiles density.Frame) *Bins {
 			if key.Y != last.Y {
 				clear(numbers)
 			}
-			known := false
+			var known bool
 			if number, known = numbers[key]; !known {
 				number, numbers[key] = len(b.List), len(b.List)
 				b.List = append(b.List, Bin{Square: free.Square(at)})

@@ -18,6 +18,17 @@ func (l *Ledger) Clone() *Ledger {
 	return &c
 }
 
+// Within returns a clone whose Least asks for no more than there is room for in
+// the tiles.
+func (l *Ledger) Within(room []int64) *Ledger {
+	c := l.Clone()
+	c.Least = l.Sum(room)
+	for w, more := range c.Least {
+		c.Least[w] = min(l.Least[w], l.Area[w]+more)
+	}
+	return c
+}
+
 // Add counts shares that many times, which may be negative.
 func (l *Ledger) Add(shares []Share, times int64) {
 	for _, s := range shares {

@@ -59,14 +59,11 @@ func (p *Packer) Pack() {
 	for least := 4096.0; least >= 2; least /= 4 {
 		p.round(least)
 	}
-	for range lastRounds {
+	// Without bounds, each round takes sites for good, and all must be taken.
+	for n := 0; n < lastRounds || p.Ledger == nil; n++ {
 		p.shave()
 		if !p.round(0) {
 			break
-		}
-	}
-	if p.Ledger == nil {
-		for p.round(0) { //nolint:revive // Each round takes at least one array.
 		}
 	}
 	p.shave()

@@ -177,20 +177,12 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 		most, t.must = min(most, max(high, least)+play), max(t.must, least-play)
 	}
 	t.Ledger = &density.Ledger{Frame: f, Area: slices.Clone(j.after), Least: make([]int64, f.Len()), Most: make([]int64, f.Len())}
-	limit := func(tiles []int64, least func(w int) int64) {
-		for w, more := range f.Sum(tiles) {
-			t.Least[w], t.Most[w] = min(least(w), t.Area[w]+more), max(most, t.Area[w])
-		}
+	for w, area := range t.Area {
+		t.Least[w], t.Most[w] = least, max(most, area)
 	}
-	limit(room, func(int) int64 { return least })
+	t.Ledger = t.Within(room)
 	if len(sizes) > 1 {
-		// This size does what it can of a plan for all, and leaves the rest.
-		tiles := amounts.LeastFill(t.Ledger, room, t.square/4).Tiles
-		for k, area := range j.tileAreas(free) {
-			tiles[k] = min(tiles[k], area)
-		}
-		limit(tiles, func(w int) int64 { return t.Least[w] })
-		t.must = 0
+		t.Ledger, t.must = t.Within(t.part(j.tileAreas(free))), 0
 	}
 	for _, area := range t.Least {
 		if area < t.must {
@@ -198,6 +190,29 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 		}
 	}
 	return t
+}
+
+// part returns how much of its own room a size may use when smaller ones follow:
+// all of it, unless that leaves them a task that the upper bound forbids. It then
+// does its share of a plan for all sizes.
+func (t target) part(own []int64) []int64 {
+	solve := func(l *density.Ledger, room []int64) amounts.Plan { return amounts.LeastFill(l, room, t.square/4) }
+	rest, smaller := t.Clone(), slices.Clone(t.room)
+	for w, area := range t.Sum(solve(t.Within(own), own).Tiles) {
+		// The first plan may be short by its tolerance, which is not for the second to mend.
+		rest.Area[w] = min(rest.Area[w]+area+t.square/4, rest.Most[w])
+	}
+	for k, area := range own {
+		smaller[k] -= area
+	}
+	if solve(rest, smaller).Met {
+		return own
+	}
+	share := solve(t.Ledger, t.room).Tiles
+	for k, area := range own {
+		share[k] = min(share[k], area)
+	}
+	return share
 }
 
 // prove notes the linear program's bound, if the fill has met the target that

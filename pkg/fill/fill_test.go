@@ -268,6 +268,15 @@ func TestLargestSizeGoesFirst(t *testing.T) {
 	if got := report.Sizes; got[0].Squares != int64(len(large)) || got[1].Squares != int64(len(small)) || len(small) == 0 {
 		t.Errorf("%+v, want %d and %d squares", got, len(large), len(small))
 	}
+	// Small squares are for what large ones cannot do.
+	s.Max, s.Density = false, &Bounds{slices.Min(s.densities(large)), 1}
+	if _, report = s.run(t); report.Sizes[1].Squares > 0 || len(report.Density.Failing) > 0 {
+		t.Errorf("%+v, and %d windows fail", report.Sizes, len(report.Density.Failing))
+	}
+	s.Density.Least = slices.Min(s.densities(squares))
+	if _, report = s.run(t); report.Sizes[1].Squares == 0 || len(report.Density.Failing) > 0 {
+		t.Errorf("%+v, and %d windows fail", report.Sizes, len(report.Density.Failing))
+	}
 }
 
 func TestRandomFillIsStatedBySamples(t *testing.T) {
