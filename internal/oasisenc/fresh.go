@@ -13,7 +13,8 @@ import (
 //
 // Numbers that follow the records cost almost nothing but their lowest byte. That
 // byte costs as much in any order, so each block of strings that differ only in
-// it can be sorted for free, and sorted strings deflate better.
+// it can be sorted for free, and sorted strings deflate better. Sorting them all
+// makes the table cheapest, at the price of the numbers' other bytes.
 type freshStrings struct {
 	first int // the next free number
 	block int // strings are sorted within aligned blocks of this many numbers
@@ -74,7 +75,7 @@ func (f *freshStrings) number(records []record) []*name {
 		f.names = records[i].appendFresh(f.names)
 	}
 	for i := 0; i < len(f.names) && f.block > 1; {
-		end := min(i+f.block-(f.first+i)%f.block, len(f.names))
+		end := min(f.block-(f.first+i)%f.block, len(f.names)-i) + i
 		slices.SortFunc(f.names[i:end], func(a, b *name) int { return cmp.Compare(a.label, b.label) })
 		i = end
 	}

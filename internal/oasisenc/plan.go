@@ -217,9 +217,9 @@ func (p *planner) tryNames(records []record) {
 	p.tryOrders(records, p.effort > 1, names)
 	if p.effort > 1 {
 		p.tryOrders(records, false, shapeNames)
-		for _, o := range [...]order{shapeRows, rows, shapeNames} {
+		for _, o := range [...]order{shapeRows, rows} {
 			p.arrange(records, o, 0)
-			for _, p.strings.block = range [...]int{oneByteNumbers, oneByteNumbers * oneByteNumbers} {
+			for _, p.strings.block = range [...]int{oneByteNumbers, math.MaxInt32} {
 				p.judgeModes(false)
 			}
 		}
