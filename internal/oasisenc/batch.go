@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -79,7 +80,7 @@ func sortCells(pieces []*piece, open bool) {
 		var table []byte
 		for _, p := range pieces {
 			if !p.pattern {
-				table = append(appendString(append(table, idCellName), p.cell.text), idProperty, 0, 0, valueUint)
+				table = append(appendString(append(table, oasisid.CellName), p.cell.text), oasisid.Property, 0, 0, valueUint)
 			}
 		}
 		return deflate.Estimate(table)
@@ -154,7 +155,7 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 			w.out.write(p.head)
 		} else if p.cell != nil {
 			p.cell.offset = w.out.offset
-			w.out.write(appendUint([]byte{idCell}, uint64(p.cell.number)))
+			w.out.write(appendUint([]byte{oasisid.Cell}, uint64(p.cell.number)))
 		}
 		for _, b := range p.blocks {
 			w.out.write(b.data)

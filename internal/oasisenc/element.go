@@ -1,6 +1,7 @@
 package oasisenc
 
 import (
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -19,36 +20,36 @@ func (w *Writer) addElement(e *layout.Element) {
 	f := figure{layer: e.Layer, detail: &noDetail}
 	switch e.Kind {
 	case layout.Rect:
-		f.id, f.size = idRectangle, e.Size
+		f.id, f.size = oasisid.Rectangle, e.Size
 	case layout.Polygon:
-		f.id, f.detail = idPolygon, &detail{points: e.Points}
+		f.id, f.detail = oasisid.Polygon, &detail{points: e.Points}
 	case layout.Path:
 		if e.Width%2 != 0 {
 			warn("OASIS has no odd path widths; they were rounded down")
 		}
-		f.id, f.size.X, f.detail = idPath, e.Width/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
+		f.id, f.size.X, f.detail = oasisid.Path, e.Width/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
 		if e.Round {
 			warn("OASIS has no round path ends; they were written as circles")
-			circle := figure{id: idCircle, layer: f.layer, size: f.size, detail: &noDetail}
+			circle := figure{id: oasisid.Circle, layer: f.layer, size: f.size, detail: &noDetail}
 			if w.addCopies(circle, e, geom.Point{}); len(e.Points) == 1 {
 				return
 			}
 			w.addCopies(circle, e, e.Points[len(e.Points)-1])
 		}
 	case layout.Circle:
-		f.id, f.size.X = idCircle, e.Radius
+		f.id, f.size.X = oasisid.Circle, e.Radius
 	case layout.Text:
 		if e.Style != (layout.TextStyle{}) {
 			warn("OASIS has no text size, angle or alignment; they were dropped")
 		}
-		f.id, f.name = idText, w.name(&w.textStrings, e.Text, 1)
+		f.id, f.name = oasisid.Text, w.name(&w.textStrings, e.Text, 1)
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
 		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform)
 		f.layer = family(e.Props)
 	default:
-		if f.id, f.detail = idXGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
-			f.id = idXElement
+		if f.id, f.detail = oasisid.XGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
+			f.id = oasisid.XElement
 		}
 		w.refuse(w.options.Limits.CheckString(uint64(len(e.Text))))
 	}
@@ -58,7 +59,7 @@ func (w *Writer) addElement(e *layout.Element) {
 
 func (f *figure) place(cell *name, t geom.Transform) {
 	const flip, hasAngle, hasMag = 1, 2, 4
-	f.id, f.name = idPlacement, cell
+	f.id, f.name = oasisid.Placement, cell
 	if t.Orient.Mirrored() {
 		f.flags = flip
 	}
@@ -73,7 +74,7 @@ func (f *figure) place(cell *name, t geom.Transform) {
 	if t.Degrees() != 0 {
 		f.flags, reals = f.flags|hasAngle, appendReal(reals, t.Degrees())
 	}
-	f.id, f.detail = idPlacementFree, &detail{data: string(reals)}
+	f.id, f.detail = oasisid.PlacementFree, &detail{data: string(reals)}
 }
 
 // addCopies adds the records of f at all positions of e, moved by shift.

@@ -1,6 +1,7 @@
 package oasisenc
 
 import (
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -76,7 +77,7 @@ func field[T int64 | uint64 | byte](e *encoder, m *modal[T], v T, bit byte) byte
 }
 
 func (e *encoder) record(r *record) {
-	if r.id == idXElement {
+	if r.id == oasisid.XElement {
 		e.buf = appendString(appendUint(append(e.buf, r.id), r.attribute), r.data)
 		e.properties(r.props)
 		return
@@ -124,8 +125,8 @@ func (e *encoder) chooseMode(class int, at geom.Point, relative bool) geom.Point
 	}
 	relative = relative && known && fits32(step)
 	if e.relative.set(relative) {
-		if e.buf = append(e.buf, idXYAbsolute); relative {
-			e.buf[len(e.buf)-1] = idXYRelative
+		if e.buf = append(e.buf, oasisid.XYAbsolute); relative {
+			e.buf[len(e.buf)-1] = oasisid.XYRelative
 		}
 	}
 	if relative {
@@ -148,18 +149,18 @@ func (e *encoder) layers(class int, f *figure) byte {
 
 // geometry writes the fields of the record at start, up to its position.
 func (e *encoder) geometry(r *record, start int) byte {
-	if r.id == idXGeometry {
+	if r.id == oasisid.XGeometry {
 		e.buf = appendUint(e.buf, r.attribute)
 	}
 	info := e.layers(geometry, r.figure)
 	switch {
-	case r.id == idRectangle:
+	case r.id == oasisid.Rectangle:
 		return info | e.rectangle(r.size)
-	case r.id == idPath:
+	case r.id == oasisid.Path:
 		return info | e.pathFields(r.figure) | e.points(&e.path, r.outline.list)
-	case r.id == idCircle:
+	case r.id == oasisid.Circle:
 		return info | field(e, &e.radius, r.size.X, bitRadius)
-	case r.id == idXGeometry:
+	case r.id == oasisid.XGeometry:
 		e.buf = appendString(e.buf, r.data)
 		return info
 	case r.outline.trapezoid != nil:
@@ -219,7 +220,7 @@ func (e *encoder) pathFields(f *figure) byte {
 func (e *encoder) trapezoid(t *trapezoid) (id, info byte) {
 	size := t.box.Size()
 	if kind := t.ctype(); kind != noCType {
-		return idCTrapezoid, field(e, &e.ctype, kind, bitOwn) | e.ctrapezoidSize(kind, size)
+		return oasisid.CTrapezoid, field(e, &e.ctype, kind, bitOwn) | e.ctrapezoidSize(kind, size)
 	}
 	info = field(e, &e.w, size.X, bitWidth) | field(e, &e.h, size.Y, bitHeight)
 	if t.vertical {
@@ -227,11 +228,11 @@ func (e *encoder) trapezoid(t *trapezoid) (id, info byte) {
 	}
 	switch {
 	case t.b == 0:
-		id, e.buf = idTrapezoidA, appendSint(e.buf, t.a)
+		id, e.buf = oasisid.TrapezoidA, appendSint(e.buf, t.a)
 	case t.a == 0:
-		id, e.buf = idTrapezoidB, appendSint(e.buf, t.b)
+		id, e.buf = oasisid.TrapezoidB, appendSint(e.buf, t.b)
 	default:
-		id, e.buf = idTrapezoid, appendSint(appendSint(e.buf, t.a), t.b)
+		id, e.buf = oasisid.Trapezoid, appendSint(appendSint(e.buf, t.a), t.b)
 	}
 	return id, info
 }

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A figure is all of a record but its position and repetition.
 type figure struct {
-	id    byte         // idPolygon also stands for the trapezoid records
+	id    byte         // oasisid.Polygon also stands for the trapezoid records
 	flags byte         // a placement's bits of the info byte
 	layer layout.Layer // or a placement's family
 	size  geom.Point   // a rectangle's; X alone is a radius or half-width
@@ -86,9 +87,9 @@ const (
 
 func (f *figure) class() int {
 	switch f.id {
-	case idText:
+	case oasisid.Text:
 		return texts
-	case idPlacement, idPlacementFree:
+	case oasisid.Placement, oasisid.PlacementFree:
 		return placements
 	}
 	return geometry

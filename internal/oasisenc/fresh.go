@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -89,7 +90,7 @@ func (f *freshStrings) number(records []record) []*name {
 func (f *freshStrings) spell(records []record) []byte {
 	f.table = f.table[:0]
 	for _, n := range f.number(records) {
-		f.table = appendString(append(f.table, idPropString), n.text)
+		f.table = appendString(append(f.table, oasisid.PropString), n.text)
 	}
 	return f.table
 }

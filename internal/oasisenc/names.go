@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 )
 
 // An alphabet is the lowest byte that a kind of string allows.
@@ -79,7 +81,7 @@ func (w *Writer) name(t *table, text string, uses int) *name {
 	n := t.index[text]
 	if n == nil {
 		n = &name{text: text, number: unnumbered, forbidden: !t.alphabet.allows(text)}
-		if t.id == idCellName {
+		if t.id == oasisid.CellName {
 			// Escaping must not join two cells, so it waits until all names are known.
 			n.owner = new(owner)
 		} else if n.forbidden && w.options.LegalStrings {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 )
 
 // restyle gives all polygons and paths of p.trial one style, and reports whether that changed any.
@@ -100,7 +101,7 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 	if len(r.points) <= 4 {
 		offer(r.spell(asTrapezoid), 0)
 	}
-	if r.id == idPath {
+	if r.id == oasisid.Path {
 		offer(r.spell(asCurve), 0)
 		return best
 	}

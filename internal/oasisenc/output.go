@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 )
 
@@ -68,7 +69,7 @@ func (w *Writer) compress(blocks []*block) {
 			p.encoder = new(deflate.Encoder)
 		}
 		p.packed = p.encoder.Append(p.packed[:0], b.data, effort)
-		head := appendUint(appendUint([]byte{idCBlock, 0}, uint64(n)), uint64(len(p.packed)))
+		head := appendUint(appendUint([]byte{oasisid.CBlock, 0}, uint64(n)), uint64(len(p.packed)))
 		if b.mode == always || len(head)+len(p.packed) < n {
 			b.data = append(append(b.data[:0], head...), p.packed...)
 		}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -38,7 +39,7 @@ const (
 
 // spell makes the outline of a polygon or path. A path keeps its start and direction.
 func (f *figure) spell(s style) *outline {
-	if f.id == idPath {
+	if f.id == oasisid.Path {
 		edges := steps(f.points)
 		if len(edges) == 0 {
 			edges = append(edges, geom.Point{}) // KLayout refuses an empty list

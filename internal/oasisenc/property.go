@@ -3,6 +3,7 @@ package oasisenc
 import (
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -98,7 +99,7 @@ func (e *encoder) properties(props []property) {
 		sameName := last != nil && last.name == p.name
 		sameValues := last != nil && p.count > 0 && slices.Equal(last.values, p.values)
 		if sameName && sameValues && last.standard == p.standard {
-			e.buf = append(e.buf, idPropertyAgain)
+			e.buf = append(e.buf, oasisid.PropertyAgain)
 			continue
 		}
 		info := byte(min(p.count, propManyValues)) << 4
@@ -108,7 +109,7 @@ func (e *encoder) properties(props []property) {
 		if p.standard {
 			info |= propStandard
 		}
-		if e.buf = append(e.buf, idProperty, info); !sameName {
+		if e.buf = append(e.buf, oasisid.Property, info); !sameName {
 			e.buf[len(e.buf)-1] |= propByNumber
 			e.buf = appendUint(e.buf, uint64(p.name.number))
 		}

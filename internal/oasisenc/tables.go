@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -33,9 +34,9 @@ func (w *Writer) addLayerName(l *layout.LayerName) {
 	if l.Numbers.Min > l.Numbers.Max || l.Types.Min > l.Types.Max {
 		w.refuse(fmt.Errorf("layer name %.200q has a range that ends before it starts", l.Name))
 	}
-	code := []byte{idLayerName}
+	code := []byte{oasisid.LayerName}
 	if l.Text {
-		code[0] = idLayerNameText
+		code[0] = oasisid.LayerNameText
 	}
 	code = appendInterval(appendInterval(appendString(code, n.text), l.Numbers), l.Types)
 	w.layerNames = append(w.layerNames, fixedName{code, w.properties(l.Props, shared)})
@@ -71,7 +72,7 @@ func (w *Writer) addName(r *layout.Name) {
 			w.refuse(fmt.Errorf("two XNAMEs have the number %d", r.Number))
 		}
 		w.vendorNumbers[r.Number] = true
-		code := appendUint(appendString(appendUint([]byte{idXName}, r.Attribute), r.Text), r.Number)
+		code := appendUint(appendString(appendUint([]byte{oasisid.XNameNumbered}, r.Attribute), r.Text), r.Number)
 		w.vendorNames = append(w.vendorNames, fixedName{code, props})
 		return
 	}
@@ -154,7 +155,7 @@ func (t *tableText) addTable(names *table) *tableText {
 		if n.owner != nil {
 			props = n.props
 		}
-		if names.id == idCellName {
+		if names.id == oasisid.CellName {
 			props[0].count = 1
 			props[0].values = []valueRun{{code: string(appendUint([]byte{valueUint}, uint64(n.offset)))}}
 		}
@@ -213,7 +214,7 @@ func (w *Writer) finish() error {
 	cells, vendor := new(tableText).addTable(&w.cellNames), new(tableText).addFixed(w.vendorNames)
 	w.pack(cells, vendor)
 	w.writeTables(cells, vendor)
-	end := []byte{idEnd}
+	end := []byte{oasisid.End}
 	for _, t := range []*tableText{cells, texts, names, values, layers, vendor} {
 		const strict = 1
 		end = appendUint(append(end, strict), uint64(t.offset))

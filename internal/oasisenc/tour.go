@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -106,7 +107,7 @@ func (t *tour) price(i, j int32) (sum int) {
 	switch {
 	case a.id != b.id:
 		sum += tariff.id
-	case a.id == idRectangle:
+	case a.id == oasisid.Rectangle:
 		if a.size.X == b.size.X {
 			sum -= t.bits(uint64(a.size.X)) * tariff.sizeEighths / 8
 		}

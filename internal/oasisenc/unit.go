@@ -5,6 +5,8 @@ import (
 	"iter"
 	"maps"
 	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 )
 
 // A unit is records of one cell that are ordered and spelt together.
@@ -39,15 +41,15 @@ const (
 
 func (r *record) section() int {
 	switch {
-	case r.id >= idXElement:
+	case r.id >= oasisid.XElement:
 		return sectionVendor
 	case r.rep != nil && len(r.rep.code) >= longList:
 		return sectionLists
 	case r.rep != nil && r.rep.shared:
 		return sectionShared
-	case r.id == idText:
+	case r.id == oasisid.Text:
 		return sectionTexts
-	case r.id > idText:
+	case r.id > oasisid.Text:
 		return sectionShapes
 	case r.props != nil:
 		return sectionNamed
@@ -123,7 +125,7 @@ func (p *piece) sort() []record {
 	p.groups, p.reps = nil, nil
 	markShared(groups, count >= layerRecords)
 	slices.SortStableFunc(groups, func(a, b *group) int {
-		if a.id >= idXElement && b.id >= idXElement {
+		if a.id >= oasisid.XElement && b.id >= oasisid.XElement {
 			return 0
 		}
 		return a.compareForm(b.figure)

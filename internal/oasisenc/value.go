@@ -8,38 +8,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
-// The record IDs that the writer uses.
-const (
-	idStart         = 1
-	idEnd           = 2
-	idCellName      = 3
-	idTextString    = 5
-	idPropName      = 7
-	idPropString    = 9
-	idLayerName     = 11
-	idLayerNameText = 12
-	idCell          = 13
-	idXYAbsolute    = 15
-	idXYRelative    = 16
-	idPlacement     = 17
-	idPlacementFree = 18
-	idText          = 19
-	idRectangle     = 20
-	idPolygon       = 21
-	idPath          = 22
-	idTrapezoid     = 23
-	idTrapezoidA    = 24
-	idTrapezoidB    = 25
-	idCTrapezoid    = 26
-	idCircle        = 27
-	idProperty      = 28
-	idPropertyAgain = 29
-	idXName         = 31
-	idXElement      = 32
-	idXGeometry     = 33
-	idCBlock        = 34
-)
-
 func abs(v int64) uint64 {
 	if v < 0 {
 		return -uint64(v)

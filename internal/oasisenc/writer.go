@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/patternname"
 	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -64,10 +65,10 @@ func NewWriter(w io.Writer, options Options) *Writer {
 	return &Writer{
 		options:       options,
 		err:           err,
-		cellNames:     table{id: idCellName, alphabet: visible},
-		textStrings:   table{id: idTextString, alphabet: printable},
-		propNames:     table{id: idPropName, alphabet: visible},
-		propStrings:   table{id: idPropString, alphabet: anyBytes},
+		cellNames:     table{id: oasisid.CellName, alphabet: visible},
+		textStrings:   table{id: oasisid.TextString, alphabet: printable},
+		propNames:     table{id: oasisid.PropName, alphabet: visible},
+		propStrings:   table{id: oasisid.PropString, alphabet: anyBytes},
 		vendorNumbers: map[uint64]bool{},
 		out:           output{w: w},
 	}
@@ -102,7 +103,7 @@ func (w *Writer) add(record layout.Record) {
 	switch r := record.(type) {
 	case *layout.Header:
 		w.types = typeSet{reptype.Set(r.Repetitions)}
-		start := appendReal(appendString(append([]byte(magic), idStart), "1.0"), r.Unit)
+		start := appendReal(appendString(append([]byte(magic), oasisid.Start), "1.0"), r.Unit)
 		w.batch.pieces = []*piece{{head: append(start, offsetsInEnd), props: w.properties(r.Props, shared)}}
 	case *layout.LayerName:
 		w.addLayerName(r)

@@ -67,7 +67,7 @@ func (n *Namer) Names(graph *hierarchy.Graph, prefix string) map[string]string {
 	}
 	if prefix == "" && patterns != nil {
 		// Which cells are renamed decides their counters, so it is part of the content.
-		fmt.Fprintf(n.sum, "%q", patterns)
+		n.sum.Write(fmt.Appendf(nil, "%q", patterns))
 		v := binary.LittleEndian.Uint64(n.sum.Sum(nil))
 		prefix = string(digits[len(digits)-1-int(v%letters)]) + counter(v/letters, hashLength-1)
 	}
