@@ -98,8 +98,8 @@ func (m *miner) add(s *space, e *layout.Element) bool {
 	box := frame(&e.Shape)
 	reach := box.Sweep(geom.Bounds(e.At)).Sweep(e.Rep.Bounds()).Add(halve(s.zero).Mul(-1))
 	switch {
-	case e.Kind > layout.Placement || e.Transform.Angle != 0: // These do not turn exactly.
-		return false
+	case e.Kind > layout.Placement || e.Transform.Angle != 0 || e.Kind == layout.Path && box == geom.Box{}:
+		return false // These do not turn exactly.
 	case max(reach.Max.X, reach.Max.Y, -reach.Min.X, -reach.Min.Y) > maxSpot/4:
 		return false
 	case folded && (pinned || !m.arranging.Types.States(e.Rep)):

@@ -46,9 +46,9 @@ func (m *scout) survey(a *anchor) []member {
 // among about k neighbours, the anchor first, or nil.
 func (m *scout) propose(a *anchor, k int) []member {
 	live := a.live()
-	samples := m.pickSamples(a, live)
+	samples := m.pickSamples(a, live, k)
 	c := choice{live: live, samples: len(samples), least: 2, initial: price.Cell}
-	if live > maxSamples {
+	if live > len(samples) {
 		c.least = tune("least", 3)
 	}
 	if a.frames == nil {

@@ -7,8 +7,13 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
-// maxSamples copies of an anchor are looked at, one for each bit of a mask.
-const maxSamples = 64
+const (
+	// maxSamples copies of an anchor are looked at, one for each bit of a mask.
+	maxSamples = 64
+	// These bound the time and memory of one proposal.
+	maxSightings  = 1 << 16
+	maxNeighbours = 1 << 14
+)
 
 // A scout looks for patterns without changing anything, so several can at once.
 type scout struct {
@@ -22,7 +27,8 @@ type scout struct {
 	counts          [1 << 16]uint8
 	found, unturned []neighbour
 	// slots is a hash table of found, by index plus one.
-	slots []int32
+	slots   []int32
+	ignored neighbour
 }
 
 // An anchor is the items around which a pattern is sought.
@@ -88,8 +94,8 @@ type neighbour struct {
 }
 
 // pickSamples spreads the samples over the anchor's items.
-func (m *scout) pickSamples(a *anchor, live int) []copyOf {
-	n := min(live, maxSamples)
+func (m *scout) pickSamples(a *anchor, live, k int) []copyOf {
+	n := min(live, maxSamples, max(tune("sk", 4096)/k, 16)) // A wide view is for large patterns, which show in few samples.
 	samples, rank := m.samples[:0], 0
 	next := func() int {
 		// Each sample lies somewhere in its share, so that no period can hide.
@@ -189,7 +195,7 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 	for i, s := range samples {
 		m.search.found = m.search.found[:0]
 		m.look(s, r, k)
-		for _, e := range m.search.found {
+		for _, e := range m.search.found[:min(len(m.search.found), maxSightings/len(samples))] {
 			g, at := m.groups[e.group], geom.Pt(int64(e.at[0]), int64(e.at[1])).Sub(s.at)
 			x, y := max(at.X, -at.X), max(at.Y, -at.Y)
 			if x+y == 0 && g == s.group || x|y > maxSpot {
@@ -227,6 +233,9 @@ func (m *scout) neighbour(of member) *neighbour {
 		}
 	}
 	slot := m.slot(of)
+	if *slot == 0 && len(m.found) == maxNeighbours {
+		return &m.ignored
+	}
 	if *slot == 0 {
 		m.found = append(m.found, neighbour{member: of})
 		*slot = int32(len(m.found))

@@ -93,11 +93,19 @@ func isRect(p []geom.Point) bool {
 
 // Oriented returns s rotated and mirrored about its position, and how far the
 // position moves for it. Vendor data cannot be turned and comes back as it is.
+// A square-ended path of no length always runs along x, so it becomes a Rect if
+// turning changes its area.
 func (s *Shape) Oriented(o geom.Orient) (Shape, geom.Point) {
 	t := *s
 	var shift geom.Point
 	if o == 0 {
 		return t, shift
+	}
+	if s.Kind == Path && !s.Round && geom.Bounds(s.Points) == (geom.Box{}) {
+		area := geom.Bounds([]geom.Point{{X: -s.Begin, Y: -s.Width / 2}, {X: s.End, Y: s.Width / 2}})
+		if box := o.ApplyBox(area); box != area {
+			return Shape{Kind: Rect, Layer: s.Layer, Size: box.Size(), Props: s.Props}, box.Min
+		}
 	}
 	switch s.Kind {
 	case Rect:
