@@ -75,6 +75,12 @@ func TestHugeArrayAndGDSII(t *testing.T) {
 	sh := newShell(t)
 	sh.write("in.oas", []byte(o.Top("\x11\x88"+o.Str("A")+o.U(1, 999998, 999998, 20, 20), o.Cell("A"), o.Rect(10, 10, 0, 0))))
 	sh.run("oasisread in.oas | oasiswrite -o kept.gds && oasisread --check kept.gds")
+	sh.write("row.oas", []byte(o.Top(o.Repeated(o.U(2, 98, 20)))))
+	for script, records := range map[string]int{"oasiswrite row.oas": 5, "oasiswrite --keep-hierarchy row.oas": 3, "oasisread --flatten row.oas | oasiswrite": 3} {
+		if sh.run(script + " -o row.gds"); len(sh.load("row.gds")) != records {
+			t.Errorf("%s: %d records, want %d", script, len(sh.load("row.gds")), records)
+		}
+	}
 	refuses(sh, "1000000000000 unfolded copies are over the limit", `oasisread --flatten "$1" | oasiswrite -o "$2"`, "in.oas", "flat.gds")
 }
 

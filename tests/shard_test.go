@@ -2,6 +2,8 @@ package tests
 
 import (
 	"bytes"
+	"cmp"
+	"os"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -62,4 +64,21 @@ func TestJoiningShrunkBlocksChangesNoShape(t *testing.T) {
 		want = append(want, record)
 	}
 	testkit.Same(t, want, sh.load("both.gds"))
+}
+
+// BenchmarkShardCost gives the size of the joined shards over that of the layout
+// in one piece, without and with repenc after joining. OASISPIPE_LAYOUT names a
+// file to use in place of the sample.
+func BenchmarkShardCost(b *testing.B) {
+	sh := withSample(b)
+	sh.run(`oasisread "$1" -o in.ops && lzpat in.ops | repenc | oasiswrite -o whole.oas`, cmp.Or(os.Getenv("OASISPIPE_LAYOUT"), "chip.gds"))
+	for b.Loop() {
+		for _, count := range []string{"4", "16"} {
+			sh.run(`rm -f part*.ops; for k in $(seq $1); do oasisread --shard $k/$1 in.ops | lzpat | repenc -o part$k.ops; done`, count)
+			sh.run("oasiswrite part*.ops -o joined.oas && oasiswrite part*.ops --format stream | repenc | oasiswrite -o again.oas")
+			for _, name := range []string{"joined", "again"} {
+				b.ReportMetric(float64(len(sh.read(name+".oas")))/float64(len(sh.read("whole.oas"))), name+count+"/whole")
+			}
+		}
+	}
 }

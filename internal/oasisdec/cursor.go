@@ -110,7 +110,7 @@ func (c *cursor) inflate() bool {
 		if got += n; got == len(c.buf) {
 			break
 		}
-		if err == io.EOF { //nolint:errorlint // The inflater's own end.
+		if err == io.EOF {
 			c.failf("the CBLOCK inflates to %d bytes, not the %d that it declares", c.base+int64(got), c.block.size)
 		} else if err != nil {
 			c.failInflating(err)
@@ -138,7 +138,7 @@ func (c *cursor) checkBlockEnd() {
 	var one [1]byte
 	if n, err := io.ReadFull(c.block.inflater, one[:]); n > 0 {
 		c.failf("the CBLOCK inflates to more than the %d bytes that it declares", c.block.size)
-	} else if err != io.EOF { //nolint:errorlint // The inflater's own end.
+	} else if err != io.EOF {
 		c.failInflating(err)
 	}
 }

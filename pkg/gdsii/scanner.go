@@ -32,16 +32,15 @@ func (s *scanner) fill(n int) error {
 		s.buf = make([]byte, bufferSize)
 	}
 	kept := copy(s.buf, s.unread)
-	for got := 0; ; {
+	for {
 		if s.unread = s.buf[:kept]; kept >= n {
 			return nil
 		}
-		var err error
-		got, err = s.in.Read(s.buf[kept:])
+		got, err := s.in.Read(s.buf[kept:])
 		kept, s.end = kept+got, s.end+int64(got)
 		switch {
 		case err == nil, got > 0 && errors.Is(err, io.EOF):
-		case err == io.EOF: //nolint:errorlint // A wrapped EOF is another layer's fault.
+		case err == io.EOF: // A wrapped EOF is another layer's fault.
 			return io.EOF
 		default:
 			return conform.ReadError{Err: err}
@@ -74,7 +73,7 @@ func (s *scanner) scan() error {
 }
 
 func (s *scanner) cut(err error) error {
-	if err != io.EOF { //nolint:errorlint // As in fill.
+	if err != io.EOF { //nolint:errorlint // Only the bare one is the end.
 		return err
 	}
 	return fmt.Errorf("the file ends early, at byte %d and without ENDLIB; it is cut off", s.end)
