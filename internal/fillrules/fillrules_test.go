@@ -94,3 +94,19 @@ func TestFaultsAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func FuzzParse(f *testing.F) {
+	f.Add(sample)
+	f.Add("--Layer = '1-3/*'\r\nfill_layer: 1/1\nsize .3 1e-1\npitch .4\ndensity :60%\nmethod random\nseed 7\nirregular no")
+	f.Fuzz(func(t *testing.T, text string) {
+		rules, err := rulesOf(text)
+		if err == nil && len(rules) == 0 {
+			t.Fatal("neither a rule nor an error")
+		}
+		for _, r := range rules {
+			if d := r.Density; r.Layers.All() || r.KeepOut < 0 || r.Window < 0 || r.Dissection < 1 || d != nil && (d.Least < 0 || d.Greatest > 1) {
+				t.Fatalf("%+v was accepted", r)
+			}
+		}
+	})
+}
