@@ -18,7 +18,8 @@ def content(layout, cell):
     found = {}
     for i in layout.layer_indexes():
         info, shapes = layout.get_info(i), cell.shapes(i)
-        texts = sorted((s.text_string, s.text_pos.x, s.text_pos.y) for s in shapes.each(db.Shapes.STexts))
+        # KLayout drops coincident copies that a repetition holds.
+        texts = sorted({(s.text_string, s.text_pos.x, s.text_pos.y) for s in shapes.each(db.Shapes.STexts)})
         found[info.layer, info.datatype] = db.Region(shapes), texts
     calls = sorted((i.cell.name, t.is_mirror(), round(t.angle, 5) % 360, t.disp.x, t.disp.y) for i in cell.each_inst() for t in i.cell_inst.each_cplx_trans())
     return found, calls
