@@ -10,7 +10,10 @@ package arrange
 
 import (
 	"cmp"
+	"math"
 	"slices"
+	"sort"
+	"sync"
 
 	"github.com/oasispipe/oasispipe/internal/price"
 	"github.com/oasispipe/oasispipe/internal/reptype"
@@ -56,19 +59,44 @@ const quick = 1
 // Arrange returns a plan for the points, which it sorts in rows.
 func (a *Arranger) Arrange(points []geom.Point, options Options) (plan Plan) {
 	a.types, a.effort, a.share = options.Types, cmp.Or(options.Effort, 2), max(options.Share, 1)
+	a.sheet.Rough = a.surveying || a.effort == quick
 	a.sorter.Rows(points)
-	// Coincident copies cannot share a repetition, so they go in layers.
 	for len(points) > 0 {
-		distinct, times, more := peel(points)
-		layer := a.arrangeDistinct(distinct)
-		for _, g := range layer.Groups {
-			plan.Groups = append(plan.Groups, Group{At: slices.Repeat(g.At, times), Rep: g.Rep})
+		end := len(points)
+		if l, ok := whole(points); !ok || l.a == (geom.Point{}) {
+			end = Band(len(points), func(i int) int64 { return points[i].Y })
 		}
-		plan.Bits += layer.Bits + (times-1)*layer.Records*price.Record/2
-		plan.Records += times * layer.Records
-		points = more
+		// Coincident copies cannot share a repetition, so they go in layers.
+		for band := points[:end]; len(band) > 0; {
+			distinct, times, more := peel(band)
+			plan.Add(a.arrangeDistinct(distinct), times)
+			band = more
+		}
+		points = points[end:]
 	}
 	return plan
+}
+
+// Band returns how many of n points in rows to arrange at a time. Bands bound
+// the scratch memory, and end with a row where they can.
+func Band(n int, y func(int) int64) int {
+	const most = 192 << 10
+	if n <= most+most/4 {
+		return n
+	}
+	if end := sort.Search(most, func(i int) bool { return y(i) == y(most) }); end > most/2 {
+		return end
+	}
+	return most
+}
+
+// Add adds the groups of another plan, so many times over.
+func (p *Plan) Add(part Plan, times int) {
+	for _, g := range part.Groups {
+		p.Groups = append(p.Groups, Group{At: slices.Repeat(g.At, times), Rep: g.Rep})
+	}
+	p.Bits += part.Bits + (times-1)*part.Records*price.Record/2
+	p.Records += times * part.Records
 }
 
 // Survey is like Arrange, but for a caller that wants just the price and the
@@ -112,7 +140,10 @@ func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
 		if found == nil {
 			break
 		}
-		lattices, rows = append(lattices, found...), rest
+		few := 16*len(rest) > 15*len(rows)
+		if lattices, rows = append(lattices, found...), rest; few && a.effort < 3 {
+			break
+		}
 	}
 	plan.Bits, plan.Records = a.priceLattices(lattices, 0), len(lattices)
 	for i, l := range lattices {
@@ -164,26 +195,32 @@ func (a *Arranger) bestLattices(rows []geom.Point) (lattices []lattice, rest []g
 	}
 	var best cover
 	var bestLeast int64
-	bestBits := a.priceRest(cover{points: rows}, 0)
+	var columns []geom.Point
 	if a.effort > quick {
-		columns := slices.Clone(rows)
+		columns = slices.Clone(rows)
 		a.sorter.Columns(columns)
-		bestBits = min(bestBits, a.priceRest(cover{points: columns}, 0))
-		defer func() { a.sorter.Rows(rest) }()
-		best.points = columns
 	}
-	for _, c := range a.covers(rows, best.points) {
-		taken, lastBits := len(rows)+1, 0
+	listed := sync.OnceValue(func() int {
+		bits := a.priceRest(cover{points: rows}, 0)
+		if columns != nil {
+			bits = min(bits, a.priceRest(cover{points: columns}, 0))
+		}
+		return bits
+	})
+	bestBits := math.MaxInt
+	for _, c := range a.covers(rows, columns) {
+		taken, lastBits := 2*len(rows), 0
 		for _, least := range thresholds {
 			n := c.taken(least)
 			if n == 0 {
 				break
 			}
-			if n == taken || least < leastLattice && a.types.HasList(reptype.List) && n < len(rows) {
+			// A threshold that leaves much the same points as the last is not worth a price.
+			if taken-n <= (len(rows)-taken)/32 || least < leastLattice && a.types.HasList(reptype.List) && n < len(rows) {
 				continue
 			}
 			bits := a.priceLattices(c.lattices, least) + a.priceRest(c, least)
-			if bits < bestBits {
+			if bits < min(bestBits, listed()) {
 				best, bestLeast, bestBits = c, least, bits
 			}
 			if lastBits > 0 && bits > lastBits+lastBits/8 {
@@ -195,7 +232,9 @@ func (a *Arranger) bestLattices(rows []geom.Point) (lattices []lattice, rest []g
 	if bestLeast == 0 {
 		return nil, rows
 	}
-	return slices.DeleteFunc(best.lattices, func(l lattice) bool { return l.n*l.m < bestLeast }), best.appendRest(nil, bestLeast)
+	rest = best.appendRest(make([]geom.Point, 0, len(rows)-best.taken(bestLeast)), bestLeast)
+	a.sorter.Rows(rest)
+	return slices.DeleteFunc(best.lattices, func(l lattice) bool { return l.n*l.m < bestLeast }), rest
 }
 
 func (a *Arranger) covers(rows, columns []geom.Point) []cover {

@@ -39,6 +39,8 @@ type group struct {
 	stale int
 	// largest is the size of the largest lattice that could be folded then.
 	largest int64
+	// rough says that the price is a quick one.
+	rough bool
 	// fresh says that items have joined since the group was last an anchor.
 	fresh bool
 	// claimed counts the items that the pattern on trial has taken.
@@ -107,7 +109,7 @@ func (m *miner) changedGroups(fold int64) (changed []*group) {
 	for _, s := range m.spaces {
 		s.index = index{}
 		for _, g := range s.groups {
-			if g.live < len(g.spots) || g.added != nil || g.unfolded(fold) {
+			if g.live < len(g.spots) || g.added != nil || g.unfolded(fold) || g.rough && g.live > 0 && !m.pass.rough {
 				changed = append(changed, g)
 			}
 		}
@@ -133,12 +135,17 @@ func (p *pricer) plan(spots []spot, options arrange.Options) arrange.Plan {
 	if len(spots) == 1 {
 		return arrange.Plan{Bits: price.Record, Records: 1}
 	}
-	first := pointOf(spots[0])
-	p.points = slices.Grow(p.points[:0], len(spots))
-	for _, s := range spots {
-		p.points = append(p.points, halve(pointOf(s).Sub(first)))
+	var plan arrange.Plan
+	for first := pointOf(spots[0]); len(spots) > 0; {
+		end := arrange.Band(len(spots), func(i int) int64 { return pointOf(spots[i]).Y })
+		p.points = slices.Grow(p.points[:0], end)
+		for _, s := range spots[:end] {
+			p.points = append(p.points, halve(pointOf(s).Sub(first)))
+		}
+		plan.Add(p.arranger.Survey(p.points, options), 1)
+		spots = spots[end:]
 	}
-	return p.arranger.Survey(p.points, options)
+	return plan
 }
 
 func halve(p geom.Point) geom.Point { return geom.Pt(p.X>>1, p.Y>>1) }
@@ -157,7 +164,7 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Gro
 	}
 	// A price that a few items more or less cannot have changed is not asked anew.
 	g.stale += len(g.spots) - g.live
-	similar := g.added == nil && 8*g.stale < g.live && !g.unfolded(fold)
+	similar := g.added == nil && 8*g.stale < g.live && !g.unfolded(fold) && !g.rough
 	if similar {
 		g.steps = g.cost(g.live) - g.fixed
 	}
@@ -169,13 +176,17 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Gro
 	if !slices.IsSorted(spots) {
 		p.sorter.Keys(spots)
 	}
-	k, plan := m.kindOf(g.class), p.plan(spots, m.arranging)
+	arranging := m.arranging
+	if g.rough = m.pass.rough && len(spots) > tune("roughfrom", 256); g.rough {
+		arranging.Effort = 1
+	}
+	k, plan := m.kindOf(g.class), p.plan(spots, arranging)
 	foldable := !k.pinned && (k.array == nil || !m.options.KeepHierarchy)
 	if fold > 0 && foldable {
 		if lattices = g.fold(plan.Groups, fold); g.live == 0 {
 			return lattices
 		} else if lattices != nil {
-			plan = p.plan(g.spots, m.arranging)
+			plan = p.plan(g.spots, arranging)
 		}
 	}
 	g.largest = 0

@@ -54,6 +54,7 @@ func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pat
 	for _, p := range schedule(options) {
 		m.run(p)
 	}
+	m.pass = pass{}
 	m.settle(0)
 	m.debug(pass{})
 	patterns := m.emit(m.spaces[:len(cells)])
@@ -92,6 +93,8 @@ type pass struct {
 	neighbours int
 	// corners is the fewest that an anchor must have.
 	corners int
+	// rough prices large groups quickly, which will do for large gains.
+	rough bool
 	// fresh takes only anchors that have gained items since they were last one.
 	fresh bool
 	// pinned seeks patterns that are only shifted and never become cells. They

@@ -160,7 +160,7 @@ func (m *miner) gain(t *trial) int {
 		// What is left of a regular group is no harder to state than what was taken.
 		saved -= min(max(g.cost(g.live-g.claimed)-g.cost(g.live), 0), lists*g.claimed/copies)
 	}
-	return saved*tune("trust", 100)/100 - lists - m.definition(t, records, copies)
+	return saved*tune("trust", 90)/100 - lists - m.definition(t, records, copies)
 }
 
 // definition prices a pattern apart from its lists, which take so many records

@@ -28,13 +28,14 @@ func tune(name string, v int) int {
 func schedule(o Options) (ps []pass) {
 	s := os.Getenv("S")
 	if s == "" {
-		s = "1024,64,5,0 24,24,0,0 24,24,0,2 24,16,0,2 0,16,0,1"
+		s = "1024,64,5,3 24,24,0,0 24,24,0,2 24,16,0,2 0,16,0,1"
 	}
 	for _, f := range strings.Fields(s) {
 		var p pass
 		var pin int
 		fmt.Sscanf(f, "%d,%d,%d,%d", &p.fold, &p.neighbours, &p.corners, &pin)
 		p.fresh = pin == 2
+		p.rough = pin == 3
 		p.pinned = pin == 1 || o.KeepHierarchy
 		ps = append(ps, p)
 	}

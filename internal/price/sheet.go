@@ -2,6 +2,7 @@ package price
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/deflate"
 	"github.com/oasispipe/oasispipe/internal/reptype"
@@ -9,15 +10,19 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// A long list is priced by sampleCount stretches of sampleSteps each.
+// A long list is priced by sampleCount stretches of so many steps each.
 const (
 	sampleCount = 4
-	sampleSteps = 6000
+	fineSteps   = 6000
+	roughSteps  = 750
 )
 
 // A Sheet prices the records of one shape by spelling them out, and estimating
 // how they deflate. The zero value is empty.
 type Sheet struct {
+	// Rough takes shorter samples of long lists.
+	Rough bool
+
 	code    []byte
 	sampled int // the bits of the steps that are not in code
 	records int
@@ -27,7 +32,7 @@ type Sheet struct {
 }
 
 // Reset empties the sheet and keeps its buffer.
-func (s *Sheet) Reset() { *s = Sheet{code: s.code[:0]} }
+func (s *Sheet) Reset() { *s = Sheet{Rough: s.Rough, code: s.code[:0]} }
 
 // Records returns the number of records on the sheet.
 func (s *Sheet) Records() int { return s.records }
@@ -105,12 +110,16 @@ func (s *Sheet) list(at geom.Point, points []geom.Point) {
 	s.start(at, 4)
 	s.counts = [2]int64{}
 	grid := max(reptype.Grid(points), 1)
-	box := geom.Bounds(points)
-	straight := box.Min.X == box.Max.X || box.Min.Y == box.Max.Y
+	straight := !slices.ContainsFunc(points, func(p geom.Point) bool { return p.X != points[0].X }) ||
+		!slices.ContainsFunc(points, func(p geom.Point) bool { return p.Y != points[0].Y })
 	s.code = append(s.code, byte(reptype.ListOnGrid))
 	s.put(uint64(len(points) - 2))
 	if grid > 1 {
 		s.put(uint64(grid))
+	}
+	sampleSteps := fineSteps
+	if s.Rough {
+		sampleSteps = roughSteps
 	}
 	if len(points) <= 2*sampleCount*sampleSteps {
 		s.steps(points, grid, straight)

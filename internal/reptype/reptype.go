@@ -128,10 +128,17 @@ func ofList(offsets []geom.Point) Type {
 // or 0 if they coincide.
 func Grid(points []geom.Point) int64 {
 	var grid int64
-	for _, p := range points {
-		if p = p.Sub(points[0]); grid != 1 {
-			grid = GCD(GCD(grid, p.X), p.Y)
+	var last geom.Point
+	for i := 1; i < len(points) && grid != 1; i++ {
+		// Steps repeat or are 0 so often that it pays to spare them the division.
+		step := points[i].Sub(points[i-1])
+		if step.X != last.X && step.X != 0 {
+			grid = GCD(grid, step.X)
 		}
+		if step.Y != last.Y && step.Y != 0 {
+			grid = GCD(grid, step.Y)
+		}
+		last = step
 	}
 	return grid
 }

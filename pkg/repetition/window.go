@@ -41,6 +41,9 @@ type part struct {
 
 func newStage(dst layout.Sink, options Options) *stage {
 	capacity := memory.Window(options.Memory, bytesPerPosition, defaultWindow)
+	if options.Effort == 1 {
+		capacity = (capacity + 1) / 2 // so that more of the work is done while the input is still read
+	}
 	return &stage{dst: dst, options: options, capacity: capacity, names: map[string]bool{}}
 }
 
