@@ -122,7 +122,7 @@ func (e *emitter) worthACell(k *kind, body, uses []use) bool {
 			case b.rep != nil || e.kindOf(b.class).array != nil:
 				inline += first + price.Repetition(b.rep) + (len(b.spots)*len(u.spots)-1)*price.Record/2
 			case len(u.spots) < leastShared && u.rep == nil:
-				inline += first*tune("small", 100)/100 + (len(b.spots)*len(u.spots)-1)*price.Record/2
+				inline += first + (len(b.spots)*len(u.spots)-1)*price.Record/2
 			default:
 				inline += first + (len(b.spots)*u.records-1)*price.Record
 			}

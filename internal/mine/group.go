@@ -59,16 +59,12 @@ func (s *space) group(of class) *group {
 	return g
 }
 
-// growth is how many 256ths of a bit each step of a list gains when the list
-// loses half its points. An ideal code would gain one bit.
-var growth = int64(tune("growth", 320))
-
 // cost estimates the price of the group if n of its items are left.
-func (g *group) cost(n int) int {
+func (m *miner) cost(g *group, n int) int {
 	if n == 0 {
 		return 0
 	}
-	thinning := (price.Log2(int64(len(g.spots))) - price.Log2(int64(n))) * growth
+	thinning := (price.Log2(int64(len(g.spots))) - price.Log2(int64(n))) * m.options.Strategy.growth
 	return g.fixed + g.steps*(n-1)/max(len(g.spots)-1, 1) + int(int64(n-1)*thinning>>16)
 }
 
@@ -123,6 +119,9 @@ func (g *group) unfolded(fold int64) bool {
 	return fold > 0 && g.largest >= fold
 }
 
+// roughFrom is the size above which a rough pass prices a group quickly.
+const roughFrom = 256
+
 // A pricer is the scratch memory for pricing positions.
 type pricer struct {
 	arranger arrange.Arranger
@@ -166,7 +165,7 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Gro
 	g.stale += len(g.spots) - g.live
 	similar := g.added == nil && 8*g.stale < g.live && !g.unfolded(fold) && !g.rough
 	if similar {
-		g.steps = g.cost(g.live) - g.fixed
+		g.steps = m.cost(g, g.live) - g.fixed
 	}
 	g.spots, g.added, g.live, g.fresh = spots, nil, len(spots), g.fresh || g.added != nil
 	if len(spots) == 0 || similar {
@@ -177,7 +176,7 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []arrange.Gro
 		p.sorter.Keys(spots)
 	}
 	arranging := m.arranging
-	if g.rough = m.pass.rough && len(spots) > tune("roughfrom", 256); g.rough {
+	if g.rough = m.pass.rough && len(spots) > roughFrom; g.rough {
 		arranging.Effort = 1
 	}
 	k, plan := m.kindOf(g.class), p.plan(spots, arranging)

@@ -10,12 +10,12 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// LeastFolded is the size from which a lattice of the input stays one item.
-const LeastFolded = 24
+// leastFolded is the size from which a lattice of the input stays one item.
+const leastFolded = 24
 
 // Weight returns how many items an element makes.
 func Weight(e *layout.Element) int64 {
-	if e.Rep != nil && e.Rep.Offsets == nil && e.Rep.Count() >= LeastFolded {
+	if e.Rep != nil && e.Rep.Offsets == nil && e.Rep.Count() >= leastFolded {
 		return int64(len(e.At))
 	}
 	return e.Count()
@@ -58,7 +58,7 @@ func curveShare(cells [][]*layout.Element) int {
 		}
 		together += price.Outlines(curves...)
 	}
-	return min(together<<8/alone, 256) * tune("curve", 100) / 100
+	return min(together<<8/alone, 256)
 }
 
 // middle returns a point among the elements, from which most are within reach.

@@ -51,12 +51,12 @@ func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pat
 		arranging: arrange.Options{Types: options.Types},
 	}
 	m.load(cells)
-	for _, p := range schedule(options) {
+	for _, p := range options.Strategy.passes {
+		p.pinned = p.pinned || options.KeepHierarchy
 		m.run(p)
 	}
 	m.pass = pass{}
 	m.settle(0)
-	m.debug(pass{})
 	patterns := m.emit(m.spaces[:len(cells)])
 	out := make([][]*layout.Element, len(cells))
 	for i := range out {
@@ -77,7 +77,6 @@ type miner struct {
 	items  int
 	taken  bitset
 	work   int
-	gained int
 
 	// The rest is scratch memory.
 	pricer pricer
@@ -85,22 +84,16 @@ type miner struct {
 	claims []int32
 }
 
-// A pass says how to search.
-type pass struct {
-	// fold is the size from which lattices become arrays first, or 0.
-	fold int64
-	// neighbours is how many items around an anchor are looked at first.
-	neighbours int
-	// corners is the fewest that an anchor must have.
-	corners int
-	// rough prices large groups quickly, which will do for large gains.
-	rough bool
-	// fresh takes only anchors that have gained items since they were last one.
-	fresh bool
-	// pinned seeks patterns that are only shifted and never become cells. They
-	// may hold texts.
-	pinned bool
-}
+const (
+	// A pass stops after this much work, about one look-up each, for each item
+	// and besides.
+	workPerItem = 300
+	workBesides = 30e6
+	// roundSize anchors are surveyed at a time. It must not follow the number of cores.
+	roundSize = 16
+	// leastGain in bits makes up for the estimates that happen to be too high.
+	leastGain = 24
+)
 
 func (m *miner) run(p pass) {
 	m.pass = p
@@ -110,11 +103,10 @@ func (m *miner) run(p pass) {
 		return
 	}
 	m.buildIndexes()
-	m.work, m.gained = 0, 0
-	for budget := tune("budget", 300)*m.items + 30e6; len(anchors) > 0 && m.work < budget; {
+	m.work = 0
+	for budget := workPerItem*m.items + workBesides; len(anchors) > 0 && m.work < budget; {
 		anchors = m.round(anchors)
 	}
-	m.debug(p)
 }
 
 // round surveys the first anchors on all cores, and tries what they propose in
@@ -124,7 +116,7 @@ func (m *miner) round(anchors []*anchor) []*anchor {
 		members    []member
 		live, work int
 	}
-	proposals := make([]proposal, min(len(anchors), tune("round", 16)))
+	proposals := make([]proposal, min(len(anchors), roundSize))
 	m.scouts.Each(len(proposals), func(s *scout, i int) {
 		if p := &proposals[i]; anchors[i].live() >= 2 {
 			s.miner, s.work, s.search.taken, s.search.visited = m, 0, m.taken, 0
@@ -234,7 +226,7 @@ func (m *miner) attempt(a *anchor, members []member) bool {
 			t = m.try(a, members)
 		}
 	}
-	if t.gain <= tune("margin", 0) {
+	if t.gain <= leastGain {
 		m.undo(t)
 		return false
 	}

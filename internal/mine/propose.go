@@ -8,8 +8,12 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
-// maxBundles bounds the masks among which propose chooses.
-const maxBundles = 40
+const (
+	// maxBundles bounds the masks among which propose chooses.
+	maxBundles = 40
+	// widestView is the number of neighbours from which a view is not widened.
+	widestView = 1024
+)
 
 // A bundle is the neighbours that have one mask.
 type bundle struct {
@@ -22,16 +26,18 @@ type bundle struct {
 
 // A choice weighs sets of samples by what a pattern of their common neighbours would save.
 type choice struct {
-	bundles        []bundle
-	live, samples  int
+	bundles       []bundle
+	live, samples int
+	// least is the fewest samples that make a pattern, and initial its price without members.
 	least, initial int
+	growth         int64
 }
 
 // survey is propose, with a wider view for as long as the pattern grows with it.
 func (m *scout) survey(a *anchor) []member {
 	k := m.pass.neighbours
 	members := m.propose(a, k)
-	for len(members) > k/tune("fill", 4) && k < tune("maxk", 1024) {
+	for len(members) > k/4 && k < widestView {
 		k *= 4
 		wider := m.propose(a, k)
 		if len(wider) <= len(members) {
@@ -47,9 +53,9 @@ func (m *scout) survey(a *anchor) []member {
 func (m *scout) propose(a *anchor, k int) []member {
 	live := a.live()
 	samples := m.pickSamples(a, live, k)
-	c := choice{live: live, samples: len(samples), least: 2, initial: price.Cell}
+	c := choice{live: live, samples: len(samples), least: 2, initial: price.Cell, growth: m.options.Strategy.growth}
 	if live > len(samples) {
-		c.least = tune("least", 3)
+		c.least = 3 // Two samples of many agree by chance.
 	}
 	if a.frames == nil {
 		c.initial = price.Record
@@ -133,7 +139,7 @@ func (c *choice) gain(chosen *mask) int {
 		}
 	}
 	share := func(n int) int64 { return int64(n) * (price.Log2(int64(c.live)) - price.Log2(int64(n))) }
-	return saved - c.initial - int((share(copies)+share(c.live-copies))*growth>>16)
+	return saved - c.initial - int((share(copies)+share(c.live-copies))*c.growth>>16)
 }
 
 // ownShare returns the members that lie nearer to the anchor than to any other

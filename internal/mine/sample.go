@@ -95,7 +95,7 @@ type neighbour struct {
 
 // pickSamples spreads the samples over the anchor's items.
 func (m *scout) pickSamples(a *anchor, live, k int) []copyOf {
-	n := min(live, maxSamples, max(tune("sk", 4096)/k, 16)) // A wide view is for large patterns, which show in few samples.
+	n := min(live, maxSamples, max(4096/k, 16)) // A wide view is for large patterns, which show in few samples.
 	samples, rank := m.samples[:0], 0
 	next := func() int {
 		// Each sample lies somewhere in its share, so that no period can hide.
@@ -214,7 +214,7 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 			back := a.orient(samples[s.sample].group).Inverse()
 			n := m.neighbour(member{m.turn(s.group.class, back), back.Apply(s.at)})
 			n.mask[0] |= 1 << s.sample
-			n.weight, n.seen = n.weight+s.group.weight(live), n.seen+1
+			n.weight, n.seen = n.weight+m.weight(s.group, live), n.seen+1
 		}
 	}
 	for _, s := range sightings {
@@ -270,9 +270,9 @@ func (m *scout) addFrames(a *anchor) {
 
 // weight estimates what taking one item saves, in sixteenths of a bit, if up to
 // n of the group's go.
-func (g *group) weight(n int) int {
+func (m *miner) weight(g *group, n int) int {
 	if g.live <= 4*n {
 		return 16 * (g.fixed + g.steps) / len(g.spots)
 	}
-	return 16*g.steps/len(g.spots) - int(growth)*23/256 // 16 over ln 2
+	return 16*g.steps/len(g.spots) - int(m.options.Strategy.growth)*23/256 // 23 is 16 over ln 2.
 }

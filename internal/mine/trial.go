@@ -142,7 +142,7 @@ func (m *miner) release(items []int32) {
 func (m *miner) gain(t *trial) int {
 	saved, copies := 0, 0
 	for _, g := range t.groups {
-		saved += max(g.cost(g.live)-g.cost(g.live-g.claimed), 0)
+		saved += max(m.cost(g, g.live)-m.cost(g, g.live-g.claimed), 0)
 	}
 	for _, o := range t.occurrences {
 		copies += len(o.spots)
@@ -158,9 +158,10 @@ func (m *miner) gain(t *trial) int {
 	}
 	for _, g := range t.groups {
 		// What is left of a regular group is no harder to state than what was taken.
-		saved -= min(max(g.cost(g.live-g.claimed)-g.cost(g.live), 0), lists*g.claimed/copies)
+		saved -= min(max(m.cost(g, g.live-g.claimed)-m.cost(g, g.live), 0), lists*g.claimed/copies)
 	}
-	return saved*tune("trust", 90)/100 - lists - m.definition(t, records, copies)
+	// A tenth is held back, since other patterns could have saved some of it too.
+	return saved*9/10 - lists - m.definition(t, records, copies)
 }
 
 // definition prices a pattern apart from its lists, which take so many records
@@ -211,5 +212,4 @@ func (m *miner) keep(t *trial) {
 		g := o.space.group(m.turn(t.class, o.orient))
 		g.added = append(g.added, o.spots...)
 	}
-	m.gained += t.gain
 }

@@ -2,7 +2,6 @@ package pattern
 
 import (
 	"math"
-	"os"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/mine"
@@ -35,7 +34,7 @@ func (m *mining) search(cells [][]*layout.Element, weight int64) result {
 	}
 	strategies := mine.Thorough
 	if m.options.Effort != 3 {
-		if strategies = []mine.Strategy{mine.Standard}; weight > measuredWeight || os.Getenv("NOM") != "" {
+		if strategies = []mine.Strategy{mine.Standard}; weight > measuredWeight {
 			return with(mine.Standard, cells)
 		}
 	}
