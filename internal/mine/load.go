@@ -104,6 +104,8 @@ func (m *miner) add(s *space, e *layout.Element) bool {
 		return false
 	case folded && (pinned || !m.arranging.Types.States(e.Rep)):
 		return false
+	case folded && min(e.Rep.N, e.Rep.M) == 1:
+		return false // Inside a pattern, repenc could not stack it on its neighbours.
 	}
 	of, centre := m.shapeClass(&e.Shape, pinned), box.Min.Add(box.Max).Sub(s.zero)
 	offsets := e.Rep
