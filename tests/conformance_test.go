@@ -143,8 +143,6 @@ func TestCaseFiles(t *testing.T) {
 				if got := rectangleAreas(sh, out); got != row["shapes_flat"]+" "+area {
 					t.Errorf("%s: shapes and area %s", out, got)
 				}
-			case name == "coincident-copies.oas" && bytes.Equal(sh.read(out), []byte(sh.run(`cat "$1"`, in).stdout)):
-				// The input was the smallest, and KLayout drops the copies of its zero steps.
 			case area != "-":
 				questions.ask(row["shapes_flat"]+" "+area, "count", sh.path(out), "all")
 			}

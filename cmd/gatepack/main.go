@@ -109,7 +109,7 @@ func makePlan(r *cli.Run) (*floorplan.Plan, error) {
 		return nil, input.Named(first.Name, err)
 	}
 	r.Status("packing")
-	// A gate such as "dffs1 4 2" also looks like the start of CIF.
+	// A gate such as "dsp1;4;2" also looks like the start of CIF.
 	isList := gatefile.StartsList(string(head)) || !first.IsLayout()
 	switch {
 	case !isList:

@@ -107,8 +107,7 @@ func (r *Raw) Size() int64 { return max(r.counter.total, r.counter.done.Load()) 
 // reading at any offset. It spools a pipe or a compressed file.
 func (r *Raw) Seekable() (*io.SectionReader, error) {
 	if r.plain == nil {
-		file := spool.New(memory.Budget(r.options.Memory) / 512)
-		r.closers = append(r.closers, file)
+		file := r.newSpool()
 		if _, err := r.WriteTo(file); err != nil {
 			return nil, err
 		}
@@ -116,6 +115,13 @@ func (r *Raw) Seekable() (*io.SectionReader, error) {
 		r.Reset(io.NewSectionReader(file, 0, file.Size()))
 	}
 	return r.plain, nil
+}
+
+// newSpool returns a spool that is closed with the input.
+func (r *Raw) newSpool() *spool.File {
+	file := spool.New(memory.Budget(r.options.Memory) / 512)
+	r.closers = append(r.closers, file)
+	return file
 }
 
 // Close frees the input.

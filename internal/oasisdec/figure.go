@@ -3,6 +3,7 @@ package oasisdec
 import (
 	"math"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -132,13 +133,13 @@ func (p *parser) readTail(info byte, at *geom.Point) {
 }
 
 // reserved has the bits of each record's info byte that must be 0.
-var reserved = [idCBlock]byte{idText: 0x80, idPolygon: 0xC0, idCircle: 0xC0, idXGeometry: 0xE0}
+var reserved = [oasisid.CBlock]byte{oasisid.Text: 0x80, oasisid.Polygon: 0xC0, oasisid.Circle: 0xC0, oasisid.XGeometry: 0xE0}
 
 // readFigure reads an element's record after its ID.
 func (p *parser) readFigure() {
 	p.figure, p.at, p.points = figure{}, geom.Point{}, nil
 	f := &p.figure
-	if p.id == idXElement {
+	if p.id == oasisid.XElement {
 		f.kind, f.attribute, f.name.text = layout.VendorElement, p.uint(), p.readString(layout.BString)
 		return
 	}
@@ -147,32 +148,32 @@ func (p *parser) readFigure() {
 		p.log.Note("a reserved bit of the info byte is set")
 	}
 	switch p.id {
-	case idPlacement, idPlacementFree:
+	case oasisid.Placement, oasisid.PlacementFree:
 		p.readPlacement(info)
 		return
-	case idText:
+	case oasisid.Text:
 		p.readText(info)
 		return
-	case idXGeometry:
+	case oasisid.XGeometry:
 		f.kind, f.attribute = layout.VendorGeometry, p.uint()
 	}
 	switch p.readLayer(info); p.id {
-	case idRectangle:
+	case oasisid.Rectangle:
 		p.readRectangle(info)
-	case idPolygon:
+	case oasisid.Polygon:
 		p.readPolygon(info)
-	case idPath:
+	case oasisid.Path:
 		p.readPath(info)
-	case idTrapezoid, idTrapezoidA, idTrapezoidB:
+	case oasisid.Trapezoid, oasisid.TrapezoidA, oasisid.TrapezoidB:
 		p.readTrapezoid(info)
-	case idCTrapezoid:
+	case oasisid.CTrapezoid:
 		p.readCTrapezoid(info)
-	case idCircle:
+	case oasisid.Circle:
 		if p.present(info&0x20, hasRadius, "circle-radius") {
 			p.radius = p.length()
 		}
 		f.kind, f.size.X = layout.Circle, p.radius
-	case idXGeometry:
+	case oasisid.XGeometry:
 		f.name.text = p.readString(layout.BString)
 	}
 	p.readTail(info, &p.geometry)
@@ -183,7 +184,7 @@ func (p *parser) readPlacement(info byte) {
 		p.cell = p.readRef(info&0x40 != 0, cellNames)
 	}
 	mirror, degrees, mag := info&1 != 0, 90*float64(info>>1&3), 1.0
-	if p.id == idPlacementFree {
+	if p.id == oasisid.PlacementFree {
 		if degrees = 0; info&4 != 0 {
 			mag = p.real()
 		}
@@ -196,7 +197,7 @@ func (p *parser) readPlacement(info byte) {
 		p.fault("magnification %v is not a positive number", mag)
 	case math.IsNaN(degrees) || math.IsInf(degrees, 0):
 		p.fault("angle %v is not a number", degrees)
-	case p.id == idPlacement:
+	case p.id == oasisid.Placement:
 		p.figure.transform.Orient = geom.Orient(info>>1&3 | info&1<<2)
 	default:
 		p.figure.transform = geom.NewTransform(mirror, degrees, mag)
@@ -281,10 +282,10 @@ func (p *parser) readTrapezoid(info byte) {
 	p.readWidth(info)
 	p.readHeight(info)
 	var a, b int64
-	if p.id != idTrapezoidB {
+	if p.id != oasisid.TrapezoidB {
 		a = p.signedLength()
 	}
-	if p.id != idTrapezoidA {
+	if p.id != oasisid.TrapezoidA {
 		b = p.signedLength()
 	}
 	p.setCorners(trapezoid(info&bitHigh != 0, p.extent.X, p.extent.Y, a, b))

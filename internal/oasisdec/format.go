@@ -1,43 +1,14 @@
 package oasisdec
 
-import "github.com/oasispipe/oasispipe/pkg/layout"
+import (
+	"github.com/oasispipe/oasispipe/internal/oasisid"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
 
 // Magic starts every file.
 const Magic = "%SEMI-OASIS\r\n"
 
 const endSize = 256
-
-// The record IDs. A name record's next ID is the same with an explicit number.
-const (
-	idPad           = 0
-	idStart         = 1
-	idEnd           = 2
-	idCellName      = 3
-	idLayerName     = 11
-	idLayerNameText = 12
-	idCell          = 13
-	idCellNamed     = 14
-	idXYAbsolute    = 15
-	idXYRelative    = 16
-	idPlacement     = 17
-	idPlacementFree = 18
-	idText          = 19
-	idRectangle     = 20
-	idPolygon       = 21
-	idPath          = 22
-	idTrapezoid     = 23
-	idTrapezoidA    = 24
-	idTrapezoidB    = 25
-	idCTrapezoid    = 26
-	idCircle        = 27
-	idProperty      = 28
-	idPropertyAgain = 29
-	idXName         = 30
-	idXNameNumbered = 31
-	idXElement      = 32
-	idXGeometry     = 33
-	idCBlock        = 34
-)
 
 var recordNames = [...]string{
 	"PAD", "START", "END", "CELLNAME", "CELLNAME", "TEXTSTRING", "TEXTSTRING", "PROPNAME", "PROPNAME", "PROPSTRING",
@@ -50,11 +21,11 @@ var recordNames = [...]string{
 func RecordName(id uint64) string { return recordNames[id] }
 
 func isFigure(id uint64) bool {
-	return idPlacement <= id && id <= idCircle || id == idXElement || id == idXGeometry
+	return oasisid.Placement <= id && id <= oasisid.Circle || id == oasisid.XElement || id == oasisid.XGeometry
 }
 
 func isName(id uint64) bool {
-	return idCellName <= id && id <= idLayerNameText || id == idXName || id == idXNameNumbered
+	return oasisid.CellName <= id && id <= oasisid.LayerNameText || id == oasisid.XName || id == oasisid.XNameNumbered
 }
 
 // A table is a kind of name record. The order is that of the table offsets.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -19,14 +20,14 @@ type nameRecord struct {
 
 func (p *parser) readName() {
 	n := &p.name
-	*n = nameRecord{table: table((p.id - idCellName) / 2)}
+	*n = nameRecord{table: table((p.id - oasisid.CellName) / 2)}
 	switch p.id {
-	case idLayerName, idLayerNameText:
-		n.text, n.forTexts = p.readString(layout.NString), p.id == idLayerNameText
+	case oasisid.LayerName, oasisid.LayerNameText:
+		n.text, n.forTexts = p.readString(layout.NString), p.id == oasisid.LayerNameText
 		n.numbers, n.types = p.interval(), p.interval()
 		return
-	case idXName, idXNameNumbered:
-		n.table, n.numbered, n.attribute = vendorNames, p.id == idXNameNumbered, p.uint()
+	case oasisid.XName, oasisid.XNameNumbered:
+		n.table, n.numbered, n.attribute = vendorNames, p.id == oasisid.XNameNumbered, p.uint()
 	default:
 		n.numbered = p.id%2 == 0
 	}
@@ -88,7 +89,7 @@ type indexer struct {
 func (x *indexer) buildIndex() error {
 	x.first, x.owner = true, &x.index.fileProps
 	x.index.frame = x.readStart()
-	for x.err == nil && x.id != idEnd {
+	for x.err == nil && x.id != oasisid.End {
 		if x.next(); x.err == nil {
 			x.take()
 		}
@@ -108,7 +109,7 @@ func (x *indexer) take() {
 	case isFigure(id):
 		x.owner, x.pending = nil, nil
 		x.countReuse()
-	case id == idProperty || id == idPropertyAgain:
+	case id == oasisid.Property || id == oasisid.PropertyAgain:
 		if x.pending != nil {
 			index.names = append(index.names, *x.pending)
 			x.owner, x.pending = &index.names[len(index.names)-1].props, nil
@@ -116,13 +117,13 @@ func (x *indexer) take() {
 		if x.previous.kind = 0; x.owner != nil {
 			*x.owner = append(*x.owner, x.property)
 		}
-	case id == idCell || id == idCellNamed:
+	case id == oasisid.Cell || id == oasisid.CellNamed:
 		index.cells = append(index.cells, owner{nameRecord: nameRecord{ref: x.name.ref}, offset: x.offset})
 		if x.cellName = x.name.text; x.name.numbered {
 			x.cellName, _ = index.strings[cellNames].get(x.name.number)
 		}
 		fallthrough
-	case (id == idXYAbsolute || id == idXYRelative) && x.inCell:
+	case (id == oasisid.XYAbsolute || id == oasisid.XYRelative) && x.inCell:
 		x.owner, x.pending = &index.cells[len(index.cells)-1].props, nil
 	case isName(id):
 		x.addName()

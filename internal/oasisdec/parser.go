@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/conform"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -76,32 +77,32 @@ func (p *parser) next() {
 	}
 	p.kept, p.mark = p.kept[:0], p.pos
 	switch p.id = p.uint(); {
-	case p.err != nil || p.id == idPad:
+	case p.err != nil || p.id == oasisid.Pad:
 	case isFigure(p.id):
 		p.owned = 0
 		p.needCell()
 		p.readFigure()
-	case p.id == idProperty || p.id == idPropertyAgain:
+	case p.id == oasisid.Property || p.id == oasisid.PropertyAgain:
 		p.readProperty()
-	case p.id == idXYAbsolute || p.id == idXYRelative:
+	case p.id == oasisid.XYAbsolute || p.id == oasisid.XYRelative:
 		p.needCell()
-		p.relative = p.id == idXYRelative
-	case p.id == idCell || p.id == idCellNamed:
+		p.relative = p.id == oasisid.XYRelative
+	case p.id == oasisid.Cell || p.id == oasisid.CellNamed:
 		p.reset()
 		if p.inBlock {
 			p.log.Tolerate("a CELL record stands within a CBLOCK", "it is read all the same")
 		}
-		p.inCell, p.name.ref = true, p.readRef(p.id == idCell, cellNames)
+		p.inCell, p.name.ref = true, p.readRef(p.id == oasisid.Cell, cellNames)
 	case isName(p.id):
 		p.reset()
 		p.readName()
-	case p.id == idCBlock:
+	case p.id == oasisid.CBlock:
 		p.readBlockHead()
-	case p.id == idEnd && !p.inBlock:
+	case p.id == oasisid.End && !p.inBlock:
 		p.reset()
-	case p.id == idEnd:
+	case p.id == oasisid.End:
 		p.failf("the END record stands within a CBLOCK")
-	case p.id == idStart:
+	case p.id == oasisid.Start:
 		p.failf("a second START record")
 	default:
 		p.failf("record type %d is unknown", p.id)
@@ -173,7 +174,7 @@ func (p *parser) readStart() (f frame) {
 		p.failf("this is not OASIS; it starts with %q", head)
 		return f
 	}
-	if p.offset = p.position(); p.uint() != idStart {
+	if p.offset = p.position(); p.uint() != oasisid.Start {
 		p.failf("the first record is not START")
 	}
 	if version := p.readString(layout.AString); version != "1.0" {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -54,7 +55,7 @@ func ownedError(err error) error {
 
 func (p *parser) readProperty() {
 	prop := &p.property
-	if prop.offset = p.offset; p.id == idPropertyAgain {
+	if prop.offset = p.offset; p.id == oasisid.PropertyAgain {
 		if p.use(hasPropertyName, "last-property-name"); p.set&hasPropertyName != 0 {
 			p.use(hasValues, "last-value-list")
 		}

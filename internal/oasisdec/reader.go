@@ -15,6 +15,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/batch"
 	"github.com/oasispipe/oasispipe/internal/conform"
 	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -119,7 +120,7 @@ func (r *Reader) start() {
 		return
 	}
 	r.readStart()
-	r.id = idStart
+	r.id = oasisid.Start
 	r.trace()
 	r.rules.after = r.offset
 	header := &layout.Header{Unit: grid.Snap(r.index.unit), Origin: layout.OASIS}
@@ -181,26 +182,26 @@ func (r *Reader) step() {
 		return
 	}
 	switch id := r.id; {
-	case id == idPad:
+	case id == oasisid.Pad:
 		r.trace()
 		return
-	case id == idCBlock:
+	case id == oasisid.CBlock:
 		r.trace()
 		r.reportProgress()
 		return
-	case id == idProperty || id == idPropertyAgain:
+	case id == oasisid.Property || id == oasisid.PropertyAgain:
 		r.takeProperty()
 	case isFigure(id):
 		r.settle()
 		r.hold()
-	case id == idXYAbsolute || id == idXYRelative:
+	case id == oasisid.XYAbsolute || id == oasisid.XYRelative:
 		r.afterMode = r.afterMode || r.holding
 		r.settle()
 	default:
 		r.endCell()
 	}
 	r.rules.after = r.offset
-	r.rules.inRun = r.rules.inRun && (isName(r.id) || r.id == idProperty || r.id == idPropertyAgain)
+	r.rules.inRun = r.rules.inRun && (isName(r.id) || r.id == oasisid.Property || r.id == oasisid.PropertyAgain)
 	r.trace()
 }
 
@@ -226,7 +227,7 @@ func (r *Reader) endCell() {
 	r.endRun()
 	r.flush()
 	switch r.afterMode = false; {
-	case r.id == idEnd:
+	case r.id == oasisid.End:
 		r.readEnd(&r.index.frame, r.log.Checking())
 		r.checkTables()
 		r.done = io.EOF
@@ -256,7 +257,7 @@ func (r *Reader) trace() {
 		return
 	}
 	span := Span{ID: r.id, Offset: r.offset, Cell: r.cellName, RepType: -1}
-	if r.id == idCBlock {
+	if r.id == oasisid.CBlock {
 		span.Bytes, span.Inflated = r.block.end-r.block.offset, r.block.size
 	} else {
 		r.kept = append(r.kept, r.buf[r.mark:r.pos]...)

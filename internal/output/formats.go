@@ -12,8 +12,12 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
+	"github.com/oasispipe/oasispipe/pkg/cif"
+	"github.com/oasispipe/oasispipe/pkg/gdsii"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/oasis"
 	"github.com/oasispipe/oasispipe/pkg/stream"
+	"github.com/oasispipe/oasispipe/pkg/token"
 )
 
 // A Writer is a layout.Sink whose Close marks the layout as whole.
@@ -24,7 +28,7 @@ type Writer interface {
 
 // Options adjust a Writer. The zero value writes a stream.
 type Options struct {
-	// Format is "oas", "gds", "cif" or "stream".
+	// Format is "oas", "gds", "cif", "ptk" or "stream".
 	Format string
 	// Compression is the ending ".gz", ".zst" or ".xz", or empty.
 	Compression  string
@@ -44,10 +48,23 @@ type format struct {
 	open  func(io.Writer, Options) Writer
 }
 
-var formats = []format{{
-	names: []string{"stream", "ops"},
-	open:  func(w io.Writer, _ Options) Writer { return stream.NewWriter(w) },
-}}
+// formats start with the one that the zero Options choose.
+var formats = []format{
+	{[]string{"stream", "ops"}, func(w io.Writer, _ Options) Writer { return stream.NewWriter(w) }},
+	{[]string{"oas", "oasis"}, func(w io.Writer, o Options) Writer {
+		return oasis.NewWriter(w, oasis.WriterOptions{
+			NoCBlocks: o.NoCBlocks, LegalStrings: o.LegalStrings, Prefix: o.Prefix,
+			Effort: o.Effort, Warnings: o.Warnings, Limits: o.Limits,
+		})
+	}},
+	{[]string{"gds", "gds2", "gdsii"}, func(w io.Writer, o Options) Writer {
+		return gdsii.NewWriter(w, gdsii.WriterOptions{Prefix: o.Prefix, Limits: o.Limits, Warnings: o.Warnings})
+	}},
+	{[]string{"cif"}, func(w io.Writer, o Options) Writer {
+		return cif.NewWriter(w, cif.WriterOptions{Prefix: o.Prefix, Memory: o.Memory, Limits: o.Limits, Warnings: o.Warnings})
+	}},
+	{[]string{"ptk"}, func(w io.Writer, _ Options) Writer { return token.NewWriter(w) }},
+}
 
 func find(name string) (format, bool) {
 	i := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.names, strings.ToLower(name)) })
@@ -76,7 +93,7 @@ func NewWriter(w io.Writer, options Options) (Writer, error) {
 	if options.Format == "" {
 		f = formats[0]
 	} else if !ok {
-		return nil, fmt.Errorf("unknown format %q; the formats are oas, gds, cif and stream", options.Format)
+		return nil, fmt.Errorf("unknown format %q; the formats are oas, gds, cif, ptk and stream", options.Format)
 	}
 	if options.Compression == "" {
 		return f.open(w, options), nil
