@@ -9,23 +9,23 @@ import (
 	"github.com/oasispipe/oasispipe/internal/canvas"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/fillrules"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/heatmap"
 	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/plaintext"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func main() {
-	var flags []cli.Flag
+	var settings []cli.Flag
 	for _, s := range fillrules.Settings {
 		switch {
 		case s.Switch:
-			flags = append(flags, cli.Bool(s.Name, s.Usage))
+			settings = append(settings, cli.Bool(s.Name, s.Usage))
 		case s.List:
-			flags = append(flags, cli.Strings(s.Name, s.Usage))
+			settings = append(settings, cli.Strings(s.Name, s.Usage))
 		default:
-			flags = append(flags, cli.String(s.Name, s.Usage, ""))
+			settings = append(settings, cli.String(s.Name, s.Usage, ""))
 		}
 	}
 	cli.Main(cli.Command{
@@ -41,12 +41,12 @@ with the output still complete.`,
 			"oasisread chip.gds | fillgen --layer 10/0 --fill-layer 10/22 --size 1 --pitch 1.5 --keep-out 0.5 --max | oasiswrite -o full.oas",
 			"fillgen chip.gds --check --layer 8/0 --window 20 --heatmap density.png",
 		},
-		Flags: append(flags,
+		Flags: append(settings,
 			cli.Path("rules", "read the rules for several layers from `FILE`; flags override it"),
 			cli.String("cell", "fill the cell `NAME`, where there are several top cells", ""),
 			cli.Bool("check", "only measure; the layout is passed on only if -o is given"),
 			cli.Path("heatmap", "draw the densities before and after to `FILE` (.png or .svg)"),
-			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag()),
+			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()),
 		Run: run,
 	})
 }
@@ -96,19 +96,19 @@ func run(r *cli.Run) error {
 
 // readRules returns the settings of each rule: those of the file, under the flags.
 func readRules(r *cli.Run) ([]fillrules.Values, error) {
-	flags := fillrules.Values{}
+	given := fillrules.Values{}
 	for _, s := range fillrules.Settings {
 		if r.IsSet(s.Name) && s.List {
-			flags[s.Name] = fillrules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
+			given[s.Name] = fillrules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
 		} else if r.IsSet(s.Name) {
-			flags[s.Name] = fillrules.Value{Text: r.String(s.Name)}
+			given[s.Name] = fillrules.Value{Text: r.String(s.Name)}
 		}
 	}
 	switch path, in := r.String("rules"), r.Args().First(); {
 	case path == "" && !r.IsSet("layer"):
 		return nil, errors.New("name the layer to fill with --layer, or give --rules; see fillgen --help")
 	case path == "":
-		return []fillrules.Values{flags}, nil
+		return []fillrules.Values{given}, nil
 	case r.IsSet("layer"):
 		return nil, errors.New("--layer cannot go with --rules, which names its own layers")
 	case path == "-" && (in == "" || in == "-"):
@@ -118,12 +118,12 @@ func readRules(r *cli.Run) ([]fillrules.Values, error) {
 	if err != nil {
 		return nil, err
 	}
-	rules, err := plaintext.Parse(raw, fillrules.Parse)
+	rules, err := input.Parse(raw, fillrules.Parse)
 	if err = errors.Join(err, raw.Close()); err != nil {
 		return nil, err
 	}
 	for _, values := range rules {
-		maps.Copy(values, flags)
+		maps.Copy(values, given)
 	}
 	return rules, nil
 }

@@ -17,7 +17,7 @@ import (
 func readGates(r *cli.Run, in *input.Raw) (gates []gatefile.Gate, rules gatefile.Rules, err error) {
 	rules.Rotate = r.Bool("rotate")
 	if rules.Spacing, rules.MaxWidth, rules.MaxHeight, err = lengths(r, plaintext.ParseDecimal); err == nil {
-		gates, err = plaintext.Parse(in, gatefile.ParseGates)
+		gates, err = input.Parse(in, gatefile.ParseGates)
 	}
 	return gates, rules, err
 }
@@ -62,7 +62,7 @@ func checkGates(r *cli.Run) (*floorplan.Plan, error) {
 	if in, err = r.OpenRaw(r.Args().Get(1)); err != nil {
 		return nil, err
 	}
-	packing, err := plaintext.Parse(in, gatefile.ParsePacking)
+	packing, err := input.Parse(in, gatefile.ParsePacking)
 	if err != nil {
 		return nil, err
 	}

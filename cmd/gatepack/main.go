@@ -7,6 +7,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/canvas"
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/floorplan"
 	"github.com/oasispipe/oasispipe/internal/gatefile"
 	"github.com/oasispipe/oasispipe/internal/input"
@@ -37,9 +38,9 @@ Given layouts, it joins them and places their top cells in a new one.`,
 			cli.String("max-width", "make the box no wider than `LENGTH`", ""),
 			cli.String("max-height", "make the box no higher than `LENGTH`", ""),
 			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
-			cli.Path("plot", "draw the packing to `FILE`, which ends in .svg or .png"),
+			cli.Path("plot", "draw the packing to `FILE` (.png or .svg)"),
 			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
-			cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
+			flags.KeepContext(),
 		},
 		Run: run,
 	})

@@ -28,7 +28,7 @@ method lz78 finds frequent phrases among the rectangles that rectmap made.`,
 		Flags: slices.Concat(
 			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag(), flags.KeepHierarchy()},
 			flags.Lzpat(),
-			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag()},
+			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag(), flags.KeepContext()},
 		),
 		Run: run,
 	})

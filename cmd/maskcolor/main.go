@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/input"
 	"github.com/oasispipe/oasispipe/internal/tricolor"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor"
@@ -17,7 +18,7 @@ func main() {
 	cli.Main(cli.Command{
 		Name:    "maskcolor",
 		Summary: "split polygons among three masks and e-beam",
-		Args:    "DMIN IN OUT | --layer LAYER --dmin MICRONS [FILE]",
+		Args:    "DMIN IN OUT | --layer LIST --dmin MICRONS [FILE]",
 		MaxArgs: 3,
 		About: `Gives each polygon mask A, B or C, or E for e-beam, with the fewest E, so that
 no two on one of A, B and C are nearer than DMIN microns.
@@ -35,8 +36,8 @@ and adds the masks to the top cells as four datatypes.`,
 			cli.Choice("metric", "how to measure", "euclidean", "square"),
 			cli.Int("states", "keep up to `N` colourings of one cut", tricolor.DefaultStates, 1, tricolor.MaxStates),
 			cli.Bool("check", "check that OUT is IN with valid masks; exit 1 if not"),
-			cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
-			cli.String("layer", "colour `LAYER` of a layout, such as 8/0", ""),
+			flags.KeepContext(),
+			cli.String("layer", "in a layout, colour the layers in `LIST`, such as 8/0", ""),
 			cli.String("datatypes", "write A, B, C and E to the four datatypes in `LIST`", "101,102,103,104"),
 			cli.Bool("replace", "drop the shapes that those datatypes already hold"),
 			cli.String("cell", "colour the cell `NAME`, not each top cell", ""),
@@ -52,6 +53,8 @@ func readJob(r *cli.Run) (job, error) {
 	args := r.Args().Slice()
 	if r.IsSet("dmin") {
 		args = append([]string{r.String("dmin")}, args...)
+	} else if r.IsSet("layer") && len(args) < 2 {
+		return job{}, errors.New("give the minimum distance in microns, such as --dmin 0.3")
 	} else if len(args) < 2 {
 		return job{}, fmt.Errorf("the minimum distance or the input is missing; usage: %s", r.App.UsageText)
 	}

@@ -50,7 +50,7 @@ func check(r *cli.Run, j job, in *input.Raw, square bool) error {
 	if err != nil {
 		return err
 	}
-	before, err := plaintext.Parse(in, rowfile.Parse)
+	before, err := input.Parse(in, rowfile.Parse)
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func check(r *cli.Run, j job, in *input.Raw, square bool) error {
 	if err != nil {
 		return err
 	}
-	after, err := plaintext.Parse(out, rowfile.Parse)
+	after, err := input.Parse(out, rowfile.Parse)
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ The flags on shots may be given here or to rectmap, with the same result.`,
 			"oasisread --flatten chip.gds | monotone --merge | rectmap | oasiswrite -o mask.oas",
 			"monotone --cut scan --axis y chip.gds | oasiswrite -o pieces.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag()}, flags.Monotone(), flags.Shots()),
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()}, flags.Monotone(), flags.Shots()),
 		Run:   run,
 	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/canvas"
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/plot"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -33,7 +34,7 @@ lzpat's patterns or repenc's repetitions.`,
 			"lzpat chip.gds | oasisplot --color pattern -o patterns.png",
 		},
 		Flags: []cli.Flag{
-			cli.Path("output", "write to `FILE`, whose name ends in .png or .svg", "o"),
+			cli.Path("output", "draw to `FILE` (.png or .svg)", "o"),
 			cli.CellFlag(),
 			cli.LayersFlag(),
 			cli.String("window", "only the part `X0,Y0,X1,Y1`, in microns", ""),
@@ -41,7 +42,7 @@ lzpat's patterns or repenc's repetitions.`,
 			cli.String("sliver", fmt.Sprintf("with --color shot, mark shots narrower than `MICRONS` (default: %g)", defaultSliver), ""),
 			cli.Bool("texts", "write the texts too, where there is room"),
 			cli.Int("size", "`PIXELS` along the longer side", plot.DefaultPixels, 64, 8000),
-			cli.MemoryFlag(),
+			cli.MemoryFlag(), flags.KeepContext(),
 		},
 		Run: run,
 	})

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/stat"
 	"github.com/oasispipe/oasispipe/internal/textform"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -36,7 +37,7 @@ must keep the first and the last line, which start with "oasispipe".`,
 			cli.Bool("tee", "pass the stream on; all else goes to -o or standard error"),
 			cli.Int("top", "list the `N` largest cells, or all for 0", 10, 0, math.MaxInt32),
 			cli.Bool("no-bytes", "only count, which is faster"),
-			cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
+			flags.KeepContext(),
 			cli.MemoryFlag(),
 		},
 		Run: run,

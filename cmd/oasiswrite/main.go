@@ -32,7 +32,7 @@ other layouts are joined by cell name, and unequal cells of one name are renamed
 		},
 		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, flags.Write(), []cli.Flag{
 			cli.Bool("keep-hierarchy", "make no cells for the repeated shapes of GDSII output"),
-			cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
+			flags.KeepContext(),
 		}),
 		Run: run,
 	})

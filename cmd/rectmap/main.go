@@ -26,7 +26,7 @@ The flags on shots may be given here or to monotone, with the same result.`,
 			"monotone chip.gds | rectmap --bits 16 | lzpat --method lz78 | oasiswrite -o mask.oas",
 			"monotone --merge chip.gds | rectmap --sliver 0.1 --l-shapes --report shots.json | oasiswrite -o mask.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag()}, flags.Rectmap(), flags.Shots()),
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()}, flags.Rectmap(), flags.Shots()),
 		Run:   run,
 	})
 }

@@ -26,7 +26,7 @@ by compressed bytes. The input's repetitions stay where they are cheaper.`,
 		Flags: slices.Concat(
 			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find repetitions", "priced", "esbg", "rsbg"), cli.EffortFlag(), flags.KeepHierarchy()},
 			flags.Repenc(),
-			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag()},
+			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag(), flags.KeepContext()},
 		),
 		Run: run,
 	})

@@ -41,17 +41,17 @@ var Settings = []Setting{
 		b.Avoid, err = layout.ParseLayers(v)
 		return err
 	}},
-	{Name: "size", List: true, Usage: "use squares with sides of `UM[,UM...]`, largest first", read: (*builder).sizes},
-	{Name: "pitch", List: true, Usage: "put them on a grid of `UM`, one for all sizes or one for each", read: func(b *builder, v string) error {
+	{Name: "size", List: true, Usage: "use squares with sides of `MICRONS`; a list goes largest first", read: (*builder).sizes},
+	{Name: "pitch", List: true, Usage: "put them on a grid of `MICRONS`, one for all sizes or one for each", read: func(b *builder, v string) error {
 		b.hasPitch = true
 		return b.perSize(v, func(s *fill.Square, length int64) { s.Pitch = length })
 	}},
-	{Name: "stagger", List: true, Usage: "shift each row by `UM` more than the one below, for all sizes or for each", read: func(b *builder, v string) error {
+	{Name: "stagger", List: true, Usage: "shift each row by `MICRONS` more than the one below, for all sizes or for each", read: func(b *builder, v string) error {
 		return b.perSize(v, func(s *fill.Square, length int64) { s.Stagger = length })
 	}},
-	{Name: "keep-out", Usage: "stay `UM` away from the design (default: 0)", read: func(b *builder, v string) error { return b.length(v, &b.KeepOut) }},
+	{Name: "keep-out", Usage: "stay `MICRONS` away from the design (default: 0)", read: func(b *builder, v string) error { return b.length(v, &b.KeepOut) }},
 	{Name: "area", Usage: "fill and measure in `X0,Y0,X1,Y1` (default: the box around the cell's shapes)", read: (*builder).area},
-	{Name: "window", Usage: "measure density in windows with sides of `UM`", read: func(b *builder, v string) error { return b.length(v, &b.Window) }},
+	{Name: "window", Usage: "measure density in windows with sides of `MICRONS`", read: func(b *builder, v string) error { return b.length(v, &b.Window) }},
 	{Name: "dissection", Usage: "cut a window into `R` by R tiles, and step it by one (default: 4)", read: func(b *builder, v string) (err error) {
 		if b.Dissection, err = strconv.ParseInt(v, 10, 64); err != nil || b.Dissection < 1 || b.Dissection > mostDissection {
 			return fmt.Errorf("%.40q is not a whole number from 1 to %d", v, mostDissection)

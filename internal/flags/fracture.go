@@ -15,10 +15,10 @@ func Shots() []cli.Flag {
 	return []cli.Flag{
 		cli.Bool("merge", "first join the overlapping and abutting shapes of each layer in a cell"),
 		cli.Choice("axis", "the direction in which the scan line moves", "x", "y"),
-		cli.String("sliver", "avoid shots narrower than `W` microns", ""),
+		cli.String("sliver", "avoid shots narrower than `MICRONS`", ""),
 		cli.Int("shots-per-sliver", "pay up to `N` more shots for one sliver fewer", 0, 0, 1000),
-		cli.String("max-shot", "cut shots with a side over `S` microns evenly", ""),
-		cli.String("cd", "avoid and count cuts along features up to `W` microns wide", ""),
+		cli.String("max-shot", "cut shots with a side over `MICRONS` evenly", ""),
+		cli.String("cd", "avoid and count cuts along features up to `MICRONS` wide", ""),
 		cli.Bool("l-shapes", "pair rectangles into L-shaped shots"),
 		cli.Bool("snap", "round other angles, circles and paths off the grid, to make shots of them"),
 	}

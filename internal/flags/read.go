@@ -5,7 +5,14 @@ package flags
 import (
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/pkg/filter"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
+
+// KeepContext returns the flag that cli.Run.InputOptions reads. A command that
+// opens layouts with those options needs it, since their warning names it.
+func KeepContext() cli.Flag {
+	return cli.Bool("keep-context", "keep KLayout's "+layout.ContextCell+" cell")
+}
 
 // Read returns the flags that choose what to take from a layout.
 func Read() []cli.Flag {
@@ -15,7 +22,7 @@ func Read() []cli.Flag {
 		cli.LayersFlag(),
 		cli.Bool("drop-texts", "leave out texts"),
 		cli.Bool("drop-properties", "leave out all properties"),
-		cli.Bool("keep-context", "keep KLayout's $$$CONTEXT_INFO$$$ cell"),
+		KeepContext(),
 	}
 }
 

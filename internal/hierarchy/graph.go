@@ -141,7 +141,7 @@ func (g *Graph) Tops() []*Node {
 }
 
 // Top returns the cell of that name, or the only top cell if name is empty.
-// Its errors list the top cells.
+// Its errors list cells of a similar name, or else the top cells.
 func (g *Graph) Top(name string) (*Node, error) {
 	if node := g.nodes[name]; name != "" && node != nil && node.Cell != nil {
 		return node, nil
@@ -151,11 +151,22 @@ func (g *Graph) Top(name string) (*Node, error) {
 	case len(tops) == 0:
 		return nil, errors.New("the layout has no cells")
 	case name != "":
+		if similar := g.similar(name); len(similar) > 0 && !slices.Equal(similar, tops) {
+			return nil, fmt.Errorf("there is no cell %q; similar names: %s", name, listNames(similar))
+		}
 		return nil, fmt.Errorf("there is no cell %q; top cells: %s", name, listNames(tops))
 	case len(tops) > 1:
 		return nil, fmt.Errorf("there are %d top cells; choose one with --cell: %s", len(tops), listNames(tops))
 	}
 	return tops[0], nil
+}
+
+// similar returns the cells whose names hold name, in any letter case.
+func (g *Graph) similar(name string) []*Node {
+	name = strings.ToLower(name)
+	return slices.DeleteFunc(slices.Clone(g.defined), func(node *Node) bool {
+		return node.Dissolves() || !strings.Contains(strings.ToLower(node.Name), name)
+	})
 }
 
 // Below returns the set of the roots and all that they place at any depth.

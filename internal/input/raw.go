@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"golang.org/x/term"
 
@@ -115,6 +116,18 @@ func (r *Raw) Seekable() (*io.SectionReader, error) {
 		r.Reset(io.NewSectionReader(file, 0, file.Size()))
 	}
 	return r.plain, nil
+}
+
+// Parse reads all of a small text and hands it to a parser. Errors get the input's name.
+func Parse[Content any](in *Raw, parse func(text string) (Content, error)) (content Content, err error) {
+	var text strings.Builder
+	if _, err = in.WriteTo(&text); err == nil {
+		content, err = parse(text.String())
+	}
+	if err != nil {
+		err = Named(in.Name, err)
+	}
+	return content, err
 }
 
 // newSpool returns a spool that is closed with the input.

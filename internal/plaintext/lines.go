@@ -7,23 +7,10 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/input"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const byteOrderMark = "\ufeff"
-
-// Parse reads all of an input and hands it to a parser. Errors get the input's name.
-func Parse[File any](in *input.Raw, parse func(text string) (File, error)) (file File, err error) {
-	var text strings.Builder
-	if _, err = in.WriteTo(&text); err == nil {
-		file, err = parse(text.String())
-	}
-	if err != nil {
-		err = input.Named(in.Name, err)
-	}
-	return file, err
-}
 
 // A Line is a line with something on it.
 type Line struct {

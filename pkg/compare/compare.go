@@ -43,8 +43,8 @@ type Options struct {
 	Limits layout.Limits
 }
 
-// MaxTolerance is the largest Tolerance.
-const MaxTolerance = 1 << 40
+// maxTolerance is the largest Tolerance.
+const maxTolerance = 1 << 40
 
 // A Report is the result of a comparison. It calls the first layout A and the
 // second B. Lengths are in database units.
@@ -144,8 +144,8 @@ func (o Options) check() error {
 		least, most = min(least, tolerance), max(most, tolerance)
 	}
 	switch {
-	case least < 0 || most > MaxTolerance:
-		return fmt.Errorf("a tolerance is not between 0 and %d", int64(MaxTolerance))
+	case least < 0 || most > maxTolerance:
+		return fmt.Errorf("a tolerance is not between 0 and %d", int64(maxTolerance))
 	case o.MaxDifferences < 0:
 		return errors.New("the number of differences to list is negative")
 	case !o.Area && (most > 0 || o.Output != nil):

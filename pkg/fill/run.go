@@ -86,7 +86,7 @@ func (c *chip) prepare() (err error) {
 		return fmt.Errorf("this is shard %d of %d, and fill must see all shapes; join the shards first", shard.Index, shard.Count)
 	}
 	if c.top, err = c.Top(c.Cell); err != nil {
-		return err
+		return &layout.InputError{Offset: -1, Err: err}
 	}
 	below := hierarchy.Below(c.top)
 	for _, cell := range c.External() {
