@@ -1,6 +1,7 @@
 package fracture
 
 import (
+	"fmt"
 	"maps"
 	"math/big"
 	"slices"
@@ -13,15 +14,14 @@ import (
 // A Report has the figures of a stage. A cell counts once, however often it is placed.
 type Report struct {
 	// Unit is the number of database units in a micron.
-	Unit   float64       `json:"unit"`
+	Unit   float64       `json:"units_per_micron"`
 	Total  Counts        `json:"total"`
 	Layers []LayerReport `json:"layers"`
 }
 
 // A LayerReport has the figures of one layer.
 type LayerReport struct {
-	Layer    uint64 `json:"layer"`
-	Datatype uint64 `json:"datatype"`
+	Layer string `json:"layer"` // such as "8/0"
 	Counts
 }
 
@@ -70,8 +70,9 @@ type Counts struct {
 // RoundedLayers returns the layers whose Rounded is set.
 func (r Report) RoundedLayers() (layers []layout.Layer) {
 	for _, l := range r.Layers {
-		if l.Rounded {
-			layers = append(layers, layout.Layer{Number: l.Layer, Type: l.Datatype})
+		var layer layout.Layer
+		if _, err := fmt.Sscanf(l.Layer, "%d/%d", &layer.Number, &layer.Type); err == nil && l.Rounded {
+			layers = append(layers, layer)
 		}
 	}
 	return layers
@@ -154,7 +155,7 @@ func (s *stage) report() Report {
 	var total ledger
 	for _, layer := range s.layers() {
 		total.addLedger(s.ledgers[layer], 1)
-		r.Layers = append(r.Layers, LayerReport{layer.Number, layer.Type, s.ledgers[layer].close()})
+		r.Layers = append(r.Layers, LayerReport{layer.String(), s.ledgers[layer].close()})
 	}
 	r.Total = total.close()
 	return r
