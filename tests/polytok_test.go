@@ -44,6 +44,11 @@ func TestPolytokLayouts(t *testing.T) {
 	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("back.gds"))
 }
 
+func TestPolytokRefusesTheNameOfAnotherFormat(t *testing.T) {
+	t.Parallel()
+	withSample(t).expect(2, "add -d to decode", "polytok chip.gds -o chip.ptk; polytok chip.ptk -o back.gds")
+}
+
 func TestPolytokCorpusComesBack(t *testing.T) {
 	testkit.Long(t)
 	for _, row := range testkit.Table(t, "corpus/MANIFEST.tsv") {

@@ -72,7 +72,7 @@ func run(r *cli.Run) error {
 	}
 	verdict := map[string]string{"shapes": "verified: same shapes", "area": "verified: same area", "no": "not verified"}[report.Verified]
 	if report.Copied {
-		verdict = "the input is already smaller than what we make of it, so it was copied"
+		verdict = "the input is already smaller than the result, so it was copied"
 	}
 	r.Summarize("%s: %d bytes -> %s: %d bytes (ratio %.2f); %s",
 		src.Name, report.InputBytes, dst.Name, report.OutputBytes, float64(report.InputBytes)/float64(report.OutputBytes), verdict)

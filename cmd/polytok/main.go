@@ -4,10 +4,13 @@ package main
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/flags"
 	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/output"
 	"github.com/oasispipe/oasispipe/pkg/cif"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/token"
@@ -32,7 +35,7 @@ list, and a layout as the stream or in the format that the output's name ends in
 			cli.Bool("decode", "turn tokens of either form back", "d"),
 			cli.Bool("text", "write the readable notation; a layout becomes CIF with its polygons in it"),
 			cli.Bool("sort", "reorder each cell's shapes, for a smaller file"),
-			cli.Bool("keep-context", "keep the cell "+layout.ContextCell),
+			flags.KeepContext(),
 		},
 		Run: run,
 	})
@@ -41,6 +44,10 @@ list, and a layout as the stream or in the format that the output's name ends in
 func run(r *cli.Run) error {
 	if r.Bool("decode") && r.Bool("sort") {
 		return errors.New("--sort is for encoding; leave it out with -d")
+	}
+	// Other commands take the format from the name, so a user expects that here too.
+	if format, _ := output.ByName(r.String("output")); format != "" && format != "ptk" && !r.Bool("decode") && !r.Bool("text") {
+		return fmt.Errorf("packed tokens would go to %s; end the name in .ptk, or add -d to decode", r.String("output"))
 	}
 	raw, err := r.OpenRaw(r.Args().First())
 	if err != nil {

@@ -113,7 +113,7 @@ func (s *stage) survey(used map[*hierarchy.Node]bool) error {
 			return nil
 		})
 		if err != nil {
-			return &layout.InputError{Offset: -1, Err: err}
+			return err
 		}
 	}
 	if len(s.numbers) == 0 {
