@@ -109,3 +109,10 @@ func TestBenchReportsVerifiedRows(t *testing.T) {
 	sh.expect(0, "zstd (Go library)", `PATH= "$(command -v oasisbench)" --only zstd,klayout chip.gds`)
 	sh.expect(2, "missing.gds: no such file", "oasisbench missing.gds")
 }
+
+func TestShrinkExplainsMistakesInItsArguments(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.expect(2, "name the output with -o", "oasisshrink in.gds out.oas")
+	sh.expect(2, "there is no flag --layer;", "oasisshrink in.gds --layer 8/0")
+}

@@ -140,6 +140,9 @@ func (c Command) app() *urfave.App {
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*urfave.Context, error) {},
 		OnUsageError: func(_ *urfave.Context, err error, _ bool) error {
+			if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok && len(name) > 1 {
+				err = fmt.Errorf("there is no flag --%s", name)
+			}
 			return fmt.Errorf("%w; see %s --help", err, c.Name)
 		},
 		Action: func(ctx *urfave.Context) error {
@@ -147,12 +150,18 @@ func (c Command) app() *urfave.App {
 				return err
 			}
 			if n := ctx.NArg(); n < c.MinArgs || n > c.MaxArgs {
-				return fmt.Errorf("got %d arguments; usage: %s", n, ctx.App.UsageText)
+				hint := ""
+				if n == c.MaxArgs+1 && !ctx.IsSet("output") && slices.ContainsFunc(c.Flags, isOutput) {
+					hint = "; name the output with -o"
+				}
+				return fmt.Errorf("got %d arguments; usage: %s%s", n, ctx.App.UsageText, hint)
 			}
 			return run(ctx, c.Run)
 		},
 	}
 }
+
+func isOutput(flag Flag) bool { return flag.Names()[0] == "output" }
 
 // flagsFirst moves flags before the other arguments, where urfave/cli wants them.
 func flagsFirst(args []string, flags []Flag) []string {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -53,17 +54,28 @@ func (r *rounder) point(p geom.Point) geom.Point {
 
 func (r *rounder) length(n int64) int64 { return r.round(0, float64(n)*r.transform.Scale()) }
 
+// turnsEnds reports whether s is a square-ended path of no length that the frame
+// turns. Such a path always runs along x, so only its outline can follow.
+func (r *rounder) turnsEnds(s *layout.Shape) bool {
+	if s.Kind != layout.Path || s.Round || geom.Bounds(s.Points) != (geom.Box{}) {
+		return false
+	}
+	turned, _ := s.Oriented(r.transform.Orient)
+	return r.transform.Angle != 0 || turned.Kind != layout.Path
+}
+
 // shape returns s at a position of the frame's cell, as the top cell sees it.
 func (r *rounder) shape(s layout.Shape, at geom.Point) (layout.Shape, geom.Point) {
 	points := s.Points
-	if s.Kind == layout.Rect {
-		points = []geom.Point{{}, {X: s.Size.X}, s.Size, {Y: s.Size.Y}}
+	if s.Kind == layout.Rect || r.turnsEnds(&s) {
+		points, _ = outline.Of(&s)
+		s.Kind = layout.Polygon
 	}
 	mapped := make([]geom.Point, len(points))
 	for i, p := range points {
 		mapped[i] = r.point(at.Add(p))
 	}
-	if s.Kind == layout.Rect || s.Kind == layout.Polygon {
+	if s.Kind == layout.Polygon {
 		polygon, at := layout.NewPolygon(s.Layer, mapped)
 		polygon.Props = s.Props
 		return polygon, at

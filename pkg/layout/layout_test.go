@@ -17,6 +17,10 @@ func TestPathOfNoLengthKeepsItsAreaWhenTurned(t *testing.T) {
 	if got, _ := path.Oriented(geom.Mirror); got.Kind != Path {
 		t.Errorf("mirrored, it is a %v", got.Kind)
 	}
+	path.Width = 9
+	if got, shift := path.Oriented(1); got.Size != geom.Pt(10, 32) || shift != geom.Pt(-5, -2) {
+		t.Errorf("with an odd width, got %+v at %v", got, shift)
+	}
 }
 
 func TestValidateSeesEveryWayToOverflow(t *testing.T) {

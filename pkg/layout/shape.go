@@ -102,7 +102,8 @@ func (s *Shape) Oriented(o geom.Orient) (Shape, geom.Point) {
 		return t, shift
 	}
 	if s.Kind == Path && !s.Round && geom.Bounds(s.Points) == (geom.Box{}) {
-		area := geom.Bounds([]geom.Point{{X: -s.Begin, Y: -s.Width / 2}, {X: s.End, Y: s.Width / 2}})
+		half := (s.Width + 1) / 2 // as in the path's outline
+		area := geom.Bounds([]geom.Point{{X: -s.Begin, Y: -half}, {X: s.End, Y: half}})
 		if box := o.ApplyBox(area); box != area {
 			return Shape{Kind: Rect, Layer: s.Layer, Size: box.Size(), Props: s.Props}, box.Min
 		}
