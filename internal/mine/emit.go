@@ -45,10 +45,7 @@ func (m *miner) emit(cells []*space) []Pattern {
 			e.add(u)
 		}
 	}
-	// Of two kinds with equal leaves, only the older can hold the newer.
-	order := slices.Clone(m.kinds)
-	slices.SortStableFunc(order, func(a, b *kind) int { return cmp.Compare(b.leaves, a.leaves) })
-	for _, k := range order {
+	for _, k := range m.topDown() {
 		uses := gatherSmall(e.uses[k.id])
 		if e.uses[k.id] = nil; k.shape != nil {
 			e.writeShapes(k, uses)
@@ -63,6 +60,37 @@ func (m *miner) emit(cells []*space) []Pattern {
 		patterns = append(patterns, cell.finish(m.options.Name))
 	}
 	return patterns
+}
+
+// topDown returns the kinds, largest first, each after all that hold it. Size
+// alone will not do: a body may have become a single array or pattern.
+func (m *miner) topDown() (order []*kind) {
+	holders := make([][]*kind, len(m.kinds))
+	for _, k := range m.kinds {
+		if k.array != nil {
+			holders[k.array.of>>3] = append(holders[k.array.of>>3], k)
+		} else if k.body != nil {
+			for _, g := range k.body.groups {
+				holders[g.class>>3] = append(holders[g.class>>3], k)
+			}
+		}
+	}
+	placed := make([]bool, len(m.kinds))
+	var place func(*kind)
+	place = func(k *kind) {
+		if placed[k.id] {
+			return
+		}
+		placed[k.id] = true
+		for _, holder := range holders[k.id] {
+			place(holder)
+		}
+		order = append(order, k)
+	}
+	for _, k := range slices.SortedStableFunc(slices.Values(m.kinds), func(a, b *kind) int { return cmp.Compare(b.leaves, a.leaves) }) {
+		place(k)
+	}
+	return order
 }
 
 func (e *emitter) add(u use) { e.uses[u.class>>3] = append(e.uses[u.class>>3], u) }

@@ -13,6 +13,9 @@ import (
 // leastFolded is the size from which a lattice of the input stays one item.
 const leastFolded = 24
 
+// mostFolded bounds the lattices that become items, so that no count of leaves overflows.
+const mostFolded = 1 << 32
+
 // Weight returns how many items an element makes.
 func Weight(e *layout.Element) int64 {
 	if e.Rep != nil && e.Rep.Offsets == nil && e.Rep.Count() >= leastFolded {
@@ -102,7 +105,7 @@ func (m *miner) add(s *space, e *layout.Element) bool {
 		return false // These do not turn exactly.
 	case max(reach.Max.X, reach.Max.Y, -reach.Min.X, -reach.Min.Y) > maxSpot/4:
 		return false
-	case folded && (pinned || !m.arranging.Types.States(e.Rep)):
+	case folded && (pinned || e.Rep.Count() > mostFolded || !m.arranging.Types.States(e.Rep)):
 		return false
 	case folded && min(e.Rep.N, e.Rep.M) == 1:
 		return false // Inside a pattern, repenc could not stack it on its neighbours.

@@ -67,7 +67,14 @@ func (m *mining) run(stored *store.Layout) error {
 	}
 	capacity := int64(memory.Window(m.options.Memory, bytesPerItem, defaultTile))
 	for _, cell := range stored.Cells() {
-		if err := m.addCell(cell, capacity); err != nil {
+		var err error
+		if cell.Name == layout.ContextCell {
+			// It must stay the first cell, and a pattern that only it placed would be a top cell.
+			err = stored.WriteCell(layout.SinkFunc(m.pass), cell)
+		} else {
+			err = m.addCell(cell, capacity)
+		}
+		if err != nil {
 			return err
 		}
 	}

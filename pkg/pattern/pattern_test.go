@@ -9,6 +9,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/sample"
 	"github.com/oasispipe/oasispipe/internal/testkit"
+	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -114,5 +115,36 @@ func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
 	}
 	if report.Mined.CopiesOut*2 > report.Mined.CopiesIn {
 		t.Errorf("the sample's cells were not found: %+v", report.Mined)
+	}
+}
+
+func TestGroupsOfMoreShapesThanFit64BitsAreKept(t *testing.T) {
+	in, random := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}, testkit.Rand(1)
+	for range 40 {
+		at := []geom.Point{{X: random.Int64N(1e6), Y: random.Int64N(1e6)}}
+		for layer := range uint64(300) {
+			in = append(in, &layout.Element{
+				Shape: layout.Shape{Kind: layout.Rect, Layer: layout.Layer{Number: layer}, Size: geom.Pt(1, 1)}, At: at,
+				Rep: &layout.Repetition{N: 2e8, M: 2e8, A: geom.Pt(1, 0), B: geom.Pt(0, 1)},
+			})
+		}
+	}
+	out, _ := apply(t, in, Options{})
+	if report, err := compare.Layouts(in.Source(), out.Source(), compare.Options{MaxDifferences: 1}); err != nil || !report.Equal {
+		t.Error(report.Differences, err)
+	}
+}
+
+func TestContextCellStaysFirstAndWhole(t *testing.T) {
+	in, random := pipe.Buffer{&layout.Header{Unit: 1000}}, testkit.Rand(1)
+	for _, name := range []string{layout.ContextCell, "top"} {
+		in = append(in, &layout.Cell{Name: name})
+		for o := range geom.Orient(8) {
+			in = append(in, group(o, geom.Pt(random.Int64N(1e6), random.Int64N(1e6)))...)
+		}
+	}
+	out, report := apply(t, in, Options{})
+	if head := 2 + 8*12; report.Mined.Patterns == 0 || len(out) < head || !reflect.DeepEqual(out[1:head], in[1:head]) {
+		t.Errorf("got %+v and\n%s", report.Mined, testkit.Sketch(out))
 	}
 }
