@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/internal/outline"
+	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -21,6 +21,8 @@ type job struct {
 	borrowed map[*layout.Element]bool
 	// unfold says that the folded elements are worth unfolding to try again.
 	unfold bool
+	// stays says that the shapes may not move into a new cell.
+	stays bool
 
 	copies  int64
 	out     []*layout.Element

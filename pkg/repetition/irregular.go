@@ -2,6 +2,7 @@ package repetition
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrange"
@@ -35,6 +36,9 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan arrange.Plan, op
 	taken, bits := map[int64]bool{}, 0
 	for _, rows := range equalRows(points) {
 		row := &layout.Element{Shape: *shape, At: make([]geom.Point, 1), Rep: arrange.List(rows[0])}
+		if row.Extent().Max.X > math.MaxInt32 {
+			continue // The cell would need larger coordinates than the layout may have.
+		}
 		var starts []geom.Point
 		for _, r := range rows {
 			starts = append(starts, r[0])

@@ -136,3 +136,42 @@ func TestRatioIsThePublishedOne(t *testing.T) {
 		t.Errorf("ratio %v, want 70", report.Ratio)
 	}
 }
+
+// uneven returns 40 uneven columns times 40 uneven rows. Every second column lies so far to the right.
+func uneven(right int64) (at []geom.Point) {
+	xs, random := make([]int64, 40), testkit.Rand(1)
+	for i := range xs {
+		xs[i] = random.Int64N(1e6) + int64(i%2)*right - right/2
+	}
+	for range 40 {
+		y := random.Int64N(1e6)
+		for _, x := range xs {
+			at = append(at, geom.Pt(x, y))
+		}
+	}
+	return at
+}
+
+func TestIrregularArraysMakeNoHarmfulCells(t *testing.T) {
+	for _, c := range []struct {
+		cell        string
+		right, want int64
+	}{{"top", 0, 1}, {"top", 4e9, 0}, {layout.ContextCell, 0, 0}} {
+		in := cellOf(squares(uneven(c.right)...))
+		in[1] = &layout.Cell{Name: c.cell}
+		if _, report := apply(t, in, Options{}); report.IrregularArrays != c.want {
+			t.Errorf("%+v: got %d arrays", c, report.IrregularArrays)
+		}
+	}
+}
+
+func TestCopiesAtBothEndsOfThePlaneStayValid(t *testing.T) {
+	in := cellOf(squares(uneven(2*geom.MaxCoord - 4e6)...))
+	out, _ := apply(t, in, Options{})
+	testkit.Same(t, in, out)
+	for _, record := range out[2:] {
+		if e, ok := record.(*layout.Element); ok && e.Validate() != nil {
+			t.Fatal(e.Validate())
+		}
+	}
+}

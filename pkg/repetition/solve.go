@@ -40,6 +40,13 @@ func (w *worker) solve(j *job, options Options) {
 	for _, e := range opened {
 		points = slices.AppendSeq(points, e.Copies())
 	}
+	if box := geom.Bounds(points); !box.Empty() && !box.Size().InRange() {
+		// No repetition may span these, so they stay as they are.
+		if j.out = append(j.out, opened...); j.plain != nil {
+			j.emit([]arrange.Group{{At: j.positions(0)}})
+		}
+		return
+	}
 	if options.Method != Priced {
 		j.emit(j.published(points, options))
 		return
@@ -54,7 +61,7 @@ func (w *worker) solve(j *job, options Options) {
 			return
 		}
 	}
-	if len(j.sharers) == 1 && !options.KeepHierarchy && options.Effort != 1 {
+	if len(j.sharers) == 1 && !j.stays && options.Effort != 1 {
 		plan = w.tryIrregular(j, points, plan, arranging)
 	}
 	j.emit(plan.Groups)

@@ -100,6 +100,9 @@ func (s *stage) flush(ended bool) error {
 	var jobs []*job
 	for _, p := range s.parts {
 		p.jobs = gather(p.elements, s.options)
+		for _, j := range p.jobs {
+			j.stays = s.options.KeepHierarchy || p.name == layout.ContextCell
+		}
 		p.elements, jobs = nil, append(jobs, p.jobs...)
 	}
 	allowUnfolding(jobs, s.capacity)
