@@ -16,7 +16,8 @@ import (
 // A cost is the wall time and peak memory of a command.
 type cost struct{ seconds, mebibytes float64 }
 
-// leastCost returns the quickest of three runs, and the highest peak.
+// leastCost returns the quickest of three runs, or the one run that takes over
+// 20 seconds, and the highest peak.
 func leastCost(b *testing.B, command func() *exec.Cmd) cost {
 	b.Helper()
 	least := cost{seconds: math.Inf(1)}
@@ -25,6 +26,9 @@ func leastCost(b *testing.B, command func() *exec.Cmd) cost {
 		testkit.Output(b, cmd)
 		least.seconds = min(least.seconds, time.Since(start).Seconds())
 		least.mebibytes = max(least.mebibytes, float64(bench.PeakBytes(cmd.ProcessState))/(1<<20))
+		if least.seconds > 20 {
+			break
+		}
 	}
 	return least
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/oasisid"
 	"github.com/oasispipe/oasispipe/internal/patternname"
 	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -112,8 +113,7 @@ func (w *Writer) add(record layout.Record) {
 	case *layout.Cell:
 		w.addCell(r)
 	case *layout.Note:
-		const firstUserTag = 64 // Lower ones are hints between stages.
-		if r.Tag >= firstUserTag {
+		if r.Tag >= wire.FirstUserTag {
 			w.options.Warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
 		}
 	case *layout.Element:

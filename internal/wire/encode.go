@@ -25,6 +25,10 @@ const (
 	tagSample    = 14
 )
 
+// FirstUserTag is the lowest tag of a note that a user made. Lower ones are hints
+// between our stages, which a file can do without.
+const FirstUserTag = 64
+
 // The forms of a repetition.
 const (
 	repNone = iota

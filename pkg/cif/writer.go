@@ -14,12 +14,12 @@ import (
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/patternname"
 	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const (
 	lostProperties = "CIF has no properties; they are dropped"
-	firstUserTag   = 64 // Notes with lower tags are hints between stages.
 )
 
 // WriterOptions adjust a Writer. The zero value works.
@@ -88,7 +88,7 @@ func (w *Writer) note(record layout.Record) error {
 	case *layout.Name:
 		w.lose("CIF has no name tables; their entries are dropped", fmt.Sprintf("%.200q", r.Text), true)
 	case *layout.Note:
-		w.lose("CIF cannot hold a stream's notes; they are dropped", fmt.Sprint("tag ", r.Tag), r.Tag >= firstUserTag)
+		w.lose("CIF cannot hold a stream's notes; they are dropped", fmt.Sprint("tag ", r.Tag), r.Tag >= wire.FirstUserTag)
 	case *layout.Cell:
 		w.cell = r.Name
 		w.lose(lostProperties, fmt.Sprintf("cell %.200q", r.Name), len(r.Props) > 0)

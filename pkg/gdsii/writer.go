@@ -12,6 +12,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/spool"
 	"github.com/oasispipe/oasispipe/internal/store"
 	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -144,8 +145,7 @@ func (l *library) Write(record layout.Record) error {
 	case *layout.Name:
 		l.warnings.Add("GDSII has no XNAME records or properties of names; they are dropped", 1, quoting(r.Text))
 	case *layout.Note:
-		const firstUserTag = 64 // Lower ones are hints between stages.
-		if r.Tag >= firstUserTag {
+		if r.Tag >= wire.FirstUserTag {
 			l.warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
 		}
 	case *layout.Cell:

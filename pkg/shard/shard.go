@@ -221,8 +221,7 @@ func (c *cutter) writeRegion(dst layout.Sink, cell *hierarchy.Node, s span) erro
 			return c.share(r, ours, func(e *layout.Element) error { return batched.Write(e) })
 		case *layout.Note:
 			// Lower tags, like separators, speak of the elements around them.
-			const firstUserTag = 64
-			if r.Tag >= firstUserTag && s.first == c.options.Index-1 {
+			if r.Tag >= wire.FirstUserTag && s.first == c.options.Index-1 {
 				return batched.Write(r)
 			}
 		}

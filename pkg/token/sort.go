@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/batch"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -16,8 +17,6 @@ const (
 	mostUnfolded = 1 << 20
 	// foldedBytes is the window's room for elements that stay folded.
 	foldedBytes = 16 << 20
-	// Notes with lower tags are hints between stages, and may refer to the order.
-	firstUserTag = 64
 )
 
 // Sort is the layout.Stage that puts each cell's copies into an order that packs
@@ -43,7 +42,7 @@ func (s *sorter) Write(record layout.Record) error {
 	case *layout.Separator:
 		return nil
 	case *layout.Note:
-		if r.Tag < firstUserTag {
+		if r.Tag < wire.FirstUserTag {
 			return nil
 		}
 	case *layout.Cell:
