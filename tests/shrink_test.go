@@ -116,3 +116,22 @@ func TestShrinkExplainsMistakesInItsArguments(t *testing.T) {
 	sh.expect(2, "name the output with -o", "oasisshrink in.gds out.oas")
 	sh.expect(2, "there is no flag --layer;", "oasisshrink in.gds --layer 8/0")
 }
+
+func TestUnfoldingIsLimitedOverTheWholeFile(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.write("piles.txt", []byte(`oasispipe - - 1 unit=1000
+rectangle top 1/0 0 0 5 5 array=10,10;0,0;0,0
+rectangle top 2/0 0 0 5 5 array=10,10;0,0;0,0
+oasispipe - - end
+`))
+	sh.run("oasiswrite piles.txt --max-copies 200 -o piles.oas")
+	sh.expect(2, "200 unfolded copies are over the limit of 199", "oasiswrite piles.txt --max-copies 199 -o never.oas")
+}
+
+func TestFlatteningWarnsOfAKeptContextCell(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.save("context.ops", pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: layout.ContextCell}, &layout.Cell{Name: "top"}})
+	sh.expect(0, "metadata is lost in flattening", "oasisshrink --keep-context --flatten context.ops -o flat.oas")
+}

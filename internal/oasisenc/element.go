@@ -85,7 +85,8 @@ func (w *Writer) addCopies(f figure, e *layout.Element, shift geom.Point) {
 		records = tally.Add(records, tally.Mul(p.outer.Count(), int64(len(e.At))))
 	}
 	if records > int64(len(e.At)) {
-		w.refuse(w.options.Limits.CheckCopies(uint64(records)))
+		w.unfolded = tally.Add(w.unfolded, records)
+		w.refuse(w.options.Limits.CheckCopies(uint64(w.unfolded)))
 	}
 	f.props = w.properties(e.Props, int(min(records, shared)))
 	w.batch.weight += figureWeight + len(f.data)

@@ -42,6 +42,8 @@ type Writer struct {
 	namer   patternname.Namer
 	types   typeSet
 	cell    string // the name of the open cell
+	// unfolded counts the records of repetitions that no type could state.
+	unfolded int64
 
 	cellNames, textStrings, propNames, propStrings table
 	layerNames, vendorNames                        []fixedName

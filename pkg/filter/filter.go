@@ -53,6 +53,9 @@ func Run(dst layout.Sink, src layout.Source, options Options) (err error) {
 		// Who flattens wants one cell, also from a writer that could fold arrays into more.
 		header := *stored.Header
 		header.KeepHierarchy, stored.Header = true, &header
+		if context := stored.Node(layout.ContextCell); context != nil && options.Cell == "" {
+			options.Warnings.Add("an editor's metadata is lost in flattening", 1, func() string { return "cell " + context.Name })
+		}
 	}
 	if err := stored.WriteHead(dst); err != nil {
 		return err
