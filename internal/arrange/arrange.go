@@ -190,7 +190,7 @@ var thresholds = [...]int64{3, leastLattice, 16, 64, 512}
 // bestLattices returns the lattices that save most over listing the points, if
 // any do, and the other points in rows.
 func (a *Arranger) bestLattices(rows []geom.Point) (lattices []lattice, rest []geom.Point) {
-	if len(rows) < 3 {
+	if len(rows) < 3 || a.effort == quick && !a.surveying && a.types.HasList(reptype.List) && len(rows) > voters && !regular(rows) {
 		return nil, rows
 	}
 	var best cover

@@ -3,6 +3,8 @@
 package batch
 
 import (
+	"slices"
+
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -45,6 +47,9 @@ func (b *Batch) Add(shape *layout.Shape, at ...geom.Point) {
 		}
 	}
 	g := &b.groups[b.last]
+	if len(g.at) == cap(g.at) {
+		g.at = slices.Grow(g.at, len(g.at)) // append would grow by a quarter, and copy five times as much.
+	}
 	g.at = append(g.at, at...)
 	b.bytes += pointBytes * len(at)
 }

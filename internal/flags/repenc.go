@@ -32,6 +32,7 @@ func RepencOptions(r *cli.Run, method string) (repetition.Options, error) {
 		Effort:        r.Int("effort"),
 		KeepHierarchy: r.Bool("keep-hierarchy"),
 		AllowOverlap:  r.Bool("allow-overlap"),
+		EstimateBytes: r.IsSet("report"),
 		Memory:        r.Memory,
 		Warnings:      r.Warnings,
 	}

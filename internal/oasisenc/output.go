@@ -45,7 +45,7 @@ func gather(blocks, more []block) []block {
 
 // hopeless is, by effort, the size below which a block is not even tried if the
 // estimate sees no gain. Above it, a well-shaped header may still make one.
-var hopeless = [...]int{1: blockSize, 2: 96, 3: 24}
+var hopeless = [...]int{1: blockSize / 4, 2: 96, 3: 24}
 
 // A packer is one core's scratch space for deflate.
 type packer struct {

@@ -57,6 +57,13 @@ const (
 // plan sorts and spells one section.
 func (p *planner) plan(records []record) {
 	p.bits = math.MaxInt
+	if p.effort == 1 && records[0].section() >= sectionShared && repetitionBytes(records) > 4*bulky {
+		p.arrange(records, textures, 0) // It nearly always wins, and judging costs more than deflating.
+		p.restyle(asCurve | asTrapezoid)
+		p.setMode(true)
+		copy(records, p.trial)
+		return
+	}
 	p.arrange(records, shapeRows, 0)
 	p.setMode(true)
 	outlined := slices.ContainsFunc(records, func(r record) bool { return r.points != nil })
@@ -138,6 +145,15 @@ func (p *planner) arrange(records []record, o, slot order) {
 	for _, k := range p.sorted[slot] {
 		p.trial = append(p.trial, records[k.index])
 	}
+}
+
+func repetitionBytes(records []record) (n int) {
+	for _, r := range records {
+		if r.rep != nil {
+			n += len(r.rep.code)
+		}
+	}
+	return n
 }
 
 // judgeModes judges p.trial with relative coordinates, and with absolute ones if asked.

@@ -297,3 +297,16 @@ func TestPlannerFindsTheCheapOrder(t *testing.T) {
 		t.Errorf("lists take %d bytes, and %d if a text and a placement share each", one, three)
 	}
 }
+
+// Effort 1 takes short cuts in planning and in deflate on this much data.
+func TestLongListsAtEffort1(t *testing.T) {
+	random := testkit.Rand(1)
+	triangle, _ := layout.NewPolygon(layout.Layer{}, []geom.Point{{}, {X: 7}, {X: 2, Y: 5}})
+	offsets := []geom.Point{{}}
+	for i := range int64(70_000) {
+		offsets = append(offsets, geom.Pt(random.Int64N(1e6), i+1))
+	}
+	roundTrip(t, pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"},
+		&layout.Element{Shape: triangle, At: offsets[:1], Rep: &layout.Repetition{Offsets: offsets}},
+	}, oasisenc.Options{Effort: 1})
+}

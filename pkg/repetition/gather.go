@@ -26,6 +26,7 @@ type job struct {
 
 	copies  int64
 	out     []*layout.Element
+	bits    []int // of the repetitions in out
 	arrays  []irregular
 	doubled *layout.Element
 }

@@ -54,6 +54,9 @@ type Options struct {
 	// shapes, so the result has the same area but is not lossless.
 	AllowOverlap bool
 
+	// EstimateBytes fills in TypeCount.Bytes, which takes time.
+	EstimateBytes bool
+
 	// Memory is the budget of the process in bytes, or 0 for the default.
 	Memory   int64
 	Warnings *layout.Warnings

@@ -103,9 +103,9 @@ func TestShiftedPositionsShareARepetition(t *testing.T) {
 		p := geom.Pt(random.Int64N(1e6), random.Int64N(1e6))
 		a.At, b.At = append(a.At, p), append(b.At, p.Add(geom.Pt(3, -4)))
 	}
-	out, report := apply(t, cellOf(a, b), Options{})
+	out, report := apply(t, cellOf(a, b), Options{EstimateBytes: true})
 	testkit.Same(t, cellOf(a, b), out)
-	if reuse := report.Types[0]; reuse.Type != 0 || reuse.Copies != 100 {
+	if reuse := report.Types[0]; reuse.Type != 0 || reuse.Copies != 100 || reuse.Bytes*20 > report.Types[1].Bytes || reuse.Bytes == 0 {
 		t.Errorf("got %+v", report)
 	}
 }

@@ -28,12 +28,13 @@ type TypeCount struct {
 	Type    int   `json:"type"`
 	Records int64 `json:"records"`
 	Copies  int64 `json:"copies"`
-	// Bytes estimates the compressed size of the records.
+	// Bytes estimates the compressed size of the records, if Options.EstimateBytes is set.
 	Bytes int64 `json:"bytes"`
 }
 
 type totals struct {
 	Report
+	priced   bool
 	integers int64
 	types    [reptype.ListOnGrid + 1]struct{ records, copies, bits int64 }
 	last     *layout.Repetition
@@ -46,12 +47,28 @@ func (t *totals) add(j *job) {
 	for _, array := range j.arrays {
 		t.addElement(array.row, price.Repetition(array.row.Rep))
 	}
-	for _, e := range j.out {
+	for i, e := range j.out {
 		bits := 0
-		if e.Rep != t.last {
+		if i < len(j.bits) {
+			bits = j.bits[i]
+		} else if t.priced { // the column of an irregular array
 			bits = price.Repetition(e.Rep)
 		}
 		t.addElement(e, bits)
+	}
+}
+
+// appraise prices the repetitions of a solved job for the report, while that
+// can still be done on all cores.
+func (w *worker) appraise(j *job) {
+	sheet := &w.appraisal
+	sheet.Rough, j.bits = true, make([]int, len(j.out))
+	for i, e := range j.out {
+		if e.Rep != nil && (i == 0 || e.Rep != j.out[i-1].Rep) {
+			sheet.Reset()
+			sheet.Add(e.At[0], e.Rep)
+			j.bits[i] = sheet.Bits() - price.Record
+		}
 	}
 }
 
@@ -83,6 +100,9 @@ func (t *totals) report() Report {
 		r.Ratio = float64(t.Copies) * greedy.RecordIntegers / float64(t.integers)
 	}
 	for kind, of := range t.types {
+		if !t.priced {
+			of.bits = 0
+		}
 		if of.records > 0 {
 			r.Types = append(r.Types, TypeCount{Type: kind, Records: of.records, Copies: of.copies, Bytes: (of.bits + 7) / 8})
 		}

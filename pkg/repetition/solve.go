@@ -13,8 +13,8 @@ import (
 
 // A worker solves jobs one after another.
 type worker struct {
-	arranger arrange.Arranger
-	sheet    price.Sheet
+	arranger         arrange.Arranger
+	sheet, appraisal price.Sheet
 }
 
 // solve sets a job's output.

@@ -44,7 +44,7 @@ func newStage(dst layout.Sink, options Options) *stage {
 	if options.Effort == 1 {
 		capacity = (capacity + 1) / 2 // so that more of the work is done while the input is still read
 	}
-	return &stage{dst: dst, options: options, capacity: capacity, names: map[string]bool{}}
+	return &stage{dst: dst, options: options, capacity: capacity, names: map[string]bool{}, tally: totals{priced: options.EstimateBytes}}
 }
 
 func (s *stage) Write(record layout.Record) error {
@@ -106,7 +106,12 @@ func (s *stage) flush(ended bool) error {
 		p.elements, jobs = nil, append(jobs, p.jobs...)
 	}
 	allowUnfolding(jobs, s.capacity)
-	parallel.Each(len(jobs), func(w *worker, i int) { w.solve(jobs[i], s.options) })
+	parallel.Each(len(jobs), func(w *worker, i int) {
+		w.solve(jobs[i], s.options)
+		if s.options.EstimateBytes {
+			w.appraise(jobs[i])
+		}
+	})
 	parts := s.parts
 	s.parts, s.weight = nil, 0
 	for i, p := range parts {
