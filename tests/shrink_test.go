@@ -135,3 +135,19 @@ func TestFlatteningWarnsOfAKeptContextCell(t *testing.T) {
 	sh.save("context.ops", pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: layout.ContextCell}, &layout.Cell{Name: "top"}})
 	sh.expect(0, "metadata is lost in flattening", "oasisshrink --keep-context --flatten context.ops -o flat.oas")
 }
+
+func TestWarningsCountTheInputsShapes(t *testing.T) {
+	t.Parallel()
+	sh, random := newShell(t), testkit.Rand(1)
+	records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
+	for range 200 {
+		o, at := geom.Orient(random.IntN(8)), geom.Pt(random.Int64N(1e6), random.Int64N(1e6))
+		for i := range int64(5) {
+			path := layout.Shape{Kind: layout.Path, Width: 21, Points: []geom.Point{{}, {X: 100 + i}, {X: 100 + i, Y: 70}}}
+			path, _ = path.Oriented(o)
+			records = append(records, &layout.Element{Shape: path, At: []geom.Point{at.Add(o.Apply(geom.Pt(0, 99*i)))}})
+		}
+	}
+	sh.save("odd.gds", records)
+	sh.expect(0, `(1000 times, first: cell "top"`, "oasisshrink odd.gds -o odd.oas; oasisstat odd.oas | grep 'patterns: 1'")
+}

@@ -26,7 +26,7 @@ const (
 	exitError       = 2
 )
 
-// ErrCheckFailed, wrapped or bare, ends a command with status 1. Its outputs
+// ErrCheckFailed ends a command with status 1, wrapped or bare. Its outputs
 // are still completed. A bare one prints no message.
 var ErrCheckFailed = errors.New("check failed")
 

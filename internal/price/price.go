@@ -25,7 +25,7 @@ const (
 // records of it take its fields from the modal variables.
 func Shape(s *layout.Shape) int {
 	const perByte = 6
-	bytes := 0
+	var bytes int
 	switch s.Kind {
 	case layout.Placement:
 		return Placement + properties(s.Props)

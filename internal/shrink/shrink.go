@@ -96,7 +96,8 @@ type shrinker struct {
 	spools []io.Closer
 	// filtered is the input as it is verified, and shapes as it is shrunk.
 	filtered, shapes *spool.Records
-	best             *candidate
+	// plain is the candidate of effort 1.
+	best, plain *candidate
 }
 
 // A candidate is the file of one effort.
@@ -215,6 +216,9 @@ func (s *shrinker) try(effort int, src layout.Source, first layout.Stage) error 
 	if err == nil {
 		err = writer.Close()
 	}
+	if effort == 1 {
+		s.plain = c
+	}
 	if err == nil && (s.best == nil || c.file.Size() <= s.best.file.Size()) {
 		s.best = c
 	}
@@ -237,6 +241,12 @@ func (s *shrinker) choose(src *input.File) (io.Reader, error) {
 		}
 	}
 	for _, w := range best.warnings.List() {
+		// Without mined patterns, a warning has the input's count and cell.
+		for _, plain := range s.plain.warnings.List() {
+			if plain.What == w.What {
+				w = plain
+			}
+		}
 		s.Warnings.Add(w.What, w.Count, func() string { return w.Example })
 	}
 	if !s.NoVerify {

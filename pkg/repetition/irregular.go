@@ -67,7 +67,8 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan arrange.Plan, op
 func equalRows(points []geom.Point) (sets [][][]geom.Point) {
 	index := map[string]int{}
 	var key []byte
-	for end := 0; len(points) > 0; points = points[end:] {
+	var end int
+	for ; len(points) > 0; points = points[end:] {
 		distinct := true
 		for end = 1; end < len(points) && points[end].Y == points[0].Y; end++ {
 			distinct = distinct && points[end] != points[end-1]
