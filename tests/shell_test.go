@@ -23,7 +23,7 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// sampleRows is the size of chip.gds in tests: about 4,000 shapes.
+// sampleRows is the size of chip.gds in tests: about 8,000 shapes.
 const sampleRows = 16
 
 var built struct {
