@@ -1,11 +1,14 @@
 package pattern
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/mine"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/sample"
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -146,5 +149,73 @@ func TestContextCellStaysFirstAndWhole(t *testing.T) {
 	out, report := apply(t, in, Options{})
 	if head := 2 + 8*12; report.Mined.Patterns == 0 || len(out) < head || !reflect.DeepEqual(out[1:head], in[1:head]) {
 		t.Errorf("got %+v and\n%s", report.Mined, testkit.Sketch(out))
+	}
+}
+
+// nestedArrays returns cells in which groups of arrays are arrayed again, in all
+// orientations, so that patterns and arrays come to hold each other.
+func nestedArrays(seed int) pipe.Buffer {
+	random := testkit.Rand(seed)
+	in := pipe.Buffer{&layout.Header{Unit: 1000}}
+	var parts []*layout.Element
+	for range 1 + random.IntN(4) {
+		parts = append(parts, &layout.Element{
+			Shape: layout.Shape{Kind: layout.Rect, Layer: layout.Layer{Number: random.Uint64N(2)}, Size: geom.Pt(5, 5+random.Int64N(2))},
+			At:    []geom.Point{{X: 10 * random.Int64N(3), Y: 10 * random.Int64N(3)}},
+			Rep:   &layout.Repetition{N: 2 + random.Int64N(6), M: 1 + random.Int64N(6), A: geom.Pt(10, 0), B: geom.Pt(0, 10)},
+		})
+	}
+	for cell := range 1 + random.IntN(3) {
+		in = append(in, &layout.Cell{Name: fmt.Sprint("cell", cell)})
+		for range 1 + random.IntN(8) {
+			o, origin := geom.Orient(random.IntN(8)), geom.Pt(random.Int64N(9000), random.Int64N(9000))
+			outer := layout.Repetition{N: 1 + random.Int64N(6), M: 1 + random.Int64N(5), A: geom.Pt(130, 0), B: geom.Pt(0, 170)}
+			for _, part := range parts[random.IntN(len(parts)):] {
+				shape, shift := part.Oriented(o)
+				e := &layout.Element{Shape: shape, Rep: part.Rep.Oriented(o)}
+				for offset := range outer.All() {
+					e.At = append(e.At, o.Apply(part.At[0]).Add(shift).Add(origin).Add(offset))
+				}
+				if random.IntN(2) == 0 {
+					e.At, e.Rep = slices.Collect(e.Copies()), nil
+				}
+				in = append(in, e)
+			}
+		}
+	}
+	return in
+}
+
+func TestNestedArraysAreLossless(t *testing.T) {
+	for seed := range 20 {
+		in := nestedArrays(seed)
+		for _, strategy := range mine.Thorough {
+			// The miner is called directly, since Run would drop a result that is larger.
+			var cells [][]*layout.Element
+			for _, record := range in[1:] {
+				if e, ok := record.(*layout.Element); ok {
+					cells[len(cells)-1] = append(cells[len(cells)-1], e)
+				} else {
+					cells = append(cells, nil)
+				}
+			}
+			cells, patterns := mine.Run(cells, mine.Options{Strategy: strategy, Name: func(name string) string { return name }})
+			out, m := pipe.Buffer{in[0]}, mining{}
+			var err error
+			written := map[string]bool{}
+			for _, p := range patterns {
+				if !written[p.Name] {
+					written[p.Name] = true
+					err = errors.Join(err, m.writeCell(&out, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements))
+				}
+			}
+			for i, elements := range cells {
+				err = errors.Join(err, m.writeCell(&out, &layout.Cell{Name: fmt.Sprint("cell", i)}, nil, elements))
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			testkit.Same(t, in, out)
+		}
 	}
 }
