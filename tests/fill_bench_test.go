@@ -34,8 +34,6 @@ func (l fillLayer) onlyFill() string {
 	return " | oasisread --flatten --drop-properties --layers " + l.number + "/22 "
 }
 
-func fileSize(sh shell, name string) float64 { return float64(len(sh.read(name))) }
-
 func eachFillLayer(b *testing.B, run func(*testing.B, shell, fillLayer)) {
 	for _, l := range fillLayers {
 		b.Run(l.number, func(b *testing.B) {
@@ -61,7 +59,7 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 			}
 			return bytes
 		}
-		ours, random := fileSize(sh, "ours.oas")-fileSize(sh, "empty.oas"), best("random.oas")-best("empty.oas")
+		ours, random := sh.size("ours.oas")-sh.size("empty.oas"), best("random.oas")-best("empty.oas")
 		r, drawn := readFigures[fill.Report](sh, "fill.json").Layers[0], readFigures[fill.Report](sh, "random.json").Layers[0]
 		command, alone, whole := math.Inf(1), math.Inf(1), math.Inf(1)
 		for range 5 {
@@ -104,10 +102,10 @@ func BenchmarkFillGeneration(b *testing.B) {
 			oasisread fill.ops | repenc --types 0 --keep-hierarchy > single.ops
 			oasiswrite single.ops -o flat.gds && oasiswrite --no-cblock single.ops -o flat.oas
 			gzip -k -f flat.gds flat.oas generated.oas`)
-		b.ReportMetric(fileSize(sh, "flat.gds")/fileSize(sh, "flat.gds.gz"), "gds-gzip")
+		b.ReportMetric(sh.size("flat.gds")/sh.size("flat.gds.gz"), "gds-gzip")
 		for name, file := range map[string]string{"generated": "generated.oas", "generated+gzip": "generated.oas.gz"} {
-			b.ReportMetric(fileSize(sh, "flat.gds")/fileSize(sh, file), "gds-"+name)
-			b.ReportMetric(fileSize(sh, "flat.oas")/fileSize(sh, file), "oas-"+name)
+			b.ReportMetric(sh.size("flat.gds")/sh.size(file), "gds-"+name)
+			b.ReportMetric(sh.size("flat.oas")/sh.size(file), "oas-"+name)
 		}
 	})
 }
@@ -119,7 +117,7 @@ func compareEncoders(sh shell, methods []string, report func(name string, r repe
 		for _, types := range []string{"restricted", "full"} {
 			cpu := timedCPU(sh, `repenc flat.ops --keep-hierarchy --method $1 --types $2 --report repenc.json -o folded.ops`, method, types)
 			sh.run("oasiswrite folded.ops -o folded.oas && oasiscmp flat.ops folded.oas")
-			report(method+"-"+types, readFigures[repetition.Report](sh, "repenc.json"), fileSize(sh, "folded.oas"), cpu.Seconds())
+			report(method+"-"+types, readFigures[repetition.Report](sh, "repenc.json"), sh.size("folded.oas"), cpu.Seconds())
 		}
 	}
 }

@@ -38,7 +38,7 @@ func BenchmarkOASISWriter(b *testing.B) {
 			sh.run(`oasisread "$1" | lzpat | repenc -o in.ops`, path)
 			for _, effort := range []string{"1", "2", "3"} {
 				cpu := timedCPU(sh, `oasiswrite in.ops --effort $1 -o $1.oas`, effort)
-				b.ReportMetric(fileSize(sh, effort+".oas"), "bytes-"+effort)
+				b.ReportMetric(sh.size(effort+".oas"), "bytes-"+effort)
 				b.ReportMetric(cpu.Seconds(), "cpu-s-"+effort)
 			}
 			testkit.Peer(b, "convert", path, sh.path("klayout.oas"))

@@ -31,6 +31,10 @@ type Options struct {
 	Share int
 }
 
+// LeastShared is the fewest positions for which shapes share a repetition. The
+// miner keeps such elements apart, so that repenc can find them equal.
+const LeastShared = 3
+
 // A Group is a repetition, or nil, with the positions of its first copy.
 type Group struct {
 	At  []geom.Point

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/arrange"
 	"github.com/oasispipe/oasispipe/internal/price"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -19,10 +20,6 @@ type use struct {
 	// records is how many they take.
 	records int
 }
-
-// leastShared is the fewest positions for which the members of a dissolved
-// pattern keep elements of their own, so that they can share a list.
-const leastShared = 3
 
 // An emitter turns kinds into elements, each before the kinds that it holds.
 type emitter struct {
@@ -120,7 +117,7 @@ func gatherSmall(uses []use) (gathered []use) {
 	}
 	index := map[key]int{}
 	for _, u := range uses {
-		if u.rep != nil || len(u.spots) >= leastShared {
+		if u.rep != nil || len(u.spots) >= arrange.LeastShared {
 			gathered = append(gathered, u)
 		} else if i, known := index[key{u.space, u.class}]; known {
 			gathered[i].spots = append(gathered[i].spots, u.spots...)
@@ -149,7 +146,7 @@ func (e *emitter) worthACell(k *kind, body, uses []use) bool {
 				return true
 			case b.rep != nil || e.kindOf(b.class).array != nil:
 				inline += first + price.Repetition(b.rep) + (len(b.spots)*len(u.spots)-1)*price.Record/2
-			case len(u.spots) < leastShared && u.rep == nil:
+			case len(u.spots) < arrange.LeastShared && u.rep == nil:
 				inline += first + (len(b.spots)*len(u.spots)-1)*price.Record/2
 			default:
 				inline += first + (len(b.spots)*u.records-1)*price.Record

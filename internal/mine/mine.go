@@ -177,7 +177,7 @@ func (m *miner) anchors() (anchors []*anchor) {
 		switch {
 		case m.hidden(g) || k.corners() < m.pass.corners:
 		case m.pass.pinned:
-			if g.live >= leastShared {
+			if g.live >= arrange.LeastShared {
 				anchors = append(anchors, &anchor{groups: []*group{g}, class: g.class})
 			}
 		case ofKind[k] == nil:

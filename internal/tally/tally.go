@@ -17,3 +17,11 @@ func Mul(a, b int64) int64 {
 	}
 	return math.MaxInt64
 }
+
+// Bytes is a writer that only counts, for asking how large an output would be.
+type Bytes int64
+
+func (n *Bytes) Write(p []byte) (int, error) {
+	*n += Bytes(len(p))
+	return len(p), nil
+}

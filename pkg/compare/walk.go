@@ -6,7 +6,6 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/outline"
 	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -117,7 +116,7 @@ func (w *walker) visit(v view, to visitor) error {
 			return nil
 		}
 		var p part
-		if p.Shape, p.shift = oriented(shape, v.orient); p.Kind == layout.Text && v.lettering != 0 {
+		if p.Shape, p.shift = shape.Oriented(v.orient); p.Kind == layout.Text && v.lettering != 0 {
 			p.Style.Transform = geom.Transform{Orient: v.lettering}.After(p.Style.Transform)
 		}
 		parts = w.parts(parts[:0], p, lose)
@@ -133,18 +132,6 @@ func (w *walker) visit(v view, to visitor) error {
 		return w.unfold(v.cell, w.wanted, each)
 	}
 	return w.Elements(v.cell, each)
-}
-
-// oriented turns a shape. A path of one point runs along x in its own cell, so
-// turned it may be a path no longer, but the rectangle that it covers.
-func oriented(s *layout.Shape, o geom.Orient) (layout.Shape, geom.Point) {
-	if o != 0 && s.Kind == layout.Path && !s.Round && geom.Bounds(s.Points) == (geom.Box{}) {
-		points, _ := outline.Of(s)
-		if box, turned := geom.Bounds(points), o.ApplyBox(geom.Bounds(points)); turned != box {
-			return layout.Shape{Kind: layout.Rect, Layer: s.Layer, Size: turned.Size(), Props: s.Props}, turned.Min
-		}
-	}
-	return s.Oriented(o)
 }
 
 func (w *walker) inside(v view, child *hierarchy.Node, o geom.Orient) view {

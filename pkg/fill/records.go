@@ -10,6 +10,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/fillplace"
 	"github.com/oasispipe/oasispipe/internal/greedy"
 	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/oasis"
@@ -115,16 +116,9 @@ func (j *job) price(report *LayerReport, additions []*addition) (err error) {
 	return err
 }
 
-type byteCount int64
-
-func (n *byteCount) Write(p []byte) (int, error) {
-	*n += byteCount(len(p))
-	return len(p), nil
-}
-
 // bytes returns by how much additions make an empty OASIS file larger.
 func (j *job) bytes(additions []*addition) (int64, error) {
-	var sizes [2]byteCount
+	var sizes [2]tally.Bytes
 	for k, content := range [][]*addition{nil, additions} {
 		w := oasis.NewWriter(&sizes[k], oasis.WriterOptions{Limits: j.Limits})
 		err := errors.Join(w.Write(&layout.Header{Unit: j.Header.Unit}), w.Write(&layout.Cell{Name: "TOP"}), writeAdditions(w, content), w.Close())

@@ -7,6 +7,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/mine"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/oasis"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
@@ -32,11 +33,12 @@ func (m *mining) search(cells [][]*layout.Element, weight int64) result {
 		})
 		return r
 	}
-	strategies := mine.Thorough
-	if m.options.Effort != 3 {
-		if strategies = []mine.Strategy{mine.Standard}; weight > measuredWeight {
-			return with(mine.Standard, cells)
-		}
+	strategies := []mine.Strategy{mine.Standard}
+	switch {
+	case m.options.Effort == 3:
+		strategies = mine.Thorough
+	case weight > measuredWeight:
+		return with(mine.Standard, cells)
 	}
 	best := result{cells: cells}
 	bestBytes := m.measure(best)
@@ -70,18 +72,11 @@ func (m *mining) measure(r result) int64 {
 	for i, elements := range r.cells {
 		add(&layout.Cell{Name: m.cells[i].Name}, elements)
 	}
-	var size byteCount
+	var size tally.Bytes
 	writer := oasis.NewWriter(&size, oasis.WriterOptions{Limits: m.options.Limits})
 	options := repetition.Options{Types: m.options.Types, KeepHierarchy: m.options.KeepHierarchy, Memory: m.options.Memory}
 	if _, err := repetition.Run(writer, records.Source(), options); err != nil || writer.Close() != nil {
 		return math.MaxInt64 // If the output is OASIS, its writer will say why.
 	}
 	return int64(size)
-}
-
-type byteCount int64
-
-func (n *byteCount) Write(p []byte) (int, error) {
-	*n += byteCount(len(p))
-	return len(p), nil
 }

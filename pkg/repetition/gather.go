@@ -36,9 +36,6 @@ type sharer struct {
 	shift geom.Point
 }
 
-// leastShared is the fewest positions for which shapes share a repetition.
-const leastShared = 3
-
 // gather sorts a cell's elements into jobs: first those whose positions equal
 // another element's, then one for each shape, and joins equal ones of those too.
 func gather(elements []*layout.Element, options Options) []*job {
@@ -158,7 +155,7 @@ func share(jobs []*job) (joined []*job) {
 		return points
 	}
 	for _, j := range jobs {
-		if j.folded != nil || j.sharers[0].shape.Kind == layout.VendorElement || len(j.plain) == 1 && len(j.plain[0].At) < leastShared {
+		if j.folded != nil || j.sharers[0].shape.Kind == layout.VendorElement || len(j.plain) == 1 && len(j.plain[0].At) < arrange.LeastShared {
 			joined = append(joined, j)
 			continue
 		}
