@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -22,7 +22,7 @@ func TestCompareSeesMutationsThroughFiles(t *testing.T) {
 	sh := newShell(t)
 	chip := func(x int64, copies int, net string) pipe.Buffer {
 		probe := layout.Shape{Kind: layout.Rect, Layer: layout.Layer{Number: 8}, Size: geom.Pt(77, 33), Props: []layout.Property{layout.GDSProperty(1, net)}}
-		return append(sample.Chip(4), &layout.Element{Shape: probe, At: append(slices.Repeat([]geom.Point{{X: -900}}, copies), geom.Pt(x, -900))})
+		return append(samplechip.Chip(4), &layout.Element{Shape: probe, At: append(slices.Repeat([]geom.Point{{X: -900}}, copies), geom.Pt(x, -900))})
 	}
 	sh.save("a.gds", chip(0, 3, "vdd"))
 	for message, b := range map[string]pipe.Buffer{
@@ -84,7 +84,7 @@ for n in range(a.layers()):
 func TestXORMatchesKLayout(t *testing.T) {
 	t.Parallel()
 	sh, r := newShell(t), testkit.Rand(1)
-	layers := merge.NewLayers(merge.Options{})
+	layers := boolean.NewLayers(boolean.Options{})
 	for i, add := range []func(*layout.Element) error{layers.Add, layers.AddSecond} {
 		records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
 		for n := range uint64(6000) {
@@ -108,7 +108,7 @@ func TestXORMatchesKLayout(t *testing.T) {
 	for i, layer := range layers.List() {
 		var polygons, corners int
 		var area float64
-		rounding, err := layers.Combine(merge.Xor, layer, func(p merge.Polygon) error {
+		rounding, err := layers.Combine(boolean.Xor, layer, func(p boolean.Polygon) error {
 			polygons, corners, area = polygons+1, corners+len(slices.Concat(p.Rings()...)), area+p.Area()
 			return nil
 		})

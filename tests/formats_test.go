@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	g "github.com/oasispipe/oasispipe/internal/testkit/gdsbytes"
 	o "github.com/oasispipe/oasispipe/internal/testkit/oasisbytes"
@@ -92,7 +92,7 @@ func BenchmarkReadGDSII(b *testing.B) {
 	sh, in := newShell(b), os.Getenv("OASISPIPE_GDS")
 	if in == "" {
 		in = "flat.gds"
-		sh.save("chip.ops", sample.Chip(20*sampleRows))
+		sh.save("chip.ops", samplechip.Chip(20*sampleRows))
 		sh.run("oasisread --flatten chip.ops | oasiswrite --keep-hierarchy -o flat.gds")
 	}
 	sh.run(`gzip -c "$1" > flat.gz`, in)

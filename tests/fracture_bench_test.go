@@ -9,8 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -56,22 +55,22 @@ func askKLayout(b *testing.B, script string, args ...string) (first, second floa
 }
 
 // mergedFigures calls visit for each merged polygon of a layout, flattened.
-func mergedFigures(sh shell, path string, visit func(shot.Figure)) {
+func mergedFigures(sh shell, path string, visit func(boolean.Polygon)) {
 	sh.run(`oasisread --flatten "$1" -o flat.ops`, path)
-	layers := merge.NewLayers(merge.Options{})
+	layers := boolean.NewLayers(boolean.Options{})
 	var err error
 	for _, record := range append(sh.load("flat.ops"), &layout.Cell{}) {
 		if e, ok := record.(*layout.Element); ok && err == nil {
 			err = layers.Add(e)
 		} else if _, ok := record.(*layout.Cell); ok {
 			for _, layer := range layers.List() {
-				_, failed := layers.Merge(layer, func(p merge.Polygon) error {
-					visit(shot.NewFigure(p.Rings()...))
+				_, failed := layers.Merge(layer, func(p boolean.Polygon) error {
+					visit(p)
 					return nil
 				})
 				err = errors.Join(err, failed)
 			}
-			err, layers = errors.Join(err, layers.Close()), merge.NewLayers(merge.Options{})
+			err, layers = errors.Join(err, layers.Close()), boolean.NewLayers(boolean.Options{})
 		}
 	}
 	if err != nil {
@@ -85,16 +84,12 @@ func BenchmarkShotQuality(b *testing.B) {
 	for _, file := range slices.Sorted(maps.Keys(shotTargets)) {
 		b.Run(strings.TrimSuffix(file, ".gds.gz"), func(b *testing.B) {
 			sh, path, target := newShell(b), testkit.Shared(b, "corpus/"+file), shotTargets[file]
-			var plain, thin, largeRectangles, largeShots int64
-			mergedFigures(sh, path, func(f shot.Figure) {
+			var plain, thin int64
+			mergedFigures(sh, path, func(f boolean.Polygon) {
 				if box, isRect := f.Box(); isRect {
 					if plain++; min(box.Size().X, box.Size().Y) < target.width {
 						thin++
 					}
-				} else if plan, _ := (shot.Rules{}).Make(f); len(plan.Shots) > 70 {
-					standard, _ := f.Standard()
-					paired, _ := shot.Rules{LShapes: true}.Make(standard)
-					largeRectangles, largeShots = largeRectangles+int64(len(plan.Shots)), largeShots+int64(len(paired.Shots))
 				}
 			})
 			count := func(name, flags string) int64 {
@@ -109,7 +104,6 @@ func BenchmarkShotQuality(b *testing.B) {
 			count("sliver", "--sliver "+target.microns)
 			count("paying", "--shots-per-sliver 1 --sliver "+target.microns)
 			b.ReportMetric(100-100*float64(paired)/float64(fewest), "L-saves-%")
-			b.ReportMetric(100-100*float64(paired-largeShots)/float64(fewest-largeRectangles), "L-saves-%-up-to-70")
 			shots, slivers := askKLayout(b, decomposeScript, path, fmt.Sprint(target.width))
 			b.ReportMetric(shots, "klayout-shots")
 			b.ReportMetric(slivers, "klayout-slivers")

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oasispipe/oasispipe/internal/floorplan"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -42,11 +41,11 @@ func readFigures[Figures any](sh shell, name string) (figures Figures) {
 }
 
 // packChecked packs a list, and checks the file that comes out.
-func packChecked(sh shell, gates, flags string) floorplan.Report {
+func packChecked(sh shell, gates, flags string) packingReport {
 	sh.t.Helper()
 	sh.write("gates.txt", []byte(gates))
 	sh.expect(0, "valid: ", `gatepack -q $1 --report r.json <gates.txt >p.txt; gatepack --check $1 gates.txt p.txt`, flags)
-	return readFigures[floorplan.Report](sh, "r.json")
+	return readFigures[packingReport](sh, "r.json")
 }
 
 func TestGatepackReachesPublishedAreas(t *testing.T) {
@@ -138,7 +137,7 @@ func judgeReticle(sh shell, args ...string) string {
 func TestGatepackCellLibrary(t *testing.T) {
 	sh, library := newShell(t), testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
 	sh.run(`gatepack --effort 1 --rotate --spacing 0.5 --max-width 50 --report r.json "$1" | oasiswrite -o out.oas`, library)
-	if got := judgeReticle(sh, "out.oas", "0.5", library); got != "RETICLE 84" || readFigures[floorplan.Report](sh, "r.json").Width > 50 {
+	if got := judgeReticle(sh, "out.oas", "0.5", library); got != "RETICLE 84" || readFigures[packingReport](sh, "r.json").Width > 50 {
 		t.Errorf("got %s", got)
 	}
 }
@@ -190,10 +189,10 @@ func BenchmarkGatepack(b *testing.B) {
 			sh := newShell(b)
 			sh.write("gates.txt", []byte(c[1]))
 			for b.Loop() {
-				var best floorplan.Report
+				var best packingReport
 				for _, method := range []string{"best", "stack", "tree", "grid"} {
 					cpu := timedCPU(sh, `gatepack -q --method $1 --report r.json gates.txt`, method)
-					r := readFigures[floorplan.Report](sh, "r.json")
+					r := readFigures[packingReport](sh, "r.json")
 					if method == "best" {
 						best = r
 						b.ReportMetric(cpu.Seconds(), "cpu-s")

@@ -2,6 +2,7 @@ package tests
 
 import (
 	"os/exec"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -29,35 +30,32 @@ func dependencies(t *testing.T) map[string][]string {
 	return needs
 }
 
-func TestImportsPointOneWay(t *testing.T) {
+// The judge must not share a fault with what it judges. The linter holds the
+// direction of imports, but sees only the direct ones.
+func TestCompareNeedsNothingThatItJudges(t *testing.T) {
 	t.Parallel()
-	needs := dependencies(t)
-	if got := needs["pkg/layout"]; !slices.Equal(got, []string{"internal/tally", "pkg/geom"}) || len(needs["pkg/geom"]) > 0 {
-		t.Errorf("layout needs %v, and geom %v", got, needs["pkg/geom"])
+	judged := []string{"pkg/pattern", "pkg/repetition", "internal/arrays", "internal/lz78"}
+	needs := dependencies(t)["pkg/compare"]
+	if !slices.Contains(needs, "pkg/layout") {
+		t.Fatalf("pkg/compare needs only %v", needs)
 	}
-	forbid := func(name string, others ...string) {
-		for _, other := range others {
-			if slices.Contains(needs[name], other) {
-				t.Errorf("%s depends on %s", name, other)
+	for _, name := range needs {
+		for _, prefix := range judged {
+			if strings.HasPrefix(name, prefix) {
+				t.Errorf("pkg/compare depends on %s", name)
 			}
 		}
 	}
-	for name := range needs {
-		if strings.HasPrefix(name, "pkg/") {
-			forbid(name, "internal/cli", "internal/input", "internal/output")
-		}
-		forbid(name, "internal/testkit")
-	}
-	// The judge must not share a fault with what it judges.
-	forbid("pkg/compare", "pkg/pattern", "pkg/repetition", "internal/mine", "internal/arrange", "internal/lz78", "internal/greedy")
 }
 
 func TestArchitectureNamesEveryPackage(t *testing.T) {
 	t.Parallel()
 	page := newShell(t).run(`cat "$1"/docs/architecture.md`, testkit.Root(t)).stdout
 	for name := range dependencies(t) {
-		short := strings.TrimPrefix(name, "internal/")
-		if (short != name || strings.HasPrefix(name, "pkg/")) && !strings.Contains(page, "`"+short+"`") {
+		if !strings.Contains(name, "internal/") && !strings.HasPrefix(name, "pkg/") {
+			continue
+		}
+		if !strings.Contains(page, path.Base(name)+"`") {
 			t.Errorf("docs/architecture.md does not name %s", name)
 		}
 	}

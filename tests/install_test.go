@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -109,7 +109,7 @@ func TestHelpExamplesRun(t *testing.T) {
 				t.Fatalf("no example uses the command: %q", examples)
 			}
 			for _, file := range layoutName.FindAllString(examples, -1) {
-				sh.save(file, sample.Chip(sampleRows))
+				sh.save(file, samplechip.Chip(sampleRows))
 			}
 			for example := range strings.Lines(examples) {
 				r := sh.try(example)

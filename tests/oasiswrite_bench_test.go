@@ -13,8 +13,8 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
-	"github.com/oasispipe/oasispipe/internal/deflate"
-	"github.com/oasispipe/oasispipe/internal/oasisdec"
+	"github.com/oasispipe/oasispipe/internal/oasis/decode"
+	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -66,7 +66,7 @@ func BenchmarkOASISWriter(b *testing.B) {
 
 // inflatedBlocks returns the content of each CBLOCK of a file.
 func inflatedBlocks(b *testing.B, file []byte) (blocks [][]byte) {
-	testkit.Read(b, oasisdec.NewReader(bytes.NewReader(file), int64(len(file)), oasisdec.Options{Trace: func(s oasisdec.Span) {
+	testkit.Read(b, decode.NewReader(bytes.NewReader(file), int64(len(file)), decode.Options{Trace: func(s decode.Span) {
 		if s.Inflated == 0 {
 			return
 		}

@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -13,7 +13,7 @@ import (
 // expectEdit checks that out.oas is the sample with an edit of each element on a layer.
 func (s shell) expectEdit(layer layout.Layer, edit func(*layout.Element)) {
 	s.t.Helper()
-	want, edited := sample.Chip(sampleRows), 0
+	want, edited := samplechip.Chip(sampleRows), 0
 	for _, record := range want {
 		if e, ok := record.(*layout.Element); ok && e.Layer == layer {
 			edit(e)

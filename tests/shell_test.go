@@ -15,10 +15,10 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/output"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -73,7 +73,7 @@ func newShell(t testing.TB) shell {
 func withSample(t testing.TB) shell {
 	t.Helper()
 	sh := newShell(t)
-	sh.save("chip.gds", sample.Chip(sampleRows))
+	sh.save("chip.gds", samplechip.Chip(sampleRows))
 	return sh
 }
 

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oasispipe/oasispipe/internal/bench"
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/cli/bench"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -126,7 +126,7 @@ print(round(1e6 * min(timeit.repeat(lambda: db.Layout(False).read(sys.argv[1]), 
 func BenchmarkShrinkScale(b *testing.B) {
 	b.Run("tenfold", func(b *testing.B) {
 		sh := newShell(b)
-		small, large := sample.Chip(170), sample.Chip(538)
+		small, large := samplechip.Chip(170), samplechip.Chip(538)
 		shapes := float64(len(large)) / float64(len(small))
 		sh.save("small.gds", small)
 		sh.save("large.gds", large)

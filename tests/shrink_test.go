@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/bench"
+	"github.com/oasispipe/oasispipe/internal/cli/bench"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/stat"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -16,7 +15,7 @@ func textLayout(lines string) []byte {
 	return []byte("oasispipe - - 1 unit=1000\n" + lines + "\noasispipe - - end\n")
 }
 
-func (s shell) stat(args ...string) (report stat.Report) {
+func (s shell) stat(args ...string) (report statReport) {
 	s.t.Helper()
 	if err := json.Unmarshal([]byte(s.run(`oasisstat --json "$@"`, args...).stdout), &report); err != nil {
 		s.t.Fatal(err)
@@ -76,9 +75,9 @@ func TestStatCountsHugeArraysFolded(t *testing.T) {
 		placement top - 0 0 missing
 		text top 2/0 -7 -9 %1B[2J`))
 	r := sh.stat("in.txt")
-	if r.Shapes != (stat.Count{Records: 1, Stored: 1e12, Flat: 1e15}) || *r.Box != (stat.Box{-9999995, -9, 19980000000, 9999995}) ||
+	if r.Shapes != (statCount{Records: 1, Stored: 1e12, Flat: 1e15}) || *r.Box != (statBox{-9999995, -9, 19980000000, 9999995}) ||
 		r.Cells[0].Instances != 1000 || r.Cells[1].Shapes.Flat != 1e15 || r.ExternalCells[0] != "missing" ||
-		*r.Repetitions[1] != (stat.RepetitionRow{Type: 2, Name: "row", Records: 1, Copies: 1000}) {
+		*r.Repetitions[1] != (statRepetitionRow{Type: 2, Name: "row", Records: 1, Copies: 1000}) {
 		t.Error(sh.run("oasisstat in.txt").stdout)
 	}
 	sh.expect(0, `top cells  t\x1b[2J`, "sed 's/ top / t%1B[2J /' in.txt | oasisstat")
@@ -88,7 +87,7 @@ func TestStatBytesAddUpToTheFile(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
 	sh.run("oasiswrite chip.gds -o chip.oas; oasiswrite --no-cblock chip.gds -o plain.oas; gzip -k chip.oas")
-	check := func(input string, size int) stat.Report {
+	check := func(input string, size int) statReport {
 		r := sh.stat(input)
 		records, layers, cells := int64(0), r.OASIS.NoLayer.Compressed, r.OASIS.NoCell.Compressed
 		for _, row := range r.OASIS.Records {

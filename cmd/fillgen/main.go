@@ -6,19 +6,19 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/canvas"
+	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/heatmap"
+	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/rules"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/fillrules"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/heatmap"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func main() {
 	var settings []cli.Flag
-	for _, s := range fillrules.Settings {
+	for _, s := range rules.Settings {
 		switch {
 		case s.Switch:
 			settings = append(settings, cli.Bool(s.Name, s.Usage))
@@ -46,7 +46,7 @@ with the output still complete.`,
 			cli.String("cell", "fill the cell `NAME`, where there are several top cells", ""),
 			cli.Bool("check", "only measure; the layout is passed on only if -o is given"),
 			cli.Path("heatmap", "draw the densities before and after to `FILE` (.png or .svg)"),
-			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()),
+			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()),
 		Run: run,
 	})
 }
@@ -95,20 +95,20 @@ func run(r *cli.Run) error {
 }
 
 // readRules returns the settings of each rule: those of the file, under the flags.
-func readRules(r *cli.Run) ([]fillrules.Values, error) {
-	given := fillrules.Values{}
-	for _, s := range fillrules.Settings {
+func readRules(r *cli.Run) ([]rules.Values, error) {
+	given := rules.Values{}
+	for _, s := range rules.Settings {
 		if r.IsSet(s.Name) && s.List {
-			given[s.Name] = fillrules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
+			given[s.Name] = rules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
 		} else if r.IsSet(s.Name) {
-			given[s.Name] = fillrules.Value{Text: r.String(s.Name)}
+			given[s.Name] = rules.Value{Text: r.String(s.Name)}
 		}
 	}
 	switch path, in := r.String("rules"), r.Args().First(); {
 	case path == "" && !r.IsSet("layer"):
 		return nil, errors.New("name the layer to fill with --layer, or give --rules; see fillgen --help")
 	case path == "":
-		return []fillrules.Values{given}, nil
+		return []rules.Values{given}, nil
 	case r.IsSet("layer"):
 		return nil, errors.New("--layer cannot go with --rules, which names its own layers")
 	case path == "-" && (in == "" || in == "-"):
@@ -118,7 +118,7 @@ func readRules(r *cli.Run) ([]fillrules.Values, error) {
 	if err != nil {
 		return nil, err
 	}
-	rules, err := input.Parse(raw, fillrules.Parse)
+	rules, err := input.Parse(raw, rules.Parse)
 	if err = errors.Join(err, raw.Close()); err != nil {
 		return nil, err
 	}

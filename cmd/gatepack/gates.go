@@ -6,18 +6,18 @@ import (
 	"io"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/floorplan"
-	"github.com/oasispipe/oasispipe/internal/gatefile"
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/plaintext"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
+	"github.com/oasispipe/oasispipe/internal/textfile"
 )
 
-func readGates(r *cli.Run, in *input.Raw) (gates []gatefile.Gate, rules gatefile.Rules, err error) {
+func readGates(r *cli.Run, in *input.Raw) (gates []gatelist.Gate, rules gatelist.Rules, err error) {
 	rules.Rotate = r.Bool("rotate")
-	if rules.Spacing, rules.MaxWidth, rules.MaxHeight, err = lengths(r, plaintext.ParseDecimal); err == nil {
-		gates, err = input.Parse(in, gatefile.ParseGates)
+	if rules.Spacing, rules.MaxWidth, rules.MaxHeight, err = lengths(r, textfile.ParseDecimal); err == nil {
+		gates, err = input.Parse(in, gatelist.ParseGates)
 	}
 	return gates, rules, err
 }
@@ -35,11 +35,11 @@ func packGates(r *cli.Run, in *input.Raw) (*floorplan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	packing, optimal, err := gatefile.Pack(gates, rules, options)
+	packing, optimal, err := gatelist.Pack(gates, rules, options)
 	if err != nil {
 		return nil, err
 	}
-	plan := gatefile.Check(gates, packing, rules)
+	plan := gatelist.Check(gates, packing, rules)
 	if plan.Optimal = optimal; plan.Faults != nil {
 		return nil, fmt.Errorf("the packing fails its own check, which is a bug: %s", plan.Faults[0])
 	}
@@ -62,11 +62,11 @@ func checkGates(r *cli.Run) (*floorplan.Plan, error) {
 	if in, err = r.OpenRaw(r.Args().Get(1)); err != nil {
 		return nil, err
 	}
-	packing, err := input.Parse(in, gatefile.ParsePacking)
+	packing, err := input.Parse(in, gatelist.ParsePacking)
 	if err != nil {
 		return nil, err
 	}
-	return gatefile.Check(gates, packing, rules), nil
+	return gatelist.Check(gates, packing, rules), nil
 }
 
 func printVerdict(r *cli.Run, report floorplan.Report) error {

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/oasispipe/oasispipe/internal/canvas"
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/floorplan"
-	"github.com/oasispipe/oasispipe/internal/gatefile"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 )
 
@@ -40,7 +40,7 @@ Given layouts, it joins them and places their top cells in a new one.`,
 			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
 			cli.Path("plot", "draw the packing to `FILE` (.png or .svg)"),
 			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
-			flags.KeepContext(),
+			stageflags.KeepContext(),
 		},
 		Run: run,
 	})
@@ -111,7 +111,7 @@ func makePlan(r *cli.Run) (*floorplan.Plan, error) {
 	}
 	r.Status("packing")
 	// A gate such as "dsp1;4;2" also looks like the start of CIF.
-	isList := gatefile.StartsList(string(head)) || !first.IsLayout()
+	isList := gatelist.StartsList(string(head)) || !first.IsLayout()
 	switch {
 	case !isList:
 		return packLayouts(r, first)

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/pattern"
 )
@@ -26,16 +26,16 @@ method lz78 finds frequent phrases among the rectangles that rectmap made.`,
 			"lzpat --decode small.oas -o plain.gds",
 		},
 		Flags: slices.Concat(
-			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag(), flags.KeepHierarchy()},
-			flags.Lzpat(),
-			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag(), flags.KeepContext()},
+			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag(), stageflags.KeepHierarchy()},
+			stageflags.Lzpat(),
+			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
 		Run: run,
 	})
 }
 
 func run(r *cli.Run) error {
-	options, err := flags.LzpatOptions(r, r.Choice("method"))
+	options, err := stageflags.LzpatOptions(r, r.Choice("method"))
 	if err != nil {
 		return err
 	}

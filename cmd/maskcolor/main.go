@@ -8,9 +8,8 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/tricolor"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor"
 )
 
@@ -34,9 +33,9 @@ and adds the masks to the top cells as four datatypes.`,
 			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(),
 			cli.String("dmin", "keep `MICRONS` between polygons on one mask", ""),
 			cli.Choice("metric", "how to measure", "euclidean", "square"),
-			cli.Int("states", "keep up to `N` colourings of one cut", tricolor.DefaultStates, 1, tricolor.MaxStates),
+			cli.Int("states", "keep up to `N` colourings of one cut", maskcolor.DefaultStates, 1, maskcolor.MaxStates),
 			cli.Bool("check", "check that OUT is IN with valid masks; exit 1 if not"),
-			flags.KeepContext(),
+			stageflags.KeepContext(),
 			cli.String("layer", "in a layout, colour the layers in `LIST`, such as 8/0", ""),
 			cli.String("datatypes", "write A, B, C and E to the four datatypes in `LIST`", "101,102,103,104"),
 			cli.Bool("replace", "drop the shapes that those datatypes already hold"),

@@ -6,18 +6,17 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/conflict"
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/plaintext"
-	"github.com/oasispipe/oasispipe/internal/rowfile"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/textfile"
+	"github.com/oasispipe/oasispipe/internal/textfile/rowfile"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor"
 )
 
-func (j job) rowDistance() (plaintext.Decimal, error) {
-	dmin, err := plaintext.ParseDecimal(j.dmin)
+func (j job) rowDistance() (textfile.Decimal, error) {
+	dmin, err := textfile.ParseDecimal(j.dmin)
 	if dmin < 0 {
 		err = fmt.Errorf("%v is negative", dmin)
-	} else if dmin > conflict.MaxDistance {
+	} else if dmin > maskcolor.MaxDistance {
 		err = fmt.Errorf("%v microns is too large", dmin)
 	}
 	if err != nil {

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -26,14 +26,14 @@ The flags on shots may be given here or to rectmap, with the same result.`,
 			"oasisread --flatten chip.gds | monotone --merge | rectmap | oasiswrite -o mask.oas",
 			"monotone --cut scan --axis y chip.gds | oasiswrite -o pieces.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()}, flags.Monotone(), flags.Shots()),
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Monotone(), stageflags.Shots()),
 		Run:   run,
 	})
 }
 
 func run(r *cli.Run) error {
 	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		options, err := flags.FractureOptions(r, src.Header)
+		options, err := stageflags.FractureOptions(r, src.Header)
 		if err != nil {
 			return err
 		}

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/bench"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/bench"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 )
 
 func main() {

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/canvas"
+	"github.com/oasispipe/oasispipe/cmd/oasisplot/internal/plot"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/plot"
+	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -42,7 +42,7 @@ lzpat's patterns or repenc's repetitions.`,
 			cli.String("sliver", fmt.Sprintf("with --color shot, mark shots narrower than `MICRONS` (default: %g)", defaultSliver), ""),
 			cli.Bool("texts", "write the texts too, where there is room"),
 			cli.Int("size", "`PIXELS` along the longer side", plot.DefaultPixels, 64, 8000),
-			cli.MemoryFlag(), flags.KeepContext(),
+			cli.MemoryFlag(), stageflags.KeepContext(),
 		},
 		Run: run,
 	})

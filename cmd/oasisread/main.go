@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/filter"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -34,7 +34,7 @@ The format is recognised by its bytes.`,
 			cli.OutputFlag(),
 			cli.Bool("check", "list the file's violations of its standard, and exit 1 if there are any"),
 			cli.String("shard", "emit only part `K/N` of N disjoint parts, which oasiswrite joins again", ""),
-		}, flags.Read()),
+		}, stageflags.Read()),
 		Run: run,
 	})
 }
@@ -43,7 +43,7 @@ func run(r *cli.Run) error {
 	if r.Bool("check") {
 		return check(r)
 	}
-	options, err := flags.ReadOptions(r)
+	options, err := stageflags.ReadOptions(r)
 	if err != nil {
 		return err
 	}

@@ -9,13 +9,13 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/shrink"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/shrink"
 )
 
 func fractureFlags() []cli.Flag {
-	return slices.Concat(flags.Shots(), flags.Monotone(), flags.Rectmap())
+	return slices.Concat(stageflags.Shots(), stageflags.Monotone(), stageflags.Rectmap())
 }
 
 func main() {
@@ -33,15 +33,15 @@ and compares it with the input. If they differ, it writes nothing and exits 1.`,
 		},
 		Flags: slices.Concat(
 			[]cli.Flag{
-				cli.OutputFlag(), cli.EffortFlag(), cli.MemoryFlag(), cli.ReportFlag(), flags.KeepHierarchy(),
+				cli.OutputFlag(), cli.EffortFlag(), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepHierarchy(),
 				cli.Bool("no-verify", "do not read the result back"),
 				cli.Bool("fracture", "flatten, merge and cut into shots, and verify the area"),
 				cli.Strings("method", "the `METHOD` of lzpat (mine, lz78) or of repenc (priced, esbg, rsbg)"),
 			},
-			cli.Under("Reading:", flags.Read()),
-			cli.Under("Patterns and repetitions:", slices.Concat(flags.Lzpat(), flags.Repenc())),
+			cli.Under("Reading:", stageflags.Read()),
+			cli.Under("Patterns and repetitions:", slices.Concat(stageflags.Lzpat(), stageflags.Repenc())),
 			cli.Under("With --fracture:", fractureFlags()),
-			cli.Under("Writing:", flags.Write()),
+			cli.Under("Writing:", stageflags.Write()),
 		),
 		Run: run,
 	})
@@ -97,9 +97,9 @@ func stageOptions(r *cli.Run) (shrink.Options, error) {
 		}
 	}
 	var errs [3]error
-	o.Filter, errs[0] = flags.ReadOptions(r)
-	o.Pattern, errs[1] = flags.LzpatOptions(r, mining)
-	o.Repetition, errs[2] = flags.RepencOptions(r, arranging)
+	o.Filter, errs[0] = stageflags.ReadOptions(r)
+	o.Pattern, errs[1] = stageflags.LzpatOptions(r, mining)
+	o.Repetition, errs[2] = stageflags.RepencOptions(r, arranging)
 	// The input can stand for the result unless a flag asks for other content or form.
 	changing := []string{"flatten", "cell", "layers", "drop-texts", "drop-properties", "fracture", "method", "types", "no-cblock", "legal-strings", "prefix"}
 	o.MayCopy = !slices.ContainsFunc(changing, r.IsSet) && o.Output.Compression == "" && strings.HasPrefix(strings.ToLower(o.Output.Format), "oas")
@@ -115,7 +115,7 @@ func addFracture(r *cli.Run, o *shrink.Options, header *layout.Header) error {
 		}
 		return nil
 	}
-	cutting, err := flags.FractureOptions(r, header)
+	cutting, err := stageflags.FractureOptions(r, header)
 	cutting.Merge = cutting.Merge || !r.IsSet("merge")
 	o.Fracture, o.Filter.Flatten = &cutting, o.Filter.Flatten || !r.IsSet("flatten")
 	return err

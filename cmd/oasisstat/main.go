@@ -7,10 +7,10 @@ import (
 	"math"
 	"os"
 
+	"github.com/oasispipe/oasispipe/cmd/oasisstat/internal/stat"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/stat"
-	"github.com/oasispipe/oasispipe/internal/textform"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/streamtext"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -37,7 +37,7 @@ must keep the first and the last line, which start with "oasispipe".`,
 			cli.Bool("tee", "pass the stream on; all else goes to -o or standard error"),
 			cli.Int("top", "list the `N` largest cells, or all for 0", 10, 0, math.MaxInt32),
 			cli.Bool("no-bytes", "only count, which is faster"),
-			flags.KeepContext(),
+			stageflags.KeepContext(),
 			cli.MemoryFlag(),
 		},
 		Run: run,
@@ -83,7 +83,7 @@ func dump(r *cli.Run, out io.Writer, tee layout.Sink) error {
 	if err != nil {
 		return err
 	}
-	text := textform.NewWriter(out)
+	text := streamtext.NewWriter(out)
 	r.CloseOnSuccess(text)
 	return layout.Copy(stat.Both(tee, text), src)
 }

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/join"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -30,9 +30,9 @@ other layouts are joined by cell name, and unequal cells of one name are renamed
 			"oasiswrite small.oas -o back.gds",
 			"oasiswrite chip.gds small.oas -o joined.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, flags.Write(), []cli.Flag{
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, stageflags.Write(), []cli.Flag{
 			cli.Bool("keep-hierarchy", "make no cells for the repeated shapes of GDSII output"),
-			flags.KeepContext(),
+			stageflags.KeepContext(),
 		}),
 		Run: run,
 	})

@@ -8,9 +8,9 @@ import (
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/output"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/pkg/cif"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/token"
@@ -35,7 +35,7 @@ list, and a layout as the stream or in the format that the output's name ends in
 			cli.Bool("decode", "turn tokens of either form back", "d"),
 			cli.Bool("text", "write the readable notation; a layout becomes CIF with its polygons in it"),
 			cli.Bool("sort", "reorder each cell's shapes, for a smaller file"),
-			flags.KeepContext(),
+			stageflags.KeepContext(),
 		},
 		Run: run,
 	})

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -26,14 +26,14 @@ The flags on shots may be given here or to monotone, with the same result.`,
 			"monotone chip.gds | rectmap --bits 16 | lzpat --method lz78 | oasiswrite -o mask.oas",
 			"monotone --merge chip.gds | rectmap --sliver 0.1 --l-shapes --report shots.json | oasiswrite -o mask.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), flags.KeepContext()}, flags.Rectmap(), flags.Shots()),
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Rectmap(), stageflags.Shots()),
 		Run:   run,
 	})
 }
 
 func run(r *cli.Run) error {
 	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		options, err := flags.FractureOptions(r, src.Header)
+		options, err := stageflags.FractureOptions(r, src.Header)
 		if err != nil {
 			return err
 		}

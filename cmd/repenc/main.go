@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/flags"
-	"github.com/oasispipe/oasispipe/internal/input"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
 )
@@ -24,16 +24,16 @@ by compressed bytes. The input's repetitions stay where they are cheaper.`,
 			"repenc --method rsbg --types restricted --report rsbg.json chip.gds -o rsbg.oas",
 		},
 		Flags: slices.Concat(
-			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find repetitions", "priced", "esbg", "rsbg"), cli.EffortFlag(), flags.KeepHierarchy()},
-			flags.Repenc(),
-			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag(), flags.KeepContext()},
+			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find repetitions", "priced", "esbg", "rsbg"), cli.EffortFlag(), stageflags.KeepHierarchy()},
+			stageflags.Repenc(),
+			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
 		Run: run,
 	})
 }
 
 func run(r *cli.Run) error {
-	options, err := flags.RepencOptions(r, r.Choice("method"))
+	options, err := stageflags.RepencOptions(r, r.Choice("method"))
 	if err != nil {
 		return err
 	}

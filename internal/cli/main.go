@@ -17,7 +17,7 @@ import (
 
 	urfave "github.com/urfave/cli/v2"
 
-	"github.com/oasispipe/oasispipe/internal/output"
+	"github.com/oasispipe/oasispipe/internal/file/output"
 )
 
 // The exit statuses other than 0.

@@ -10,10 +10,10 @@ import (
 
 	urfave "github.com/urfave/cli/v2"
 
-	"github.com/oasispipe/oasispipe/internal/input"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/output"
-	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/file/output"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 

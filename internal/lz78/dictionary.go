@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -71,7 +71,7 @@ func (d *dictionary) parse(word []letter, weight int64) {
 	for _, l := range word {
 		longer := extend(at, l)
 		if next, ok := d.index[longer]; ok {
-			at, d.repeats[next] = next, tally.Add(d.repeats[next], weight)
+			at, d.repeats[next] = next, intmath.Add(d.repeats[next], weight)
 			continue
 		}
 		d.code(l.bits, weight)
@@ -86,7 +86,7 @@ func (d *dictionary) parse(word []letter, weight int64) {
 // code counts code words: an index as wide as the highest so far, and a symbol.
 func (d *dictionary) code(symbolBits uint8, weight int64) {
 	indexBits := max(bits.Len(uint(len(d.phrases)-1)), 1)
-	d.codedBits = tally.Add(d.codedBits, tally.Mul(int64(indexBits)+int64(symbolBits), weight))
+	d.codedBits = intmath.Add(d.codedBits, intmath.Mul(int64(indexBits)+int64(symbolBits), weight))
 }
 
 func (d *dictionary) add(p phrase) {

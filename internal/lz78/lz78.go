@@ -12,9 +12,9 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/store"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -98,10 +98,10 @@ func (m *miner) learn() error {
 	err := m.scanAll(func(record layout.Record) error {
 		switch e := record.(type) {
 		case *layout.Separator:
-			r.Separators, open = tally.Add(r.Separators, open), 0
+			r.Separators, open = intmath.Add(r.Separators, open), 0
 		case *layout.Element:
 			if e.Kind == layout.Rect {
-				r.Unmapped = tally.Add(r.Unmapped, e.Count())
+				r.Unmapped = intmath.Add(r.Unmapped, e.Count())
 			}
 		}
 		return nil
@@ -109,10 +109,10 @@ func (m *miner) learn() error {
 		open = p.first.Count()
 		m.dictionary.learn(p.word, open)
 		for _, l := range p.word {
-			r.Rectangles, r.InputBits = tally.Add(r.Rectangles, open), tally.Add(r.InputBits, tally.Mul(open, int64(l.bits)))
+			r.Rectangles, r.InputBits = intmath.Add(r.Rectangles, open), intmath.Add(r.InputBits, intmath.Mul(open, int64(l.bits)))
 		}
 	})
-	r.InputBits = tally.Add(r.InputBits, r.Separators)
+	r.InputBits = intmath.Add(r.InputBits, r.Separators)
 	r.Phrases, r.CodedBits, r.DictionaryFull = len(m.dictionary.phrases)-1, m.dictionary.codedBits, m.dictionary.full
 	return err
 }
@@ -123,7 +123,7 @@ func (m *miner) count() ([]int64, error) {
 	return uses, m.scanAll(func(layout.Record) error { return nil }, func(p *piece) {
 		for word := p.word; len(word) > 0; {
 			id, length := m.dictionary.longest(word)
-			uses[id], word = tally.Add(uses[id], p.first.Count()), word[length:]
+			uses[id], word = intmath.Add(uses[id], p.first.Count()), word[length:]
 		}
 	})
 }
@@ -145,7 +145,7 @@ func (m *miner) writePatterns(dst layout.Sink, uses []int64) error {
 				return err
 			}
 			m.names[id] = pattern.Cell
-			r.Placements, r.Covered = tally.Add(r.Placements, uses[id]), tally.Add(r.Covered, tally.Mul(uses[id], int64(len(word))))
+			r.Placements, r.Covered = intmath.Add(r.Placements, uses[id]), intmath.Add(r.Covered, intmath.Mul(uses[id], int64(len(word))))
 		}
 		r.Patterns = append(r.Patterns, pattern)
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -36,7 +36,7 @@ func (p *pen) element(e *layout.Element) error {
 		p.warn("coordinates need more than 32 bits, which few CIF readers have", e)
 	}
 	if e.Rep != nil {
-		p.copies = tally.Add(p.copies, e.Count())
+		p.copies = intmath.Add(p.copies, e.Count())
 		if err := p.options.Limits.CheckCopies(uint64(p.copies)); err != nil {
 			return &layout.InputError{Offset: -1, Cell: p.cell, Err: err}
 		}

@@ -9,7 +9,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/patternname"
-	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

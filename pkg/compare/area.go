@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -111,8 +111,8 @@ func (a *areaComparison) state(p pair) (*cellState, error) {
 // testCell settles the layers on which two cells' own shapes cover the same area.
 func (a *areaComparison) testCell(p pair, state *cellState, layers map[layout.Layer]bool) error {
 	errDiffers := errors.New("differs")
-	return a.eachLayer(a.own, p, layers, func(shapes *merge.Layers, layer layout.Layer) error {
-		forgiven, err := shapes.Differ(layer, a.tolerance(layer), func(merge.Difference) error { return errDiffers })
+	return a.eachLayer(a.own, p, layers, func(shapes *boolean.Layers, layer layout.Layer) error {
+		forgiven, err := shapes.Differ(layer, a.tolerance(layer), func(boolean.Difference) error { return errDiffers })
 		if errors.Is(err, errDiffers) {
 			state.unsettled[layer] = true
 			return nil
@@ -131,10 +131,10 @@ func (a *areaComparison) flatten(p pair, layers map[layout.Layer]bool) error {
 			return err
 		}
 	}
-	err := a.eachLayer(a.flat, p, layers, func(shapes *merge.Layers, layer layout.Layer) error {
+	err := a.eachLayer(a.flat, p, layers, func(shapes *boolean.Layers, layer layout.Layer) error {
 		var total LayerTotal
 		var err error
-		total.Forgiven, err = shapes.Differ(layer, a.tolerance(layer), func(d merge.Difference) error {
+		total.Forgiven, err = shapes.Differ(layer, a.tolerance(layer), func(d boolean.Difference) error {
 			total.Differences, total.Area, differs = total.Differences+1, total.Area+d.Area, true
 			if a.room() > 0 {
 				a.differ(Difference{Cell: p[0].Name, Layer: layer.String(), Place: placeOf(d.Box), What: describeArea(d.Area), Area: d.Area})
@@ -157,14 +157,14 @@ func describeArea(area float64) string {
 	return fmt.Sprintf("the areas differ by %.12g square units", area)
 }
 
-func writeDifference(out layout.Sink, layer layout.Layer, d merge.Difference) error {
+func writeDifference(out layout.Sink, layer layout.Layer, d boolean.Difference) error {
 	if out == nil {
 		return nil
 	}
 	for _, polygon := range d.Polygons() {
 		pieces := [][]geom.Point{polygon.Outer}
 		if len(polygon.Holes) > 0 {
-			pieces, _ = region.New(polygon.Rings()...).Split(gdsiiPoints - 1) // Merged polygons are sound.
+			pieces, _ = decompose.New(polygon.Rings()...).Split(gdsiiPoints - 1) // Merged polygons are sound.
 		}
 		for _, piece := range pieces {
 			shape, at := layout.NewPolygon(layer, piece)
@@ -196,7 +196,7 @@ func (a *areaComparison) count(layer layout.Layer, more LayerTotal) {
 
 // eachLayer gathers the shapes that two cells have on some layers, and calls
 // work for each of those in order.
-func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Layer]bool, work func(*merge.Layers, layout.Layer) error) (err error) {
+func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Layer]bool, work func(*boolean.Layers, layout.Layer) error) (err error) {
 	if len(layers) == 0 {
 		return nil
 	}
@@ -216,13 +216,13 @@ func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Lay
 	return nil
 }
 
-func (c *comparison) newLayers() *merge.Layers {
-	return merge.NewLayers(merge.Options{Memory: c.options.Memory, Limits: c.options.Limits})
+func (c *comparison) newLayers() *boolean.Layers {
+	return boolean.NewLayers(boolean.Options{Memory: c.options.Memory, Limits: c.options.Limits})
 }
 
 // gather adds a cell's parts to the first or second operand. Keep chooses among
 // the stored elements, and accept among their parts, which it may change.
-func (w *walker) gather(cell *hierarchy.Node, to *merge.Layers, operand int, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
+func (w *walker) gather(cell *hierarchy.Node, to *boolean.Layers, operand int, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
 	add := [2]func(*layout.Element) error{to.Add, to.AddSecond}[operand]
 	return w.unfold(cell, keep, func(e *layout.Element) error {
 		for _, p := range w.parts(nil, part{Shape: e.Shape}, func(string) {}) {

@@ -3,9 +3,9 @@ package compare_test
 import (
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -70,9 +70,9 @@ func TestMergedLayoutsVerify(t *testing.T) {
 			p, q, s := point(), point(), point()
 			outlines, a = append(outlines, []geom.Point{p, q, s}), append(a, polygon(p, q, s))
 		}
-		polygons, rounding := merge.Union(outlines...)
+		polygons, rounding := boolean.Union(outlines...)
 		for _, p := range polygons {
-			pieces, _ := region.New(p.Rings()...).Split(5)
+			pieces, _ := decompose.New(p.Rings()...).Split(5)
 			for _, piece := range pieces {
 				b = append(b, polygon(piece...))
 			}
@@ -95,14 +95,14 @@ func TestAreaMatchesFlatXOR(t *testing.T) {
 	for seed := range 24 {
 		r, a := testkit.Rand(seed), testkit.Random(seed)
 		b := mutate(r, a, mutations[[]string{"moved in x", "a coincident copy", "mirrored", "one copy fewer"}[seed%4]])
-		cells, want := map[string]*merge.Layers{}, true
+		cells, want := map[string]*boolean.Layers{}, true
 		for i, side := range []pipe.Buffer{a, b} {
-			var l *merge.Layers
+			var l *boolean.Layers
 			for _, record := range flat(t, side) {
 				switch r := record.(type) {
 				case *layout.Cell:
 					if l = cells[r.Name]; l == nil {
-						l = merge.NewLayers(merge.Options{})
+						l = boolean.NewLayers(boolean.Options{})
 						cells[r.Name] = l
 					}
 				case *layout.Element:
@@ -114,7 +114,7 @@ func TestAreaMatchesFlatXOR(t *testing.T) {
 		}
 		for _, l := range cells {
 			for _, layer := range l.List() {
-				rounding, err := l.Combine(merge.Xor, layer, func(merge.Polygon) error { want = false; return nil })
+				rounding, err := l.Combine(boolean.Xor, layer, func(boolean.Polygon) error { want = false; return nil })
 				if want = want && rounding.Count == 0; err != nil {
 					t.Fatal(err)
 				}

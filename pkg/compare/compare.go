@@ -13,7 +13,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -169,7 +169,7 @@ func (c *comparison) run() error {
 			return err
 		}
 	}
-	if !grid.Same(a.Unit, b.Unit) {
+	if !dbunit.Same(a.Unit, b.Unit) {
 		c.differ(Difference{What: fmt.Sprintf("the units differ: %v to the micron in A, %v in B", a.Unit, b.Unit)})
 		return nil
 	}

@@ -3,9 +3,9 @@ package compare
 import (
 	"encoding/binary"
 
-	"github.com/oasispipe/oasispipe/internal/fingerprint"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -47,7 +47,7 @@ func (w *walker) edges(s *layout.Shape) (sum fingerprint.Value) {
 		return w.key.At(geom.Pt(s.Size.X, 0)).Minus(one).Times(w.key.At(geom.Pt(0, s.Size.Y)).Minus(one))
 	}
 	points, _ := outline.Of(s)
-	polygons, rounding := merge.Union(points)
+	polygons, rounding := boolean.Union(points)
 	if rounding.Count > 0 {
 		return w.class(s)
 	}

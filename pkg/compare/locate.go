@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/fingerprint"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -33,7 +33,7 @@ type tract struct {
 }
 
 func (t *tract) add(u tract) {
-	*t = tract{t.value.Plus(u.value), tally.Add(t.copies, u.copies), t.box.Union(u.box)}
+	*t = tract{t.value.Plus(u.value), intmath.Add(t.copies, u.copies), t.box.Union(u.box)}
 }
 
 // single is the tree of one copy at the origin.
@@ -63,7 +63,7 @@ func (g *grower) grow(v view) (*tree, error) {
 		t.branches = append(t.branches, b)
 		t.add(tract{
 			inner.value.Times(g.key.Points(b.at, 0)).Times(g.key.Offsets(b.rep, 0)),
-			tally.Mul(inner.copies, e.Count()), inner.box.Sweep(geom.Bounds(b.at)).Sweep(b.rep.Bounds()),
+			intmath.Mul(inner.copies, e.Count()), inner.box.Sweep(geom.Bounds(b.at)).Sweep(b.rep.Bounds()),
 		})
 		if g.room -= 160 + 16*int64(len(b.at)); b.rep != nil {
 			g.room -= 16 * int64(len(b.rep.Offsets))
@@ -149,7 +149,7 @@ func (s *search) within(window geom.Box) {
 		return
 	}
 	window = tracts[0].box.Union(tracts[1].box)
-	if size := window.Size(); size == (geom.Point{}) || tally.Add(tracts[0].copies, tracts[1].copies) <= fewEnough {
+	if size := window.Size(); size == (geom.Point{}) || intmath.Add(tracts[0].copies, tracts[1].copies) <= fewEnough {
 		s.list(window)
 	} else if lower, upper := window, window; size.Y >= size.X {
 		lower.Max.Y, upper.Min.Y = window.Min.Y+size.Y/2, window.Min.Y+size.Y/2+1
@@ -168,7 +168,7 @@ func (s *search) list(window geom.Box) {
 	for i, t := range s.trees {
 		s.clip(t, geom.Point{}, query{window, true, func(u tract) {
 			n := counts[u.box.Min]
-			n[i] = tally.Add(n[i], u.copies)
+			n[i] = intmath.Add(n[i], u.copies)
 			counts[u.box.Min] = n
 		}})
 	}
@@ -226,7 +226,7 @@ func (s *search) clipLattice(t *tree, origin geom.Point, r layout.Repetition, q 
 	if whole, meets := q.whole(box); !meets || s.steps < 0 {
 		return
 	} else if whole {
-		q.take(tract{t.value.Times(s.key.At(origin)).Times(s.key.Offsets(&r, 0)), tally.Mul(t.copies, r.Count()), box})
+		q.take(tract{t.value.Times(s.key.At(origin)).Times(s.key.Offsets(&r, 0)), intmath.Mul(t.copies, r.Count()), box})
 		return
 	}
 	s.steps--

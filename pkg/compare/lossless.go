@@ -7,9 +7,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/fingerprint"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -210,7 +210,7 @@ func nextClasses(walkers [2]*walker, p pair, after *class, suspect func(fingerpr
 				k = &class{shape: leaf.Shape, hash: hash}
 				classes[hash] = k
 			}
-			k.sums[i], k.copies[i] = k.sums[i].Plus(positions), tally.Add(k.copies[i], copies)
+			k.sums[i], k.copies[i] = k.sums[i].Plus(positions), intmath.Add(k.copies[i], copies)
 			if len(classes) == 2*most {
 				list := sorted()
 				for _, k := range list[most:] {

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/fingerprint"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -63,7 +63,7 @@ func (c *comparison) withoutSplits(walkers [2]*walker, p pair, classes []*class,
 		if n := groups[groupOf(&k.shape)]; n != 0 && k.shape.Kind.HasArea() {
 			if members[k.hash] = n; tooLongForGDSII(&k.shape) {
 				s := &splits[n]
-				s.example, s.side, s.copies = k, int(min(k.copies[1], 1)), tally.Add(s.copies, max(k.copies[0], k.copies[1]))
+				s.example, s.side, s.copies = k, int(min(k.copies[1], 1)), intmath.Add(s.copies, max(k.copies[0], k.copies[1]))
 				if _, exact := outline.Of(&k.shape); !exact {
 					s.tolerance = 1 // The pieces' new ends are rounded.
 				}
@@ -94,7 +94,7 @@ func (c *comparison) withoutSplits(walkers [2]*walker, p pair, classes []*class,
 		if s.failed = s.failed || s.example == nil; s.failed {
 			continue
 		}
-		if _, err := layers.Differ(layout.Layer{Number: uint64(n)}, s.tolerance, func(merge.Difference) error { s.failed = true; return nil }); err != nil {
+		if _, err := layers.Differ(layout.Layer{Number: uint64(n)}, s.tolerance, func(boolean.Difference) error { s.failed = true; return nil }); err != nil {
 			return nil, err
 		}
 		if !s.failed {

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/fingerprint"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -214,7 +214,7 @@ func (w *walker) spread(root *hierarchy.Node, leaf func(p *part, positions finge
 			err := w.visit(in.view, visitor{
 				leaf: func(p *part, e *layout.Element) error {
 					all += in.copies * copiesOf(e)
-					leaf(p, in.value.Times(w.positions(in.view, p, e)), tally.Mul(int64(min(in.copies, 1<<62)), e.Count()))
+					leaf(p, in.value.Times(w.positions(in.view, p, e)), intmath.Mul(int64(min(in.copies, 1<<62)), e.Count()))
 					return nil
 				},
 				child: func(child view, e *layout.Element) error {

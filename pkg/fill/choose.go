@@ -3,12 +3,12 @@ package fill
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/amounts"
-	"github.com/oasispipe/oasispipe/internal/density"
-	"github.com/oasispipe/oasispipe/internal/fillplace"
-	"github.com/oasispipe/oasispipe/internal/greedy"
-	"github.com/oasispipe/oasispipe/internal/reptype"
-	"github.com/oasispipe/oasispipe/internal/sites"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/amounts"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/place"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 )
 
 // binBytes is the memory for each site when amounts are by tile.
@@ -95,17 +95,17 @@ func (j *job) room(sizes []*sites.Grid) []int64 {
 }
 
 // choose returns the fill of the first of the sizes that are still to come.
-func (j *job) choose(sizes []*sites.Grid) (fillplace.Fill, error) {
+func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
 	free, types := sizes[0].Clone(), reptype.Set(j.Types)
 	byWindow := j.Method == Greedy && j.Amounts == ByWindow
 	roomForBins := j.afford(int64(free.Columns)*int64(free.Rows), "sites with amounts by tile", binBytes)
 	switch {
 	case !byWindow && roomForBins != nil:
-		return fillplace.Fill{}, roomForBins
+		return place.Fill{}, roomForBins
 	case j.Max && (byWindow || j.Method == Random):
 		return everySite(free, types), nil
 	case j.Max:
-		return fillplace.Greedy(free, amounts.Whole(free), types, j.Irregular), nil
+		return place.Greedy(free, amounts.Whole(free), types, j.Irregular), nil
 	}
 	t := j.aim(free, sizes)
 	if !byWindow {
@@ -114,20 +114,20 @@ func (j *job) choose(sizes []*sites.Grid) (fillplace.Fill, error) {
 		j.prove(t, reached)
 		return fill, nil
 	}
-	packer := &fillplace.Packer{Free: free.Clone(), Ledger: t.Clone(), Types: types}
+	packer := &place.Packer{Free: free.Clone(), Ledger: t.Clone(), Types: types}
 	packer.Pack()
 	j.prove(t, packer.Ledger)
 	if packer.Ledger.Under(t.must) <= t.hopeless {
 		return packer.Fill(), nil
 	}
 	if roomForBins != nil {
-		return fillplace.Fill{}, roomForBins
+		return place.Fill{}, roomForBins
 	}
 	return j.rescue(t, free, packer), nil
 }
 
-func everySite(free *sites.Grid, types reptype.Set) fillplace.Fill {
-	packer := fillplace.Packer{Free: free, Types: types}
+func everySite(free *sites.Grid, types reptype.Set) place.Fill {
+	packer := place.Packer{Free: free, Types: types}
 	packer.Pack()
 	return packer.Fill()
 }
@@ -224,23 +224,23 @@ func (j *job) prove(t target, reached *density.Ledger) {
 }
 
 // byTile gives each tile its amount, adds those to the ledger, and places them.
-func (j *job) byTile(t target, free *sites.Grid, l *density.Ledger, kind Amounts) fillplace.Fill {
+func (j *job) byTile(t target, free *sites.Grid, l *density.Ledger, kind Amounts) place.Fill {
 	bins := amounts.Sort(free, l.Tiles())
 	room := j.tileAreas(free)
 	bins.Round(l, amounts.LeastFill(l, room, t.square/4), room)
 	if j.Method == Random {
-		return fillplace.Random(free, bins, j.Seed)
+		return place.Random(free, bins, j.Seed)
 	}
 	if kind != Fixed {
 		bins.Widen(l)
 	}
-	return fillplace.Greedy(free.Clone(), bins, reptype.Set(j.Types), j.Irregular)
+	return place.Greedy(free.Clone(), bins, reptype.Set(j.Types), j.Irregular)
 }
 
 // rescue deals with windows that the packer's early choices have left short.
 // Amounts by tile show how many must fail. The arrays around the others are
 // lifted, in a wider circle each time, and replaced by amounts by tile.
-func (j *job) rescue(t target, free *sites.Grid, packer *fillplace.Packer) fillplace.Fill {
+func (j *job) rescue(t target, free *sites.Grid, packer *place.Packer) place.Fill {
 	best := t.Clone()
 	fallback := j.byTile(t, free, best, Ranged)
 	l := packer.Ledger

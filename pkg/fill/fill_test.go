@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/reptype"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"

@@ -14,7 +14,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/sites"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

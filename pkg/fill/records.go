@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/deflate"
-	"github.com/oasispipe/oasispipe/internal/fillplace"
-	"github.com/oasispipe/oasispipe/internal/greedy"
-	"github.com/oasispipe/oasispipe/internal/reptype"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/place"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
-	"github.com/oasispipe/oasispipe/pkg/oasis"
+	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
 )
 
 // An addition is the fill of one size as records.
@@ -24,13 +24,13 @@ type addition struct {
 	flat []*layout.Element
 }
 
-func (j *job) add(size int64, fill fillplace.Fill) error {
+func (j *job) add(size int64, fill place.Fill) error {
 	a, err := j.records(size, fill)
 	j.added = append(j.added, a)
 	return err
 }
 
-func (j *job) records(size int64, fill fillplace.Fill) (*addition, error) {
+func (j *job) records(size int64, fill place.Fill) (*addition, error) {
 	a, square := &addition{}, layout.Shape{Kind: layout.Rect, Layer: j.FillLayer, Size: geom.Pt(size, size)}
 	element := func(shape layout.Shape, g greedy.Group) *layout.Element {
 		return &layout.Element{Shape: shape, At: []geom.Point{g.At}, Rep: g.Rep}
@@ -100,7 +100,7 @@ func (j *job) price(report *LayerReport, additions []*addition) (err error) {
 					all.Count++
 				}
 			}
-			if err := (&fillplace.Fill{Samples: []*layout.Sample{&all}}).Mark(drawn, true); err != nil {
+			if err := (&place.Fill{Samples: []*layout.Sample{&all}}).Mark(drawn, true); err != nil {
 				return err
 			}
 		}
@@ -118,7 +118,7 @@ func (j *job) price(report *LayerReport, additions []*addition) (err error) {
 
 // bytes returns by how much additions make an empty OASIS file larger.
 func (j *job) bytes(additions []*addition) (int64, error) {
-	var sizes [2]tally.Bytes
+	var sizes [2]intmath.Bytes
 	for k, content := range [][]*addition{nil, additions} {
 		w := oasis.NewWriter(&sizes[k], oasis.WriterOptions{Limits: j.Limits})
 		err := errors.Join(w.Write(&layout.Header{Unit: j.Header.Unit}), w.Write(&layout.Cell{Name: "TOP"}), writeAdditions(w, content), w.Close())

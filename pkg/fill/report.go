@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/density"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 

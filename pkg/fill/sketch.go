@@ -1,9 +1,9 @@
 package fill
 
 import (
-	"github.com/oasispipe/oasispipe/internal/batch"
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/density"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/sites"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -57,7 +57,7 @@ func (c *chip) start(rule *Rule) (j *job, err error) {
 			return nil, fmt.Errorf("no window of %v um fits into the area of %v by %v um", microns(j.Window, unit), microns(size.X, unit), microns(size.Y, unit))
 		}
 		tiles := j.windows.Tiles()
-		if err := j.afford(tally.Mul(int64(tiles.Columns), int64(tiles.Rows)), "tiles", tileBytes); err != nil {
+		if err := j.afford(intmath.Mul(int64(tiles.Columns), int64(tiles.Rows)), "tiles", tileBytes); err != nil {
 			return nil, err
 		}
 	}
@@ -66,7 +66,7 @@ func (c *chip) start(rule *Rule) (j *job, err error) {
 	}
 	for _, s := range slices.SortedFunc(slices.Values(j.Squares), func(s, t Square) int { return cmp.Compare(t.Size, s.Size) }) {
 		columns, rows := sites.Pattern(s).Span(j.Area)
-		n := tally.Mul(columns, rows)
+		n := intmath.Mul(columns, rows)
 		if err := cmp.Or(j.afford(n, "sites", 1), j.afford(rows, "rows of sites", rowBytes), c.Limits.CheckCopies(uint64(n))); err != nil {
 			return nil, err
 		}
@@ -77,7 +77,7 @@ func (c *chip) start(rule *Rule) (j *job, err error) {
 
 // afford refuses so many things of a size if they cannot be in memory.
 func (j *job) afford(n int64, what string, size int64) error {
-	if budget := memory.Budget(j.Memory); tally.Mul(n, size) > budget {
+	if budget := memory.Budget(j.Memory); intmath.Mul(n, size) > budget {
 		return fmt.Errorf("%d %s do not fit into %d MiB; check the lengths, which are microns, or give a smaller --area or more --memory", n, what, budget>>20)
 	}
 	return nil
@@ -85,7 +85,7 @@ func (j *job) afford(n int64, what string, size int64) error {
 
 // survey blocks sites and measures the windows, in one pass over the flat layers.
 func (j *job) survey() (err error) {
-	covered := merge.NewLayers(merge.Options{Memory: j.Memory, Limits: j.Limits})
+	covered := boolean.NewLayers(boolean.Options{Memory: j.Memory, Limits: j.Limits})
 	defer func() { err = errors.Join(err, covered.Close()) }()
 	near := j.Area.Sweep(geom.Box{Min: geom.Pt(-2*sites.MaxLength, -2*sites.MaxLength), Max: geom.Pt(2*sites.MaxLength, 2*sites.MaxLength)})
 	var found, avoided bool
@@ -104,7 +104,7 @@ func (j *job) survey() (err error) {
 		if box.Intersect(near).Empty() {
 			return nil
 		}
-		copies = tally.Add(copies, e.Count())
+		copies = intmath.Add(copies, e.Count())
 		if err := j.Limits.CheckCopies(uint64(copies)); err != nil {
 			return err
 		}
@@ -156,13 +156,13 @@ func (j *job) block(e *layout.Element, design, filled bool) {
 	}
 }
 
-func (j *job) measure(covered *merge.Layers) error {
+func (j *job) measure(covered *boolean.Layers) error {
 	if j.Window == 0 {
 		return nil
 	}
 	meter := density.NewMeter(j.windows.Tiles())
 	for _, layer := range covered.List() {
-		_, err := covered.Merge(layer, func(p merge.Polygon) error {
+		_, err := covered.Merge(layer, func(p boolean.Polygon) error {
 			meter.Add(p.Outer)
 			for _, hole := range p.Holes {
 				meter.Add(hole)

@@ -14,7 +14,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/region"
-	"github.com/oasispipe/oasispipe/internal/shot"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -109,7 +109,7 @@ func (s *stage) area(j *job) shot.Figure {
 		for k := range points {
 			points[k] = points[k].Add(shift)
 		}
-		area := region.DoubleArea(points)
+		area := decompose.DoubleArea(points)
 		if area.Sign() < 0 {
 			slices.Reverse(points)
 		}
@@ -131,7 +131,7 @@ func (s *stage) area(j *job) shot.Figure {
 
 // untangle returns the area of outlines that cross or overlap themselves.
 func (s *stage) untangle(j *job, outlines [][]geom.Point) shot.Figure {
-	polygons, rounding := merge.Union(outlines...)
+	polygons, rounding := boolean.Union(outlines...)
 	if rounding.Count > 0 && !s.Snap && !j.merged {
 		j.unchanged = crossing
 		return shot.Figure{}
@@ -143,7 +143,7 @@ func (s *stage) untangle(j *job, outlines [][]geom.Point) shot.Figure {
 	j.ledger.RoundedPoints = rounding.Count
 	j.ledger.doubleIn.SetInt64(0)
 	for _, ring := range rings {
-		j.ledger.doubleIn.Add(&j.ledger.doubleIn, region.DoubleArea(ring))
+		j.ledger.doubleIn.Add(&j.ledger.doubleIn, decompose.DoubleArea(ring))
 	}
 	whole := shot.NewFigure(rings...)
 	if !whole.Sound() {
@@ -155,7 +155,7 @@ func (s *stage) untangle(j *job, outlines [][]geom.Point) shot.Figure {
 // toAxisX returns the mirror that turns an axis into x, and back.
 func toAxisX(axis layout.Axis) shot.Frame {
 	if axis == layout.AxisY {
-		return shot.Frame{Orient: region.Transpose}
+		return shot.Frame{Orient: decompose.Transpose}
 	}
 	return shot.Frame{}
 }
@@ -201,7 +201,7 @@ func (s *stage) cut(j *job) {
 	}
 	for _, polygon := range j.rest {
 		j.ledger.ExactPolygons++
-		j.ledger.doubleOut.Add(&j.ledger.doubleOut, region.DoubleArea(polygon))
+		j.ledger.doubleOut.Add(&j.ledger.doubleOut, decompose.DoubleArea(polygon))
 	}
 	if j.merged { // The area that came in was counted before merging.
 		j.ledger.doubleIn.SetInt64(0)

@@ -4,9 +4,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -97,7 +97,7 @@ func sameArea(t *testing.T, want, got pipe.Buffer, slack int64) {
 		a[p] = append(a[p], []geom.Point{{}})
 	}
 	for p := range a {
-		rest, rounding := merge.Combine(merge.Xor, a[p], b[p])
+		rest, rounding := boolean.Combine(boolean.Xor, a[p], b[p])
 		if slack == 0 && rounding.Count > 0 {
 			t.Fatalf("%v differs at %v", p, rounding.First)
 		}
@@ -115,12 +115,12 @@ func noOverlaps(t *testing.T, records pipe.Buffer) {
 	for p, shapes := range outlines(records) {
 		excess := 0.0
 		for _, points := range shapes {
-			area := merge.Polygon{Outer: points}.Area()
+			area := boolean.Polygon{Outer: points}.Area()
 			if excess += area; area <= 0 {
 				t.Fatalf("%v has no area", points)
 			}
 		}
-		union, rounding := merge.Union(shapes...)
+		union, rounding := boolean.Union(shapes...)
 		for _, polygon := range union {
 			excess -= polygon.Area()
 		}

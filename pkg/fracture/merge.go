@@ -4,11 +4,11 @@ import (
 	"errors"
 	"math/big"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -78,7 +78,7 @@ func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
 			return err
 		}
 	}
-	layers := merge.NewLayers(merge.Options{Memory: s.Memory, Limits: s.Limits})
+	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: s.Limits})
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	err = s.stored.Dissolve(cell, func(e *layout.Element) error {
 		if s.leavesGrid(e) && !s.toShots {
@@ -105,12 +105,12 @@ func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
 // countMerged notes the area that goes into merging, and what it loses there.
 func (s *stage) countMerged(e *layout.Element) {
 	points, exact := outline.Of(&e.Shape)
-	l, area := s.ledger(e.Layer), region.DoubleArea(points)
+	l, area := s.ledger(e.Layer), decompose.DoubleArea(points)
 	if !exact {
 		l.outlineError = max(l.outlineError, outline.Deviation(&e.Shape))
 		s.Warnings.AddElement(snapped, s.cell, e)
 	}
-	if area.Sign() == 0 && len(region.New(points)) == 0 {
+	if area.Sign() == 0 && len(decompose.New(points)) == 0 {
 		s.Warnings.AddElement(lostNoArea, s.cell, e)
 	} else if len(e.Props) > 0 {
 		s.Warnings.AddElement(lostProps, s.cell, e)
@@ -119,7 +119,7 @@ func (s *stage) countMerged(e *layout.Element) {
 }
 
 // mergeLayer queues the merged polygons of a layer, equal ones together.
-func (s *stage) mergeLayer(layers *merge.Layers, layer layout.Layer) error {
+func (s *stage) mergeLayer(layers *boolean.Layers, layer layout.Layer) error {
 	var window batch.Batch
 	empty := func() error {
 		for _, e := range window.Take() {
@@ -130,7 +130,7 @@ func (s *stage) mergeLayer(layers *merge.Layers, layer layout.Layer) error {
 		return nil
 	}
 	var points []geom.Point
-	rounding, err := layers.Merge(layer, func(p merge.Polygon) error {
+	rounding, err := layers.Merge(layer, func(p boolean.Polygon) error {
 		shape := layout.Shape{Kind: layout.Rect, Layer: layer}
 		if box, isRect := p.Box(); !box.Size().InRange() {
 			return &layout.InputError{Offset: -1, Layer: &layer, Err: layout.ErrOverflow}
@@ -156,7 +156,7 @@ func (s *stage) mergeLayer(layers *merge.Layers, layer layout.Layer) error {
 // appendBridged appends one outline for a polygon with holes, relative to its
 // first vertex. It goes to each hole and back by the same two Manhattan lines,
 // which cancel in a figure.
-func appendBridged(points []geom.Point, p merge.Polygon) []geom.Point {
+func appendBridged(points []geom.Point, p boolean.Polygon) []geom.Point {
 	origin := p.Outer[0]
 	for _, v := range p.Outer {
 		points = append(points, v.Sub(origin))

@@ -6,8 +6,8 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/shot"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -97,7 +97,7 @@ func (c *Counts) add(d *Counts, n int64) {
 		{&c.SplitCDs, &d.SplitCDs}, {&c.RoundedPoints, &d.RoundedPoints},
 	} {
 		if *field[1] != 0 {
-			*field[0] = tally.Add(*field[0], tally.Mul(n, *field[1]))
+			*field[0] = intmath.Add(*field[0], intmath.Mul(n, *field[1]))
 		}
 	}
 	c.SnapError = max(c.SnapError, d.SnapError)
@@ -122,7 +122,7 @@ func (l *ledger) addLedger(m *ledger, n int64) {
 
 func (l *ledger) close() Counts {
 	c := l.Counts
-	c.Shots = tally.Add(c.Rectangles, tally.Add(c.LShapes, c.Trapezoids))
+	c.Shots = intmath.Add(c.Rectangles, intmath.Add(c.LShapes, c.Trapezoids))
 	if cut := c.Figures - c.PlainRectangles; cut > c.Fractured {
 		c.ReuseRate = float64(cut-c.Fractured) / float64(cut)
 	}

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/parallel"
-	"github.com/oasispipe/oasispipe/internal/shot"
-	"github.com/oasispipe/oasispipe/internal/store"
 	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 

@@ -3,8 +3,8 @@ package fracture
 import (
 	"fmt"
 
-	"github.com/oasispipe/oasispipe/internal/shot"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -68,7 +68,7 @@ func (s *stage) warn(j *job) {
 		s.Warnings.AddElement(j.unchanged, j.cell, first)
 	}
 	if n := j.ledger.RoundedPoints; n > 0 {
-		s.warnAt(roundedPoints, tally.Mul(n, first.Count()), j.cell, first.Layer, first.At[0])
+		s.warnAt(roundedPoints, intmath.Mul(n, first.Count()), j.cell, first.Layer, first.At[0])
 	}
 	if j.ledger.outlineError > 0 || j.ledger.SnapError > 0 && s.toShots {
 		s.Warnings.AddElement(snapped, j.cell, first)
@@ -192,7 +192,7 @@ func (s *stage) writeBlock(j *job, block shot.Shot) error {
 	if unfolded.Count() > folded.Count() {
 		folded, unfolded = unfolded, folded
 	}
-	if err := s.Limits.CheckCopies(uint64(tally.Mul(int64(len(e.At)), unfolded.Count()))); unfolded != nil && err != nil {
+	if err := s.Limits.CheckCopies(uint64(intmath.Mul(int64(len(e.At)), unfolded.Count()))); unfolded != nil && err != nil {
 		return &layout.InputError{Offset: -1, Cell: j.cell, Layer: &e.Layer, Err: err}
 	}
 	const chunkPoints = 64 << 10

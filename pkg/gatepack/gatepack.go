@@ -11,10 +11,10 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/extent"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/extent"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
-	"github.com/oasispipe/oasispipe/internal/store"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

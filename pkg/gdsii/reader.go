@@ -7,9 +7,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
-	"github.com/oasispipe/oasispipe/internal/conform"
-	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/violation"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -24,7 +24,7 @@ type ReaderOptions struct {
 type Reader struct {
 	scanner
 	limits layout.Limits
-	log    conform.Log
+	log    violation.Log
 	err    error
 
 	started bool
@@ -43,7 +43,7 @@ type Reader struct {
 // NewReader returns a Reader of in, which it buffers.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
 	r := &Reader{scanner: scanner{in: in}, limits: options.Limits, strings: map[string]string{}}
-	r.log = conform.Log{Warnings: options.Warnings, Place: r.place}
+	r.log = violation.Log{Warnings: options.Warnings, Place: r.place}
 	return r
 }
 
@@ -141,11 +141,11 @@ func (r *Reader) readUnits(h *layout.Header) error {
 		return r.wrongSize(16)
 	}
 	user, metres := decodeReal(r.data), decodeReal(r.data[8:])
-	if h.Unit = grid.Snap(1e-6 / metres); !(metres > 0) || math.IsInf(h.Unit, 0) {
+	if h.Unit = dbunit.Snap(1e-6 / metres); !(metres > 0) || math.IsInf(h.Unit, 0) {
 		return fmt.Errorf("the database unit of %v m is not a positive length", metres)
 	}
 	if user > 0 {
-		h.UserUnit = grid.Snap(user)
+		h.UserUnit = dbunit.Snap(user)
 	} else {
 		r.log.Tolerate("the user unit is not positive", "it is taken for a micron")
 	}

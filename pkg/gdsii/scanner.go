@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/oasispipe/oasispipe/internal/conform"
+	"github.com/oasispipe/oasispipe/internal/cells/violation"
 )
 
 // bufferSize holds several records of the greatest length.
@@ -43,7 +43,7 @@ func (s *scanner) fill(n int) error {
 		case err == io.EOF: // A wrapped EOF is another layer's fault.
 			return io.EOF
 		default:
-			return conform.ReadError{Err: err}
+			return violation.ReadError{Err: err}
 		}
 	}
 }

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/oasispipe/oasispipe/internal/cellhash"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/patternname"
-	"github.com/oasispipe/oasispipe/internal/spool"
-	"github.com/oasispipe/oasispipe/internal/store"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/cells/identity"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -74,7 +74,7 @@ func (w *Writer) admit(record layout.Record) error {
 		err = checkRange(e)
 	}
 	if err == nil {
-		w.unfolded = tally.Add(w.unfolded, countUnfolded(e))
+		w.unfolded = intmath.Add(w.unfolded, countUnfolded(e))
 		err = w.options.Limits.CheckCopies(uint64(w.unfolded))
 	}
 	return inElement(w.cell, e, err)
@@ -214,7 +214,7 @@ func (l *library) element(e *layout.Element) error {
 // patternOf returns the name of the cell that holds one copy of a shape.
 func (l *library) patternOf(e *layout.Element) (string, error) {
 	single := &layout.Element{Shape: e.Shape, At: make([]geom.Point, 1)}
-	var sum cellhash.Sum
+	var sum identity.Sum
 	sum.Add(single)
 	name, fresh := l.names.Name(sum.Digest(nil))
 	if !fresh {

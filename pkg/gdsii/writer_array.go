@@ -1,7 +1,7 @@
 package gdsii
 
 import (
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -29,11 +29,11 @@ func placesPattern(e *layout.Element, h *layout.Header) bool {
 	if e.Kind == layout.Rect {
 		size = rectangleSize
 	}
-	placed := tally.Mul(e.Count(), srefSize)
+	placed := intmath.Mul(e.Count(), srefSize)
 	if n := countPlacements(e); n < e.Count() {
-		placed = tally.Mul(n, arefSize)
+		placed = intmath.Mul(n, arefSize)
 	}
-	return tally.Add(placed, cellSize+size) < tally.Mul(e.Count(), size)
+	return intmath.Add(placed, cellSize+size) < intmath.Mul(e.Count(), size)
 }
 
 // countUnfolded returns what e adds toward the limit on copies. A shape's
@@ -51,7 +51,7 @@ func countPlacements(e *layout.Element) int64 {
 		return e.Count()
 	}
 	parts := func(count int64, step geom.Point) int64 { return (count-1)/longest(step) + 1 }
-	return tally.Mul(int64(len(e.At)), tally.Mul(parts(e.Rep.N, e.Rep.A), parts(e.Rep.M, e.Rep.B)))
+	return intmath.Mul(int64(len(e.At)), intmath.Mul(parts(e.Rep.N, e.Rep.A), parts(e.Rep.M, e.Rep.B)))
 }
 
 // longest returns the most copies that one AREF takes along a step. Readers

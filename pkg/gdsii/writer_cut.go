@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -20,18 +20,18 @@ const piecePoints = maxPoints / 2
 // itself can a corner need rounding.
 func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
 	e.warnings.AddElement("polygons of over 8190 vertices are split for GDSII, into pieces that cover the same area", e.cell, el)
-	pieces, sound := region.New(el.Points).Split(piecePoints - 1)
+	pieces, sound := decompose.New(el.Points).Split(piecePoints - 1)
 	if sound {
 		return pieces
 	}
-	merged, rounding := merge.Union(el.Points)
+	merged, rounding := boolean.Union(el.Points)
 	if pieces = nil; rounding.Count > 0 {
 		e.warnings.Add("where a polygon that is split crosses itself off the grid, the corner is rounded", rounding.Count, func() string {
 			return fmt.Sprintf("cell %.200q, layer %v, at %v", e.cell, el.Layer, el.At[0].Add(rounding.First))
 		})
 	}
 	for _, polygon := range merged {
-		more, sound := region.New(polygon.Rings()...).Split(piecePoints - 1)
+		more, sound := decompose.New(polygon.Rings()...).Split(piecePoints - 1)
 		if !sound {
 			e.failed = cmp.Or(e.failed, inElement(e.cell, el, errors.New("a polygon that crosses itself cannot be split for GDSII")))
 		}

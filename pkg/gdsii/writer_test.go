@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/region"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	g "github.com/oasispipe/oasispipe/internal/testkit/gdsbytes"
 	"github.com/oasispipe/oasispipe/pkg/gdsii"
@@ -227,7 +227,7 @@ func outlines(records pipe.Buffer) (all [][]geom.Point) {
 func area(outlines [][]geom.Point) *big.Int {
 	sum := new(big.Int)
 	for _, o := range outlines {
-		sum.Add(sum, new(big.Int).Abs(region.DoubleArea(o)))
+		sum.Add(sum, new(big.Int).Abs(decompose.DoubleArea(o)))
 	}
 	return sum
 }
@@ -265,7 +265,7 @@ func TestLongShapesCoverTheSameArea(t *testing.T) {
 		in := top(at(c.shape, 0, 0, nil))
 		file, warned := writeWarned(t, in)
 		want, got := outlines(in), outlines(mustRead(t, file))
-		if rest, _ := merge.Combine(merge.Xor, want, got); len(rest) > 0 || c.sum && area(want).Cmp(area(got)) != 0 {
+		if rest, _ := boolean.Combine(boolean.Xor, want, got); len(rest) > 0 || c.sum && area(want).Cmp(area(got)) != 0 {
 			t.Errorf("%s: %d places differ; area %v, want %v", name, len(rest), area(got), area(want))
 		}
 		if strings.Contains(warned, "split") != c.split || len(got) > 1 != c.split {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/grid"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -14,7 +14,7 @@ import (
 func agree(first, p *part) error {
 	a, b := first.Header.Shard, p.Header.Shard
 	switch {
-	case !grid.Same(first.Header.Unit, p.Header.Unit):
+	case !dbunit.Same(first.Header.Unit, p.Header.Unit):
 		return fmt.Errorf("%s has %v units in a micron and %s has %v; layouts of different units cannot be joined",
 			first.name, first.Header.Unit, p.name, p.Header.Unit)
 	case a.Count <= 1 && b.Count <= 1:

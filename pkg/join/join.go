@@ -13,10 +13,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/cellhash"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/identity"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -63,8 +63,8 @@ type joiner struct {
 	taken       map[string]bool
 	definitions map[string]int
 	suffixes    map[string]int
-	patterns    map[cellhash.Digest]string
-	variants    map[string]map[cellhash.Digest]string
+	patterns    map[identity.Digest]string
+	variants    map[string]map[identity.Digest]string
 }
 
 // Run reads the inputs, one after the other, and writes their union to dst.

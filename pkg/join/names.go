@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/cellhash"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/identity"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -20,7 +20,7 @@ const (
 // names in placements stand for equal content.
 func (j *joiner) nameCells(parts []*part) error {
 	j.taken, j.definitions, j.suffixes = map[string]bool{}, map[string]int{}, map[string]int{}
-	j.patterns, j.variants = map[cellhash.Digest]string{}, map[string]map[cellhash.Digest]string{}
+	j.patterns, j.variants = map[identity.Digest]string{}, map[string]map[identity.Digest]string{}
 	for _, p := range parts {
 		for _, cell := range p.External() {
 			j.taken[cell.Name] = true
@@ -69,8 +69,8 @@ func (p *part) renamed(e *layout.Element) *layout.Element {
 // A walk is store.Layout.Elements or Dissolve.
 type walk func(*hierarchy.Node, func(*layout.Element) error) error
 
-func (p *part) digest(cell *hierarchy.Node, elements walk, unfold int64) (cellhash.Digest, error) {
-	sum := cellhash.Sum{Unfold: unfold}
+func (p *part) digest(cell *hierarchy.Node, elements walk, unfold int64) (identity.Digest, error) {
+	sum := identity.Sum{Unfold: unfold}
 	err := elements(cell, func(e *layout.Element) error {
 		sum.Add(p.renamed(e))
 		return nil
@@ -99,7 +99,7 @@ func (j *joiner) nameVariant(p *part, cell *hierarchy.Node) error {
 		p.equal[cell] = true
 		j.report.EqualCells++
 	case variants == nil:
-		name, j.variants[cell.Name] = cell.Name, map[cellhash.Digest]string{digest: cell.Name}
+		name, j.variants[cell.Name] = cell.Name, map[identity.Digest]string{digest: cell.Name}
 	case cell.Name == layout.ContextCell: // Under another name it would be a top cell.
 		name, p.equal[cell] = cell.Name, true
 		j.options.Warnings.Add("only the first input's "+layout.ContextCell+" is kept", 1, func() string { return p.name })

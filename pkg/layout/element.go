@@ -6,7 +6,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -47,7 +47,7 @@ func (e *Element) Symbol() (uint32, bool) {
 }
 
 // Count returns the number of copies, or math.MaxInt64 if there are more.
-func (e *Element) Count() int64 { return tally.Mul(int64(len(e.At)), e.Rep.Count()) }
+func (e *Element) Count() int64 { return intmath.Mul(int64(len(e.At)), e.Rep.Count()) }
 
 // Copies yields the position of every copy. Check Count against a limit first.
 func (e *Element) Copies() iter.Seq[geom.Point] {

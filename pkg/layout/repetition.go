@@ -4,7 +4,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -28,7 +28,7 @@ func (r *Repetition) Count() int64 {
 	case r.Offsets != nil:
 		return int64(len(r.Offsets))
 	}
-	return tally.Mul(r.N, r.M)
+	return intmath.Mul(r.N, r.M)
 }
 
 // All yields the offsets, a lattice's with i running fastest.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 )
 
 // A Warning is one kind of thing that was changed, lost or tolerated.
@@ -40,7 +40,7 @@ func (w *Warnings) Add(what string, n int64, example func() string) {
 	defer w.mu.Unlock()
 	for i := range w.list {
 		if known := &w.list[i]; known.What == what {
-			known.Count = tally.Add(known.Count, n)
+			known.Count = intmath.Add(known.Count, n)
 			return
 		}
 	}

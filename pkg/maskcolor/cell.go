@@ -6,16 +6,16 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
-	"github.com/oasispipe/oasispipe/internal/conflict"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/merge"
-	"github.com/oasispipe/oasispipe/internal/outline"
-	"github.com/oasispipe/oasispipe/internal/region"
-	"github.com/oasispipe/oasispipe/internal/tally"
-	"github.com/oasispipe/oasispipe/internal/tricolor"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
 )
 
 // maxCopies is the default limit on the shapes of one cell. It is lower than
@@ -29,12 +29,12 @@ const maxVertices = 8190
 func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 	limits := s.Limits
 	limits.Copies = cmp.Or(limits.Copies, maxCopies)
-	layers := merge.NewLayers(merge.Options{Memory: s.Memory, Limits: limits})
+	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: limits})
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	var copies int64
 	keep := func(e *layout.Element) bool { return e.Kind == layout.Placement || s.selects(e) }
 	err = s.stored.Flatten(cell, keep, func(e *layout.Element) error {
-		copies = tally.Add(copies, e.Count())
+		copies = intmath.Add(copies, e.Count())
 		if err := limits.CheckCopies(uint64(copies)); err != nil {
 			return &layout.InputError{Offset: -1, Cell: cell.Name, Layer: &e.Layer, Err: err}
 		}
@@ -60,13 +60,13 @@ func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 
 // A polygon has its left edge at hand for sorting.
 type polygon struct {
-	merge.Polygon
+	boolean.Polygon
 	left int64
 }
 
-func (s *stage) colourLayer(dst layout.Sink, cell string, layers *merge.Layers, layer layout.Layer) error {
+func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers, layer layout.Layer) error {
 	var polygons []polygon
-	rounding, err := layers.Merge(layer, func(p merge.Polygon) error {
+	rounding, err := layers.Merge(layer, func(p boolean.Polygon) error {
 		polygons = append(polygons, polygon{p, geom.Bounds(p.Outer).Min.X})
 		return nil
 	})
@@ -109,10 +109,10 @@ func conflicts(polygons []polygon, rule conflict.Rule) ([]tricolor.Edge, error) 
 }
 
 // writePolygon cuts a polygon with holes into abutting pieces, since no format has holes.
-func writePolygon(dst layout.Sink, cell string, layer layout.Layer, p merge.Polygon) error {
+func writePolygon(dst layout.Sink, cell string, layer layout.Layer, p boolean.Polygon) error {
 	pieces, sound := [][]geom.Point{p.Outer}, true
 	if len(p.Holes) > 0 {
-		pieces, sound = region.New(p.Rings()...).Split(maxVertices)
+		pieces, sound = decompose.New(p.Rings()...).Split(maxVertices)
 	}
 	if !sound {
 		return &layout.InputError{Offset: -1, Cell: cell, Layer: &layer,

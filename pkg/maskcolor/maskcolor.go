@@ -13,9 +13,16 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/conflict"
-	"github.com/oasispipe/oasispipe/internal/tricolor"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
+)
+
+// The bounds of Options.
+const (
+	MaxDistance   = conflict.MaxDistance
+	DefaultStates = tricolor.DefaultStates
+	MaxStates     = tricolor.MaxStates
 )
 
 // Options adjust Run and Rows. The zero value finds no conflicts, and so only

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/conflict"
-	"github.com/oasispipe/oasispipe/internal/rowfile"
-	"github.com/oasispipe/oasispipe/internal/tricolor"
+	"github.com/oasispipe/oasispipe/internal/textfile/rowfile"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
 )
 
 // Rows copies a text of ROW, POLYGON, MASK, LAYER and RECT lines, with only the

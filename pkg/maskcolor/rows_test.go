@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/plaintext"
-	"github.com/oasispipe/oasispipe/internal/rowfile"
+	"github.com/oasispipe/oasispipe/internal/textfile"
+	"github.com/oasispipe/oasispipe/internal/textfile/rowfile"
 )
 
 type testRect struct{ x0, y0, x1, y1 int } // in hundredths of a micron
@@ -69,7 +69,7 @@ func checked(t *testing.T, in, out string, options Options) rowfile.Verdict {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return rowfile.Check(before, after, plaintext.Decimal(options.Distance), options.Square)
+	return rowfile.Check(before, after, textfile.Decimal(options.Distance), options.Square)
 }
 
 func TestRowsEqualBruteForce(t *testing.T) {

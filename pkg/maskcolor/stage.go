@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/conflict"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/store"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
 )
 
 // Run copies src to dst, and adds to each top cell the merged, flat polygons of

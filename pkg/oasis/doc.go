@@ -6,7 +6,7 @@
 // what is read and written.
 package oasis
 
-import "github.com/oasispipe/oasispipe/internal/oasisdec"
+import "github.com/oasispipe/oasispipe/internal/oasis/decode"
 
 // Magic starts every file.
-const Magic = oasisdec.Magic
+const Magic = decode.Magic

@@ -3,7 +3,7 @@ package oasis
 import (
 	"io"
 
-	"github.com/oasispipe/oasispipe/internal/oasisdec"
+	"github.com/oasispipe/oasispipe/internal/oasis/decode"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -17,11 +17,11 @@ type ReaderOptions struct {
 }
 
 // A Reader is a layout.Source that reads OASIS.
-type Reader struct{ decoder *oasisdec.Reader }
+type Reader struct{ decoder *decode.Reader }
 
 // NewReader returns a Reader of the first size bytes of data.
 func NewReader(data io.ReaderAt, size int64, options ReaderOptions) *Reader {
-	return &Reader{oasisdec.NewReader(data, size, oasisdec.Options{
+	return &Reader{decode.NewReader(data, size, decode.Options{
 		Limits: options.Limits, Warnings: options.Warnings, Progress: options.Progress,
 	})}
 }
@@ -34,5 +34,5 @@ func (r *Reader) Next() (layout.Record, error) { return r.decoder.Next() }
 // first after which the records cannot be told apart. It returns an error only
 // if it cannot judge the file: if reading fails, or a limit is passed.
 func Check(data io.ReaderAt, size int64, limits layout.Limits, report func(*layout.InputError)) error {
-	return oasisdec.Check(data, size, limits, report)
+	return decode.Check(data, size, limits, report)
 }

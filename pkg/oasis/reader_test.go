@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/oasisdec"
+	"github.com/oasispipe/oasispipe/internal/oasis/decode"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	o "github.com/oasispipe/oasispipe/internal/testkit/oasisbytes"
@@ -277,7 +277,7 @@ func TestTraceCoversTheFile(t *testing.T) {
 	file := o.Top(square, block, "\x00")
 	var data strings.Builder
 	var copies, packed int64
-	testkit.Read(t, oasisdec.NewReader(strings.NewReader(file), int64(len(file)), oasisdec.Options{Trace: func(s oasisdec.Span) {
+	testkit.Read(t, decode.NewReader(strings.NewReader(file), int64(len(file)), decode.Options{Trace: func(s decode.Span) {
 		data.Write(s.Data)
 		if copies += s.Copies; s.Inflated == int64(len(inner)) {
 			packed += s.Bytes

@@ -3,7 +3,7 @@ package oasis
 import (
 	"io"
 
-	"github.com/oasispipe/oasispipe/internal/oasisenc"
+	"github.com/oasispipe/oasispipe/internal/oasis/encode"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -26,12 +26,12 @@ type WriterOptions struct {
 
 // A Writer is a layout.Sink that writes OASIS. It never seeks, reorders records
 // within a window of fixed size, and gives the same bytes on any number of cores.
-type Writer struct{ encoder *oasisenc.Writer }
+type Writer struct{ encoder *encode.Writer }
 
 // NewWriter returns a Writer to w, which it may write to from another
 // goroutine until Close returns or Write fails.
 func NewWriter(w io.Writer, options WriterOptions) *Writer {
-	return &Writer{oasisenc.NewWriter(w, oasisenc.Options(options))}
+	return &Writer{encode.NewWriter(w, encode.Options(options))}
 }
 
 // Write adds a record. It refuses one that is invalid or out of order.

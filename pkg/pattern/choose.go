@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/mine"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/reptype"
-	"github.com/oasispipe/oasispipe/internal/tally"
 	"github.com/oasispipe/oasispipe/pkg/layout"
-	"github.com/oasispipe/oasispipe/pkg/oasis"
-	"github.com/oasispipe/oasispipe/pkg/repetition"
+	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
+	"github.com/oasispipe/oasispipe/pkg/pattern/internal/mine"
+	"github.com/oasispipe/oasispipe/pkg/repetition" //nolint:depguard // It measures a trial file.
 )
 
 // measuredWeight is the largest tile whose result is measured at effort 2.
@@ -72,7 +72,7 @@ func (m *mining) measure(r result) int64 {
 	for i, elements := range r.cells {
 		add(&layout.Cell{Name: m.cells[i].Name}, elements)
 	}
-	var size tally.Bytes
+	var size intmath.Bytes
 	writer := oasis.NewWriter(&size, oasis.WriterOptions{Limits: m.options.Limits})
 	options := repetition.Options{Types: m.options.Types, KeepHierarchy: m.options.KeepHierarchy, Memory: m.options.Memory}
 	if _, err := repetition.Run(writer, records.Source(), options); err != nil || writer.Close() != nil {

@@ -3,14 +3,14 @@ package pattern
 import (
 	"errors"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/mine"
-	"github.com/oasispipe/oasispipe/internal/spool"
-	"github.com/oasispipe/oasispipe/internal/store"
-	"github.com/oasispipe/oasispipe/internal/tally"
-	"github.com/oasispipe/oasispipe/internal/tile"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/cells/tile"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/pattern/internal/mine"
 )
 
 // A tile is measured in items. An element weighs as much as elementWeight of
@@ -44,7 +44,7 @@ func weigh(e *layout.Element) (items, shape int64) {
 // pass is the whole stage at effort 1.
 func (m *mining) pass(record layout.Record) error {
 	if e, ok := record.(*layout.Element); ok {
-		m.CopiesIn = tally.Add(m.CopiesIn, e.Count())
+		m.CopiesIn = intmath.Add(m.CopiesIn, e.Count())
 	}
 	return m.write(m.dst, record)
 }
@@ -52,7 +52,7 @@ func (m *mining) pass(record layout.Record) error {
 func (m *mining) write(dst layout.Sink, record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.Element:
-		m.CopiesOut = tally.Add(m.CopiesOut, r.Count())
+		m.CopiesOut = intmath.Add(m.CopiesOut, r.Count())
 	case *layout.Header:
 		header := *r
 		header.KeepHierarchy, record = m.options.KeepHierarchy, &header
@@ -91,7 +91,7 @@ func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
 			notes = append(notes, r)
 		case *layout.Element:
 			items, shape := weigh(r)
-			m.CopiesIn, weight = tally.Add(m.CopiesIn, r.Count()), tally.Add(weight, tally.Add(items, shape))
+			m.CopiesIn, weight = intmath.Add(m.CopiesIn, r.Count()), intmath.Add(weight, intmath.Add(items, shape))
 			if elements = append(elements, r); weight > capacity {
 				elements = nil
 			}
@@ -101,7 +101,7 @@ func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
 	if err != nil {
 		return err
 	}
-	if tally.Add(m.weight, weight) > capacity {
+	if intmath.Add(m.weight, weight) > capacity {
 		if err := m.flush(); err != nil {
 			return err
 		}

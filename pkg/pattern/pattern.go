@@ -8,9 +8,9 @@ package pattern
 import (
 	"errors"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/lz78"
-	"github.com/oasispipe/oasispipe/internal/store"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/mine"
 	"github.com/oasispipe/oasispipe/internal/pipe"
-	"github.com/oasispipe/oasispipe/internal/sample"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/pattern/internal/mine"
 )
 
 func apply(t *testing.T, in pipe.Buffer, options Options) (out pipe.Buffer, report Report) {
@@ -109,7 +109,7 @@ func TestHugeArrayStaysFolded(t *testing.T) {
 }
 
 func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
-	in := sample.Chip(20)
+	in := samplechip.Chip(20)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one, report := apply(t, in, Options{})
 	runtime.GOMAXPROCS(5)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/arrange"
-	"github.com/oasispipe/oasispipe/internal/price"
+	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -145,7 +145,7 @@ func share(jobs []*job) (joined []*job) {
 		sorted []geom.Point
 	}
 	owners := map[signature]*owner{}
-	var sorter arrange.Sorter
+	var sorter priced.Sorter
 	sorted := func(j *job) []geom.Point {
 		if len(j.plain) == 1 && slices.IsSortedFunc(j.plain[0].At, geom.Point.Compare) {
 			return j.plain[0].At
@@ -155,7 +155,7 @@ func share(jobs []*job) (joined []*job) {
 		return points
 	}
 	for _, j := range jobs {
-		if j.folded != nil || j.sharers[0].shape.Kind == layout.VendorElement || len(j.plain) == 1 && len(j.plain[0].At) < arrange.LeastShared {
+		if j.folded != nil || j.sharers[0].shape.Kind == layout.VendorElement || len(j.plain) == 1 && len(j.plain[0].At) < priced.LeastShared {
 			joined = append(joined, j)
 			continue
 		}

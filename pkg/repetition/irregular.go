@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/arrange"
-	"github.com/oasispipe/oasispipe/internal/price"
-	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -25,7 +25,7 @@ const leastIrregular = 4
 
 // tryIrregular takes irregular arrays out of sorted points if that beats the
 // plan, and returns the plan for the rest.
-func (w *worker) tryIrregular(j *job, points []geom.Point, plan arrange.Plan, options arrange.Options) arrange.Plan {
+func (w *worker) tryIrregular(j *job, points []geom.Point, plan priced.Plan, options priced.Options) priced.Plan {
 	shape := j.sharers[0].shape
 	overhead := price.Cell + price.Placement + 2*price.Record + price.Shape(shape)
 	if plan.Bits <= overhead || !shape.Kind.HasArea() && shape.Kind != layout.Placement ||
@@ -35,7 +35,7 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan arrange.Plan, op
 	var arrays []irregular
 	taken, bits := map[int64]bool{}, 0
 	for _, rows := range equalRows(points) {
-		row := &layout.Element{Shape: *shape, At: make([]geom.Point, 1), Rep: arrange.List(rows[0])}
+		row := &layout.Element{Shape: *shape, At: make([]geom.Point, 1), Rep: priced.List(rows[0])}
 		if row.Extent().Max.X > math.MaxInt32 {
 			continue // The cell would need larger coordinates than the layout may have.
 		}
@@ -43,7 +43,7 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan arrange.Plan, op
 		for _, r := range rows {
 			starts = append(starts, r[0])
 		}
-		array := irregular{row: row, at: starts[:1], column: arrange.List(starts)}
+		array := irregular{row: row, at: starts[:1], column: priced.List(starts)}
 		cost := overhead + price.Repetition(row.Rep) + price.Repetition(array.column)
 		if cost < plan.Bits*len(rows)*len(rows[0])/len(points) {
 			arrays, bits = append(arrays, array), bits+cost

@@ -8,8 +8,8 @@
 package repetition
 
 import (
-	"github.com/oasispipe/oasispipe/internal/greedy"
-	"github.com/oasispipe/oasispipe/internal/reptype"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 

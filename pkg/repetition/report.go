@@ -1,10 +1,10 @@
 package repetition
 
 import (
-	"github.com/oasispipe/oasispipe/internal/greedy"
-	"github.com/oasispipe/oasispipe/internal/price"
-	"github.com/oasispipe/oasispipe/internal/reptype"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -42,7 +42,7 @@ type totals struct {
 
 // add counts a solved job.
 func (t *totals) add(j *job) {
-	t.Copies = tally.Add(t.Copies, j.copies)
+	t.Copies = intmath.Add(t.Copies, j.copies)
 	t.IrregularArrays += int64(len(j.arrays))
 	for _, array := range j.arrays {
 		t.addElement(array.row, price.Repetition(array.row.Rep))
@@ -83,7 +83,7 @@ func (t *totals) addElement(e *layout.Element, repetitionBits int) {
 	count := func(kind reptype.Type, records int64, bits int) {
 		of := &t.types[kind]
 		of.records, of.bits = of.records+records, of.bits+records*int64(price.Record+bits)
-		of.copies = tally.Add(of.copies, tally.Mul(records, e.Rep.Count()))
+		of.copies = intmath.Add(of.copies, intmath.Mul(records, e.Rep.Count()))
 	}
 	if e.Rep != t.last {
 		count(reptype.Of(e.Rep), 1, repetitionBits+price.Shape(&e.Shape))

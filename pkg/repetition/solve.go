@@ -3,24 +3,24 @@ package repetition
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/arrange"
-	"github.com/oasispipe/oasispipe/internal/greedy"
-	"github.com/oasispipe/oasispipe/internal/price"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A worker solves jobs one after another.
 type worker struct {
-	arranger         arrange.Arranger
+	arranger         priced.Arranger
 	sheet, appraisal price.Sheet
 }
 
 // solve sets a job's output.
 func (w *worker) solve(j *job, options Options) {
 	for _, e := range slices.Concat(j.plain, j.folded) {
-		j.copies = tally.Add(j.copies, tally.Mul(e.Count(), int64(len(j.sharers))))
+		j.copies = intmath.Add(j.copies, intmath.Mul(e.Count(), int64(len(j.sharers))))
 	}
 	if j.sharers[0].shape.Kind == layout.VendorElement || j.copies == 1 {
 		j.out = j.plain
@@ -43,7 +43,7 @@ func (w *worker) solve(j *job, options Options) {
 	if box := geom.Bounds(points); !box.Empty() && !box.Size().InRange() {
 		// No repetition may span these, so they stay as they are.
 		if j.out = append(j.out, opened...); j.plain != nil {
-			j.emit([]arrange.Group{{At: j.positions(0)}})
+			j.emit([]priced.Group{{At: j.positions(0)}})
 		}
 		return
 	}
@@ -51,7 +51,7 @@ func (w *worker) solve(j *job, options Options) {
 		j.emit(j.published(points, options))
 		return
 	}
-	arranging := arrange.Options{Types: options.types(), Effort: options.Effort, Share: len(j.sharers)}
+	arranging := priced.Options{Types: options.types(), Effort: options.Effort, Share: len(j.sharers)}
 	plan := w.arranger.Arrange(points, arranging)
 	if opened != nil && allowed {
 		kept := w.arranger.Arrange(j.positions(0), arranging)
@@ -67,10 +67,10 @@ func (w *worker) solve(j *job, options Options) {
 	j.emit(plan.Groups)
 }
 
-func (j *job) published(points []geom.Point, options Options) (groups []arrange.Group) {
+func (j *job) published(points []geom.Point, options Options) (groups []priced.Group) {
 	var copies int64
 	for _, g := range greedy.Encode(points, options.published()) {
-		groups = append(groups, arrange.Group{At: []geom.Point{g.At}, Rep: g.Rep})
+		groups = append(groups, priced.Group{At: []geom.Point{g.At}, Rep: g.Rep})
 		copies += g.Rep.Count()
 	}
 	if extra := copies - int64(len(points)); extra > 0 {
@@ -80,7 +80,7 @@ func (j *job) published(points []geom.Point, options Options) (groups []arrange.
 }
 
 // emit makes the elements of groups. Those that share a repetition follow each other.
-func (j *job) emit(groups []arrange.Group) {
+func (j *job) emit(groups []priced.Group) {
 	for _, g := range groups {
 		for _, s := range j.sharers {
 			at := g.At

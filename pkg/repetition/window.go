@@ -1,8 +1,8 @@
 package repetition
 
 import (
-	"github.com/oasispipe/oasispipe/internal/memory"
 	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

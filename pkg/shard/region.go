@@ -3,7 +3,7 @@ package shard
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

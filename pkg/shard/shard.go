@@ -16,11 +16,11 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/batch"
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/memory"
-	"github.com/oasispipe/oasispipe/internal/store"
-	"github.com/oasispipe/oasispipe/internal/tally"
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -103,7 +103,7 @@ func (c *cutter) items(e *layout.Element) (items *layout.Element, rep *layout.Re
 	if e.Kind == layout.Placement && c.Node(e.Cell).Dissolves() {
 		weight = max(1, c.weights[c.Node(e.Cell)])
 	}
-	return items, rep, min(tally.Mul(weight, rep.Count()), heaviest)
+	return items, rep, min(intmath.Mul(weight, rep.Count()), heaviest)
 }
 
 func (c *cutter) weigh() error {
@@ -113,7 +113,7 @@ func (c *cutter) weigh() error {
 		var sum int64
 		err := c.Elements(cell, func(e *layout.Element) error {
 			items, _, weight := c.items(e)
-			sum, unfolded = tally.Add(sum, tally.Mul(items.Count(), weight)), tally.Add(unfolded, items.Count())
+			sum, unfolded = intmath.Add(sum, intmath.Mul(items.Count(), weight)), intmath.Add(unfolded, items.Count())
 			return c.options.Limits.CheckCopies(uint64(unfolded))
 		})
 		if err != nil {
@@ -122,7 +122,7 @@ func (c *cutter) weigh() error {
 		if c.weights[cell] = sum; !cell.Dissolves() {
 			// A cell weighs one more than its content, so that empty ones have a place.
 			c.weights[cell]++
-			c.total = tally.Add(c.total, c.weights[cell])
+			c.total = intmath.Add(c.total, c.weights[cell])
 		}
 	}
 	return nil

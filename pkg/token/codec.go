@@ -5,10 +5,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/predict"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 )
 
 // The fields of the model. Their numbers are part of the format.

@@ -3,8 +3,8 @@ package token
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/predict"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 )
 
 const (

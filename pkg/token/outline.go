@@ -3,10 +3,10 @@ package token
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/predict"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 )
 
 // compass has the directions of straight edges. Any other edge is slanted.

@@ -3,7 +3,7 @@
 // The text notation is that of the patent "Data compression process": one
 // character for a repeated coordinate, a closing corner or a shifted copy. The
 // packed form holds any stream exactly. Its tokens are answers to an adaptive
-// model (internal/predict), and most take far less than a bit.
+// model (package predict), and most take far less than a bit.
 //
 // Both work in one pass, in time linear in the vertices and positions. The
 // packed form's tables and dictionaries have a fixed size.
@@ -15,10 +15,10 @@ import (
 	"io"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/predict"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 )
 
 // A Writer is a layout.Sink that writes packed tokens.

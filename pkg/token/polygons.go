@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/wire"
-	"github.com/oasispipe/oasispipe/pkg/cif"
+	"github.com/oasispipe/oasispipe/pkg/cif" //nolint:depguard // NewTextWriter takes its options.
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -3,9 +3,9 @@ package token
 import (
 	"math/bits"
 
-	"github.com/oasispipe/oasispipe/internal/predict"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 )
 
 // A trail is the way through the positions so far.

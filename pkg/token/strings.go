@@ -1,6 +1,6 @@
 package token
 
-import "github.com/oasispipe/oasispipe/internal/predict"
+import "github.com/oasispipe/oasispipe/pkg/token/internal/predict"
 
 const (
 	dictionaryBytes = 16 << 20

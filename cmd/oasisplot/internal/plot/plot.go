@@ -1,0 +1,119 @@
+// Package plot draws a cell without flattening it. Shapes add their area and
+// colour to the pixels, in any order. So an array finer than the pixels is drawn
+// as fewer, heavier copies, and a cell with more shapes than pixels is drawn
+// once and stamped. The cost follows the stored elements and the pixels, not
+// the flat count.
+package plot
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/oasispipe/oasispipe/internal/cells/extent"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// DefaultPixels is the longer side of a drawing unless Options say otherwise.
+const DefaultPixels = 1600
+
+// Options say what to draw. The zero value draws the top cell by layer, as PNG.
+type Options struct {
+	Format canvas.Format
+	Cell   string
+	Layers layout.LayerSet
+	// Window is the part to draw, or nil for all.
+	Window *geom.Box
+	Pixels int
+	By     Colouring
+	// Sliver is the width below which ByShot marks a shot.
+	Sliver int64
+	Texts  bool
+	Store  store.Options
+}
+
+// A Report tells what the picture does not.
+type Report struct {
+	// Bitmap says that an SVG holds a bitmap, as there were too many shapes.
+	Bitmap bool
+	// Hint, if not empty, says why the colouring shows nothing.
+	Hint string
+}
+
+// Run writes a picture of src to w.
+func Run(w io.Writer, src layout.Source, options Options) (report Report, err error) {
+	stored, err := load(src, options)
+	if err != nil {
+		return report, err
+	}
+	defer func() { err = errors.Join(err, stored.Close()) }()
+	top, err := stored.Top(options.Cell)
+	if err != nil {
+		return report, &layout.InputError{Offset: -1, Err: err}
+	}
+	boxes, err := extent.Boxes(stored.Layout, nil)
+	if err != nil {
+		return report, err
+	}
+	window := boxes[top]
+	if options.Window != nil {
+		window = *options.Window
+	}
+	picture := canvas.New(options.Format, window, cmp.Or(options.Pixels, DefaultPixels))
+	s := newScene(stored, boxes, top, options)
+	if report.Bitmap, err = s.draw(picture, top); err != nil {
+		return report, &layout.InputError{Offset: -1, Cell: top.Name, Err: err}
+	}
+	if len(s.palette.used()) == 0 && len(s.labels) == 0 {
+		options.Store.Warnings.Add("the picture is empty; no shape of the chosen layers lies in the window", 1, func() string {
+			return fmt.Sprintf("cell %.200q spans %s", top.Name, microns(boxes[top], stored.Header.Unit))
+		})
+	} else {
+		report.Hint = s.palette.hint()
+	}
+	picture.Key(noColour, fmt.Sprintf("%.40s  %s", top.Name, microns(window, stored.Header.Unit)))
+	s.palette.legend(picture)
+	return report, picture.Encode(w)
+}
+
+// A loaded layout holds only what is to be drawn.
+type loaded struct {
+	*store.Layout
+	layers map[layout.Layer]bool
+}
+
+func load(src layout.Source, options Options) (loaded, error) {
+	l := loaded{store.New(options.Store), map[layout.Layer]bool{}}
+	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
+		if e, ok := record.(*layout.Element); ok && e.Kind != layout.Placement {
+			if e.Kind.HasArea() {
+				l.layers[e.Layer] = true
+			}
+			if drawn := e.Kind.HasArea() || e.Kind == layout.Text && options.Texts; !drawn || !options.Layers.Has(e.Layer) {
+				return nil
+			}
+		}
+		return l.Write(record)
+	}), src)
+	if err == nil {
+		err = l.Finish(options.Store.Limits)
+	}
+	if err != nil {
+		return l, errors.Join(err, l.Close())
+	}
+	return l, nil
+}
+
+// microns words a box as --window takes it.
+func microns(b geom.Box, unit float64) string {
+	if b.Empty() {
+		return "nothing"
+	}
+	um := func(v int64) string { return strconv.FormatFloat(float64(v)/unit, 'g', 12, 64) }
+	return fmt.Sprintf("%s,%s,%s,%s um", um(b.Min.X), um(b.Min.Y), um(b.Max.X), um(b.Max.Y))
+}

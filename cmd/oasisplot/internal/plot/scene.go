@@ -1,0 +1,205 @@
+package plot
+
+import (
+	"errors"
+	"image"
+
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+const (
+	// maxStampPixels bounds the memory of all stamps but the smallest.
+	maxStampPixels = 8 << 20
+	smallStamp     = 64
+	maxLabels      = 2000
+)
+
+// A scene is a layout being drawn.
+type scene struct {
+	loaded
+	options Options
+	palette *palette
+	boxes   map[*hierarchy.Node]geom.Box
+	counts  map[*hierarchy.Node]int64
+	// items are the elements of the cells that have been drawn twice. Others are
+	// read from the store, so that a flat layout is never in memory.
+	items       map[*hierarchy.Node][]item
+	stamps      map[instance]*raster
+	stampPixels float64
+	labels      []label
+	scanner     *canvas.Scanner
+	size        image.Point
+	// work counts the copies visited.
+	work float64
+}
+
+// An item is an element ready to be drawn.
+type item struct {
+	*layout.Element
+	child   *hierarchy.Node
+	ink     *ink
+	outline []geom.Point // nil for a rectangle
+	box     geom.Box     // of one copy
+	extent  geom.Box     // of the positions
+	area    float64
+}
+
+// An instance is a cell as it appears, but for its position.
+type instance struct {
+	cell  *hierarchy.Node
+	frame frame
+	// ink overrides those of the cell's shapes, unless it is nil.
+	ink *ink
+}
+
+// A figure is one copy of a shape in pixels, relative to its position.
+type figure struct {
+	box     area
+	outline []xy // nil if the shape is its box, or too small to tell from it
+	// density is the share of the box that a shape without outline covers.
+	density float64
+	ink     *ink
+}
+
+// A target is what figures are drawn on.
+type target interface {
+	view() area
+	draw(f *figure, at xy, weight float64) error
+}
+
+type label struct {
+	at   xy
+	text string
+}
+
+func newScene(l loaded, boxes map[*hierarchy.Node]geom.Box, top *hierarchy.Node, options Options) *scene {
+	return &scene{
+		loaded: l, options: options, palette: newPalette(l, top, options), boxes: boxes, counts: l.FlatCounts(),
+		items: map[*hierarchy.Node][]item{}, stamps: map[instance]*raster{},
+	}
+}
+
+// draw draws the top cell, and reports whether an SVG had to be given a bitmap.
+func (s *scene) draw(picture *canvas.Canvas, top *hierarchy.Node) (bitmap bool, err error) {
+	s.size = picture.Size
+	whole := instance{cell: top, frame: frame{xy{X: picture.Scale}, xy{Y: -picture.Scale}}}
+	origin := picture.Pixel(geom.Point{})
+	defer s.writeLabels(picture)
+	if s.options.Format == canvas.SVG {
+		v := &vectors{size: s.size}
+		if err = s.cell(v, whole, origin, 1); err == nil {
+			v.paint(picture)
+		}
+		if bitmap = errors.Is(err, errTooMany); !bitmap {
+			return false, err
+		}
+		s.labels, s.work = nil, 0
+		clear(s.items)
+	}
+	s.scanner = canvas.NewScanner(s.size)
+	r := newRaster(s.size, s.scanner)
+	if err := s.cell(r, whole, origin, 1); err != nil {
+		return bitmap, err
+	}
+	picture.Image(r.develop())
+	return bitmap, nil
+}
+
+// cell draws an instance whose origin lies at the given pixel.
+func (s *scene) cell(t target, in instance, origin xy, weight float64) error {
+	items, seen := s.items[in.cell]
+	if items != nil {
+		for i := range items {
+			if err := s.item(t, &items[i], in, origin, weight); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	n := 0
+	err := s.Elements(in.cell, func(e *layout.Element) error {
+		it := s.newItem(e, n)
+		if n++; seen {
+			items = append(items, it)
+		}
+		return s.item(t, &it, in, origin, weight)
+	})
+	s.items[in.cell] = items
+	return err
+}
+
+func (s *scene) newItem(e *layout.Element, n int) item {
+	it := item{Element: e, box: e.Bounds()}
+	switch e.Kind {
+	case layout.Placement:
+		it.child = s.Node(e.Cell)
+		it.box = s.boxes[it.child] // in the child's frame
+	case layout.Polygon, layout.Path, layout.Circle:
+		it.outline, _ = outline.Of(&e.Shape)
+		it.box = geom.Bounds(it.outline)
+		for i, p := range it.outline {
+			q := it.outline[(i+1)%len(it.outline)]
+			it.area += float64(float64(p.X+q.X)*float64(q.Y-p.Y)) / 2
+		}
+	default:
+	}
+	it.ink, it.extent = s.palette.of(e, n, it.child), geom.Bounds(e.At).Sweep(e.Rep.Bounds())
+	return it
+}
+
+// item draws the copies of an item that touch the view.
+func (s *scene) item(t target, it *item, in instance, origin xy, weight float64) error {
+	if it.box.Empty() {
+		return nil
+	}
+	inner := instance{cell: it.child, frame: in.frame, ink: in.ink}
+	if inner.ink == nil {
+		inner.ink = it.ink
+	}
+	if it.child != nil {
+		inner.frame = in.frame.inside(it.Transform)
+	}
+	box := inner.frame.around(it.box)
+	within := t.view().reaching(box)
+	if !within.reaching(in.frame.around(it.extent)).has(origin) {
+		return s.spend(t, 1)
+	}
+	one := copier{scene: s, target: t, item: it, inner: inner, figure: figure{box: box}}
+	for _, at := range it.At {
+		if err := one.repeat(in.frame, add(origin, in.frame.apply(at)), within, weight); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// spend counts visited copies against the limit.
+func (s *scene) spend(t target, copies float64) error {
+	s.work += copies
+	if _, ok := t.(*vectors); ok && s.work > maxVectorWork {
+		return errTooMany
+	}
+	return s.options.Store.Limits.CheckCopies(uint64(min(s.work, 1<<62)))
+}
+
+// writeLabels writes the texts that cover no earlier one.
+func (s *scene) writeLabels(picture *canvas.Canvas) {
+	var taken []image.Rectangle
+labels:
+	for _, l := range s.labels {
+		size := canvas.TextSize(l.text)
+		corner := image.Pt(max(min(int(l.at.X)-size.X/2, s.size.X-size.X), 0), int(l.at.Y)-size.Y/2)
+		room := image.Rectangle{Min: corner, Max: corner.Add(size)}
+		for _, other := range taken {
+			if other.Overlaps(room) {
+				continue labels
+			}
+		}
+		taken = append(taken, room)
+		picture.Text(xy{X: float64(corner.X), Y: float64(corner.Y)}, l.text)
+	}
+}

@@ -1,0 +1,106 @@
+// Package stat counts what a layout holds and finds where its bytes go. Flat
+// counts come from how often each cell occurs, so nothing is flattened or
+// unfolded. The layout is stored, on disk if it is large.
+package stat
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/oasis"
+)
+
+// Options adjust Run. The zero value works.
+type Options struct {
+	// NoBytes leaves out where the bytes go, which takes most of the time.
+	NoBytes bool
+	// Tee, if not nil, is given every record as it is read.
+	Tee   layout.Sink
+	Store store.Options
+}
+
+// Run reads the layout that raw holds.
+func Run(raw *input.Raw, options Options) (report *Report, err error) {
+	var file *io.SectionReader // the input, if that is OASIS
+	if head, _ := raw.Head(); bytes.HasPrefix(head, []byte(oasis.Magic)) {
+		if file, err = raw.Seekable(); err != nil {
+			return nil, input.Named(raw.Name, err)
+		}
+	}
+	src, err := raw.Layout()
+	if err != nil {
+		return nil, err
+	}
+	stored := store.New(options.Store)
+	defer func() { err = errors.Join(err, stored.Close()) }()
+	if err := layout.Copy(Both(options.Tee, stored), src); err != nil {
+		return nil, err
+	}
+	if err := stored.Finish(options.Store.Limits); err != nil {
+		return nil, err
+	}
+	c, err := count(stored)
+	if err != nil {
+		return nil, err
+	}
+	report = c.Report
+	report.File, report.Format, report.Compression, report.FileBytes = raw.Name, src.Format, raw.Compression, raw.Size()
+	switch {
+	case file != nil:
+		s, err := weigh(file, options.Store.Limits, options.NoBytes)
+		if err != nil {
+			return nil, input.Named(raw.Name, err)
+		}
+		if report.Repetitions = s.repetitions.rows(); !options.NoBytes {
+			s.report(c, "input", nil)
+		}
+	case !options.NoBytes:
+		err = weighAsWritten(stored, c, options.Store)
+	}
+	return report, err
+}
+
+// Both returns a sink that writes to first, unless that is nil, and to second.
+func Both(first, second layout.Sink) layout.Sink {
+	if first == nil {
+		return second
+	}
+	return layout.SinkFunc(func(record layout.Record) error {
+		if err := first.Write(record); err != nil {
+			return err
+		}
+		return second.Write(record)
+	})
+}
+
+// weighAsWritten weighs the file that oasiswrite would make.
+func weighAsWritten(stored *store.Layout, c *census, options store.Options) (err error) {
+	file := spool.New(memory.Budget(options.Memory) / 16)
+	defer func() { err = errors.Join(err, file.Close()) }()
+	var namer patternname.Namer
+	writer := oasis.NewWriter(file, oasis.WriterOptions{Limits: options.Limits})
+	err = stored.WriteAll(layout.SinkFunc(func(record layout.Record) error {
+		namer.Add(record)
+		return writer.Write(record)
+	}))
+	if err == nil {
+		err = writer.Close()
+	}
+	if err != nil {
+		return fmt.Errorf("cannot find the bytes as OASIS (--no-bytes leaves them out): %w", err)
+	}
+	s, err := weigh(io.NewSectionReader(file, 0, file.Size()), options.Limits, false)
+	if err != nil {
+		return err
+	}
+	s.report(c, "oasiswrite", namer.Names(&stored.Graph, ""))
+	return nil
+}

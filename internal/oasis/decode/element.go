@@ -1,0 +1,159 @@
+package decode
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// longestRun bounds the positions that wait for the end of their run.
+const longestRun = 1 << 16
+
+// An element is one or more records of equal figure and properties. Its slices
+// are reused.
+type element struct {
+	figure
+	props []property
+	at    []geom.Point
+	// points is a copy of the list whose serial is copyOf.
+	points []geom.Point
+	copyOf uint64
+	// The place of the first record.
+	offset, inner int64
+	cell          string
+}
+
+// hold keeps the current record until its properties have been read.
+func (r *Reader) hold() {
+	h := &r.held
+	h.figure, h.props, h.at = r.figure, h.props[:0], append(h.at[:0], r.at)
+	if h.offset, h.inner, h.cell = r.offset, r.inner, r.cellName; r.faulty {
+		h.kind = 0
+	} else if r.points != nil && h.copyOf != h.list {
+		h.points, h.copyOf = append(h.points[:0], r.points.points...), h.list
+	}
+	r.holding, r.afterMode = true, false
+}
+
+// settle adds the held record to the run, or starts a new run with it.
+func (r *Reader) settle() {
+	h, run := &r.held, &r.run
+	if !r.holding {
+		return
+	}
+	r.holding = false
+	if n := len(run.at); n > 0 && n < longestRun && h.figure == run.figure && sameProps(h.props, run.props) {
+		run.at = append(run.at, h.at[0])
+		return
+	}
+	r.endRun()
+	*h, *run = *run, *h
+}
+
+func sameProps(a, b []property) bool {
+	if len(a) != len(b) {
+		return false
+	}
+	for i := range a {
+		if !a[i].same(&b[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// endRun delivers the run. Its faults have the place of its first record.
+func (r *Reader) endRun() {
+	run := &r.run
+	if len(run.at) == 0 || run.kind == 0 {
+		run.at = run.at[:0]
+		return
+	}
+	offset, inner, layer, layered, cell, faulty := r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty
+	r.offset, r.inner, r.figure.layer, r.layered, r.cellName = run.offset, run.inner, run.layer, run.kind.HasLayer(), run.cell
+	e := layout.Element{At: run.at, Rep: run.rep.of}
+	r.buildShape(&e)
+	if err := e.Validate(); err != nil {
+		r.fail(r.log.At(err))
+	}
+	switch r.countCopied(e.Text+e.Cell, e.Props); {
+	case r.err != nil:
+	case e.Rep != nil || e.Kind == layout.VendorElement || e.Kind == layout.VendorGeometry:
+		r.ready = append(r.ready, detach(e))
+	default:
+		if r.batch.Add(&e.Shape, e.At...); r.batch.Full() {
+			r.flush()
+		}
+	}
+	r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty = offset, inner, layer, layered, cell, faulty
+	run.at = run.at[:0]
+}
+
+// buildShape gives e the run's shape, in memory that the next run reuses.
+func (r *Reader) buildShape(e *layout.Element) {
+	run := &r.run
+	e.Kind, e.Layer = run.kind, run.layer
+	switch run.kind {
+	case layout.Rect:
+		e.Size = run.size
+	case layout.Polygon:
+		outline := run.corners[:]
+		if run.list != 0 {
+			outline = run.points
+		}
+		var shift geom.Point
+		r.scratch = append(r.scratch[:0], outline...)
+		e.Shape, shift = layout.NewPolygon(run.layer, r.scratch)
+		for i, at := range e.At {
+			e.At[i] = at.Add(shift)
+		}
+	case layout.Path:
+		e.Points, e.Width, e.Begin, e.End = run.points, 2*run.size.X, run.begin, run.end
+	case layout.Circle:
+		e.Radius = run.size.X
+	case layout.Text:
+		e.Text = r.lookUp(run.name, textStrings)
+	case layout.Placement:
+		e.Cell, e.Transform = r.lookUp(run.name, cellNames), run.transform
+	default:
+		e.Text, e.Attribute = run.name.text, run.attribute
+	}
+	if len(run.props) > 0 {
+		r.resolved = r.resolve(r.resolved[:0], run.props)
+		e.Props = r.resolved
+	}
+}
+
+// detach returns a copy that shares no memory with the reader's.
+func detach(e layout.Element) *layout.Element {
+	e.At, e.Points, e.Props = slices.Clone(e.At), slices.Clone(e.Points), slices.Clone(e.Props)
+	for i, p := range e.Props {
+		e.Props[i].Values = append([]layout.Value(nil), p.Values...)
+	}
+	return &e
+}
+
+// countCopied bounds the work that long strings and lists of values cause when
+// a few bytes of the file use them again and again.
+func (r *Reader) countCopied(text string, props []layout.Property) {
+	const short = 4096
+	size := uint64(len(text))
+	for _, p := range props {
+		size += uint64(len(p.Name))
+		for _, v := range p.Values {
+			size += entryBytes + uint64(len(v.Text))
+		}
+	}
+	if size < short {
+		return
+	}
+	r.copied = intmath.Add(r.copied, int64(size))
+	if err := r.limits.CheckString(size - uint64(len(text))); err != nil {
+		r.fail(r.log.At(ownedError(err)))
+	} else if err := r.limits.CheckCopies(uint64(r.copied)); err != nil {
+		r.fail(r.log.At(fmt.Errorf("each byte of a long string that is used again counts as a copy: %w", err)))
+	}
+}

@@ -1,0 +1,185 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A nameRecord is a name record, or with only its ref, a CELL.
+type nameRecord struct {
+	ref
+	table          table
+	attribute      uint64
+	forTexts       bool
+	numbers, types layout.Interval
+}
+
+func (p *parser) readName() {
+	n := &p.name
+	*n = nameRecord{table: table((p.id - spec.CellName) / 2)}
+	switch p.id {
+	case spec.LayerName, spec.LayerNameText:
+		n.text, n.forTexts = p.readString(layout.NString), p.id == spec.LayerNameText
+		n.numbers, n.types = p.interval(), p.interval()
+		return
+	case spec.XName, spec.XNameNumbered:
+		n.table, n.numbered, n.attribute = vendorNames, p.id == spec.XNameNumbered, p.uint()
+	default:
+		n.numbered = p.id%2 == 0
+	}
+	if n.text = p.readString(tables[n.table].alphabet); n.numbered {
+		n.number = p.uint()
+	}
+}
+
+// A dictionary holds the strings of one table by number.
+type dictionary struct {
+	implicit []string
+	explicit map[uint64]string
+}
+
+func (d *dictionary) get(number uint64) (string, bool) {
+	if number < uint64(len(d.implicit)) {
+		return d.implicit[number], true
+	}
+	s, known := d.explicit[number]
+	return s, known
+}
+
+// An owner is a name record or a cell, with its properties.
+type owner struct {
+	nameRecord
+	offset int64
+	props  []property
+}
+
+// An index is what the first pass finds: all that must be known before the
+// first cell can be delivered.
+type index struct {
+	frame
+	strings   [tableCount]dictionary
+	fileProps []property
+	// names has the name records that have properties or travel without.
+	names []owner
+	cells []owner
+	// whole is false if the pass ended at a fault.
+	whole bool
+}
+
+// An indexer is the first pass.
+type indexer struct {
+	parser
+	// owner takes the next property. It is nil after an element.
+	owner *[]property
+	// pending is the name record before, which is kept if a property follows.
+	pending *owner
+	last    owner // what pending points to
+	// checking leaves the signature to the second pass, which goes on after a wrong one.
+	checking bool
+	previous figure
+	// reused counts the entries of lists that the second pass will copy.
+	reused int64
+}
+
+// buildIndex reads the whole file. On an error, the index has what came before.
+func (x *indexer) buildIndex() error {
+	x.first, x.owner = true, &x.index.fileProps
+	x.index.frame = x.readStart()
+	for x.err == nil && x.id != spec.End {
+		if x.next(); x.err == nil {
+			x.take()
+		}
+	}
+	if x.index.whole = x.err == nil; x.index.whole {
+		x.readEnd(&x.index.frame, !x.checking)
+	}
+	if x.err == nil || errors.As(x.err, new(*layout.InputError)) {
+		return x.err
+	}
+	return x.log.At(x.err)
+}
+
+func (x *indexer) take() {
+	index := x.index
+	switch id := x.id; {
+	case isFigure(id):
+		x.owner, x.pending = nil, nil
+		x.countReuse()
+	case id == spec.Property || id == spec.PropertyAgain:
+		if x.pending != nil {
+			index.names = append(index.names, *x.pending)
+			x.owner, x.pending = &index.names[len(index.names)-1].props, nil
+		}
+		if x.previous.kind = 0; x.owner != nil {
+			*x.owner = append(*x.owner, x.property)
+		}
+	case id == spec.Cell || id == spec.CellNamed:
+		index.cells = append(index.cells, owner{nameRecord: nameRecord{ref: x.name.ref}, offset: x.offset})
+		if x.cellName = x.name.text; x.name.numbered {
+			x.cellName, _ = index.strings[cellNames].get(x.name.number)
+		}
+		fallthrough
+	case (id == spec.XYAbsolute || id == spec.XYRelative) && x.inCell:
+		x.owner, x.pending = &index.cells[len(index.cells)-1].props, nil
+	case isName(id):
+		x.addName()
+	}
+}
+
+// countReuse refuses at once a file that uses long lists so often, for
+// elements that differ, that its records would be beyond all measure.
+func (x *indexer) countReuse() {
+	const short = 64
+	entries := x.figure.rep.entries
+	if x.points != nil {
+		entries += x.points.entries
+	}
+	if entries < short {
+		x.previous.kind = 0
+	}
+	if entries < short || x.figure == x.previous {
+		return
+	}
+	x.previous, x.reused = x.figure, intmath.Add(x.reused, int64(entries))
+	if err := x.limits.CheckCopies(uint64(x.reused)); err != nil {
+		x.failf("each entry of a list that is used again counts as a copy: %w", err)
+	}
+}
+
+func (x *indexer) addName() {
+	name := x.name
+	if d := &x.index.strings[name.table]; name.numbered {
+		if _, known := d.explicit[name.number]; !known {
+			if d.explicit == nil {
+				d.explicit = map[uint64]string{}
+			}
+			d.explicit[name.number] = name.text
+		}
+	} else if name.table != layerNames {
+		name.number, d.implicit = uint64(len(d.implicit)), append(d.implicit, name.text)
+	}
+	x.last = owner{nameRecord: name, offset: x.offset}
+	if x.owner, x.pending = nil, &x.last; name.table >= layerNames {
+		x.index.names = append(x.index.names, x.last)
+		x.owner, x.pending = &x.index.names[len(x.index.names)-1].props, nil
+	}
+}
+
+// lookUp returns the string that a ref stands for.
+func (p *parser) lookUp(r ref, t table) string {
+	if !r.numbered {
+		return r.text
+	}
+	s, known := p.index.strings[t].get(r.number)
+	if known {
+		return s
+	}
+	if p.index.whole {
+		p.fault("%s number %d is never defined", tables[t].name, r.number)
+	}
+	return fmt.Sprintf("%s %d", tables[t].name, r.number)
+}

@@ -1,0 +1,270 @@
+// Package decode reads and checks OASIS.
+//
+// Names may follow their use, so one parser goes over the file twice. The first
+// pass finds the names, and verifies the syntax and the signature; the second
+// delivers the records. Both inflate CBLOCKs as a stream, so memory grows with
+// the names and strings alone. Records in a row that differ only in position
+// become one element, and cost nothing for the lists that they share.
+package decode
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/violation"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust a Reader. The zero value works.
+type Options struct {
+	Limits   layout.Limits
+	Warnings *layout.Warnings
+	// Progress, if not nil, is told how much of the work is done.
+	Progress func(done, total int64)
+	// Trace, if not nil, sees each record of the file once, in order.
+	Trace func(Span)
+}
+
+// A Span is one record of the file.
+type Span struct {
+	ID       uint64
+	Offset   int64  // in the file; that of its CBLOCK, for a record in one
+	Cell     string // empty outside cells
+	Layer    layout.Layer
+	HasLayer bool
+	// Bytes is the record's length, before compression if it is in a CBLOCK. For
+	// a CBLOCK it includes the packed bytes, and for START the magic.
+	Bytes int64
+	// Data is the record, valid during the call. A CBLOCK has none.
+	Data []byte
+	// Inflated is the size of a CBLOCK's records, whose spans come next.
+	Inflated int64
+	// RepType is the repetition's type as it is in the file, or -1.
+	RepType int
+	Copies  int64 // of an element
+}
+
+// A Reader is a layout.Source of one file.
+type Reader struct {
+	parser
+	options Options
+	started bool
+	done    error
+	ready   []layout.Record
+
+	rules      tableRules
+	cells      int // the number of CELL records so far
+	cellOffset int64
+	// named has what CELLNAME records say of cells, until each is delivered.
+	named map[string]layout.Cell
+
+	// An element is held until its properties have been read, and then joins the
+	// run or starts a new one.
+	held, run element
+	holding   bool
+	// afterMode says that XYABSOLUTE or XYRELATIVE has cut an element off from properties.
+	afterMode bool
+	batch     batch.Batch
+	resolved  []layout.Property
+	copied    int64 // bytes of long strings and lists of values
+}
+
+// NewReader returns a Reader of the size bytes of data.
+func NewReader(data io.ReaderAt, size int64, options Options) *Reader {
+	r := &Reader{options: options}
+	r.cursor = cursor{data: data, size: size, limits: options.Limits, tracing: options.Trace != nil}
+	r.index, r.log = &index{}, violation.Log{Warnings: options.Warnings, Place: r.place}
+	return r
+}
+
+// Check calls report for each violation of the standard.
+func Check(data io.ReaderAt, size int64, limits layout.Limits, report func(*layout.InputError)) error {
+	r := NewReader(data, size, Options{Limits: limits})
+	r.log.Report = report
+	return r.log.Check(r, limits, func() int64 { return r.cellOffset })
+}
+
+// Next returns the next record, or io.EOF after END.
+func (r *Reader) Next() (layout.Record, error) {
+	for len(r.ready) == 0 {
+		if r.done != nil {
+			return nil, r.done
+		}
+		if r.started {
+			r.step()
+		} else {
+			r.start()
+		}
+		if r.err != nil {
+			if r.ready, r.done = nil, r.err; !errors.As(r.err, new(*layout.InputError)) {
+				r.done = r.log.At(r.err)
+			}
+		}
+	}
+	record := r.ready[0]
+	r.ready[0], r.ready = nil, r.ready[1:]
+	return record, nil
+}
+
+func (r *Reader) start() {
+	r.started = true
+	x := &indexer{checking: r.log.Checking()}
+	x.cursor, x.index, x.log = cursor{data: r.data, size: r.size, limits: r.limits}, r.index, violation.Log{Place: x.place}
+	// A check goes on to find what comes before the fault, and then meets it again.
+	if err := x.buildIndex(); err != nil && (!x.checking || errors.As(err, new(*layout.LimitError))) {
+		r.fail(err)
+		return
+	}
+	r.readStart()
+	r.id = spec.Start
+	r.trace()
+	r.rules.after = r.offset
+	header := &layout.Header{Unit: dbunit.Snap(r.index.unit), Origin: layout.OASIS}
+	header.Props = withoutStale(r.resolve(nil, r.index.fileProps))
+	r.ready = append(r.ready, header)
+	r.deliverNames()
+}
+
+func (r *Reader) deliverNames() {
+	onCellNames := map[string][]layout.Property{}
+	var order []*owner
+	for i := range r.index.names {
+		n := &r.index.names[i]
+		props := r.resolve(nil, n.props)
+		if r.countCopied("", props); r.err != nil {
+			return
+		}
+		switch n.props = nil; n.table {
+		case cellNames:
+			if onCellNames[n.text] == nil {
+				order = append(order, n)
+			}
+			onCellNames[n.text] = append(onCellNames[n.text], props...)
+		case layerNames:
+			r.ready = append(r.ready, &layout.LayerName{Name: n.text, Text: n.forTexts, Numbers: n.numbers, Types: n.types, Props: props})
+		case vendorNames:
+			r.ready = append(r.ready, &layout.Name{Text: n.text, Attribute: n.attribute, Number: n.number, Props: props})
+		default:
+			r.ready = append(r.ready, &layout.Name{Table: tables[n.table].travels, Text: n.text, Props: props})
+		}
+	}
+	offsets := make(map[string]int64, len(r.index.cells))
+	for _, cell := range slices.Backward(r.index.cells) {
+		if cell.numbered {
+			cell.text, _ = r.index.strings[cellNames].get(cell.number)
+		}
+		offsets[cell.text] = cell.offset
+	}
+	r.named = map[string]layout.Cell{}
+	for _, n := range order {
+		props := onCellNames[n.text]
+		if r.offset, r.cellName = n.offset, n.text; r.log.Checking() {
+			r.checkCellName(props, offsets[n.text])
+		}
+		var cell layout.Cell
+		describe(&cell, props)
+		if offsets[n.text] == 0 && cell.Props != nil {
+			r.log.Warn("the properties of a cell that is named but not defined are dropped")
+		} else if cell.Pattern || cell.Props != nil {
+			r.named[n.text] = cell
+		}
+	}
+	r.index.names, r.cellName = nil, ""
+}
+
+// step reads one record.
+func (r *Reader) step() {
+	if r.next(); r.err != nil {
+		return
+	}
+	switch id := r.id; {
+	case id == spec.Pad:
+		r.trace()
+		return
+	case id == spec.CBlock:
+		r.trace()
+		r.reportProgress()
+		return
+	case id == spec.Property || id == spec.PropertyAgain:
+		r.takeProperty()
+	case isFigure(id):
+		r.settle()
+		r.hold()
+	case id == spec.XYAbsolute || id == spec.XYRelative:
+		r.afterMode = r.afterMode || r.holding
+		r.settle()
+	default:
+		r.endCell()
+	}
+	r.rules.after = r.offset
+	r.rules.inRun = r.rules.inRun && (isName(r.id) || r.id == spec.Property || r.id == spec.PropertyAgain)
+	r.trace()
+}
+
+func (r *Reader) reportProgress() {
+	if r.options.Progress != nil {
+		r.options.Progress(r.offset, r.size)
+	}
+}
+
+// takeProperty leaves all but the properties of elements to the index.
+func (r *Reader) takeProperty() {
+	switch {
+	case r.holding && !r.faulty:
+		r.held.props = append(r.held.props, r.property)
+	case r.afterMode:
+		r.log.Warn("XYABSOLUTE or XYRELATIVE stands between an element and a property, which goes to the cell, as in KLayout")
+	}
+}
+
+// endCell takes a CELL, a name record or END.
+func (r *Reader) endCell() {
+	r.settle()
+	r.endRun()
+	r.flush()
+	switch r.afterMode = false; {
+	case r.id == spec.End:
+		r.readEnd(&r.index.frame, r.log.Checking())
+		r.checkTables()
+		r.done = io.EOF
+	case isName(r.id):
+		r.checkName()
+	case r.cells == len(r.index.cells):
+		r.fail(readError(errors.New("the file has changed while it was read")))
+	default:
+		name := r.lookUp(r.name.ref, cellNames)
+		cell := r.named[name]
+		r.cellName, r.cellOffset, cell.Name = name, r.offset, name
+		describe(&cell, r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props))
+		r.countCopied(name, cell.Props)
+		r.ready, r.cells = append(r.ready, &cell), r.cells+1
+	}
+}
+
+func (r *Reader) flush() {
+	for _, e := range r.batch.Take() {
+		r.ready = append(r.ready, e)
+	}
+	r.reportProgress()
+}
+
+func (r *Reader) trace() {
+	if !r.tracing || r.err != nil {
+		return
+	}
+	span := Span{ID: r.id, Offset: r.offset, Cell: r.cellName, RepType: -1}
+	if r.id == spec.CBlock {
+		span.Bytes, span.Inflated = r.block.end-r.block.offset, r.block.size
+	} else {
+		r.kept = append(r.kept, r.buf[r.mark:r.pos]...)
+		span.Data, span.Bytes = r.kept, int64(len(r.kept))
+	}
+	if isFigure(r.id) {
+		span.Layer, span.HasLayer, span.RepType, span.Copies = r.figure.layer, r.layered, r.repType, r.figure.rep.of.Count()
+	}
+	r.options.Trace(span)
+}

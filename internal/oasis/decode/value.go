@@ -1,0 +1,150 @@
+package decode
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+var errTooLarge = errors.New("overflow: a number has more than 64 bits")
+
+// tagged reads an integer of any length whose lowest bits, 0 to 4 of them, are
+// flags. The rest may have 64 bits.
+func (c *cursor) tagged(bits uint) (v uint64, tag byte) {
+	b := c.byte()
+	v, tag = uint64(b&0x7F)>>bits, b&(1<<bits-1)
+	for shift := 7 - bits; b >= 0x80; shift = min(shift+7, 64) {
+		b = c.byte()
+		group := uint64(b & 0x7F)
+		if group<<shift>>shift != group {
+			c.fail(errTooLarge)
+			return 0, 0
+		}
+		v |= group << shift
+	}
+	return v, tag
+}
+
+func (c *cursor) uint() uint64 {
+	if c.pos < len(c.buf) && c.buf[c.pos] < 0x80 {
+		c.pos++
+		return uint64(c.buf[c.pos-1])
+	}
+	v, _ := c.tagged(0)
+	return v
+}
+
+// sint reads a value that may take all of 64 bits.
+func (c *cursor) sint() int64 {
+	v, negative := c.tagged(1)
+	if v > math.MaxInt64+uint64(negative) {
+		c.fail(errTooLarge)
+	}
+	if negative != 0 {
+		return -int64(v)
+	}
+	return int64(v)
+}
+
+// maxStep is the longest way between two coordinates.
+const maxStep = 2 * geom.MaxCoord
+
+// bounded keeps a length so small that adding a few cannot wrap.
+func (c *cursor) bounded(v uint64) int64 {
+	if v > maxStep {
+		c.fail(layout.ErrOverflow)
+		return 0
+	}
+	return int64(v)
+}
+
+func (c *cursor) length() int64 { return c.bounded(c.uint()) }
+
+func (c *cursor) signedLength() int64 {
+	v, negative := c.tagged(1)
+	return c.bounded(v) * (1 - 2*int64(negative))
+}
+
+// inRange returns p if it is a coordinate.
+func (c *cursor) inRange(p geom.Point) geom.Point {
+	if !p.InRange() {
+		c.fail(layout.ErrOverflow)
+		return geom.Point{}
+	}
+	return p
+}
+
+var directions = [8]geom.Point{{X: 1}, {Y: 1}, {X: -1}, {Y: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: -1, Y: -1}, {X: 1, Y: -1}}
+
+// delta reads a 2-delta or a 3-delta.
+func (c *cursor) delta(bits uint) geom.Point {
+	v, direction := c.tagged(bits)
+	return directions[direction].Mul(c.bounded(v))
+}
+
+func (c *cursor) gDelta() geom.Point {
+	v, tag := c.tagged(2)
+	if tag&1 == 0 {
+		return directions[tag>>1|byte(v&3)<<1].Mul(c.bounded(v >> 2))
+	}
+	return geom.Pt(c.bounded(v)*(1-int64(tag&2)), c.signedLength())
+}
+
+func (c *cursor) real() float64 { return c.realOfType(c.uint()) }
+
+func (c *cursor) realOfType(kind uint64) float64 {
+	numerator, denominator := uint64(1), uint64(1)
+	switch kind {
+	case 0, 1:
+		numerator = c.uint()
+	case 2, 3:
+		denominator = c.uint()
+	case 4, 5:
+		numerator, denominator = c.uint(), c.uint()
+	case 6:
+		if b := c.bytes(4); len(b) == 4 {
+			return float64(math.Float32frombits(binary.LittleEndian.Uint32(b)))
+		}
+	case 7:
+		if b := c.bytes(8); len(b) == 8 {
+			return math.Float64frombits(binary.LittleEndian.Uint64(b))
+		}
+	default:
+		c.failf("real type %d is unknown", kind)
+	}
+	if denominator == 0 {
+		c.failf("a real has the denominator 0")
+	}
+	return float64(numerator) / float64(denominator) * (1 - 2*float64(kind&1))
+}
+
+// stringBytes returns a string's bytes, which are valid until the next read.
+func (c *cursor) stringBytes() []byte {
+	n := c.uint()
+	if c.fail(c.limits.CheckString(n)); c.err != nil {
+		return nil
+	}
+	return c.bytes(n)
+}
+
+func (c *cursor) interval() layout.Interval {
+	switch kind := c.uint(); kind {
+	case 0:
+		return layout.Interval{Max: math.MaxUint64}
+	case 1:
+		return layout.Interval{Max: c.uint()}
+	case 2:
+		return layout.Interval{Min: c.uint(), Max: math.MaxUint64}
+	case 3:
+		v := c.uint()
+		return layout.Interval{Min: v, Max: v}
+	case 4:
+		return layout.Interval{Min: c.uint(), Max: c.uint()}
+	default:
+		c.failf("interval type %d is unknown", kind)
+		return layout.Interval{}
+	}
+}

@@ -1,0 +1,168 @@
+package encode
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// windowWeight is the size of the window. Only tests change it.
+var windowWeight = 24 << 20
+
+// About how many bytes of memory things take in the window.
+const (
+	pieceWeight    = 400
+	groupWeight    = 80
+	recordWeight   = 72
+	figureWeight   = 80
+	detailWeight   = 200
+	pointWeight    = 24
+	repWeight      = 64
+	propertyWeight = 48
+	valueWeight    = 24
+)
+
+// A batch is the content of the window.
+type batch struct {
+	pieces []*piece
+	weight int
+}
+
+// A piece is the start of the file, or what the window holds of one cell.
+type piece struct {
+	head    []byte     // the magic and START
+	cell    *name      // set if the piece starts the cell
+	props   []property // of the file
+	pattern bool
+	groups  []group
+	reps    map[string]*repetition
+	units   []*unit
+	blocks  []block
+}
+
+// A group is a record at each of some positions, moved by its own.
+type group struct {
+	record
+	positions []geom.Point
+}
+
+// seal numbers the new names of the batch, and hands it to the background. If
+// open is set, the last cell goes on in the next batch.
+func (w *Writer) seal(open bool) {
+	if w.wait(); w.err != nil {
+		return
+	}
+	pieces := w.batch.pieces
+	w.batch = batch{}
+	sortCells(pieces, open)
+	w.numberCells(pieces)
+	w.textStrings.numberSorted(0)
+	w.propNames.numberSorted(0)
+	w.propStrings.numberSorted(shared)
+	w.busy = make(chan error, 1)
+	go func(done chan<- error) { done <- w.writeBatch(pieces) }(w.busy)
+}
+
+// sortCells puts the whole cells of a batch in the order of their names, after
+// the pattern cells, if the name table is then clearly smaller.
+func sortCells(pieces []*piece, open bool) {
+	if open {
+		pieces = pieces[:len(pieces)-1]
+	}
+	if len(pieces) > 0 && pieces[0].cell == nil {
+		pieces = pieces[1:]
+	}
+	tableBits := func(pieces []*piece) int {
+		var table []byte
+		for _, p := range pieces {
+			if !p.pattern {
+				table = append(appendString(append(table, spec.CellName), p.cell.text), spec.Property, 0, 0, valueUint)
+			}
+		}
+		return deflate.Estimate(table)
+	}
+	rank := map[bool]int{false: 1}
+	sorted := slices.Clone(pieces)
+	slices.SortStableFunc(sorted, func(a, b *piece) int {
+		if a.pattern || b.pattern {
+			return cmp.Compare(rank[a.pattern], rank[b.pattern])
+		}
+		return compareNames(a.cell, b.cell)
+	})
+	const worthwhile = 16 * 8
+	if tableBits(sorted)+worthwhile < tableBits(pieces) {
+		copy(pieces, sorted)
+	}
+}
+
+// numberCells follows the order of definition, so that offsets and the
+// counters of pattern cells rise through the table.
+func (w *Writer) numberCells(pieces []*piece) {
+	t := &w.cellNames
+	names := make([]*name, 0, len(t.pending))
+	defined := map[*name]bool{}
+	for _, p := range pieces {
+		if p.cell != nil && p.cell.number == unnumbered {
+			names, defined[p.cell] = append(names, p.cell), true
+		}
+	}
+	for _, n := range t.pending {
+		if !defined[n] {
+			names = append(names, n)
+		}
+	}
+	t.number(names)
+	t.pending = nil
+}
+
+func (w *Writer) writeBatch(pieces []*piece) error {
+	parallel.Each(len(pieces), func(_ *struct{}, i int) { pieces[i].cut() })
+	var units []*unit
+	strings := &w.propStrings
+	for _, p := range pieces {
+		for _, u := range p.units {
+			u.firstString = len(strings.entries)
+			for i := range u.records {
+				strings.entries = u.records[i].appendFresh(strings.entries)
+			}
+			units = append(units, u)
+		}
+	}
+	parallel.Each(len(units), func(p *planner, i int) {
+		p.effort, p.raw = w.options.Effort, w.options.NoCBlocks
+		p.encode(units[i])
+	})
+	var blocks []*block
+	for _, p := range pieces {
+		for _, u := range p.units {
+			for _, n := range u.strings {
+				strings.entries[n.number], n.fresh = n, false
+			}
+			p.blocks = gather(p.blocks, u.blocks)
+		}
+		p.units = nil
+		for i := range p.blocks {
+			blocks = append(blocks, &p.blocks[i])
+		}
+	}
+	w.compress(blocks)
+	for _, p := range pieces {
+		if p.head != nil {
+			w.out.write(p.head)
+		} else if p.cell != nil {
+			p.cell.offset = w.out.offset
+			w.out.write(appendUint([]byte{spec.Cell}, uint64(p.cell.number)))
+		}
+		for _, b := range p.blocks {
+			w.out.write(b.data)
+		}
+		if p.head != nil {
+			w.out.front = len(w.out.held)
+		}
+	}
+	return w.out.flush()
+}

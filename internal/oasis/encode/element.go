@@ -1,0 +1,127 @@
+package encode
+
+import (
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// addElement turns an element into records, and warns of what OASIS cannot hold.
+func (w *Writer) addElement(e *layout.Element) {
+	warn := func(what string) { w.options.Warnings.AddElement(what, w.cell, e) }
+	if e.Kind == layout.Node {
+		warn("OASIS has no NODEs; they were dropped")
+		return
+	}
+	if box := e.Extent(); !fits32(box.Min) || !fits32(box.Max) {
+		warn("coordinates exceed 32 bits; that is valid OASIS, but KLayout and others cannot read it")
+	}
+	f := figure{layer: e.Layer, detail: &noDetail}
+	switch e.Kind {
+	case layout.Rect:
+		f.id, f.size = spec.Rectangle, e.Size
+	case layout.Polygon:
+		f.id, f.detail = spec.Polygon, &detail{points: e.Points}
+	case layout.Path:
+		if e.Width%2 != 0 {
+			warn("OASIS has no odd path widths; they were rounded down")
+		}
+		f.id, f.size.X, f.detail = spec.Path, e.Width/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
+		if e.Round {
+			warn("OASIS has no round path ends; they were written as circles")
+			circle := figure{id: spec.Circle, layer: f.layer, size: f.size, detail: &noDetail}
+			if w.addCopies(circle, e, geom.Point{}); len(e.Points) == 1 {
+				return
+			}
+			w.addCopies(circle, e, e.Points[len(e.Points)-1])
+		}
+	case layout.Circle:
+		f.id, f.size.X = spec.Circle, e.Radius
+	case layout.Text:
+		if e.Style != (layout.TextStyle{}) {
+			warn("OASIS has no text size, angle or alignment; they were dropped")
+		}
+		f.id, f.name = spec.Text, w.name(&w.textStrings, e.Text, 1)
+		w.warnOfBytes(f.name, "text")
+	case layout.Placement:
+		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform)
+		f.layer = family(e.Props)
+	default:
+		if f.id, f.detail = spec.XGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
+			f.id = spec.XElement
+		}
+		w.refuse(w.options.Limits.CheckString(uint64(len(e.Text))))
+	}
+	w.refuse(w.options.Limits.CheckVertices(uint64(len(e.Points))))
+	w.addCopies(f, e, geom.Point{})
+}
+
+func (f *figure) place(cell *name, t geom.Transform) {
+	const flip, hasAngle, hasMag = 1, 2, 4
+	f.id, f.name = spec.Placement, cell
+	if t.Orient.Mirrored() {
+		f.flags = flip
+	}
+	if t.OnGrid() {
+		f.flags |= byte(t.Orient.Turns()) << 1
+		return
+	}
+	var reals []byte
+	if t.Mag != 0 {
+		f.flags, reals = f.flags|hasMag, appendReal(reals, t.Mag)
+	}
+	if t.Degrees() != 0 {
+		f.flags, reals = f.flags|hasAngle, appendReal(reals, t.Degrees())
+	}
+	f.id, f.detail = spec.PlacementFree, &detail{data: string(reals)}
+}
+
+// addCopies adds the records of f at all positions of e, moved by shift.
+func (w *Writer) addCopies(f figure, e *layout.Element, shift geom.Point) {
+	parts := w.types.parts(e.Rep)
+	var records int64
+	for _, p := range parts {
+		records = intmath.Add(records, intmath.Mul(p.outer.Count(), int64(len(e.At))))
+	}
+	if records > int64(len(e.At)) {
+		w.unfolded = intmath.Add(w.unfolded, records)
+		w.refuse(w.options.Limits.CheckCopies(uint64(w.unfolded)))
+	}
+	f.props = w.properties(e.Props, int(min(records, shared)))
+	w.batch.weight += figureWeight + len(f.data)
+	if f.detail != &noDetail {
+		w.batch.weight += detailWeight + pointWeight*len(f.points)
+	}
+	// A record weighs what it may take to spell, too. From here on f may be in the background's hands.
+	weight := recordWeight + len(f.data) + len(f.points) + len(f.props)
+	for _, p := range parts {
+		for offset := range p.outer.All() {
+			if w.addRecords(&f, weight+len(p.code), p.code, e.At, offset.Add(p.shift).Add(shift)); w.err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (w *Writer) addRecords(f *figure, each int, code []byte, at []geom.Point, shift geom.Point) {
+	for len(at) > 0 && w.err == nil {
+		p := w.batch.pieces[len(w.batch.pieces)-1]
+		rep := p.reps[string(code)]
+		if rep == nil && code != nil {
+			if rep = (&repetition{code: string(code)}); p.reps == nil {
+				p.reps = map[string]*repetition{}
+			}
+			p.reps[rep.code] = rep
+			w.batch.weight += repWeight + len(code)
+		}
+		n := min(len(at), max((windowWeight-w.batch.weight)/each, 0)+1)
+		p.groups = append(p.groups, group{record{figure: f, rep: rep, at: shift}, at[:n]})
+		w.batch.weight += groupWeight
+		at = at[n:]
+		if w.batch.weight += n * each; w.batch.weight >= windowWeight {
+			w.seal(true)
+			w.batch.pieces = []*piece{{}}
+		}
+	}
+}

@@ -1,0 +1,96 @@
+package encode
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A figure is all of a record but its position and repetition.
+type figure struct {
+	id    byte         // spec.Polygon also stands for the trapezoid records
+	flags byte         // a placement's bits of the info byte
+	layer layout.Layer // or a placement's family
+	size  geom.Point   // a rectangle's; X alone is a radius or half-width
+	name  *name        // a placed cell or a text's string
+	props []property
+	*detail
+}
+
+// detail holds what the common figures lack.
+type detail struct {
+	points     []geom.Point
+	begin, end int64
+	attribute  uint64
+	data       string // vendor data, or a placement's magnification and angle
+}
+
+var noDetail detail
+
+// compareForm orders figures by all but layer and properties.
+func (f *figure) compareForm(g *figure) int {
+	switch {
+	case f.id != g.id:
+		return cmp.Compare(f.id, g.id)
+	case f.name != g.name:
+		return cmp.Compare(f.name.number, g.name.number)
+	case f.size.X != g.size.X:
+		return cmp.Compare(f.size.X, g.size.X)
+	case f.size.Y != g.size.Y:
+		return cmp.Compare(f.size.Y, g.size.Y)
+	case f.flags != g.flags || f.detail == g.detail:
+		return cmp.Compare(f.flags, g.flags)
+	}
+	return cmp.Or(cmp.Compare(f.begin, g.begin), cmp.Compare(f.end, g.end), cmp.Compare(len(f.points), len(g.points)),
+		slices.CompareFunc(f.points, g.points, geom.Point.Compare), cmp.Compare(f.data, g.data))
+}
+
+// A repetition is shared by all records of a piece that have the same one.
+type repetition struct {
+	code    string
+	texture int64 // orders long lists
+	shared  bool  // see markShared
+	rank    int32 // from 1, in the order of the codes
+}
+
+// A record is one OASIS record, with the choices that the planner has made for it.
+type record struct {
+	*figure
+	rep *repetition // nil for a single copy
+	at  geom.Point
+	// form and shape number the figures of a unit in their order, without and with the layer.
+	form, shape int32
+	rank        int32 // of the layer
+	label       int32 // the rank of its first fresh string
+	relative    bool
+	outline     *outline // of a polygon or path
+}
+
+// position returns the x and y of the record as spelt.
+func (r *record) position() geom.Point {
+	if r.outline != nil {
+		return r.at.Add(r.outline.shift)
+	}
+	return r.at
+}
+
+// The classes of record that share a modal position.
+const (
+	geometry = iota
+	texts
+	placements
+	classes
+)
+
+func (f *figure) class() int {
+	switch f.id {
+	case spec.Text:
+		return texts
+	case spec.Placement, spec.PlacementFree:
+		return placements
+	}
+	return geometry
+}

@@ -1,0 +1,158 @@
+package encode
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+)
+
+// An alphabet is the lowest byte that a kind of string allows.
+type alphabet byte
+
+const (
+	anyBytes  alphabet = 0
+	printable alphabet = ' ' // a-strings
+	visible   alphabet = '!' // n-strings, which also may not be empty
+)
+
+func (a alphabet) allowsByte(c byte) bool { return a == anyBytes || byte(a) <= c && c <= '~' }
+
+func (a alphabet) allows(s string) bool {
+	if a == anyBytes {
+		return true
+	}
+	for i := range len(s) {
+		if !a.allowsByte(s[i]) {
+			return false
+		}
+	}
+	return s != "" || a != visible
+}
+
+// escape writes each forbidden byte as \xNN, and an empty name as _.
+func (a alphabet) escape(s string) string {
+	if a.allows(s) {
+		return s
+	}
+	var b strings.Builder
+	for _, c := range []byte(s) {
+		if a.allowsByte(c) {
+			b.WriteByte(c)
+		} else {
+			fmt.Fprintf(&b, `\x%02X`, c)
+		}
+	}
+	return cmp.Or(b.String(), "_")
+}
+
+const unnumbered = -1
+
+// A name is an entry of a name table.
+type name struct {
+	text      string
+	number    int
+	uses      int // by records of the batch that it first appears in
+	forbidden bool
+	fresh     bool  // a unit is about to number it
+	label     int32 // its rank among the fresh strings of its piece
+	*owner
+}
+
+// owner holds what few names have.
+type owner struct {
+	props  []property
+	offset int64 // of a cell's CELL record
+}
+
+// A table is one of the four tables whose entries are numbered by their order.
+type table struct {
+	id       byte
+	alphabet alphabet
+	index    map[string]*name
+	entries  []*name // by number
+	pending  []*name // new in the batch that is being filled
+}
+
+// name returns the entry for text, and counts its uses.
+func (w *Writer) name(t *table, text string, uses int) *name {
+	n := t.index[text]
+	if n == nil {
+		n = &name{text: text, number: unnumbered, forbidden: !t.alphabet.allows(text)}
+		if t.id == spec.CellName {
+			// Escaping must not join two cells, so it waits until all names are known.
+			n.owner = new(owner)
+		} else if n.forbidden && w.options.LegalStrings {
+			n.text = t.alphabet.escape(text)
+		}
+		if t.index == nil {
+			t.index = map[string]*name{}
+		}
+		if twin := t.index[n.text]; twin != nil {
+			n, twin.forbidden = twin, true
+		} else {
+			t.index[n.text], t.pending = n, append(t.pending, n)
+		}
+		t.index[text] = n
+		w.refuse(w.options.Limits.CheckString(uint64(len(n.text))))
+	}
+	n.uses += uses
+	return n
+}
+
+// oneByteNumbers is how many reference numbers take a single byte.
+const oneByteNumbers = 128
+
+// number appends names in their order, except that those used most come first
+// while one-byte numbers are left.
+func (t *table) number(names []*name) {
+	add := func(n *name) { n.number, t.entries = len(t.entries), append(t.entries, n) }
+	if short := oneByteNumbers - len(t.entries); short > 0 && len(names) > short {
+		byUse := slices.Clone(names)
+		slices.SortStableFunc(byUse, func(a, b *name) int { return cmp.Compare(b.uses, a.uses) })
+		// A name that is used little more than the rest is not worth moving.
+		least := max(byUse[short].uses+1, 3)
+		for _, n := range names {
+			if n.uses >= least {
+				add(n)
+			}
+		}
+	}
+	for _, n := range names {
+		if n.number == unnumbered {
+			add(n)
+		}
+	}
+}
+
+// numberSorted numbers the pending names that are used at least the given
+// number of times. Sorted strings deflate best.
+func (t *table) numberSorted(uses int) {
+	names := slices.DeleteFunc(t.pending, func(n *name) bool {
+		n.fresh = n.uses < uses
+		return n.fresh
+	})
+	slices.SortFunc(names, compareNames)
+	t.number(names)
+	t.pending = nil
+}
+
+// compareNames orders strings by their bytes, but runs of digits by their length first.
+func compareNames(p, q *name) int {
+	a, b, i := p.text, q.text, 0
+	for i < len(a) && i < len(b) && a[i] == b[i] {
+		i++
+	}
+	digits := func(s string) (n int) {
+		for n < len(s) && '0' <= s[n] && s[n] <= '9' {
+			n++
+		}
+		return n
+	}
+	if m, n := digits(a[i:]), digits(b[i:]); m != n && (min(m, n) > 0 || i > 0 && digits(a[i-1:]) > 0) {
+		return cmp.Compare(m, n)
+	}
+	return cmp.Compare(a[i:], b[i:])
+}

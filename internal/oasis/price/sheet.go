@@ -1,0 +1,166 @@
+package price
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A long list is priced by sampleCount stretches of so many steps each.
+const (
+	sampleCount = 4
+	fineSteps   = 6000
+	roughSteps  = 750
+)
+
+// A Sheet prices the records of one shape by spelling them out, and estimating
+// how they deflate. The zero value is empty.
+type Sheet struct {
+	// Rough takes shorter samples of long lists.
+	Rough bool
+
+	code    []byte
+	sampled int // the bits of the steps that are not in code
+	records int
+	at      geom.Point
+	lattice [2]geom.Point
+	counts  [2]int64
+}
+
+// Reset empties the sheet and keeps its buffer.
+func (s *Sheet) Reset() { *s = Sheet{Rough: s.Rough, code: s.code[:0]} }
+
+// Records returns the number of records on the sheet.
+func (s *Sheet) Records() int { return s.records }
+
+// Bits returns the price of the sheet, without that of Shape.
+func (s *Sheet) Bits() int {
+	if s.records == 0 {
+		return 0
+	}
+	// A few bytes share the codes of their neighbours, which saves an eighth.
+	return Record + s.sampled + min(deflate.Estimate(s.code), 7*len(s.code))
+}
+
+// Add adds a record.
+func (s *Sheet) Add(at geom.Point, r *layout.Repetition) {
+	switch {
+	case r == nil:
+		s.start(at, 0)
+	case r.Offsets != nil:
+		s.list(at, r.Offsets)
+	default:
+		s.start(at, 4)
+		s.addLattice(r)
+	}
+}
+
+// AddList adds a record that lists one or more positions.
+func (s *Sheet) AddList(points []geom.Point) {
+	if len(points) == 1 {
+		s.start(points[0], 0)
+		return
+	}
+	s.list(points[0], points)
+}
+
+// start spells a record up to its repetition. Record stands for the first.
+func (s *Sheet) start(at geom.Point, info byte) {
+	step := at.Sub(s.at)
+	s.at = at
+	if s.records++; s.records == 1 {
+		return
+	}
+	head := len(s.code)
+	s.code = append(s.code, 20, info)
+	for i, v := range [2]int64{step.X, step.Y} {
+		if v != 0 {
+			s.code[head+1] |= 16 >> i
+			s.put(signed(v))
+		}
+	}
+}
+
+func (s *Sheet) addLattice(r *layout.Repetition) {
+	steps, counts := [2]geom.Point{r.A, r.B}, [2]int64{r.N, r.M}
+	if steps == s.lattice && counts == s.counts {
+		s.code = append(s.code, byte(reptype.Reuse))
+		return
+	}
+	s.lattice, s.counts = steps, counts
+	kind := reptype.Of(r)
+	s.code = append(s.code, byte(kind))
+	for _, n := range counts {
+		if n > 1 {
+			s.put(uint64(n - 2))
+		}
+	}
+	for i, step := range steps {
+		if counts[i] > 1 {
+			s.step(step, kind <= reptype.Column)
+		}
+	}
+}
+
+func (s *Sheet) list(at geom.Point, points []geom.Point) {
+	s.start(at, 4)
+	s.counts = [2]int64{}
+	grid := max(reptype.Grid(points), 1)
+	straight := !slices.ContainsFunc(points, func(p geom.Point) bool { return p.X != points[0].X }) ||
+		!slices.ContainsFunc(points, func(p geom.Point) bool { return p.Y != points[0].Y })
+	s.code = append(s.code, byte(reptype.ListOnGrid))
+	s.put(uint64(len(points) - 2))
+	if grid > 1 {
+		s.put(uint64(grid))
+	}
+	sampleSteps := fineSteps
+	if s.Rough {
+		sampleSteps = roughSteps
+	}
+	if len(points) <= 2*sampleCount*sampleSteps {
+		s.steps(points, grid, straight)
+		return
+	}
+	for i := range sampleCount {
+		from, keep := (2*i+1)*len(points)/(2*sampleCount)-sampleSteps/2, len(s.code)
+		s.steps(points[from:from+sampleSteps], grid, straight)
+		s.sampled += deflate.Estimate(s.code[keep:]) * (len(points) / sampleCount) / sampleSteps
+		s.code = s.code[:keep]
+	}
+}
+
+func (s *Sheet) steps(points []geom.Point, grid int64, straight bool) {
+	for i, p := range points[1:] {
+		step := p.Sub(points[i])
+		if step.X /= grid; step.Y != 0 {
+			step.Y /= grid
+		}
+		s.step(step, straight)
+	}
+}
+
+// step spells a space if straight is set, and otherwise a g-delta.
+func (s *Sheet) step(d geom.Point, straight bool) {
+	x, y := signed(d.X), signed(d.Y)
+	switch {
+	case straight:
+		s.put((x | y) >> 1)
+	case y == 0:
+		s.put(x>>1<<4 | x&1<<2)
+	case x == 0:
+		s.put(y>>1<<4 | y&1<<2 | 2)
+	case x>>1 == y>>1:
+		s.put(x>>1<<4 | 8 | y&1<<2 | (x^y)&1<<1)
+	default:
+		s.put(x<<1 | 1)
+		s.put(y)
+	}
+}
+
+func (s *Sheet) put(v uint64) { s.code = binary.AppendUvarint(s.code, v) }
+
+func signed(v int64) uint64 { return uint64(max(v, -v))<<1 | uint64(v)>>63 }

@@ -1,0 +1,185 @@
+package boolean
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// A clusterer groups items whose boxes touch, directly or through others. It
+// takes them in batches, in the order of their lower edges.
+type clusterer struct {
+	// open are the clusters that later items may still reach. The boxes of theirs
+	// that reach that high are in front, and owner says whose each is.
+	open  [][]item
+	front []geom.Box
+	owner []int32
+
+	parent []int32 // a disjoint-set forest of the open clusters, then the new items
+	fences []int64
+	lanes  [][]entry // the boxes that reach the current height, between the fences
+}
+
+type entry struct {
+	left, right, top int64
+	set              int32
+}
+
+// take adds a batch, and returns the clusters that end below next.
+func (c *clusterer) take(batch []item, next int64) [][]item {
+	c.connect(batch)
+	open := int32(len(c.open))
+	// Each set gets a place: 1 and up among the open clusters, else -1 and down.
+	place, size := make([]int32, len(c.parent)), make([]int32, len(c.parent))
+	var stillOpen [][]item
+	front, owner := c.front[:0], c.owner[:0]
+	keepOpen := func(box geom.Box, set int32) {
+		if box.Max.Y < next {
+			return
+		}
+		if set = c.find(set); place[set] == 0 {
+			stillOpen = append(stillOpen, nil)
+			place[set] = int32(len(stillOpen))
+		}
+		front, owner = append(front, box), append(owner, place[set]-1)
+	}
+	for i, box := range c.front {
+		keepOpen(box, c.owner[i])
+	}
+	for i, it := range batch {
+		keepOpen(it.box, open+int32(i))
+		size[c.find(open+int32(i))]++
+	}
+	var closed [][]item
+	room := make([]item, len(batch))
+	listOf := func(set int32) *[]item {
+		if set = c.find(set); place[set] > 0 {
+			return &stillOpen[place[set]-1]
+		} else if place[set] == 0 {
+			closed, room = append(closed, room[:0:size[set]]), room[size[set]:]
+			place[set] = -int32(len(closed))
+		}
+		return &closed[-place[set]-1]
+	}
+	for i, items := range c.open {
+		list := listOf(int32(i))
+		if len(*list) < len(items) {
+			*list, items = items, *list
+		}
+		*list = append(*list, items...)
+	}
+	for i, it := range batch {
+		list := listOf(open + int32(i))
+		*list = append(*list, it)
+	}
+	c.open, c.front, c.owner = stillOpen, front, owner
+	return closed
+}
+
+// held returns the number of items in open clusters.
+func (c *clusterer) held() (n int) {
+	for _, items := range c.open {
+		n += len(items)
+	}
+	return n
+}
+
+func (c *clusterer) connect(batch []item) {
+	c.parent = c.parent[:0]
+	for i := range len(c.open) + len(batch) {
+		c.parent = append(c.parent, int32(i))
+	}
+	c.placeFences(batch)
+	for i, box := range c.front {
+		c.insert(box, c.owner[i])
+	}
+	for i, it := range batch {
+		c.insert(it.box, int32(len(c.open)+i))
+	}
+}
+
+// placeFences cuts the plane into upright lanes that hold about equally many
+// boxes, so few that the average box crosses no more than four.
+func (c *clusterer) placeFences(batch []item) {
+	const most = 1024
+	stride := max((len(c.front)+len(batch))/most, 16)
+	var sample []geom.Box
+	for i := 0; i < len(c.front); i += stride {
+		sample = append(sample, c.front[i])
+	}
+	for i := 0; i < len(batch); i += stride {
+		// The offset keeps the sample from falling in step with an array.
+		sample = append(sample, batch[min(i+int(bits.Reverse32(uint32(i/stride))>>22)*stride>>10, len(batch)-1)].box)
+	}
+	c.fences = c.fences[:0]
+	for _, box := range sample {
+		c.fences = append(c.fences, box.Min.X)
+	}
+	slices.Sort(c.fences)
+	c.fences = slices.Compact(c.fences)
+	crossed := 0
+	for _, box := range sample {
+		crossed += c.lane(box.Max.X) - c.lane(box.Min.X)
+	}
+	kept := c.fences[:0]
+	for i := 0; i < len(c.fences); i += 1 + crossed/(4*len(sample)) {
+		kept = append(kept, c.fences[i])
+	}
+	c.fences = kept
+	for len(c.lanes) <= len(kept) {
+		c.lanes = append(c.lanes, nil)
+	}
+	for i := range c.lanes {
+		c.lanes[i] = c.lanes[i][:0]
+	}
+}
+
+// lane returns the number of fences at or to the left of x.
+func (c *clusterer) lane(x int64) int {
+	if len(c.fences) == 0 {
+		return 0
+	}
+	// This binary search has no branch to mispredict.
+	lo := 0
+	for n := len(c.fences); n > 1; n -= n / 2 {
+		lo += n / 2 &^ int((x-c.fences[lo+n/2])>>63)
+	}
+	return lo + 1 + int((x-c.fences[lo])>>63)
+}
+
+// insert joins a box to all that it touches.
+func (c *clusterer) insert(box geom.Box, set int32) {
+	for lane := c.lane(box.Min.X); ; lane++ {
+		e := entry{box.Min.X, box.Max.X, box.Max.Y, set}
+		entries, kept := c.lanes[lane], 0
+		for _, old := range entries {
+			if old.top < box.Min.Y {
+				continue
+			}
+			if old.left <= e.right && e.left <= old.right {
+				a, b := c.find(old.set), c.find(set)
+				c.parent[max(a, b)] = min(a, b)
+				// Heaps of shapes must not make the lane long. Joining too much
+				// is safe: it costs time, and changes no polygon.
+				if len(entries) > 64 {
+					e = entry{min(e.left, old.left), max(e.right, old.right), max(e.top, old.top), set}
+					continue
+				}
+			}
+			entries[kept] = old
+			kept++
+		}
+		c.lanes[lane] = append(entries[:kept], e)
+		if lane == len(c.fences) || c.fences[lane] > box.Max.X {
+			return
+		}
+	}
+}
+
+func (c *clusterer) find(set int32) int32 {
+	for c.parent[set] != set {
+		set, c.parent[set] = c.parent[set], c.parent[c.parent[set]]
+	}
+	return set
+}

@@ -1,0 +1,150 @@
+package boolean
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Options adjust Layers. The zero value works.
+type Options struct {
+	// Memory is the --memory of the whole process, or 0. It decides what spills
+	// to disk, and never the result. Layers keeps about a quarter of it, plus
+	// the largest polygon of the result, at about 60 bytes a vertex.
+	Memory int64
+	Limits layout.Limits
+}
+
+// Layers gathers the drawn shapes of one cell, to merge them layer by layer.
+type Layers struct {
+	options Options
+	layers  map[layout.Layer]*[2]shapes
+	held    int64 // bytes
+	extent  geom.Box
+	disk    *spool.Records
+}
+
+// shapes are the elements of one operand on one layer: first those on disk.
+type shapes struct {
+	ranges [][2]int64
+	held   []*layout.Element
+	copies int64
+}
+
+// NewLayers returns a Layers without shapes. Close it after use.
+func NewLayers(options Options) *Layers {
+	return &Layers{options: options, layers: map[layout.Layer]*[2]shapes{}, extent: geom.EmptyBox(), disk: spool.NewRecords(0)}
+}
+
+// Close frees the temporary file.
+func (l *Layers) Close() error { return l.disk.Close() }
+
+// Add adds all copies of an element, as package outline draws it. It ignores
+// kinds that have no area.
+func (l *Layers) Add(e *layout.Element) error { return l.add(e, 0) }
+
+// AddSecond is like Add for the second operand of Combine.
+func (l *Layers) AddSecond(e *layout.Element) error { return l.add(e, 1) }
+
+func (l *Layers) add(e *layout.Element, operand int) error {
+	if !e.Kind.HasArea() {
+		return nil
+	}
+	both := l.layers[e.Layer]
+	if both == nil {
+		both = new([2]shapes)
+		l.layers[e.Layer] = both
+	}
+	l.extent = l.extent.Union(e.Extent())
+	s := &both[operand]
+	s.held, s.copies = append(s.held, e), intmath.Add(s.copies, e.Count())
+	l.held += 400 + pointBytes*int64(cap(e.At)+len(e.Points))
+	if e.Rep != nil {
+		l.held += pointBytes * int64(len(e.Rep.Offsets))
+	}
+	if l.held < memory.Budget(l.options.Memory)/16 {
+		return nil
+	}
+	return l.spill()
+}
+
+func (l *Layers) spill() error {
+	for _, both := range l.layers {
+		for operand := range both {
+			s, start := &both[operand], l.disk.Size()
+			for _, e := range s.held {
+				if err := l.disk.Write(e); err != nil {
+					return err
+				}
+			}
+			if s.held != nil {
+				s.held, s.ranges = nil, append(s.ranges, [2]int64{start, l.disk.Size()})
+			}
+		}
+	}
+	l.held = 0
+	return nil
+}
+
+// List returns the layers that have shapes, in order.
+func (l *Layers) List() []layout.Layer {
+	return slices.SortedFunc(maps.Keys(l.layers), layout.Layer.Compare)
+}
+
+// Merge calls emit for each polygon that a layer's shapes come to, roughly from
+// the bottom up. The order follows from the elements alone. Emit runs in the
+// caller's goroutine, and may keep or change the polygon.
+func (l *Layers) Merge(layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
+	return l.Combine(Or, layer, emit)
+}
+
+// Combine is like Merge for any operation.
+func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
+	early, rounding, err := l.combine(op, layer, 1, emit)
+	rounding.Add(early)
+	return rounding, err
+}
+
+// combine works on shapes magnified by scale. Early counts the rounding of
+// outlines that cross themselves, which comes before the operation.
+func (l *Layers) combine(op Op, layer layout.Layer, scale int64, emit func(Polygon) error) (early, rounding Rounding, err error) {
+	both := l.layers[layer]
+	if both == nil {
+		return early, rounding, nil
+	}
+	copies := intmath.Add(both[0].copies, both[1].copies)
+	if err := l.options.Limits.CheckCopies(uint64(copies)); err != nil {
+		return early, rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
+	}
+	q := &queue{budget: memory.Budget(l.options.Memory) / 6}
+	defer func() { err = errors.Join(err, q.close()) }()
+	u := unfolder{queue: q, scale: scale, rounding: &early}
+	if copies > manyShapes {
+		u.extent = l.extent.Size().Mul(scale)
+	}
+	for operand, s := range both {
+		unfold := layout.SinkFunc(func(r layout.Record) error { return u.element(r.(*layout.Element), uint8(operand)) })
+		for _, r := range s.ranges {
+			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
+				return early, rounding, err
+			}
+		}
+		for _, e := range s.held {
+			if err := unfold(e); err != nil {
+				return early, rounding, err
+			}
+		}
+	}
+	if err := q.start(); err != nil {
+		return early, rounding, err
+	}
+	d := drain{op: op, emit: emit}
+	err = d.run(q)
+	return early, d.rounding, err
+}

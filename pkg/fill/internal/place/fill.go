@@ -1,0 +1,111 @@
+// Package place chooses among free sites so that the fill folds into few
+// repetitions. Packer takes large arrays best first against the bounds of the
+// windows themselves. Greedy is the published method for amounts by tile, and
+// Random its Monte-Carlo baseline.
+package place
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A Fill is chosen sites in the form in which they are written. No site is in
+// it twice.
+type Fill struct {
+	Groups    []greedy.Group
+	Irregular []Irregular
+	Samples   []*layout.Sample
+}
+
+// An Irregular is an array of uneven columns and uneven rows: a Row, with its
+// first point at (0,0), repeated at each point of a Column.
+type Irregular struct{ Row, Column greedy.Group }
+
+// Mark puts all sites of the fill into a set, or takes them out.
+func (f *Fill) Mark(g *sites.Grid, in bool) error {
+	mark := func(p geom.Point) {
+		i, j, _ := g.Index(p)
+		g.Set(j, i, i+1, in)
+	}
+	markGroup := func(group greedy.Group, by geom.Point) {
+		at, r := group.At.Add(by), group.Rep
+		if r != nil && r.A == geom.Pt(g.Pitch, 0) {
+			g.SetArray(sites.Array{At: at, N: r.N, M: r.M, Up: r.B}, in)
+			return
+		}
+		for offset := range r.All() {
+			mark(at.Add(offset))
+		}
+	}
+	for _, group := range f.Groups {
+		markGroup(group, geom.Point{})
+	}
+	for _, array := range f.Irregular {
+		for offset := range array.Column.Rep.All() {
+			markGroup(array.Row, array.Column.At.Add(offset))
+		}
+	}
+	for _, sample := range f.Samples {
+		points, err := sample.Unfold()
+		if err != nil {
+			return err
+		}
+		for _, p := range points {
+			mark(p)
+		}
+	}
+	return nil
+}
+
+// Integers returns the size of the fill in the published model.
+func (f *Fill) Integers() (n int64) {
+	for _, g := range f.Groups {
+		n += greedy.Integers(g.Rep)
+	}
+	for _, array := range f.Irregular {
+		n += greedy.Integers(array.Row.Rep) + greedy.Integers(array.Column.Rep)
+	}
+	for _, sample := range f.Samples {
+		n += sample.Count * greedy.RecordIntegers
+	}
+	return n
+}
+
+// Add appends another fill of other sites.
+func (f *Fill) Add(other Fill) {
+	f.Groups = slices.Concat(f.Groups, other.Groups)
+	f.Irregular = slices.Concat(f.Irregular, other.Irregular)
+	f.Samples = slices.Concat(f.Samples, other.Samples)
+}
+
+// addArray adds an array whole, else as rows or as columns, and reports whether
+// the types allow any of that.
+func (f *Fill) addArray(p sites.Pattern, a sites.Array, types reptype.Set) bool {
+	repetition := func(n, m int64) *layout.Repetition {
+		switch {
+		case n*m == 1:
+			return nil
+		case n == 1:
+			return &layout.Repetition{N: m, M: 1, A: a.Up}
+		case m == 1:
+			return &layout.Repetition{N: n, M: 1, A: geom.Pt(p.Pitch, 0)}
+		}
+		return &layout.Repetition{N: n, M: m, A: geom.Pt(p.Pitch, 0), B: a.Up}
+	}
+	for _, part := range [][2]int64{{a.N, a.M}, {a.N, 1}, {1, a.M}} {
+		if r := repetition(part[0], part[1]); r != nil && types.States(r) {
+			for j := int64(0); j < a.M; j += part[1] {
+				for i := int64(0); i < a.N; i += part[0] {
+					f.Groups = append(f.Groups, greedy.Group{At: p.Part(a, i, j, 1, 1).At, Rep: r})
+				}
+			}
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,54 @@
+package place
+
+import (
+	"math/rand/v2"
+
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/amounts"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Random gives each bin its Least at sites drawn with equal chances, stated by
+// the pseudo-random operator.
+func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
+	members, seen := make([][]geom.Point, len(bins.List)), make([]int64, len(bins.List))
+	seeds := rand.NewPCG(seed, uint64(free.Size))
+	var f Fill
+	for i, j := range free.All() {
+		k := bins.Number(i, j)
+		bin := &bins.List[k]
+		if bin.Least == 0 {
+			continue
+		}
+		members[k] = append(members[k], free.Point(i, j))
+		if seen[k]++; seen[k] == bin.Free {
+			sample := over(free.Pattern, members[k])
+			sample.Count, sample.Seed = bin.Least, seeds.Uint64()
+			f.Samples, members[k] = append(f.Samples, sample), nil
+		}
+	}
+	return f
+}
+
+// over returns a sample whose free sites are the points, which are in scan order.
+func over(p sites.Pattern, points []geom.Point) *layout.Sample {
+	up, first := p.Up(1), points[0]
+	indices := make([]geom.Point, len(points))
+	for k, point := range points {
+		j := (point.Y - first.Y) / p.Pitch
+		indices[k] = geom.Pt((point.X-first.X-j*up.X)/p.Pitch, j)
+	}
+	box := geom.Bounds(indices)
+	s := &layout.Sample{
+		Origin: first.Add(geom.Pt(box.Min.X*p.Pitch, 0)),
+		// A repetition has two offsets at least.
+		Sites: layout.Repetition{N: max(box.Size().X+1, 2), M: box.Size().Y + 1, A: geom.Pt(p.Pitch, 0), B: up},
+	}
+	s.Free = make([]byte, (s.Sites.Count()+7)/8)
+	for _, index := range indices {
+		k := index.Y*s.Sites.N + index.X - box.Min.X
+		s.Free[k/8] |= 1 << (k % 8)
+	}
+	return s
+}

@@ -1,0 +1,161 @@
+package sites
+
+import (
+	"cmp"
+	"math"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// Block takes out the sites whose squares are less than a distance from any
+// copy of a drawn shape. At distance 0 a square may touch it. A rounded outline
+// is given the further distance by which it may be off.
+func (g *Grid) Block(e *layout.Element, distance int64) {
+	if e.Kind == layout.Rect {
+		for at := range e.Copies() {
+			g.SetNear(geom.Box{Min: at, Max: at.Add(e.Size)}, distance, false)
+		}
+		return
+	}
+	points, exact := outline.Of(&e.Shape)
+	if !exact {
+		distance += int64(min(math.Ceil(outline.Deviation(&e.Shape)), MaxLength))
+	}
+	var crossings []crossing
+	for at := range e.Copies() {
+		crossings = crossings[:0]
+		for i, p := range points {
+			a, b := p.Add(at), points[(i+1)%len(points)].Add(at)
+			g.blockEdge(a, b, distance)
+			crossings = g.appendCrossings(crossings, a, b)
+		}
+		g.blockInside(crossings)
+	}
+}
+
+// SetNear puts the sites whose squares are less than a distance from a box into
+// the set, or takes them out. At distance 0 they are those that overlap it.
+func (g *Grid) SetNear(b geom.Box, distance int64, in bool) {
+	first, end := g.rowsBetween(b.Min.Y-g.Size-distance, b.Max.Y+distance)
+	for j := first; j < end; j++ {
+		y, reach := g.bottom+int64(j)*g.Pitch, distance
+		if dy := max(b.Min.Y-g.Size-y, y-b.Max.Y); dy > 0 {
+			reach = ceilRoot(distance*distance - dy*dy)
+		}
+		from, to := g.between(j, b.Min.X-g.Size-reach, b.Max.X+reach)
+		g.Set(j, from, to, in)
+	}
+}
+
+func ceilRoot(n int64) int64 {
+	root := max(int64(math.Sqrt(float64(n)))-1, 0)
+	for root*root < n {
+		root++
+	}
+	return root
+}
+
+func (g *Grid) blockEdge(a, b geom.Point, distance int64) {
+	if a.X == b.X || a.Y == b.Y {
+		g.SetNear(geom.Bounds([]geom.Point{a, b}), distance, false)
+		return
+	}
+	if a.Y > b.Y {
+		a, b = b, a
+	}
+	g.SetNear(geom.Box{Min: a, Max: a}, distance, false)
+	g.SetNear(geom.Box{Min: b, Max: b}, distance, false)
+	first, end := g.rowsBetween(a.Y-g.Size-distance, b.Y+distance)
+	for j := first; j < end; j++ {
+		y := g.bottom + int64(j)*g.Pitch
+		x0, x1 := ceilX(a, b, max(y-distance, a.Y)), ceilX(a, b, min(y+g.Size+distance, b.Y))
+		from, to := g.between(j, min(x0, x1)-1-g.Size-distance, max(x0, x1)+distance)
+		for i := g.Next(j, from, to, true); i < to; i = g.Next(j, i+1, to, true) {
+			if nearEdge(g.Square(g.Point(i, j)), a, b, distance) {
+				g.Set(j, i, i+1, false)
+			}
+		}
+	}
+}
+
+// ceilX returns, rounded up, the x at height y of an edge that rises from a to b.
+func ceilX(a, b geom.Point, y int64) int64 {
+	dx := b.X - a.X
+	if dx == 0 {
+		return a.X
+	}
+	hi, lo := bits.Mul64(uint64(max(dx, -dx)), uint64(y-a.Y))
+	quotient, rest := bits.Div64(hi, lo, uint64(b.Y-a.Y))
+	if dx < 0 {
+		return a.X - int64(quotient)
+	}
+	return a.X + int64(quotient+min(rest, 1))
+}
+
+// nearEdge reports whether a slanted edge runs through a square, or passes one
+// of its corners at less than a distance. The edge's ends are not looked at.
+func nearEdge(square geom.Box, a, b geom.Point, distance int64) bool {
+	along := b.Sub(a)
+	across := geom.Pt(-along.Y, along.X)
+	var left, right bool
+	for _, corner := range [...]geom.Point{square.Min, square.Max, {X: square.Min.X, Y: square.Max.Y}, {X: square.Max.X, Y: square.Min.Y}} {
+		v := corner.Sub(a)
+		side := geom.Turn(along, v)
+		left, right = left || side > 0, right || side < 0
+		if geom.Turn(v, across) > 0 && geom.Turn(corner.Sub(b), across) < 0 && nearLine(along, v, distance) {
+			return true
+		}
+	}
+	return left && right && square.Min.X < max(a.X, b.X) && square.Max.X > min(a.X, b.X) && square.Min.Y < b.Y && square.Max.Y > a.Y
+}
+
+// nearLine reports whether v is less than a distance from the line through the
+// origin and u. Floats settle only what is far beyond their error.
+func nearLine(u, v geom.Point, distance int64) bool {
+	p, q := float64(u.X)*float64(v.Y), float64(u.Y)*float64(v.X)
+	limit := float64(distance) * math.Hypot(float64(u.X), float64(u.Y))
+	if excess := math.Abs(p-q) - limit; math.Abs(excess) > 1e-12*(math.Abs(p)+math.Abs(q)+limit) {
+		return excess < 0
+	}
+	times := func(a, b int64) *big.Int { return new(big.Int).Mul(big.NewInt(a), big.NewInt(b)) }
+	cross, length := times(u.X, v.Y), times(u.X, u.X)
+	cross.Sub(cross, times(u.Y, v.X))
+	length.Add(length, times(u.Y, u.Y))
+	return cross.Mul(cross, cross).Cmp(length.Mul(length, times(distance, distance))) < 0
+}
+
+// A crossing is where an edge passes the bottom of a row of squares.
+type crossing struct {
+	row, winding int
+	x            int64
+}
+
+func (g *Grid) appendCrossings(to []crossing, a, b geom.Point) []crossing {
+	winding := 1
+	if a.Y > b.Y {
+		a, b, winding = b, a, -1
+	}
+	first, end := g.rowsBetween(a.Y-1, b.Y)
+	for j := first; j < end; j++ {
+		to = append(to, crossing{j, winding, ceilX(a, b, g.bottom+int64(j)*g.Pitch)})
+	}
+	return to
+}
+
+// blockInside takes out the squares around which an outline winds. No edge runs
+// through those that are left, so their lower left corners stand for them.
+func (g *Grid) blockInside(crossings []crossing) {
+	slices.SortFunc(crossings, func(c, d crossing) int { return cmp.Or(c.row-d.row, cmp.Compare(c.x, d.x)) })
+	winding := 0
+	for k, c := range crossings {
+		if winding += c.winding; winding != 0 {
+			from, to := g.between(c.row, c.x-1, crossings[k+1].x)
+			g.Set(c.row, from, to, false)
+		}
+	}
+}

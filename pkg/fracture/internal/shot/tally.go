@@ -1,0 +1,77 @@
+package shot
+
+import (
+	"math/big"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/partition"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
+
+// A Tally is the measures of a plan.
+type Tally struct {
+	Rectangles, LShapes, Trapezoids int64
+	// Slivers are narrower than Rules.Sliver; Small ones are also shorter.
+	Slivers, SliverLength, Small int64
+	// SplitCDs counts the features of at most Rules.CD that are cut along their length.
+	SplitCDs int64
+	// SnapError bounds how far Rules.Snap has moved the outline.
+	SnapError float64
+	// DoubleArea is twice the area of the shots.
+	DoubleArea big.Int
+}
+
+// features finds the stretches between parallel edges at most cd apart.
+func features(r decompose.Region, cd int64) *partition.Features {
+	var all []partition.Feature
+	for _, orient := range [2]geom.Orient{0, decompose.Transpose} {
+		for _, t := range trapezoids(r, orient) {
+			level := t.Floor.From.Y == t.Floor.To.Y && t.Ceiling.From.Y == t.Ceiling.To.Y
+			if level && t.Ceiling.From.Y-t.Floor.From.Y <= cd {
+				s, _, _ := t.shot(nearest)
+				all = append(all, partition.Feature{Box: s.Box, Vertical: orient != 0})
+			}
+		}
+	}
+	return partition.NewFeatures(all)
+}
+
+func (p *planner) measure() {
+	t := &p.Tally
+	var split map[partition.Feature]bool
+	if p.goal.Critical != nil {
+		split = map[partition.Feature]bool{}
+	}
+	for _, s := range p.Shots {
+		t.DoubleArea.Add(&t.DoubleArea, decompose.DoubleArea(s.Points()))
+		n, size := s.Count(), s.Size()
+		halves := []geom.Box{s.Box, {Min: s.Box.Min, Max: s.Box.Min.Add(size)}}
+		var thin int64
+		if min(size.X, size.Y) < p.Sliver {
+			thin = max(size.X, size.Y)
+		}
+		switch len(s.Outline) {
+		case 0:
+			t.Rectangles = intmath.Add(t.Rectangles, n)
+		case 6:
+			t.LShapes++
+			halves = partition.Minimum(partition.NewFigure(s.Outline))
+			thin = partition.ThinArms(halves[0], halves[1], p.Sliver)
+		default:
+			t.Trapezoids++
+		}
+		if thin > 0 {
+			t.Slivers, t.SliverLength = intmath.Add(t.Slivers, n), intmath.Add(t.SliverLength, intmath.Mul(n, thin))
+		}
+		if max(size.X, size.Y) < p.Sliver {
+			t.Small = intmath.Add(t.Small, n)
+		}
+		p.goal.Critical.Visit(s.Box, func(f partition.Feature) {
+			if f.SplitBy(halves[0], halves[1]) {
+				split[f] = true
+			}
+		})
+	}
+	t.SplitCDs = int64(len(split))
+}
