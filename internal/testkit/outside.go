@@ -54,12 +54,17 @@ func Need(t testing.TB, program string) string {
 	return path
 }
 
-// Shared returns the path of reference material, such as "corpus/fill-cryo.gds.gz".
+// Shared returns the path of reference material, such as "corpus/fill-cryo.gds.gz",
+// in the folder that OASISPIPE_DATA names.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(Root(t), "..", "shared", name)
+	folder := os.Getenv("OASISPIPE_DATA")
+	if folder == "" {
+		Missing(t, "OASISPIPE_DATA")
+	}
+	path := filepath.Join(folder, name)
 	if _, err := os.Stat(path); err != nil {
-		Missing(t, "../shared/"+name)
+		Missing(t, path)
 	}
 	return path
 }
@@ -115,8 +120,8 @@ func KLayoutCommand(t testing.TB, script string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// GdstkCommand returns a run of a Python script that may import gdstk, in the
-// interpreter that GDSTK_PYTHON names.
+// GdstkCommand returns a run of a Python script that may import gdstk or ezdxf,
+// in the interpreter that GDSTK_PYTHON names.
 func GdstkCommand(t testing.TB, script string, args ...string) *exec.Cmd {
 	t.Helper()
 	python := os.Getenv("GDSTK_PYTHON")

@@ -36,6 +36,12 @@ func (e *InputError) Error() string {
 
 func (e *InputError) Unwrap() error { return e.Err }
 
+// An UnsupportedError says that the input may well be sound, but is in a format
+// or uses a feature that this package does not read.
+type UnsupportedError string
+
+func (e UnsupportedError) Error() string { return string(e) }
+
 // Limits keep a small file from costing unbounded memory or time. A field that
 // is 0 has its default, which lies well above real files.
 type Limits struct {

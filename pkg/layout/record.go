@@ -54,8 +54,11 @@ type Header struct {
 	Repetitions uint16
 	// KeepHierarchy forbids a writer to make cells of its own.
 	KeepHierarchy bool
-	Shard         Shard
-	Props         []Property
+	// AddCells says that an earlier stage was asked for pattern cells, so that
+	// later ones may add theirs.
+	AddCells bool
+	Shard    Shard
+	Props    []Property
 }
 
 // A Shard says that a layout is part Index (from 1) of Count disjoint parts of
