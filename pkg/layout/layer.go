@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -20,23 +21,36 @@ func (l Layer) Compare(m Layer) int {
 }
 
 // A LayerSet selects layers. The zero value selects all.
-type LayerSet struct{ ranges [][2]Interval }
+type LayerSet struct{ included, excluded []layerRange }
+
+type layerRange struct{ numbers, types Interval }
+
+func (r layerRange) has(l Layer) bool {
+	return r.numbers.Min <= l.Number && l.Number <= r.numbers.Max && r.types.Min <= l.Type && l.Type <= r.types.Max
+}
 
 // ParseLayers reads a list such as "8/0,10/*". A bare number stands for all
-// types of that layer, and "1-5" for a range.
+// types of that layer, and "1-5" for a range. An item after "!" is left out,
+// wherever it stands in the list: "8/*,!*/22" is layer 8 but for type 22. A list
+// of such items alone selects all other layers.
 func ParseLayers(list string) (LayerSet, error) {
 	var set LayerSet
 	for _, item := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
-		number, kind, hasType := strings.Cut(item, "/")
+		text, negated := strings.CutPrefix(item, "!")
+		number, kind, hasType := strings.Cut(text, "/")
 		if !hasType {
 			kind = "*"
 		}
 		numbers, ok1 := parseInterval(number)
 		types, ok2 := parseInterval(kind)
-		if !ok1 || !ok2 {
-			return LayerSet{}, fmt.Errorf("%q is not a layer such as 8/0 or 8/*", item)
+		switch {
+		case !ok1 || !ok2:
+			return LayerSet{}, fmt.Errorf("%q is not a layer such as 8/0, 8/* or !8/22", item)
+		case negated:
+			set.excluded = append(set.excluded, layerRange{numbers, types})
+		default:
+			set.included = append(set.included, layerRange{numbers, types})
 		}
-		set.ranges = append(set.ranges, [2]Interval{numbers, types})
 	}
 	if set.All() {
 		return LayerSet{}, fmt.Errorf("%q names no layer; give a list such as 8/0,10/*", list)
@@ -58,14 +72,13 @@ func parseInterval(text string) (Interval, bool) {
 }
 
 // All reports whether s is the zero value.
-func (s LayerSet) All() bool { return len(s.ranges) == 0 }
+func (s LayerSet) All() bool { return len(s.included) == 0 && len(s.excluded) == 0 }
 
 // Has reports whether s selects l.
 func (s LayerSet) Has(l Layer) bool {
-	for _, r := range s.ranges {
-		if r[0].Min <= l.Number && l.Number <= r[0].Max && r[1].Min <= l.Type && l.Type <= r[1].Max {
-			return true
-		}
+	has := func(r layerRange) bool { return r.has(l) }
+	if slices.ContainsFunc(s.excluded, has) {
+		return false
 	}
-	return s.All()
+	return len(s.included) == 0 || slices.ContainsFunc(s.included, has)
 }
