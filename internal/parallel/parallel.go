@@ -2,7 +2,6 @@
 package parallel
 
 import (
-	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -32,7 +31,7 @@ func (p *Pool[Scratch]) Each(n int, job func(scratch *Scratch, i int)) {
 		}
 	}
 	var others sync.WaitGroup
-	for worker := 1; worker < min(n, runtime.GOMAXPROCS(0), maxWorkers); worker++ {
+	for worker := 1; worker < min(n, Workers()); worker++ {
 		others.Go(func() { work(worker) })
 	}
 	work(0)

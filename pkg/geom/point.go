@@ -7,6 +7,8 @@ import (
 	"cmp"
 	"fmt"
 	"math/bits"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
 )
 
 // MaxCoord bounds every coordinate of a layout in both directions. It leaves
@@ -31,7 +33,7 @@ func (p Point) Mul(k int64) Point { return Point{p.X * k, p.Y * k} }
 // MulChecked returns p times k, and whether that lies within MaxCoord.
 func (p Point) MulChecked(k int64) (Point, bool) {
 	fits := func(v int64) bool {
-		hi, lo := bits.Mul64(magnitude(v), magnitude(k))
+		hi, lo := bits.Mul64(intmath.Magnitude(v), intmath.Magnitude(k))
 		return hi == 0 && lo <= MaxCoord
 	}
 	return p.Mul(k), fits(p.X) && fits(p.Y)
@@ -39,7 +41,7 @@ func (p Point) MulChecked(k int64) (Point, bool) {
 
 // InRange reports whether both coordinates lie within MaxCoord.
 func (p Point) InRange() bool {
-	return magnitude(p.X) <= MaxCoord && magnitude(p.Y) <= MaxCoord
+	return intmath.Magnitude(p.X) <= MaxCoord && intmath.Magnitude(p.Y) <= MaxCoord
 }
 
 // Compare orders points in rows: by Y, then by X.
@@ -55,23 +57,10 @@ func (p Point) String() string { return fmt.Sprintf("(%d,%d)", p.X, p.Y) }
 // Turn returns the sign of the cross product of u and v: 1 if v points to the
 // left of u, -1 if to the right, and 0 if they are parallel.
 func Turn(u, v Point) int {
-	aHi, aLo := product(u.X, v.Y)
-	bHi, bLo := product(u.Y, v.X)
+	aHi, aLo := intmath.Product(u.X, v.Y)
+	bHi, bLo := intmath.Product(u.Y, v.X)
 	if aHi != bHi {
 		return cmp.Compare(aHi, bHi)
 	}
 	return cmp.Compare(aLo, bLo)
-}
-
-// product returns a*b in 128-bit two's complement.
-func product(a, b int64) (int64, uint64) {
-	hi, lo := bits.Mul64(uint64(a), uint64(b))
-	return int64(hi) - a>>63&b - b>>63&a, lo
-}
-
-func magnitude(v int64) uint64 {
-	if v < 0 {
-		return -uint64(v)
-	}
-	return uint64(v)
 }

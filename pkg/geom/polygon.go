@@ -3,6 +3,8 @@ package geom
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
 )
 
 // Normalize brings a closed outline into its one standard form, in place: no
@@ -37,7 +39,7 @@ func Winding(outline []Point) int {
 		if i+1 < len(outline) {
 			q = outline[i+1]
 		}
-		hi, lo := product(p.X+q.X, q.Y-p.Y)
+		hi, lo := intmath.Product(p.X+q.X, q.Y-p.Y)
 		var carry uint64
 		low, carry = bits.Add64(low, lo, 0)
 		mid, carry = bits.Add64(mid, uint64(hi), carry)
@@ -113,7 +115,8 @@ func startAtLeast(outline []Point) {
 		default:
 			j += k + 1
 		}
-		if k = 0; i == j {
+		k = 0
+		if i == j {
 			j++
 		}
 	}
