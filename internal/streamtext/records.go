@@ -63,6 +63,7 @@ func (f *fields) header() *layout.Header {
 		Library:       f.string(f.option("library")),
 		UserUnit:      f.float(f.option("userunit")),
 		KeepHierarchy: f.flag("keephierarchy"),
+		AddCells:      f.flag("addcells"),
 	}
 	if types := f.option("repetitions"); types != nil {
 		for t := range bytes.SplitSeq(types, []byte(",")) {

@@ -194,6 +194,7 @@ func (b *line) header(h *layout.Header) {
 		}
 	}
 	b.flag("keephierarchy", h.KeepHierarchy)
+	b.flag("addcells", h.AddCells)
 	if h.Shard != (layout.Shard{}) {
 		*b = fmt.Appendf(*b, " shard=%d,%d,%d", h.Shard.Index, h.Shard.Count, h.Shard.ID)
 	}

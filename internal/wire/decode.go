@@ -60,16 +60,19 @@ func ParseShape(key string) layout.Shape {
 }
 
 func (c *cursor) header() *layout.Header {
-	return &layout.Header{
-		Unit:          c.float(),
-		Origin:        layout.Format(c.upTo(uint64(layout.CIF), "origin")),
-		Library:       c.string(),
-		UserUnit:      c.float(),
-		Repetitions:   uint16(c.upTo(1<<12-1, "set of repetition types")),
-		KeepHierarchy: c.flag(),
-		Shard:         layout.Shard{Index: c.uint(), Count: c.uint(), ID: c.uint()},
-		Props:         c.props(),
+	h := &layout.Header{
+		Unit:        c.float(),
+		Origin:      layout.Format(c.upTo(uint64(layout.CIF), "origin")),
+		Library:     c.string(),
+		UserUnit:    c.float(),
+		Repetitions: uint16(c.upTo(1<<12-1, "set of repetition types")),
 	}
+	cells := c.upTo(keepsHierarchy|addsCells, "flag")
+	h.KeepHierarchy = cells&keepsHierarchy != 0
+	h.AddCells = cells&addsCells != 0
+	h.Shard = layout.Shard{Index: c.uint(), Count: c.uint(), ID: c.uint()}
+	h.Props = c.props()
+	return h
 }
 
 func (c *cursor) interval() layout.Interval { return layout.Interval{Min: c.uint(), Max: c.uint()} }

@@ -51,7 +51,7 @@ func appendPayload(b []byte, record layout.Record) (_ []byte, tag uint64) {
 	case *layout.Header:
 		b = appendUints(appendFloat(b, r.Unit), uint64(r.Origin))
 		b = appendFloat(appendString(b, r.Library), r.UserUnit)
-		b = appendUints(b, uint64(r.Repetitions), flag(r.KeepHierarchy), r.Shard.Index, r.Shard.Count, r.Shard.ID)
+		b = appendUints(b, uint64(r.Repetitions), cellBits(r), r.Shard.Index, r.Shard.Count, r.Shard.ID)
 		return appendProps(b, r.Props), tagHeader
 	case *layout.LayerName:
 		b = appendUints(appendString(b, r.Name), flag(r.Text), r.Numbers.Min, r.Numbers.Max, r.Types.Min, r.Types.Max)
@@ -65,6 +65,16 @@ func appendPayload(b []byte, record layout.Record) (_ []byte, tag uint64) {
 		return append(b, r.Data...), r.Tag
 	}
 	return b, tagSeparator
+}
+
+// The bits of a header that say who may make cells.
+const (
+	keepsHierarchy = 1
+	addsCells      = 2
+)
+
+func cellBits(h *layout.Header) uint64 {
+	return flag(h.KeepHierarchy)*keepsHierarchy | flag(h.AddCells)*addsCells
 }
 
 func appendElement(b []byte, e *layout.Element) (_ []byte, tag uint64) {

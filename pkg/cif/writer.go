@@ -26,6 +26,9 @@ const (
 type WriterOptions struct {
 	// NoBoxes writes every rectangle as a polygon.
 	NoBoxes bool
+	// Extensions writes paths with flush or round ends as wires, after KLayout's
+	// extension 98, and not as outlines. Other readers give them other ends.
+	Extensions bool
 	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
 	// Memory is the --memory of the process, or 0.

@@ -21,6 +21,12 @@ import (
 type WriterOptions struct {
 	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
+	// Extensions writes the properties of the file and its cells as KLayout
+	// does. Not all readers take such a file.
+	Extensions bool
+	// ShortRecords splits polygons and paths until no record has over 32,767
+	// bytes, which is the most that some readers take.
+	ShortRecords bool
 	// Limits.Copies bounds the number of shapes, texts, SREFs and AREFs, where a
 	// repeated shape counts as all its copies.
 	Limits layout.Limits

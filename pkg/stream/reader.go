@@ -86,9 +86,34 @@ func (r *Reader) read() (layout.Record, error) {
 			return nil, err
 		}
 	}
-	r.sum = crc32.Update(r.sum, crc32.IEEETable, whole)
-	r.offset += int64(len(whole))
+	r.count(whole)
+	if header, ok := record.(*layout.Header); ok {
+		if err := r.readAddCells(header); err != nil {
+			return nil, err
+		}
+	}
 	return record, nil
+}
+
+// count moves past bytes that have been understood.
+func (r *Reader) count(read []byte) {
+	r.sum = crc32.Update(r.sum, crc32.IEEETable, read)
+	r.offset += int64(len(read))
+}
+
+func (r *Reader) readAddCells(header *layout.Header) error {
+	next, err := r.in.Peek(len(addCellsNote))
+	if err != nil {
+		r.offset += int64(len(next))
+		return err
+	}
+	if string(next) != addCellsNote {
+		return nil
+	}
+	header.AddCells = true
+	r.count(next)
+	_, err = r.in.Discard(len(next))
+	return err
 }
 
 func (r *Reader) readStart() error {

@@ -21,6 +21,10 @@ const (
 	flushSize = 64 << 10 // what a pipe holds
 )
 
+// addCellsNote is an empty note that follows a header with AddCells. Being a
+// note, it passes through every stage that reads version 1.
+const addCellsNote = "\x3F\x00"
+
 var errClosed = errors.New("stream: write after Close")
 
 // A Writer is a layout.Sink that writes a stream.
@@ -45,10 +49,21 @@ func (w *Writer) Write(record layout.Record) error {
 	if w.err = w.order.Check(record); w.err != nil {
 		return w.err
 	}
-	if w.buf = wire.AppendRecord(w.buf, record); len(w.buf) >= flushSize {
+	w.buf = appendRecord(w.buf, record)
+	if len(w.buf) >= flushSize {
 		w.flush()
 	}
 	return w.err
+}
+
+func appendRecord(b []byte, record layout.Record) []byte {
+	header, ok := record.(*layout.Header)
+	if !ok || !header.AddCells {
+		return wire.AppendRecord(b, record)
+	}
+	plain := *header
+	plain.AddCells = false
+	return append(wire.AppendRecord(b, &plain), addCellsNote...)
 }
 
 // Close writes the end record, which tells later stages that the layout is

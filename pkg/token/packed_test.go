@@ -71,7 +71,7 @@ func everything(t testing.TB, seed int) pipe.Buffer {
 	one, far := []geom.Point{{X: 3}}, int64(geom.MaxCoord)
 	rect := layout.Shape{Kind: layout.Rect, Size: geom.Pt(24, 2)}
 	return slices.Concat(pipe.Buffer{
-		&layout.Header{Unit: 1000 / 3.0, Origin: layout.OASIS, Library: "lib", Repetitions: 6, Shard: layout.Shard{Index: 1, Count: 2, ID: 3}, Props: props},
+		&layout.Header{Unit: 1000 / 3.0, Origin: layout.OASIS, Library: "lib", Repetitions: 6, AddCells: true, Shard: layout.Shard{Index: 1, Count: 2, ID: 3}, Props: props},
 		&layout.LayerName{Name: "m1", Text: true, Types: layout.Interval{Max: math.MaxUint64}}, &layout.Name{Text: "x", Number: 4, Props: props},
 	}, testkit.Random(seed)[1:], pipe.Buffer{
 		&layout.Cell{Name: "", Pattern: true, Props: props}, &layout.Note{Tag: 65, Data: []byte{0, 1}},

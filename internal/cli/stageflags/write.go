@@ -6,8 +6,17 @@ import "github.com/oasispipe/oasispipe/internal/cli"
 func Write() []cli.Flag {
 	return []cli.Flag{
 		cli.String("format", "`oas|gds|cif|ptk|stream` (default: by the output's name, else oas)", ""),
+		AddCells(),
+		cli.String("prefix", "start the names of pattern cells with `TEXT`, not with a hash; implies --add-cells", ""),
 		cli.Bool("no-cblock", "do not compress within OASIS, to compare outside compressors"),
-		cli.Bool("legal-strings", "escape the bytes that OASIS forbids in names and texts"),
-		cli.String("prefix", "start the names of pattern cells with `TEXT`, not with a hash", ""),
+		cli.Bool("legal-strings", "escape the bytes that OASIS forbids in names and texts (the default)"),
+		cli.Bool("raw-strings", "keep those bytes as they are, which strict readers refuse"),
+		cli.Bool("short-records", "split GDSII polygons and paths whose record would pass 32,767 bytes"),
+		cli.Bool("klayout-extensions", "use KLayout's private extensions to GDSII and CIF"),
 	}
+}
+
+// AddCells returns the flag that allows pattern cells. Write includes it.
+func AddCells() cli.Flag {
+	return cli.Bool("add-cells", "allow new cells for shapes that recur, here and in later stages")
 }
