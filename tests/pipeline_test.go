@@ -73,7 +73,7 @@ const sramPart = "RM_IHPSG13_1P_COLUMN_512"
 func TestMiddleStagesInAnyOrder(t *testing.T) {
 	t.Parallel()
 	lossless := []string{
-		"lzpat", "lzpat --keep-hierarchy", "lzpat --mine-texts", "lzpat --decode", "lzpat --method lz78 --min-repeat 2",
+		"lzpat", "lzpat --add-cells", "lzpat --mine-texts", "lzpat --decode", "lzpat --method lz78 --min-repeat 2",
 		"repenc", "repenc --method esbg", "repenc --method rsbg --types restricted", "oasiswrite | oasisread",
 	}
 	cutting := []string{"monotone", "monotone --axis y --cut scan", "rectmap", "rectmap --bits 16 --oversize split", "rectmap --l-shapes"}

@@ -31,7 +31,7 @@ func TestMoreEffortIsNeverLarger(t *testing.T) {
 func TestShrinkingTwice(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
-	sh.run("oasisshrink chip.gds -o once.oas")
+	sh.run("oasisshrink --add-cells chip.gds -o once.oas")
 	sh.expect(0, "so it was copied", "gzip <once.oas | oasisshrink --effort 1 -o copy.oas; cmp once.oas copy.oas")
 	sh.expect(0, "verified", "oasisshrink once.oas --effort 1 --prefix again -o twice.oas; oasiscmp chip.gds twice.oas")
 	sh.run("cp once.oas same.oas; oasisshrink same.oas --drop-texts -o same.oas; oasiscmp --area chip.gds same.oas")
@@ -149,5 +149,5 @@ func TestWarningsCountTheInputsShapes(t *testing.T) {
 		}
 	}
 	sh.save("odd.gds", records)
-	sh.expect(0, `(1000 times, first: cell "top"`, "oasisshrink odd.gds -o odd.oas; oasisstat odd.oas | grep 'patterns: 1'")
+	sh.expect(0, `(1000 times, first: cell "top"`, "oasisshrink --add-cells odd.gds -o odd.oas; oasisstat odd.oas | grep 'patterns: 1'")
 }

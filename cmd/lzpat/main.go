@@ -1,4 +1,4 @@
-// Lzpat turns groups of shapes that recur into pattern cells.
+// Lzpat finds groups of shapes that recur.
 package main
 
 import (
@@ -14,19 +14,22 @@ import (
 func main() {
 	cli.Main(cli.Command{
 		Name:    "lzpat",
-		Summary: "turn groups of shapes that recur into pattern cells",
+		Summary: "find groups of shapes that recur, so that they are stored once",
 		Args:    "[FILE]",
 		MaxArgs: 1,
-		About: `The method mine finds groups of shapes and placements that recur, on all layers, in
-any orientation and across cells, and keeps those that make the file smaller. The
-method lz78 finds frequent phrases among the rectangles that rectmap made.`,
+		About: `The method mine finds groups of shapes and placements that recur, on all layers, and
+keeps those that make the file smaller. Their shapes then share one list of positions.
+With --add-cells they become pattern cells, in any orientation and across cells. The
+method lz78 makes cells of frequent phrases among the rectangles that rectmap made.`,
 		Examples: []string{
 			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
+			"lzpat --add-cells chip.gds | repenc | oasiswrite -o small.oas",
 			"monotone chip.gds | rectmap | lzpat --method lz78 --report lz78.json -o shots.oas",
 			"lzpat --decode small.oas -o plain.gds",
 		},
 		Flags: slices.Concat(
-			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag(), stageflags.KeepHierarchy()},
+			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find patterns", "mine", "lz78"), cli.EffortFlag()},
+			stageflags.Cells(),
 			stageflags.Lzpat(),
 			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
@@ -43,6 +46,11 @@ func run(r *cli.Run) error {
 		if r.Bool("decode") {
 			return pattern.Decode(dst, src, options)
 		}
+		adds, err := stageflags.AddsCells(r, src.Header, r.Choice("method"))
+		if err != nil {
+			return err
+		}
+		options.KeepHierarchy = !adds
 		report, err := pattern.Run(dst, src, options)
 		if err != nil {
 			return err

@@ -11,11 +11,20 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/pattern"
 	"github.com/oasispipe/oasispipe/pkg/shrink"
 )
 
 func fractureFlags() []cli.Flag {
 	return slices.Concat(stageflags.Shots(), stageflags.Monotone(), stageflags.Rectmap())
+}
+
+// writeFlags are those of the writers, but for the ones that all stages share.
+func writeFlags() []cli.Flag {
+	return slices.DeleteFunc(stageflags.Write(), func(flag cli.Flag) bool {
+		name := flag.Names()[0]
+		return name == "add-cells" || name == "keep-hierarchy"
+	})
 }
 
 func main() {
@@ -33,15 +42,16 @@ and compares it with the input. If they differ, it writes nothing and exits 1.`,
 		},
 		Flags: slices.Concat(
 			[]cli.Flag{
-				cli.OutputFlag(), cli.EffortFlag(), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepHierarchy(),
+				cli.OutputFlag(), cli.EffortFlag(), cli.MemoryFlag(), cli.ReportFlag(),
 				cli.Bool("no-verify", "do not read the result back"),
 				cli.Bool("fracture", "flatten, merge and cut into shots, and verify the area"),
 				cli.Strings("method", "the `METHOD` of lzpat (mine, lz78) or of repenc (priced, esbg, rsbg)"),
 			},
+			stageflags.Cells(),
 			cli.Under("Reading:", stageflags.Read()),
 			cli.Under("Patterns and repetitions:", slices.Concat(stageflags.Lzpat(), stageflags.Repenc())),
 			cli.Under("With --fracture:", fractureFlags()),
-			cli.Under("Writing:", stageflags.Write()),
+			cli.Under("Writing:", writeFlags()),
 		),
 		Run: run,
 	})
@@ -63,6 +73,15 @@ func run(r *cli.Run) error {
 	if err := addFracture(r, &options, src.Header); err != nil {
 		return err
 	}
+	method := ""
+	if options.Pattern.Method == pattern.LZ78 {
+		method = "lz78"
+	}
+	adds, err := stageflags.AddsCells(r, src.Header, method)
+	if err != nil {
+		return err
+	}
+	options.Pattern.KeepHierarchy, options.Repetition.KeepHierarchy = !adds, !adds
 	report, err := shrink.Run(dst, src, options)
 	if mismatch := (*shrink.MismatchError)(nil); errors.As(err, &mismatch) {
 		r.Discard()

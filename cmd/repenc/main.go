@@ -24,7 +24,8 @@ by compressed bytes. The input's repetitions stay where they are cheaper.`,
 			"repenc --method rsbg --types restricted --report rsbg.json chip.gds -o rsbg.oas",
 		},
 		Flags: slices.Concat(
-			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find repetitions", "priced", "esbg", "rsbg"), cli.EffortFlag(), stageflags.KeepHierarchy()},
+			[]cli.Flag{cli.OutputFlag(), cli.Choice("method", "how to find repetitions", "priced", "esbg", "rsbg"), cli.EffortFlag()},
+			stageflags.Cells(),
 			stageflags.Repenc(),
 			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
@@ -38,6 +39,11 @@ func run(r *cli.Run) error {
 		return err
 	}
 	return r.Filter(func(dst layout.Sink, src *input.File) error {
+		adds, err := stageflags.AddsCells(r, src.Header, "")
+		if err != nil {
+			return err
+		}
+		options.KeepHierarchy = !adds
 		report, err := repetition.Run(dst, src, options)
 		if err != nil {
 			return err

@@ -50,12 +50,8 @@ func (m *mining) pass(record layout.Record) error {
 }
 
 func (m *mining) write(dst layout.Sink, record layout.Record) error {
-	switch r := record.(type) {
-	case *layout.Element:
-		m.CopiesOut = intmath.Add(m.CopiesOut, r.Count())
-	case *layout.Header:
-		header := *r
-		header.KeepHierarchy, record = m.options.KeepHierarchy, &header
+	if e, ok := record.(*layout.Element); ok {
+		m.CopiesOut = intmath.Add(m.CopiesOut, e.Count())
 	}
 	return dst.Write(record)
 }

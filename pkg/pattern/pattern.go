@@ -71,6 +71,7 @@ type Mined struct {
 // Run copies a layout from src to dst with its patterns as cells. Each new cell
 // comes before the cells that place it.
 func Run(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	dst = markHeader(dst, options.KeepHierarchy)
 	if options.Method == LZ78 {
 		if options.KeepHierarchy {
 			return Report{}, errors.New("the method lz78 always makes cells, so it cannot keep the hierarchy")
@@ -87,10 +88,24 @@ func Run(dst layout.Sink, src layout.Source, options Options) (Report, error) {
 	return Report{Mined: &m.Mined}, withStore(src, options, m.run)
 }
 
+// markHeader tells later stages whether they may add cells.
+func markHeader(dst layout.Sink, keepHierarchy bool) layout.Sink {
+	return layout.SinkFunc(func(record layout.Record) error {
+		r, ok := record.(*layout.Header)
+		if !ok {
+			return dst.Write(record)
+		}
+		header := *r
+		header.KeepHierarchy = keepHierarchy
+		header.AddCells = !keepHierarchy
+		return dst.Write(&header)
+	})
+}
+
 // Decode copies a layout with its pattern cells dissolved.
 func Decode(dst layout.Sink, src layout.Source, options Options) error {
 	return withStore(src, options, func(stored *store.Layout) error {
-		batched := &batch.Sink{Dst: dst}
+		batched := &batch.Sink{Dst: markHeader(dst, true)}
 		if err := stored.WriteHead(batched); err != nil {
 			return err
 		}

@@ -51,7 +51,9 @@ func (s *stage) Write(record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.Header:
 		header := *r
-		header.Repetitions, header.KeepHierarchy = s.options.Types, s.options.KeepHierarchy
+		header.Repetitions = s.options.Types
+		header.KeepHierarchy = s.options.KeepHierarchy
+		header.AddCells = !s.options.KeepHierarchy
 		return s.dst.Write(&header)
 	case *layout.Cell:
 		// A cell that fits the window is not cut for the sake of those before it.

@@ -20,13 +20,12 @@ func Lzpat() []cli.Flag {
 // LzpatOptions returns what the flags of Lzpat say, for the method of that name.
 func LzpatOptions(r *cli.Run, method string) (pattern.Options, error) {
 	options := pattern.Options{
-		Effort:        r.Int("effort"),
-		MineTexts:     r.Bool("mine-texts"),
-		KeepHierarchy: r.Bool("keep-hierarchy"),
-		MinRepeat:     r.Int("min-repeat"),
-		Memory:        r.Memory,
-		Limits:        r.Limits,
-		Warnings:      r.Warnings,
+		Effort:    r.Int("effort"),
+		MineTexts: r.Bool("mine-texts"),
+		MinRepeat: r.Int("min-repeat"),
+		Memory:    r.Memory,
+		Limits:    r.Limits,
+		Warnings:  r.Warnings,
 	}
 	if method == "lz78" {
 		options.Method = pattern.LZ78

@@ -11,9 +11,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/repetition"
 )
 
-// KeepHierarchy returns the flag that lzpat and repenc share.
-func KeepHierarchy() cli.Flag { return cli.Bool("keep-hierarchy", "make no new cells") }
-
 // Repenc returns the flags of repenc that no other stage has, but for the method.
 func Repenc() []cli.Flag {
 	return []cli.Flag{
@@ -30,7 +27,6 @@ func RepencOptions(r *cli.Run, method string) (repetition.Options, error) {
 		Method:        map[string]repetition.Method{"esbg": repetition.ESBG, "rsbg": repetition.RSBG}[method],
 		Cover:         map[string]repetition.Cover{"greedy": repetition.GreedyCover, "first": repetition.CoverFirst}[r.Choice("cover")],
 		Effort:        r.Int("effort"),
-		KeepHierarchy: r.Bool("keep-hierarchy"),
 		AllowOverlap:  r.Bool("allow-overlap"),
 		EstimateBytes: r.IsSet("report"),
 		Memory:        r.Memory,
