@@ -50,7 +50,7 @@ func everything(t testing.TB) pipe.Buffer {
 	}
 	return pipe.Buffer{
 		&layout.Header{
-			Unit: 4000, Origin: layout.GDSII, Library: "lib", UserUnit: 0.00025, Repetitions: 0b1110, KeepHierarchy: true, AddCells: true,
+			Unit: 4000, Origin: layout.GDSII, Library: "lib", UserUnit: 0.00025, Repetitions: 0b1110, KeepHierarchy: true,
 			Shard: layout.Shard{Index: 2, Count: 3, ID: 99}, Props: props,
 		},
 		&layout.LayerName{Name: "M1", Text: true, Numbers: layout.Interval{Min: 1, Max: 1}, Types: layout.Interval{Max: math.MaxUint64}},
