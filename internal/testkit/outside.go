@@ -60,7 +60,7 @@ func Shared(t testing.TB, name string) string {
 	t.Helper()
 	folder := os.Getenv("OASISPIPE_DATA")
 	if folder == "" {
-		Missing(t, "OASISPIPE_DATA")
+		t.Skip("OASISPIPE_DATA names no folder of layouts")
 	}
 	path := filepath.Join(folder, name)
 	if _, err := os.Stat(path); err != nil {
@@ -93,11 +93,11 @@ func Table(t testing.TB, name string) []map[string]string {
 	return rows
 }
 
-// PeerCommand returns a run of the KLayout judge, such as "same", a, b.
+// PeerCommand returns a run of scripts/judge, such as "same", a, b.
 func PeerCommand(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	Need(t, "klayout")
-	return exec.CommandContext(t.Context(), Shared(t, "tools/peer"), args...)
+	return exec.CommandContext(t.Context(), filepath.Join(Root(t), "scripts", "judge"), args...)
 }
 
 // Peer runs the KLayout judge and returns what it prints. The test fails if
