@@ -17,7 +17,7 @@ import (
 
 	urfave "github.com/urfave/cli/v2"
 
-	"github.com/oasispipe/oasispipe/internal/file/output"
+	"github.com/oasispipe/oasispipe/internal/file"
 )
 
 // The exit statuses other than 0.
@@ -102,7 +102,7 @@ func abandonOnSignal(name string) {
 	}
 	go func() {
 		s := <-caught
-		output.Abandon()
+		file.Abandon()
 		cleanUp()
 		fmt.Fprintf(os.Stderr, "%s: stopped by a signal (%v)\n", name, s)
 		os.Exit(exitError)

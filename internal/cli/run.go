@@ -11,6 +11,7 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
@@ -108,8 +109,8 @@ func (r *Run) release() {
 // withFileName names the only input in an error about a place in it.
 func (r *Run) withFileName(err error) error {
 	var place *layout.InputError
-	var named *input.FileError
-	var unwritten *output.Error
+	var named *file.NamedError
+	var unwritten *file.WriteError
 	switch {
 	case errors.As(err, &unwritten):
 		return unwritten
@@ -171,7 +172,7 @@ func (r *Run) Open(path string) (*input.File, error) {
 // CreateText starts a file, or standard output if path is empty or "-". The
 // file is not buffered.
 func (r *Run) CreateText(path string) (*output.File, error) {
-	file, err := output.Create(path)
+	file, err := create(path)
 	if err != nil {
 		return nil, err
 	}
@@ -185,6 +186,13 @@ func (r *Run) CreateText(path string) (*output.File, error) {
 		r.progress.stop()
 	}
 	return file, nil
+}
+
+func create(path string) (*file.Output, error) {
+	if path == "" || path == "-" {
+		return file.Stdout(), nil
+	}
+	return file.Create(path)
 }
 
 // CreateBinary is like CreateText, but refuses a terminal.
@@ -202,7 +210,7 @@ func (r *Run) OutputOptions(path, standard string) output.Options {
 	format, compression := output.ByName(path)
 	return output.Options{
 		Format: cmp.Or(r.String("format"), format, standard), Compression: compression,
-		NoCBlocks: r.Bool("no-cblock"), LegalStrings: r.Bool("legal-strings"), Prefix: r.String("prefix"),
+		NoCBlocks: r.Bool("no-cblock"), AddCells: r.Bool("add-cells"), Prefix: r.String("prefix"),
 		Effort: r.Int("effort"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
 	}
 }

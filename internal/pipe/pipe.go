@@ -2,21 +2,62 @@
 package pipe
 
 import (
+	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // Chain runs the stages at once, as a shell pipeline does, from src to dst.
 func Chain(dst layout.Sink, src layout.Source, stages ...layout.Stage) error {
+	return ChainContext(context.Background(), dst, src, stages...)
+}
+
+// ChainContext is Chain with a context. Once that has ended, each stage's next
+// read or write fails. It returns when all stages have.
+func ChainContext(ctx context.Context, dst layout.Sink, src layout.Source, stages ...layout.Stage) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var started []*Reader
+	defer func() {
+		cancel() // A stage that only reads would not notice that the next has stopped.
+		for _, stage := range slices.Backward(started) {
+			stage.Close()
+		}
+	}()
 	for _, stage := range stages {
-		from := src
-		started := Start(func(to layout.Sink) error { return stage(to, from) })
-		defer started.Close()
-		src = started
+		from := Source(ctx, src)
+		running := Start(func(to layout.Sink) error { return stage(Sink(ctx, to), from) })
+		started = append(started, running)
+		src = running
 	}
-	return layout.Copy(dst, src)
+	return layout.Copy(dst, Source(ctx, src))
+}
+
+// Source returns a source that fails once the context has ended.
+func Source(ctx context.Context, src layout.Source) layout.Source { return cancellable{ctx, src} }
+
+type cancellable struct {
+	ctx context.Context
+	src layout.Source
+}
+
+func (c cancellable) Next() (layout.Record, error) {
+	if err := c.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return c.src.Next()
+}
+
+// Sink returns a sink that fails once the context has ended.
+func Sink(ctx context.Context, dst layout.Sink) layout.Sink {
+	return layout.SinkFunc(func(record layout.Record) error {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return dst.Write(record)
+	})
 }
 
 // A parcel is sent when it holds this many points or the like. Records travel
@@ -43,7 +84,8 @@ func Start(produce func(layout.Sink) error) *Reader {
 	go func() {
 		defer close(r.parcels)
 		w := &writer{to: r}
-		if r.err = produce(w); r.err == nil {
+		r.err = produce(w)
+		if r.err == nil {
 			r.err = w.flush()
 		}
 		if r.err == nil {
@@ -56,13 +98,15 @@ func Start(produce func(layout.Sink) error) *Reader {
 // Next returns the next record.
 func (r *Reader) Next() (layout.Record, error) {
 	for len(r.unread) == 0 {
-		var open bool
-		if r.unread, open = <-r.parcels; !open {
+		parcel, open := <-r.parcels
+		if !open {
 			return nil, r.err
 		}
+		r.unread = parcel
 	}
 	record := r.unread[0]
-	r.unread[0], r.unread = nil, r.unread[1:]
+	r.unread[0] = nil
+	r.unread = r.unread[1:]
 	return record, nil
 }
 

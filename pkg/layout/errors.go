@@ -8,7 +8,7 @@ import (
 
 // An InputError is a fault in a layout, with its place as far as that is known.
 type InputError struct {
-	Offset int64  // in bytes, after any gzip, zstd or xz is undone; negative if unknown
+	Offset int64  // in bytes, after any compression of the file is undone; negative if unknown
 	Line   int    // in a text format, from 1; it stands in place of Offset
 	Cell   string // or empty
 	Layer  *Layer // or nil
@@ -50,6 +50,14 @@ type Limits struct {
 	Depth       int64 // of the hierarchy; 1000
 	BlockBytes  int64 // of one inflated CBLOCK; 4 GiB
 	Copies      int64 // that a stage unfolds; 10^10
+}
+
+// Validate returns an error if a limit is negative.
+func (l Limits) Validate() error {
+	if least := min(l.StringBytes, l.Vertices, l.Depth, l.BlockBytes, l.Copies); least < 0 {
+		return fmt.Errorf("a limit of %d is negative", least)
+	}
+	return nil
 }
 
 // A LimitError says that a layout is past one of the Limits.

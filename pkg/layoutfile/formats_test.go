@@ -1,4 +1,4 @@
-package input
+package layoutfile
 
 import "testing"
 
@@ -21,8 +21,8 @@ func TestCIFIsToldFromOtherText(t *testing.T) {
 		"DSP1 4 2\nDSP2 4 2\n":             "",
 		"does 1 and 2 make a layout; no\n": "",
 	} {
-		if got, _ := identify([]byte(text)); got.name != want {
-			t.Errorf("%q is taken for %q, want %q", text, got.name, want)
+		if got := Identify([]byte(text)); got != want {
+			t.Errorf("%q is taken for %q, want %q", text, got, want)
 		}
 	}
 }

@@ -1,0 +1,30 @@
+package layoutfile
+
+import (
+	"io"
+
+	"github.com/oasispipe/oasispipe/internal/file"
+	"github.com/oasispipe/oasispipe/pkg/gdsii"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+var gdsiiFormat = format{
+	title:     "GDSII",
+	names:     []string{"gds", "gds2", "gdsii"},
+	recognise: magic(gdsii.Magic),
+	open:      openGDSII,
+	check:     checkGDSII,
+	create:    createGDSII,
+}
+
+func openGDSII(in *file.Input, o ReadOptions) (layout.Source, error) {
+	return gdsii.NewReader(in, gdsii.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
+}
+
+func checkGDSII(in *file.Input, o ReadOptions, report func(*layout.InputError)) error {
+	return gdsii.Check(in, o.Limits, report)
+}
+
+func createGDSII(w io.Writer, o WriteOptions) (encoder, error) {
+	return gdsii.NewWriter(w, gdsii.WriterOptions{Prefix: o.Prefix, Limits: o.Limits, Warnings: o.Warnings}), nil
+}
