@@ -124,7 +124,9 @@ func cleanUp() {
 	}
 }
 
-func (c Command) allFlags() []Flag { return slices.Concat(c.Flags, commonFlags()) }
+func (c Command) allFlags() []Flag {
+	return slices.Concat(c.Flags, settingFlags(c.Flags), commonFlags())
+}
 
 func (c Command) app() *urfave.App {
 	urfave.VersionFlag = &urfave.BoolFlag{Name: "version", Usage: "print the version", DisableDefaultText: true}

@@ -16,6 +16,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 // A Run is one run of a command. It owns the files that it opens: when the
@@ -142,6 +143,7 @@ func (r *Run) InputOptions() input.Options {
 	return input.Options{
 		Limits: r.Limits, Warnings: r.Warnings, Memory: r.Memory,
 		KeepContext: r.Bool("keep-context"), Progress: r.progress.read,
+		Settings: r.settings(layoutfile.ReadSettings()),
 	}
 }
 
@@ -210,7 +212,8 @@ func (r *Run) OutputOptions(path, standard string) output.Options {
 	format, compression := output.ByName(path)
 	return output.Options{
 		Format: cmp.Or(r.String("format"), format, standard), Compression: compression,
-		NoCBlocks: r.Bool("no-cblock"), AddCells: r.Bool("add-cells"), Prefix: r.String("prefix"),
+		NoCBlocks: r.Bool("no-cblock"), Settings: r.settings(layoutfile.WriteSettings()),
+		AddCells: (r.Bool("add-cells") || r.String("prefix") != "") && !r.Bool("keep-hierarchy"), Prefix: r.String("prefix"),
 		Effort: r.Int("effort"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
 	}
 }

@@ -15,6 +15,8 @@ var cifFormat = format{
 	recognise: cifStart.Match,
 	open:      openCIF,
 	create:    createCIF,
+
+	writeSettings: []Setting{klayoutExtensions},
 }
 
 // cifStart matches what CIF files open with.
@@ -33,5 +35,11 @@ func openCIF(in *file.Input, o ReadOptions) (layout.Source, error) {
 }
 
 func createCIF(w io.Writer, o WriteOptions) (encoder, error) {
-	return cif.NewWriter(w, cif.WriterOptions{Prefix: o.Prefix, Memory: o.Memory, Limits: o.Limits, Warnings: o.Warnings}), nil
+	return cif.NewWriter(w, cif.WriterOptions{
+		Prefix:     o.Prefix,
+		Extensions: klayoutExtensions.isOn(o.Settings),
+		Memory:     o.Memory,
+		Limits:     o.Limits,
+		Warnings:   o.Warnings,
+	}), nil
 }

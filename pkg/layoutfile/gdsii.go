@@ -15,7 +15,14 @@ var gdsiiFormat = format{
 	open:      openGDSII,
 	check:     checkGDSII,
 	create:    createGDSII,
+
+	writeSettings: []Setting{shortRecords, klayoutExtensions},
 }
+
+var (
+	shortRecords      = Setting{Name: "short-records", Usage: "split GDSII polygons and paths whose record would pass 32,767 bytes", Switch: true}
+	klayoutExtensions = Setting{Name: "klayout-extensions", Usage: "use KLayout's private extensions to GDSII and CIF", Switch: true}
+)
 
 func openGDSII(in *file.Input, o ReadOptions) (layout.Source, error) {
 	return gdsii.NewReader(in, gdsii.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
@@ -26,5 +33,11 @@ func checkGDSII(in *file.Input, o ReadOptions, report func(*layout.InputError)) 
 }
 
 func createGDSII(w io.Writer, o WriteOptions) (encoder, error) {
-	return gdsii.NewWriter(w, gdsii.WriterOptions{Prefix: o.Prefix, Limits: o.Limits, Warnings: o.Warnings}), nil
+	return gdsii.NewWriter(w, gdsii.WriterOptions{
+		Prefix:       o.Prefix,
+		Extensions:   klayoutExtensions.isOn(o.Settings),
+		ShortRecords: shortRecords.isOn(o.Settings),
+		Limits:       o.Limits,
+		Warnings:     o.Warnings,
+	}), nil
 }

@@ -19,7 +19,7 @@ var oasisFormat = format{
 	writeSettings: []Setting{rawStrings},
 }
 
-var rawStrings = Setting{Name: "raw-strings", Usage: "write names and texts as they are, even bytes that OASIS forbids", Switch: true}
+var rawStrings = Setting{Name: "raw-strings", Usage: "keep the bytes that OASIS forbids in names and texts, which strict readers refuse", Switch: true}
 
 func openOASIS(in *file.Input, o ReadOptions) (layout.Source, error) {
 	data, err := in.Seekable()

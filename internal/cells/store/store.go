@@ -20,6 +20,9 @@ type Options struct {
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
+	// Spool, if not nil, holds the elements, so that layouts which are loaded one
+	// after the other share one budget and one file. The caller closes it.
+	Spool *spool.Records
 }
 
 // A Layout is a stored layout. Its methods may run at once.
@@ -57,9 +60,13 @@ func Load(src layout.Source, options Options) (*Layout, error) {
 
 // New returns an empty layout to write records to. Call Finish after the last.
 func New(options Options) *Layout {
+	records := options.Spool
+	if records == nil {
+		records = spool.NewRecords(memory.Budget(options.Memory) / 16)
+	}
 	return &Layout{
 		options: options,
-		records: spool.NewRecords(memory.Budget(options.Memory) / 16),
+		records: records,
 		bodies:  map[*hierarchy.Node]*body{},
 	}
 }
@@ -98,7 +105,12 @@ func (l *Layout) Write(record layout.Record) error {
 }
 
 // Close frees the layout's memory and file.
-func (l *Layout) Close() error { return l.records.Close() }
+func (l *Layout) Close() error {
+	if l.options.Spool != nil {
+		return nil
+	}
+	return l.records.Close()
+}
 
 // Body returns the records of a cell that follow its Cell record. An external
 // cell has none.
