@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -55,7 +56,7 @@ func (f *fields) record(kind, cell string) layout.Record {
 
 func (f *fields) header() *layout.Header {
 	if v := f.next("version"); string(v) != version {
-		f.failf("version %.40q of the text form is unknown; a newer oasispipe may read it", v)
+		f.fail(layout.UnsupportedError(fmt.Sprintf("version %.40q of the text form is unknown; a newer oasispipe may read it", v)))
 	}
 	h := &layout.Header{
 		Unit:          f.float(f.option("unit")),
@@ -117,14 +118,9 @@ func (f *fields) shape(s *layout.Shape) {
 		s.Radius = f.int(f.next("radius"))
 	case layout.Text:
 		s.Text = f.string(f.next("string"))
-		s.Style = layout.TextStyle{
-			Presentation: uint16(f.uint(f.option("presentation"), math.MaxUint16)),
-			PathType:     uint16(f.uint(f.option("pathtype"), math.MaxUint16)),
-			Width:        f.int(f.option("width")),
-			Transform:    f.transform(),
-		}
+		s.Style = f.textStyle()
 	case layout.Placement:
-		s.Cell, s.Transform = f.string(f.next("placed cell")), f.transform()
+		s.Cell, s.Transform = f.string(f.next("placed cell")), f.transform(f.option("mag"))
 	case layout.VendorGeometry, layout.VendorElement:
 		s.Attribute, s.Text = f.number(f.next("attribute")), f.string(f.next("data"))
 	}
@@ -146,9 +142,29 @@ func (f *fields) anchor(e *layout.Element) {
 	}
 }
 
-func (f *fields) transform() geom.Transform {
+func (f *fields) textStyle() layout.TextStyle {
+	const mostPathType = 1<<14 - 1 // The stream keeps Stated above it.
+	presentation, mag := f.option("presentation"), f.option("mag")
+	style := layout.TextStyle{
+		Presentation: uint16(f.uint(presentation, math.MaxUint16)),
+		PathType:     uint16(f.uint(f.option("pathtype"), math.MaxUint16) & mostPathType),
+		Width:        f.int(f.option("width")),
+		Transform:    f.transform(mag),
+	}
+	if presentation != nil {
+		style.Stated |= layout.StatedPresentation
+	}
+	if mag != nil {
+		style.Stated |= layout.StatedMag
+	}
+	style.Stated = style.Defaults()
+	return style
+}
+
+// transform takes the value of mag=, or nil.
+func (f *fields) transform(word []byte) geom.Transform {
 	mag := 1.0
-	if word := f.option("mag"); word != nil {
+	if word != nil {
 		if mag = f.float(word); mag == 0 {
 			f.fail(errors.New("magnification 0 is not a positive number"))
 		}

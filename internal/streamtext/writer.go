@@ -221,6 +221,8 @@ func (b *line) shape(s *layout.Shape) {
 		option(b, "pathtype", s.Style.PathType)
 		option(b, "width", s.Style.Width)
 		b.transform(s.Style.Transform)
+		b.flag("presentation=0", s.Style.Defaults()&layout.StatedPresentation != 0)
+		b.flag("mag=1", s.Style.Defaults()&layout.StatedMag != 0)
 	case layout.Placement:
 		b.string(s.Cell)
 		b.transform(s.Transform)

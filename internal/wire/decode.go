@@ -38,7 +38,7 @@ func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Recor
 		record = c.sample()
 	default:
 		if tag%2 == 0 {
-			return nil, fmt.Errorf("record of unknown kind %d, which is not safe to skip; a newer oasispipe may read it", tag)
+			return nil, layout.UnsupportedError(fmt.Sprintf("record of unknown kind %d, which is not safe to skip; a newer oasispipe may read it", tag))
 		}
 		return &layout.Note{Tag: tag, Data: bytes.Clone(payload)}, nil
 	}
@@ -140,12 +140,7 @@ func (c *cursor) shape(s *layout.Shape) {
 		s.Radius = c.size()
 	case layout.Text:
 		s.Text = c.string()
-		s.Style = layout.TextStyle{
-			Presentation: uint16(c.upTo(math.MaxUint16, "presentation")),
-			PathType:     uint16(c.upTo(math.MaxUint16, "path type")),
-			Width:        c.int(),
-			Transform:    c.transform(),
-		}
+		s.Style = c.textStyle()
 	case layout.Placement:
 		s.Cell, s.Transform = c.string(), c.transform()
 	case layout.VendorGeometry, layout.VendorElement:
@@ -153,6 +148,18 @@ func (c *cursor) shape(s *layout.Shape) {
 	}
 	c.fail(c.limits.CheckVertices(uint64(len(s.Points))))
 	s.Props = c.props()
+}
+
+func (c *cursor) textStyle() layout.TextStyle {
+	presentation := c.upTo(math.MaxUint16, "presentation")
+	pathType := c.upTo(math.MaxUint16, "path type")
+	return layout.TextStyle{
+		Presentation: uint16(presentation),
+		PathType:     uint16(pathType % (1 << statedShift)),
+		Stated:       layout.Stated(pathType >> statedShift),
+		Width:        c.int(),
+		Transform:    c.transform(),
+	}
 }
 
 func (c *cursor) transform() geom.Transform {

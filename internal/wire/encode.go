@@ -116,7 +116,8 @@ func AppendShape(b []byte, s *layout.Shape) []byte {
 	case layout.Circle:
 		b = appendUints(b, uint64(s.Radius))
 	case layout.Text:
-		b = appendUints(appendString(b, s.Text), uint64(s.Style.Presentation), uint64(s.Style.PathType))
+		pathType := uint64(s.Style.PathType) | uint64(s.Style.Defaults())<<statedShift
+		b = appendUints(appendString(b, s.Text), uint64(s.Style.Presentation), pathType)
 		b = appendTransform(binary.AppendVarint(b, s.Style.Width), s.Style.Transform)
 	case layout.Placement:
 		b = appendTransform(appendString(b, s.Cell), s.Transform)
@@ -136,6 +137,10 @@ func AppendRepetition(b []byte, r *layout.Repetition) []byte {
 	}
 	return appendPoint(appendPoint(appendUints(b, repLattice, uint64(r.N), uint64(r.M)), r.A), r.B)
 }
+
+// statedShift puts a text's layout.Stated in bits of its path type that GDSII
+// does not use, where every reader of version 1 passes it on.
+const statedShift = 14
 
 // The bits of a transform's first byte, above its Orient.
 const (

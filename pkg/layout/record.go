@@ -13,6 +13,8 @@
 // it changes a copy.
 package layout
 
+import "slices"
+
 // A Record is a *Header, *LayerName, *Name, *Cell, *Element, *Separator or *Note.
 type Record interface{ isRecord() }
 
@@ -81,6 +83,31 @@ type LayerName struct {
 	Props          []Property
 }
 
+// nameOnlyProperty marks the LayerName of a layer whose number a reader made up.
+const nameOnlyProperty = "OASISPIPE_NAME_ONLY"
+
+// NameOnlyLayer returns the record for a layer that has only a name in its
+// file, as in CIF and DXF, and to which a reader has given the numbers l.
+func NameOnlyLayer(name string, l Layer) *LayerName {
+	return &LayerName{
+		Name:    name,
+		Numbers: Interval{l.Number, l.Number},
+		Types:   Interval{l.Type, l.Type},
+		Props:   []Property{{Name: nameOnlyProperty}},
+	}
+}
+
+// NameOnly returns the layer that n names, if its numbers are made up. Between
+// layouts, such a layer is known by its name.
+func (n *LayerName) NameOnly() (Layer, bool) {
+	single := n.Numbers.Min == n.Numbers.Max && n.Types.Min == n.Types.Max
+	marked := slices.ContainsFunc(n.Props, func(p Property) bool { return p.Name == nameOnlyProperty })
+	if !single || !marked {
+		return Layer{}, false
+	}
+	return Layer{n.Numbers.Min, n.Types.Min}, true
+}
+
 // A Table is one of the OASIS name tables.
 type Table uint8
 
@@ -104,6 +131,14 @@ type Name struct {
 // ContextCell is the cell in which KLayout keeps an editor's metadata. It is
 // never a top cell.
 const ContextCell = "$$$CONTEXT_INFO$$$"
+
+// ContextProperty holds in OASIS what ContextCell holds in GDSII: on a cell, the
+// strings from which KLayout finds its library and parameters.
+const ContextProperty = "KLAYOUT_CONTEXT"
+
+// TopCellProperty is the property of a Header that names a top cell. The OASIS
+// reader keeps it where a file declares only some of its top cells.
+const TopCellProperty = "S_TOP_CELL"
 
 // A Cell starts a cell, which runs to the next Cell or the end.
 type Cell struct {

@@ -67,6 +67,38 @@ type TextStyle struct {
 	PathType     uint16
 	Width        int64
 	Transform    geom.Transform
+	Stated       Stated
+}
+
+// Stated has a bit for each default of a TextStyle that its file spelt out.
+// Editors draw such a text otherwise than one without the record.
+type Stated uint8
+
+// The bits of Stated. Each counts only while its field has that default.
+const (
+	StatedPresentation Stated = 1 << iota // PRESENTATION 0
+	StatedMag                             // MAG 1
+)
+
+// Defaults returns the bits of s.Stated that count.
+func (s TextStyle) Defaults() Stated {
+	stated := s.Stated & (StatedPresentation | StatedMag)
+	if s.Presentation != 0 {
+		stated &^= StatedPresentation
+	}
+	if s.Transform.Mag != 0 {
+		stated &^= StatedMag
+	}
+	return stated
+}
+
+// EvenWidth returns the width that a path has in OASIS, which stores half of
+// it. An odd one is rounded down, unless the path would vanish.
+func EvenWidth(width int64) int64 {
+	if width == 1 {
+		return 2
+	}
+	return width &^ 1
 }
 
 // NewPolygon returns the shape with the given closed outline, which is not

@@ -125,7 +125,7 @@ func (r *Reader) readStart() error {
 		return errors.New("not an oasispipe stream")
 	}
 	if v := start[len(Magic)]; v != version {
-		return fmt.Errorf("stream version %d is unknown; a newer oasispipe may read it", v)
+		return layout.UnsupportedError(fmt.Sprintf("stream version %d is unknown; a newer oasispipe may read it", v))
 	}
 	r.sum, r.offset = crc32.ChecksumIEEE(start), int64(len(start))
 	return nil

@@ -180,3 +180,16 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestAddCellsTravelsAsANote(t *testing.T) {
+	in := pipe.Buffer{&layout.Header{Unit: 1000, AddCells: true}, &layout.Cell{Name: "A"}}
+	data := encode(t, in)
+	if got, err := decode(data); err != nil || !reflect.DeepEqual(got, in) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	// A stage that knows nothing of it sees a plain header and a note.
+	seen := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 63}, in[1]}
+	if !bytes.Equal(encode(t, seen), data) {
+		t.Error("the stream is not that of a plain header and a note")
+	}
+}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // Magic starts every packed file. The version and the content follow it in a byte each.
@@ -80,7 +82,7 @@ func (r *chunkReader) readStart() (content byte, err error) {
 		return 0, errors.New("not a file of packed tokens")
 	}
 	if v := start[len(Magic)]; v != version {
-		return 0, fmt.Errorf("version %d of packed tokens is unknown; a newer oasispipe may read it", v)
+		return 0, layout.UnsupportedError(fmt.Sprintf("version %d of packed tokens is unknown; a newer oasispipe may read it", v))
 	}
 	if content = start[len(Magic)+1]; content > holdsPolygons {
 		return 0, fmt.Errorf("packed tokens hold content of unknown kind %d", content)
