@@ -16,19 +16,23 @@ func TestFaultsLeaveTheOldFileAndNoLitter(t *testing.T) {
 		(head -c 9000 ../chip.ops; exec sleep 60) >../fifo & reader=$!
 		until ls -A | grep -q tmp; do sleep 0.01; done
 		`
-	for name, fault := range map[string]struct{ script, message string }{
-		"full disk":       {"ulimit -f 1; oasisshrink ../chip.gds -o out.oas", "out.oas: cannot write: file too large"},
-		"SIGINT":          {stalled + "kill -INT $writer; trap 'kill $reader' EXIT; wait $writer", "stopped by a signal"},
-		"SIGTERM":         {stalled + "kill -TERM $writer; trap 'kill $reader' EXIT; wait $writer", "stopped by a signal"},
-		"killed upstream": {stalled + "kill -KILL $reader; wait $writer", "the stage before failed"},
-		"bad input as -o": {"oasisshrink out.oas -o out.oas", "out.oas: byte 0: not OASIS"},
-		"no report":       {"repenc ../chip.gds -o out.oas --report no/such/folder", "cannot write"},
-		"strict":          {"oasisread --strict --layers 99 ../chip.gds -o out.oas", "--strict"},
+	for name, fault := range map[string]struct {
+		status          int
+		script, message string
+	}{
+		"full disk":       {2, "ulimit -f 1; oasisshrink ../chip.gds -o out.oas", "out.oas: cannot write: file too large"},
+		"SIGINT":          {130, stalled + "kill -INT $writer; trap 'kill $reader' EXIT; wait $writer", "stopped by a signal"},
+		"SIGTERM":         {143, stalled + "kill -TERM $writer; trap 'kill $reader' EXIT; wait $writer", "stopped by a signal"},
+		"SIGHUP":          {129, stalled + "kill -HUP $writer; trap 'kill $reader' EXIT; wait $writer", "stopped by a signal"},
+		"killed upstream": {2, stalled + "kill -KILL $reader; wait $writer", "the stage before failed"},
+		"bad input as -o": {2, "oasisshrink out.oas -o out.oas", "out.oas: byte 0: not OASIS"},
+		"no report":       {2, "repenc ../chip.gds -o out.oas --report no/such/folder", "cannot write"},
+		"strict":          {2, "oasisread --strict --layers 99 ../chip.gds -o out.oas", "--strict"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			sh := withSample(t)
-			sh.expect(2, fault.message, "oasisread chip.gds -o chip.ops; mkdir work; cd work; echo old >out.oas\n"+fault.script)
+			sh.expect(fault.status, fault.message, "oasisread chip.gds -o chip.ops; mkdir work; cd work; echo old >out.oas\n"+fault.script)
 			if got := sh.run("ls -A work; cat work/out.oas").stdout; got != "out.oas\nold\n" {
 				t.Errorf("left %q", got)
 			}

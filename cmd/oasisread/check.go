@@ -2,9 +2,9 @@ package main
 
 import (
 	"bufio"
-	"errors"
+	"cmp"
 	"fmt"
-	"syscall"
+	"io"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -16,22 +16,37 @@ func check(r *cli.Run) error {
 			return fmt.Errorf("--check judges the whole file, and cannot go with --%s", name)
 		}
 	}
-	raw, err := r.OpenRaw(r.Args().First())
+	paths, err := r.Inputs()
 	if err != nil {
 		return err
 	}
-	file, err := r.CreateText(r.String("output"))
+	list, err := r.CreateText(r.String("output"))
 	if err != nil {
 		return err
 	}
-	list := bufio.NewWriter(file)
+	if len(paths) == 1 {
+		return checkFile(r, paths[0], list)
+	}
+	errs := r.Each(paths, 1, func(job *cli.Run, i int) error { return checkFile(job, paths[i], list) })
+	var byStatus [3]int
+	for _, err := range errs {
+		byStatus[cli.Status(err)]++
+	}
+	r.Summarize("%d files: %d valid, %d not valid, %d not checked", len(paths), byStatus[0], byStatus[1], byStatus[2])
+	return cli.Worst(errs)
+}
+
+// checkFile writes a line to list for each violation.
+func checkFile(r *cli.Run, path string, list io.Writer) error {
+	raw, err := r.OpenRaw(path)
+	if err != nil {
+		return err
+	}
+	lines := bufio.NewWriter(list)
 	format, violations, err := raw.Check(func(violation *layout.InputError) {
-		_, _ = list.WriteString(cli.Printable(raw.Name+": "+violation.Error()) + "\n") // Flush returns the error.
+		_, _ = lines.WriteString(cli.Printable(raw.Name+": "+violation.Error()) + "\n") // Flush returns the error.
 	})
-	// A reader that has seen enough must not turn the verdict into a success.
-	if failed := list.Flush(); err == nil && !errors.Is(failed, syscall.EPIPE) {
-		err = failed
-	}
+	err = cmp.Or(err, lines.Flush())
 	switch {
 	case err != nil:
 		return err

@@ -20,28 +20,32 @@ func main() {
 	cli.Main(cli.Command{
 		Name:    "oasisread",
 		Summary: "turn a layout file into the record stream",
-		Args:    "[FILE]",
-		MaxArgs: 1,
-		About: `Reads OASIS, GDSII, CIF, a stream or its text form, plain or in gzip, zstd or xz.
+		Args:    "[FILE], or --check FILE...",
+		MaxArgs: cli.Many,
+		About: `Reads a layout in any format, plain or in gzip, zstd, xz, bzip2, brotli or zip.
 The format is recognised by its bytes.`,
 		Examples: []string{
 			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
 			"oasisread --flatten --layers 8/0 chip.gds | oasiswrite -o metal1.gds",
-			"oasisread --check small.oas",
+			"oasisread --check chip.gds small.oas",
 			"oasisread --shard 1/4 chip.gds | lzpat | repenc -o part1.ops",
 		},
 		Flags: slices.Concat([]cli.Flag{
 			cli.OutputFlag(),
-			cli.Bool("check", "list the file's violations of its standard, and exit 1 if there are any"),
+			cli.Bool("check", "list each file's violations of its standard, and exit 1 if there are any"),
 			cli.String("shard", "emit only part `K/N` of N disjoint parts, which oasiswrite joins again", ""),
 		}, stageflags.Read()),
-		Run: run,
+		Lead: []string{"output", "cell", "layers", "flatten", "check"},
+		Run:  run,
 	})
 }
 
 func run(r *cli.Run) error {
 	if r.Bool("check") {
 		return check(r)
+	}
+	if r.NArg() > 1 {
+		return fmt.Errorf("got %d arguments, but only --check takes several files; name the output with -o, or join layouts with oasiswrite", r.NArg())
 	}
 	options, err := stageflags.ReadOptions(r)
 	if err != nil {

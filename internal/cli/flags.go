@@ -2,9 +2,8 @@ package cli
 
 import (
 	"fmt"
-	"math/big"
-	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	urfave "github.com/urfave/cli/v2"
@@ -21,8 +20,13 @@ func Bool(name, usage string, aliases ...string) Flag {
 	return &urfave.BoolFlag{Name: name, Usage: usage, Aliases: aliases, DisableDefaultText: true}
 }
 
-// String returns a flag with a text value. An empty default is not shown.
+// String returns a flag with a text value. An empty default is not shown. If
+// the value's name ends in LIST, repeats add up, joined by commas; otherwise
+// the last one wins.
 func String(name, usage, standard string) Flag {
+	if strings.HasSuffix(valueName(usage), "LIST") {
+		return &urfave.GenericFlag{Name: name, Usage: usage, Value: &list{text: standard}}
+	}
 	return &urfave.StringFlag{Name: name, Usage: usage, Value: standard}
 }
 
@@ -58,30 +62,20 @@ func (r *Run) Choice(name string) string { return strings.ToLower(r.String(name)
 
 // Int returns a flag with a whole number from least to most. Read it with Run.Int.
 func Int(name, usage string, standard, least, most int) Flag {
-	return &urfave.IntFlag{
-		Name: name, Usage: usage, Value: standard, Base: 10,
-		Action: func(_ *urfave.Context, value int) error {
+	given := &number{strconv.Itoa(standard)}
+	return &urfave.GenericFlag{
+		Name: name, Usage: usage, Value: given,
+		Action: func(*urfave.Context, any) error {
+			value, err := strconv.Atoi(given.text)
+			if err != nil {
+				return fmt.Errorf("--%s: %q is not a whole number from %d to %d", name, given.text, least, most)
+			}
 			if value < least || value > most {
 				return fmt.Errorf("--%s: %d is not between %d and %d", name, value, least, most)
 			}
 			return nil
 		},
 	}
-}
-
-// Under puts flags under a heading in --help.
-func Under(heading string, flags []Flag) []Flag {
-	for _, flag := range flags {
-		switch flag := flag.(type) {
-		case *urfave.BoolFlag:
-			flag.Category = heading
-		case *urfave.StringFlag:
-			flag.Category = heading
-		case *urfave.IntFlag:
-			flag.Category = heading
-		}
-	}
-	return flags
 }
 
 // OutputFlag is -o. Run.Filter reads it, and others call Run.String("output").
@@ -107,19 +101,24 @@ func LayersFlag() Flag {
 func CellFlag() Flag { return String("cell", "only the cell `NAME`, with what it places", "") }
 
 func commonFlags() []Flag {
-	limit := func(name, usage string) Flag {
-		return &urfave.StringFlag{Name: name, Usage: usage, Category: "Limits:"}
-	}
-	return append(describeFlags(),
-		Bool("strict", "make every warning an error"),
-		Bool("quiet", "show no progress and no summary", "q"),
-		limit("max-string", "allow strings of `SIZE` (default: 16M)"),
-		limit("max-vertices", "allow `N` vertices in a shape (default: 1e7)"),
-		limit("max-depth", "allow `N` levels of hierarchy (default: 1000)"),
-		limit("max-block", "allow CBLOCKs that inflate to `SIZE` (default: 4G)"),
-		limit("max-copies", "allow unfolding `N` copies (default: 1e10)"),
+	return slices.Concat(
+		Under(headingMore, []Flag{
+			Bool("strict", "make every warning an error"),
+			Bool("quiet", "show no progress and no summary", "q"),
+		}),
+		Under(headingLimits, []Flag{
+			String("max-string", "allow strings of `SIZE` (default: 16M)", ""),
+			String("max-vertices", "allow `N` vertices in a shape (default: 1e7)", ""),
+			String("max-depth", "allow `N` levels of hierarchy (default: 1000)", ""),
+			String("max-block", "allow CBLOCKs that inflate to `SIZE` (default: 4G)", ""),
+			String("max-copies", "allow unfolding `N` copies (default: 1e10)", ""),
+		}),
+		Under(headingSetup, describeFlags()),
 	)
 }
+
+// opposites are flags that several commands have and that exclude each other.
+var opposites = [][2]string{{"raw-strings", "legal-strings"}, {"add-cells", "keep-hierarchy"}}
 
 func (r *Run) readCommonFlags() error {
 	for _, size := range []struct {
@@ -134,10 +133,16 @@ func (r *Run) readCommonFlags() error {
 		{"max-copies", &r.Limits.Copies},
 	} {
 		if r.IsSet(size.flag) {
-			var err error
-			if *size.to, err = memory.ParseSize(r.String(size.flag)); err != nil {
+			value, err := memory.ParseSize(r.String(size.flag))
+			if err != nil {
 				return fmt.Errorf("--%s: %w", size.flag, err)
 			}
+			*size.to = value
+		}
+	}
+	for _, pair := range opposites {
+		if r.Bool(pair[0]) && r.Bool(pair[1]) {
+			return fmt.Errorf("--%s cannot go with --%s", pair[0], pair[1])
 		}
 	}
 	if r.Memory != 0 && r.Memory < memory.Least {
@@ -156,43 +161,4 @@ func (r *Run) Layers(name string) (layout.LayerSet, error) {
 		return set, fmt.Errorf("--%s: %w", name, err)
 	}
 	return set, nil
-}
-
-// Length returns the value of a String flag in microns as database units, or 0
-// if it is empty. It is an error if it is negative or off the grid.
-func (r *Run) Length(name string, header *layout.Header) (int64, error) {
-	if r.String(name) == "" {
-		return 0, nil
-	}
-	length, err := ParseLength(r.String(name), header.Unit)
-	if err == nil && length < 0 {
-		err = fmt.Errorf("%s is negative", r.String(name))
-	}
-	if err != nil {
-		return 0, fmt.Errorf("--%s: %w", name, err)
-	}
-	return length, nil
-}
-
-var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?$`)
-
-// ParseLength turns microns, of either sign, into database units.
-func ParseLength(text string, unit float64) (int64, error) {
-	if text = strings.TrimSpace(text); !decimal.MatchString(text) {
-		return 0, fmt.Errorf("%q is not a length in microns, such as 0.25", text)
-	}
-	exact, _, err := big.ParseFloat(text, 10, 128, big.ToNearestEven)
-	if err != nil {
-		return 0, fmt.Errorf("%q: %w", text, err)
-	}
-	exact.Mul(exact, big.NewFloat(unit))
-	rounded, _ := new(big.Float).Add(exact, big.NewFloat(float64(exact.Sign())/2)).Int64()
-	if rounded > 1<<60 || rounded < -1<<60 {
-		return 0, fmt.Errorf("%s um is too long", text)
-	}
-	// The tolerance is for units that a float cannot state exactly.
-	if off, _ := exact.Sub(exact, new(big.Float).SetInt64(rounded)).Float64(); off > 1e-6 || off < -1e-6 {
-		return 0, fmt.Errorf("%s um is off the layout's grid of %g um", text, 1/unit)
-	}
-	return rounded, nil
 }

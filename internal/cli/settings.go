@@ -9,9 +9,9 @@ import (
 // settingFlags returns a flag for each setting of a format that the command
 // does not list itself. Those for writing go with --format.
 func settingFlags(own []Flag) []Flag {
-	flags := Under("Reading:", flagsOf(layoutfile.ReadSettings()))
+	flags := Under("Some formats:", flagsOf(layoutfile.ReadSettings()))
 	if hasFlag(own, "format") {
-		flags = append(flags, Under("Writing:", flagsOf(layoutfile.WriteSettings()))...)
+		flags = append(flags, Under("Some formats:", flagsOf(layoutfile.WriteSettings()))...)
 	}
 	all := slices.Clone(own)
 	for _, flag := range flags {
@@ -34,8 +34,10 @@ func flagsOf(settings []layoutfile.Setting) []Flag {
 	return flags
 }
 
-func hasFlag(flags []Flag, name string) bool {
-	return slices.ContainsFunc(flags, func(flag Flag) bool { return flag.Names()[0] == name })
+func hasFlag(flags []Flag, name string) bool { return indexOfFlag(flags, name) >= 0 }
+
+func indexOfFlag(flags []Flag, name string) int {
+	return slices.IndexFunc(flags, func(flag Flag) bool { return flag.Names()[0] == name })
 }
 
 // settings returns the values of those that the command line gives.

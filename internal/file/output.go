@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"sync"
 	"syscall"
 
@@ -23,8 +24,9 @@ type Output struct {
 	Name string
 
 	file   *os.File
-	packer io.WriteCloser // or nil
-	target string         // empty if file is not temporary
+	front  io.Writer // what Wrap has put before the file, or nil
+	packer io.Closer // or nil
+	target string    // empty if file is not temporary
 	size   int64
 }
 
@@ -123,12 +125,56 @@ func (out *Output) CompressByName() error {
 	if ending == "" {
 		return nil
 	}
-	packer, err := Compress(storedOutput{out}, ending, filepath.Base(rest))
+	packer, err := Compress(out.writer(), ending, filepath.Base(rest))
 	if err != nil {
 		return &WriteError{Name: out.Name, Err: err}
 	}
-	out.packer = packer
+	out.front, out.packer = packer, packer
 	return nil
+}
+
+// Wrap has all that follows pass through another writer first.
+func (out *Output) Wrap(wrap func(io.Writer) io.Writer) { out.front = wrap(out.writer()) }
+
+// Place returns a text that is equal for outputs that would spoil each other,
+// or nothing for one that takes any number, such as /dev/null.
+func (out *Output) Place() string {
+	switch {
+	case out.target != "":
+		return resolved(out.target)
+	case out.Name == os.DevNull || out.file == os.Stderr:
+		return ""
+	}
+	return out.Name
+}
+
+// resolved returns the one spelling of a path whose last element is no link.
+func resolved(path string) string {
+	folder, name := filepath.Split(path)
+	if !filepath.IsAbs(folder) {
+		working, _ := os.Getwd() // Without it, all relative paths still compare.
+		folder = working + string(filepath.Separator) + folder
+	}
+	if direct, err := filepath.EvalSymlinks(folder); err == nil {
+		folder = direct
+	}
+	return filepath.Join(folder, name)
+}
+
+// Replaces reports whether an Output at path would take the place of the file
+// other, which need not exist yet.
+func Replaces(path, other string) bool {
+	path, errPath := followLinks(path)
+	other, errOther := followLinks(other)
+	if path == "" || other == "" || errPath != nil || errOther != nil || descriptorPath.MatchString(path) {
+		return false
+	}
+	old, err := os.Stat(path)
+	if err != nil {
+		return resolved(path) == resolved(other)
+	}
+	info, err := os.Stat(other)
+	return err == nil && old.Mode().IsRegular() && os.SameFile(old, info)
 }
 
 // IsTerminal reports whether a person would see the bytes.
@@ -147,11 +193,13 @@ func (out *Output) IsPending() bool {
 // Size returns the number of bytes stored.
 func (out *Output) Size() int64 { return out.size }
 
-func (out *Output) Write(p []byte) (int, error) {
-	if out.packer != nil {
-		return out.packer.Write(p)
+func (out *Output) Write(p []byte) (int, error) { return out.writer().Write(p) }
+
+func (out *Output) writer() io.Writer {
+	if out.front != nil {
+		return out.front
 	}
-	return storedOutput{out}.Write(p)
+	return storedOutput{out}
 }
 
 type storedOutput struct{ *Output }
@@ -243,5 +291,19 @@ func (out *Output) named(err error) error {
 	if cause := errors.Unwrap(err); cause != nil {
 		err = cause // without the name of the temporary file
 	}
+	if out.IsStdout() && isBrokenPipe(err) {
+		err = ErrReaderGone
+	}
 	return &WriteError{Name: out.Name, Err: err}
+}
+
+// ErrReaderGone is in the error of a write to standard output that nothing reads any more.
+var ErrReaderGone = fmt.Errorf("%w", syscall.EPIPE)
+
+func isBrokenPipe(err error) bool {
+	const windowsBrokenPipe, windowsNoData = syscall.Errno(109), syscall.Errno(232)
+	if runtime.GOOS == "windows" {
+		return errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)
+	}
+	return errors.Is(err, syscall.EPIPE)
 }

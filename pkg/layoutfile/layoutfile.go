@@ -83,6 +83,8 @@ type WriteOptions struct {
 	AddCells bool
 	// Prefix starts the names of pattern cells, in place of a hash.
 	Prefix string
+	// KeepContext keeps an editor's metadata where the format has its own way to hold it.
+	KeepContext bool
 	// NoCBlocks leaves out OASIS's own compression.
 	NoCBlocks bool
 	// Effort is 1, 2 or 3, as a layout.Effort; 0 means 2.

@@ -3,40 +3,22 @@ package cli
 import (
 	"fmt"
 	"os"
-	"strconv"
-	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
-// Printable escapes what a terminal would act on or not show, so that names
-// and texts from a layout stay text.
-func Printable(text string) string {
-	var b strings.Builder
-	for len(text) > 0 {
-		r, size := utf8.DecodeRuneInString(text)
-		if unicode.IsPrint(r) && (r != utf8.RuneError || size > 1) {
-			b.WriteRune(r)
-		} else {
-			quoted := strconv.Quote(text[:size])
-			b.WriteString(quoted[1 : len(quoted)-1])
-		}
-		text = text[size:]
-	}
-	return b.String()
-}
-
 // A progress shows a status line on a terminal once work has taken a second.
 // Only a command with a status shows one, so that of a pipeline's stages just
 // the one that reads the file does.
 type progress struct {
-	text    atomic.Pointer[string]
+	mu     sync.Mutex
+	prefix string // which of many files
+	text   string
+	bar    *progressbar.ProgressBar // nil until something is shown
+
 	stopped chan struct{}
 	once    sync.Once
 	running sync.WaitGroup
@@ -50,7 +32,17 @@ func startProgress(name string, quiet bool) *progress {
 	return p
 }
 
-func (p *progress) status(text string) { p.text.Store(&text) }
+func (p *progress) status(text string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.text = text
+}
+
+func (p *progress) count(prefix string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.prefix = prefix
+}
 
 func (p *progress) read(done, total int64) {
 	if done >= total {
@@ -61,25 +53,37 @@ func (p *progress) read(done, total int64) {
 }
 
 func (p *progress) show(name string) {
-	var bar *progressbar.ProgressBar
 	for pause := time.Second; ; pause = time.Second / 5 {
 		select {
 		case <-p.stopped:
-			if bar != nil {
-				_ = bar.Clear() // A terminal that fails here cannot be told.
-			}
+			p.aside(func() {})
 			return
 		case <-time.After(pause):
+			p.draw(name)
 		}
-		text := p.text.Load()
-		if text == nil {
-			continue
-		}
-		if bar == nil {
-			bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetSpinnerChangeInterval(0))
-		}
-		bar.Describe(name + ": " + *text)
 	}
+}
+
+func (p *progress) draw(name string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.text == "" {
+		return
+	}
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(-1, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetSpinnerChangeInterval(0))
+	}
+	p.bar.Describe(name + ": " + p.prefix + Printable(p.text))
+}
+
+// aside clears the status line, and lets one caller at a time write in its place.
+func (p *progress) aside(write func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Clear() // A terminal that fails here cannot be told.
+	}
+	write()
 }
 
 func (p *progress) stop() {
