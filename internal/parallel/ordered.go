@@ -58,10 +58,14 @@ func (o *Ordered[Result]) Stop() {
 	o.pending = nil
 }
 
+// takeUntil hands over the results that are ready, and waits until at most so many are left.
 func (o *Ordered[Result]) takeUntil(left int) {
 	for o.err == nil {
 		o.err = o.ctx.Err()
-		if o.err != nil || len(o.pending) <= left {
+		if o.err != nil || len(o.pending) == 0 {
+			return
+		}
+		if finished := len(o.pending[0]) > 0; !finished && len(o.pending) <= left {
 			return
 		}
 		result := <-o.pending[0]
