@@ -21,6 +21,7 @@ var formats = []*format{
 	&textFormat,
 	&tokenFormat,
 	&tokenTextFormat,
+	&dxfFormat,
 	&cifFormat,
 }
 
@@ -80,7 +81,7 @@ func named(name string) *format {
 // foreignEndings promise a file that no writer here makes.
 var foreignEndings = strings.Fields(`
 	svg png jpg jpeg gif bmp tif tiff pdf ps eps html json csv xml yaml yml lyrdb lyp
-	gbr ger gtl gbl drl dxf dwg lef def mag stl step stp gltf glb meb mebes jb v sp spice cdl
+	gbr ger gtl gbl drl dwg lef def mag stl step stp gltf glb meb mebes jb v sp spice cdl
 	tar tgz tbz tbz2 txz 7z rar lz lz4 lzma lzo z`)
 
 // ByName returns the format and the compression that a path's endings ask for.

@@ -1,0 +1,95 @@
+package dxf
+
+import (
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+func (l openLine) draw(c *cellBuilder, where place) error {
+	points, err := c.trace(l.curve, where)
+	if len(points) > 0 {
+		where.loose[where.layer] = append(where.loose[where.layer], strand{points, where.line})
+	}
+	return err
+}
+
+func (l closedLine) draw(c *cellBuilder, where place) error {
+	points, err := c.trace(l.curve, where)
+	if len(points) > 0 {
+		c.outlines[where.layer] = append(c.outlines[where.layer], points)
+	}
+	return err
+}
+
+func (s solid) draw(c *cellBuilder, where place) error {
+	points, err := c.trace(s.curve, where)
+	c.addOutline(where.layer, points)
+	return err
+}
+
+func (h hatch) draw(c *cellBuilder, where place) error {
+	var outlines [][]geom.Point
+	for _, line := range h.loops {
+		points, err := c.trace(line, where)
+		if err != nil {
+			return err
+		}
+		if len(points) > 0 {
+			outlines = append(outlines, points)
+		}
+	}
+	c.addNested(where.layer, outlines, h.levels)
+	return nil
+}
+
+func (l wideLine) draw(c *cellBuilder, where place) error {
+	if width, plain := l.pathWidth(); plain && where.keepsAngles() {
+		return l.drawPath(c, where, width)
+	}
+	t := c.tracer(where)
+	var outlines [][]geom.Point
+	for _, part := range l.stroke(t) {
+		outline, err := c.onGrid(part, where, false)
+		if err != nil {
+			return err
+		}
+		outlines = append(outlines, outline)
+	}
+	c.addArea(where.layer, outlines, nil)
+	return t.err
+}
+
+func (l wideLine) drawPath(c *cellBuilder, where place, width float64) error {
+	points, err := c.trace(l.polyline, where)
+	if err != nil {
+		return err
+	}
+	across, inRange := nearest(vec{x: width * where.stretch()})
+	if !inRange {
+		return layout.ErrOverflow
+	}
+	at := points[0]
+	for i := range points {
+		points[i] = points[i].Sub(at)
+	}
+	c.add(layout.Shape{Kind: layout.Path, Layer: where.layer, Points: points, Width: across.X}, at)
+	return nil
+}
+
+func (l label) draw(c *cellBuilder, where place) error {
+	at, err := c.onGrid([]vec{l.at}, where, false)
+	if err != nil {
+		return err
+	}
+	if err := c.options.Limits.CheckString(uint64(len(l.text))); err != nil {
+		return err
+	}
+	turned, _ := where.after(rotation(l.angle)).factor()
+	microns := 1.0
+	if height := tidy(l.height * where.ey.length() / c.grid); height > 0 {
+		microns = height
+	}
+	style := layout.TextStyle{Transform: geom.NewTransform(turned.Orient.Mirrored(), turned.Degrees(), microns)}
+	c.add(layout.Shape{Kind: layout.Text, Layer: where.layer, Text: l.text, Style: style}, at...)
+	return nil
+}
