@@ -1,12 +1,12 @@
 package compare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -18,8 +18,9 @@ import (
 type areaComparison struct {
 	*comparison
 	own, flat [2]*walker
-	cells     map[*hierarchy.Node]*cellState // by A's cell
+	cells     map[pair]*cellState
 	totals    map[layout.Layer]*LayerTotal
+	review    *review // or nil
 }
 
 // A cellState is what is known of the own shapes of two cells of one name.
@@ -30,11 +31,21 @@ type cellState struct {
 	unsettled map[layout.Layer]bool
 }
 
-func (c *comparison) compareAreas(pairs []pair) error {
-	a := areaComparison{c, c.walkers(false), c.walkers(true), map[*hierarchy.Node]*cellState{}, map[layout.Layer]*LayerTotal{}}
-	// Losses are counted in the flat walk, which comes first.
-	for i, w := range a.own {
-		w.seen = a.flat[i].seen
+func (c *comparison) compareAreas(pairs []pair) (err error) {
+	if c.options.Output != nil {
+		if err := c.options.Output.Write(&layout.Header{Unit: c.report.Unit}); err != nil {
+			return err
+		}
+	}
+	if c.walkers, err = c.read(pairs, true); err != nil {
+		return err
+	}
+	a := areaComparison{
+		comparison: c, flat: c.walkers, own: c.newWalkers(reading{lenient: c.walkers[0].lenient}),
+		cells: map[pair]*cellState{}, totals: map[layout.Layer]*LayerTotal{},
+	}
+	if a.review, err = c.startReview(); err != nil {
+		return err
 	}
 	for _, p := range pairs {
 		layers, _, err := unequalLayers(a.flat, p)
@@ -51,34 +62,25 @@ func (c *comparison) compareAreas(pairs []pair) error {
 	for _, layer := range slices.SortedFunc(maps.Keys(a.totals), layout.Layer.Compare) {
 		c.report.Layers = append(c.report.Layers, *a.totals[layer])
 	}
+	a.review.finish()
 	return nil
 }
 
 // byCells returns those of the layers that cannot be shown equal cell by cell.
 func (a *areaComparison) byCells(top pair, layers map[layout.Layer]bool) (map[layout.Layer]bool, error) {
-	cells := a.sides[0].namedBelow(top[0])
-	if len(cells) == 1 {
+	pairs := a.pairsBelow(top)
+	if len(pairs) <= 1 {
 		return layers, nil
 	}
-	pairs := make([]pair, len(cells))
-	for i, cell := range cells {
-		if pairs[i] = (pair{cell, a.partner(0, cell)}); cell == top[0] {
-			pairs[i] = top
-		} else if pairs[i][1] == nil {
-			return layers, nil
-		}
-		state, err := a.state(pairs[i])
+	for _, p := range pairs {
+		state, err := a.state(p)
 		if err != nil || !state.samePlacements {
 			return layers, err
 		}
 	}
-	// The same placements may name a cell that only B defines.
-	if len(a.sides[1].namedBelow(top[1])) != len(cells) {
-		return layers, nil
-	}
 	left := map[layout.Layer]bool{}
 	for _, p := range pairs {
-		state, untested := a.cells[p[0]], map[layout.Layer]bool{}
+		state, untested := a.cells[p], map[layout.Layer]bool{}
 		for layer, differs := range state.unsettled {
 			if layers[layer] && !left[layer] && !differs {
 				untested[layer] = true
@@ -97,15 +99,15 @@ func (a *areaComparison) byCells(top pair, layers map[layout.Layer]bool) (map[la
 }
 
 func (a *areaComparison) state(p pair) (*cellState, error) {
-	if state := a.cells[p[0]]; state != nil {
+	if state := a.cells[p]; state != nil {
 		return state, nil
 	}
 	layers, same, err := unequalLayers(a.own, p)
 	for layer := range layers {
 		layers[layer] = false
 	}
-	a.cells[p[0]] = &cellState{same, layers}
-	return a.cells[p[0]], err
+	a.cells[p] = &cellState{same, layers}
+	return a.cells[p], err
 }
 
 // testCell settles the layers on which two cells' own shapes cover the same area.
@@ -131,23 +133,31 @@ func (a *areaComparison) flatten(p pair, layers map[layout.Layer]bool) error {
 			return err
 		}
 	}
+	changes := a.review.newAreaChanges(p)
 	err := a.eachLayer(a.flat, p, layers, func(shapes *boolean.Layers, layer layout.Layer) error {
 		var total LayerTotal
-		var err error
-		total.Forgiven, err = shapes.Differ(layer, a.tolerance(layer), func(d boolean.Difference) error {
-			total.Differences, total.Area, differs = total.Differences+1, total.Area+d.Area, true
+		forgiven, err := shapes.Differ(layer, a.tolerance(layer), func(d boolean.Difference) error {
+			differs = true
+			total.Differences++
+			total.Area += d.Area
 			if a.room() > 0 {
-				a.differ(Difference{Cell: p[0].Name, Layer: layer.String(), Place: placeOf(d.Box), What: describeArea(d.Area), Area: d.Area})
+				a.differ(Difference{Cell: p[0].Name, Layer: a.sides[0].label(layer), Place: placeOf(d.Box), What: describeArea(d.Area), Area: d.Area})
 			}
-			return writeDifference(out, layer, d)
+			if out != nil {
+				if err := eachPiece(a.sides[0].plainNumber(layer), d, func(e *layout.Element) error { return out.Write(e) }); err != nil {
+					return err
+				}
+			}
+			return cmp.Or(changes.add(layer, d), a.ctx.Err())
 		})
+		total.Forgiven = forgiven
 		a.count(layer, total)
 		return err
 	})
 	if differs {
 		a.report.DifferingCells++
 	}
-	return err
+	return changes.finish(err)
 }
 
 func describeArea(area float64) string {
@@ -157,10 +167,8 @@ func describeArea(area float64) string {
 	return fmt.Sprintf("the areas differ by %.12g square units", area)
 }
 
-func writeDifference(out layout.Sink, layer layout.Layer, d boolean.Difference) error {
-	if out == nil {
-		return nil
-	}
+// eachPiece emits a difference as shapes.
+func eachPiece(layer layout.Layer, d boolean.Difference, emit func(*layout.Element) error) error {
 	for _, polygon := range d.Polygons() {
 		pieces := [][]geom.Point{polygon.Outer}
 		if len(polygon.Holes) > 0 {
@@ -168,7 +176,7 @@ func writeDifference(out layout.Sink, layer layout.Layer, d boolean.Difference) 
 		}
 		for _, piece := range pieces {
 			shape, at := layout.NewPolygon(layer, piece)
-			if err := out.Write(&layout.Element{Shape: shape, At: []geom.Point{at}}); err != nil {
+			if err := emit(&layout.Element{Shape: shape, At: []geom.Point{at}}); err != nil {
 				return err
 			}
 		}
@@ -177,7 +185,7 @@ func writeDifference(out layout.Sink, layer layout.Layer, d boolean.Difference) 
 }
 
 func (a *areaComparison) tolerance(layer layout.Layer) int64 {
-	if tolerance, ok := a.options.LayerTolerance[layer]; ok {
+	if tolerance, ok := a.options.LayerTolerance[a.sides[0].plainNumber(layer)]; ok {
 		return tolerance
 	}
 	return a.options.Tolerance
@@ -188,10 +196,12 @@ func (a *areaComparison) count(layer layout.Layer, more LayerTotal) {
 		return
 	}
 	if a.totals[layer] == nil {
-		a.totals[layer] = &LayerTotal{Layer: layer.String()}
+		a.totals[layer] = &LayerTotal{Layer: a.sides[0].label(layer)}
 	}
 	total := a.totals[layer]
-	total.Differences, total.Area, total.Forgiven = total.Differences+more.Differences, total.Area+more.Area, total.Forgiven+more.Forgiven
+	total.Differences += more.Differences
+	total.Area += more.Area
+	total.Forgiven += more.Forgiven
 }
 
 // eachLayer gathers the shapes that two cells have on some layers, and calls
@@ -202,14 +212,13 @@ func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Lay
 	}
 	shapes := c.newLayers()
 	defer func() { err = errors.Join(err, shapes.Close()) }()
-	keep := func(e *layout.Element) bool { return e.Kind == layout.Placement || e.Kind.HasArea() && layers[e.Layer] }
 	for i, w := range walkers {
-		if err := w.gather(p[i], shapes, i, keep, func(*layout.Shape) bool { return true }); err != nil {
+		if err := w.gatherLayers(p[i], shapes, i, layers); err != nil {
 			return err
 		}
 	}
 	for _, layer := range slices.SortedFunc(maps.Keys(layers), layout.Layer.Compare) {
-		if err := work(shapes, layer); err != nil {
+		if err := cmp.Or(c.ctx.Err(), work(shapes, layer)); err != nil {
 			return err
 		}
 	}
@@ -220,12 +229,22 @@ func (c *comparison) newLayers() *boolean.Layers {
 	return boolean.NewLayers(boolean.Options{Memory: c.options.Memory, Limits: c.options.Limits})
 }
 
+func (w *walker) gatherLayers(node *cell, to *boolean.Layers, operand int, layers map[layout.Layer]bool) error {
+	keep := func(e *layout.Element) bool {
+		return e.Kind == layout.Placement || e.Kind.HasArea() && layers[w.layer(e.Layer)]
+	}
+	return w.gather(node, to, operand, keep, func(*layout.Shape) bool { return true })
+}
+
 // gather adds a cell's parts to the first or second operand. Keep chooses among
 // the stored elements, and accept among their parts, which it may change.
-func (w *walker) gather(cell *hierarchy.Node, to *boolean.Layers, operand int, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
+func (w *walker) gather(node *cell, to *boolean.Layers, operand int, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
 	add := [2]func(*layout.Element) error{to.Add, to.AddSecond}[operand]
-	return w.unfold(cell, keep, func(e *layout.Element) error {
-		for _, p := range w.parts(nil, part{Shape: e.Shape}, func(string) {}) {
+	return w.unfold(node, keep, func(e *layout.Element) error {
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		for _, p := range w.parts(nil, &part{Shape: e.Shape}, func(string) {}) {
 			if !accept(&p.Shape) {
 				continue
 			}

@@ -1,20 +1,20 @@
 // Package compare tells whether two layouts hold the same shapes, or cover the
-// same area, and names the first places where they do not.
+// same area, and names the places where they do not.
 //
-// It stores both layouts, on disk if they are large, and compares each cell by
-// a random fingerprint that needs no repetition or placement unfolded. That
-// costs time linear in the stored size, and calls different cells equal with a
-// chance below 2^-64. Only what differs is searched for places, or merged.
+// It compares each cell by a random fingerprint that needs no repetition or
+// placement unfolded. That costs time linear in the stored size, and calls
+// different cells equal with a chance below 2^-64. Only what differs is searched
+// for places, or merged. Layouts stores both layouts for that, on disk if they
+// are large; a Verifier takes the fingerprints as the records pass.
 package compare
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/dbunit"
-	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -26,6 +26,12 @@ type Options struct {
 	// those layers. Either leaves out what belongs to the file as a whole.
 	Cell   string
 	Layers layout.LayerSet
+	// Pairs maps names of A's cells to the names that those have in B. PairTops
+	// pairs the only top cell of A with the only one of B.
+	Pairs    map[string]string
+	PairTops bool
+	// IgnoreStacked counts equal copies at one position as one.
+	IgnoreStacked bool
 
 	// Area compares the area that each top cell covers on each layer, and nothing else.
 	Area bool
@@ -35,6 +41,11 @@ type Options struct {
 	LayerTolerance map[layout.Layer]int64
 	// Output, if not nil, takes the differences of area as a layout.
 	Output layout.Sink
+
+	// Summarize asks for Report.Summary, and Changes, if not nil, is called for
+	// every difference that has a place. Either makes the search go on to the end.
+	Summarize bool
+	Changes   func(Change) error
 
 	// MaxDifferences bounds Report.Differences. Zero means 10.
 	MaxDifferences int
@@ -46,94 +57,32 @@ type Options struct {
 // maxTolerance is the largest Tolerance.
 const maxTolerance = 1 << 40
 
-// A Report is the result of a comparison. It calls the first layout A and the
-// second B. Lengths are in database units.
-type Report struct {
-	Equal bool `json:"equal"`
-	// Cells counts the cells that were compared, and DifferingCells those of them
-	// that differ or are in one layout only.
-	Cells          int `json:"cells"`
-	DifferingCells int `json:"differing_cells"`
-	// Differences are the first ones. There is one at least unless Equal is set.
-	Differences []Difference `json:"differences"`
-	// Tolerated lists what one layout has and the other's format cannot hold.
-	Tolerated []Loss `json:"tolerated"`
-	// Layers has the totals of a comparison of area, for the layers that differ.
-	Layers []LayerTotal `json:"layers,omitempty"`
-}
-
-// A Difference is one way in which the layouts differ.
-type Difference struct {
-	Cell  string `json:"cell,omitempty"`
-	Layer string `json:"layer,omitempty"`
-	// Place is a shape's position, or the box around an area: the least x and y,
-	// then the greatest.
-	Place *[4]int64 `json:"place,omitempty"`
-	What  string    `json:"what"`
-	// Area is that of a difference of area, in square units.
-	Area float64 `json:"area,omitempty"`
-}
-
-func (d Difference) String() string {
-	var where []string
-	if d.Cell != "" {
-		where = append(where, fmt.Sprintf("cell %.200q", d.Cell))
-	}
-	if d.Layer != "" {
-		where = append(where, "layer "+d.Layer)
-	}
-	if p := d.Place; p != nil {
-		if box := (geom.Box{Min: geom.Pt(p[0], p[1]), Max: geom.Pt(p[2], p[3])}); box.Min == box.Max {
-			where = append(where, "at "+box.Min.String())
-		} else {
-			where = append(where, "within "+box.String())
-		}
-	}
-	if where == nil {
-		return d.What
-	}
-	return strings.Join(where, ", ") + ": " + d.What
-}
-
-func placeOf(b geom.Box) *[4]int64 { return &[4]int64{b.Min.X, b.Min.Y, b.Max.X, b.Max.Y} }
-
-// A Loss is one kind of tolerated difference.
-type Loss struct {
-	What    string `json:"what"`
-	Count   int64  `json:"count"`
-	Example string `json:"example"`
-}
-
-func (l Loss) String() string { return layout.Warning(l).String() }
-
-// A LayerTotal sums up the differences of area on one layer.
-type LayerTotal struct {
-	Layer       string  `json:"layer"`
-	Differences int64   `json:"differences"`
-	Area        float64 `json:"area"`
-	// Forgiven counts the differences within the tolerance, which the other fields leave out.
-	Forgiven int64 `json:"forgiven"`
-}
+// ErrNothingCompared says that the options leave no shape of either layout to
+// compare, so that there is no verdict.
+var ErrNothingCompared = errors.New("nothing was compared")
 
 // Layouts compares two layouts, which it reads at the same time. Layouts that
 // differ are no error.
-func Layouts(a, b layout.Source, options Options) (_ Report, err error) {
+func Layouts(a, b layout.Source, options Options) (Report, error) {
+	return LayoutsContext(context.Background(), a, b, options)
+}
+
+// LayoutsContext is like Layouts, but stops when the context ends.
+func LayoutsContext(ctx context.Context, a, b layout.Source, options Options) (_ Report, err error) {
 	if err := options.check(); err != nil {
 		return Report{}, err
 	}
-	options.MaxDifferences = cmp.Or(options.MaxDifferences, 10)
-	c := &comparison{options: options, report: Report{Equal: true, Differences: []Difference{}, Tolerated: []Loss{}}}
-	if c.sides, err = loadBoth([2]layout.Source{a, b}, options); err != nil {
+	layouts := [2]*stored{newStored(options), newStored(options)}
+	defer func() { err = errors.Join(err, layouts[0].Close(), layouts[1].Close()) }()
+	if err := loadBoth(ctx, layouts, [2]layout.Source{a, b}); err != nil {
 		return Report{}, err
 	}
-	defer func() { err = errors.Join(err, c.sides[0].Close(), c.sides[1].Close()) }()
-	if err := c.run(); err != nil {
+	c := newComparison(ctx, options)
+	if err := c.run(layouts); err != nil {
 		return Report{}, err
 	}
-	for _, losses := range []*layout.Warnings{&c.sides[0].losses, &c.sides[1].losses, &c.losses} {
-		for _, loss := range losses.List() {
-			c.report.Tolerated = append(c.report.Tolerated, Loss(loss))
-		}
+	if err := c.checkNotVacuous(); err != nil {
+		return Report{}, err
 	}
 	return c.report, nil
 }
@@ -154,37 +103,92 @@ func (o Options) check() error {
 	return nil
 }
 
-// A comparison is one run of Layouts.
+// flattens reports whether the hierarchy does not count.
+func (o Options) flattens() bool { return o.Flat || o.Area }
+
+// wholeFile reports whether what belongs to the file as a whole counts.
+func (o Options) wholeFile() bool { return o.Cell == "" && o.Layers.All() && !o.Area }
+
+// A comparison is one verdict in the making.
 type comparison struct {
+	ctx     context.Context
 	options Options
 	sides   [2]*side
-	report  Report
-	losses  layout.Warnings // that belong to neither side
+	// walkers are those of the reading that the verdict rests on.
+	walkers [2]*walker
+	// unpaired has the cells that are in one layout only.
+	unpaired [2][]*cell
+	report   Report
+	losses   layout.Warnings // that belong to neither side
+	// derived are the rewritten layouts that the comparison has to close.
+	derived []*stored
+	// summed says that the layouts lack the elements that a Verifier has summed.
+	summed bool
+	// excused has for each pair the groups that differ only in how shapes are split.
+	excused map[pair]map[string]bool
+	budget  int64 // of memory
+	// spareSteps is what is left for searches among too many copies to list.
+	spareSteps int
 }
 
-func (c *comparison) run() error {
-	a, b := c.sides[0].Header, c.sides[1].Header
-	if c.options.Output != nil {
-		if err := c.options.Output.Write(&layout.Header{Unit: a.Unit}); err != nil {
-			return err
+func newComparison(ctx context.Context, options Options) *comparison {
+	options.MaxDifferences = cmp.Or(options.MaxDifferences, 10)
+	report := Report{Equal: true, Differences: []Difference{}, Tolerated: []Loss{}}
+	return &comparison{
+		ctx: ctx, options: options, report: report,
+		excused: map[pair]map[string]bool{}, budget: memory.Budget(options.Memory), spareSteps: 8 * searchSteps,
+	}
+}
+
+func (c *comparison) run(layouts [2]*stored) (err error) {
+	defer func() {
+		for _, l := range c.derived {
+			err = errors.Join(err, l.Close())
 		}
+	}()
+	layouts, onOneGrid, err := c.onOneGrid(layouts)
+	if err != nil || !onOneGrid {
+		return err
 	}
-	if !dbunit.Same(a.Unit, b.Unit) {
-		c.differ(Difference{What: fmt.Sprintf("the units differ: %v to the micron in A, %v in B", a.Unit, b.Unit)})
-		return nil
+	if layouts, err = c.asCIFHoldsThem(layouts); err != nil {
+		return err
 	}
-	pairs, err := c.pairCells()
+	pairs, err := c.pairCells(layouts)
 	if err != nil {
 		return err
 	}
 	if c.options.Area {
-		return c.compareAreas(pairs)
+		err = c.compareAreas(pairs)
+	} else {
+		err = c.compareShapes(pairs)
 	}
-	return c.compareShapes(pairs)
+	if err != nil {
+		return err
+	}
+	if err := c.noteExternalCells(pairs); err != nil {
+		return err
+	}
+	c.finishReport()
+	return c.ctx.Err()
+}
+
+// checkNotVacuous refuses a verdict of "equal" that rests on no shape, where
+// there are shapes that it has not seen.
+func (c *comparison) checkNotVacuous() error {
+	switch {
+	case !c.report.Equal || len(c.report.LayersMet) > 0:
+		return nil
+	case !c.options.Layers.All():
+		return fmt.Errorf("%w: neither layout has a shape on the chosen layers", ErrNothingCompared)
+	case c.options.flattens() && len(c.sides[0].External())+len(c.sides[1].External()) > 0:
+		return fmt.Errorf("%w: the layouts have no shapes of their own, and place cells that they do not define", ErrNothingCompared)
+	}
+	return nil
 }
 
 func (c *comparison) differ(d Difference) {
-	if c.report.Equal = false; c.room() > 0 {
+	c.report.Equal = false
+	if c.room() > 0 {
 		c.report.Differences = append(c.report.Differences, d)
 	}
 }

@@ -54,6 +54,8 @@ func box(x, y, width, height int64) *layout.Element {
 	return &layout.Element{Shape: layout.Shape{Kind: layout.Rect, Layer: metal, Size: geom.Pt(width, height)}, At: []geom.Point{{X: x, Y: y}}}
 }
 
+func one(s layout.Shape) *layout.Element { return &layout.Element{Shape: s, At: make([]geom.Point, 1)} }
+
 func place(cell string, t geom.Transform, x, y int64) *layout.Element {
 	return &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: cell, Transform: t}, At: []geom.Point{{X: x, Y: y}}}
 }
@@ -189,13 +191,15 @@ func TestDifferencesNameThePlace(t *testing.T) {
 	expect(t, a, append(a[:4:4], &layout.Cell{Name: "spare"}), compare.Options{Cell: "top"})
 	expect(t, a, append(a[:4:4], &layout.Cell{Name: layout.ContextCell}), compare.Options{})
 	expect(t, a, append(a[:4:4], place("external", geom.Transform{}, 1, 2)), compare.Options{}, `at (1,2): placement of "external": in B only`)
-	expect(t, a, append(pipe.Buffer{&layout.Header{Unit: 2000}}, a[1:]...), compare.Options{}, "the units differ")
+	expect(t, a, append(pipe.Buffer{&layout.Header{Unit: 2000}}, a[1:]...), compare.Options{MaxDifferences: 1}, "the units differ")
 	expect(t, a, slices.Insert(slices.Clone(a), 1, layout.Record(&layout.LayerName{Name: "M"})), compare.Options{}, `name "M" of layer 0/0: in B only`)
 	props := []layout.Property{{Name: "owner", Values: []layout.Value{{Kind: layout.Uint, Uint: 3}}}}
 	expect(t, a, append(pipe.Buffer{a[0], &layout.Cell{Name: "top", Props: props}}, a[2:]...), compare.Options{}, `cell "top": property "owner"=[3]: in B only`)
 	expect(t, append(pipe.Buffer{&layout.Header{Unit: 1000, Props: props}}, a[1:]...), a, compare.Options{}, `property "owner"=[3]: in A only`)
 	others, _ := layout.ParseLayers("9/*")
-	expect(t, a, a[:3], compare.Options{Layers: others})
+	via := box(0, 0, 1, 1)
+	via.Layer.Number = 9
+	expect(t, append(a[:4:4], via), append(a[:3:3], via), compare.Options{Layers: others})
 	if report := run(t, a, a[:2], compare.Options{MaxDifferences: 3}); len(report.Differences) != 3 {
 		t.Errorf("got %v", report.Differences)
 	}
@@ -256,7 +260,6 @@ func TestCountsStayBelowThePrime(t *testing.T) {
 }
 
 func TestOnlyTheOtherFormatsLimitsAreTolerated(t *testing.T) {
-	one := func(s layout.Shape) *layout.Element { return &layout.Element{Shape: s, At: make([]geom.Point, 1)} }
 	line := []geom.Point{{}, {X: 100}}
 	named := []layout.Property{{Name: "net"}}
 	for name, c := range map[string]struct {

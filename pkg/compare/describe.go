@@ -40,7 +40,8 @@ func describeShape(s *layout.Shape) string {
 	case layout.Circle:
 		text += fmt.Sprintf(" of radius %d", s.Radius)
 	case layout.Text:
-		if text += fmt.Sprintf(" %.200q", s.Text) + describeTransform(s.Style.Transform); s.Style.Presentation|s.Style.PathType != 0 || s.Style.Width != 0 {
+		text += fmt.Sprintf(" %.200q", s.Text) + describeTransform(s.Style.Transform)
+		if s.Style.Presentation|s.Style.PathType != 0 || s.Style.Width != 0 {
 			text += fmt.Sprintf(", presentation %d, path type %d, width %d", s.Style.Presentation, s.Style.PathType, s.Style.Width)
 		}
 	case layout.Placement:
@@ -135,4 +136,8 @@ func describeCounts(n [2]int64) string {
 		return "in B only"
 	}
 	return fmt.Sprintf("%d in A, %d in B", n[0], n[1])
+}
+
+func describeUnits(a, b float64) string {
+	return fmt.Sprintf("the units differ: %v to the micron in A, %v in B", a, b)
 }

@@ -3,6 +3,7 @@ package compare
 import (
 	"encoding/binary"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
@@ -71,10 +72,7 @@ func (w *walker) slope(d geom.Point) fingerprint.Value {
 	if d.Y < 0 {
 		d = d.Mul(-1)
 	}
-	divisor := d.Y
-	for rest := max(d.X, -d.X); rest != 0; {
-		divisor, rest = rest, divisor%rest
-	}
+	divisor := intmath.GCD(d.X, d.Y)
 	// No shape's bytes start with 0.
 	var room [40]byte
 	return w.key.Hash(binary.AppendVarint(binary.AppendVarint(room[:1], d.X/divisor), d.Y/divisor))

@@ -3,7 +3,6 @@ package compare
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -21,20 +20,40 @@ type form struct {
 	other   layout.Format
 	area    bool // only drawn shapes and placements count, without properties
 	escapes bool // the other side is OASIS without forbidden bytes
-	// keepRound and keepOdd say that the other side has nothing that a round end
-	// or an odd width could have become, and so may have their outlines.
-	keepRound, keepOdd bool
-	losses             layout.Warnings
+	// binaryValues says that the other side is OASIS without forbidden bytes in values.
+	binaryValues bool
+	// dropsOwnProps says that the other side is GDSII without properties of cells or the file.
+	dropsOwnProps bool
+	// ignoresContext says that the sides keep an editor's metadata in different ways.
+	ignoresContext bool
+	// keepRound says that the other side has nothing that a round end could have
+	// become, and so may have its outline.
+	keepRound bool
+	// mayRound says that this side may have odd path widths that the other has lost.
+	mayRound bool
 }
 
-func (s *side) adapt(other *side, options Options) {
-	if other.Header.Origin != s.Header.Origin {
-		s.other = other.Header.Origin
+func newForm(own, other *stored, area bool) form {
+	f := form{area: area}
+	if other.Header.Origin != own.Header.Origin {
+		f.other = other.Header.Origin
 	}
-	s.area = options.Area
-	s.escapes = s.forbidden && !other.forbidden && other.Header.Origin == layout.OASIS
-	s.keepRound = s.area && !other.kinds[layout.Circle]
-	s.keepOdd = s.area && !other.kinds[layout.Path] && !other.kinds[layout.Circle]
+	f.escapes = own.forbidden && !other.forbidden && other.Header.Origin == layout.OASIS
+	f.binaryValues = own.forbiddenValues && !other.forbiddenValues && other.Header.Origin == layout.OASIS
+	f.dropsOwnProps = other.Header.Origin == layout.GDSII && !other.ownProps
+	f.ignoresContext = own.Header.Origin != other.Header.Origin || own.Node(layout.ContextCell) != nil || other.Node(layout.ContextCell) != nil
+	f.keepRound = area && !other.kinds[layout.Circle]
+	// Magnification makes odd widths in any format. A side without paths has their outlines.
+	hasOdd := own.oddWidths && f.other != 0 || own.magnifies && own.kinds[layout.Path]
+	hasOutlines := area && !other.kinds[layout.Path] && !other.kinds[layout.Circle]
+	f.mayRound = hasOdd && other.Header.Origin == layout.OASIS && !hasOutlines
+	return f
+}
+
+// holdsLayerNames reports whether both formats hold every layer name.
+func (s *side) holdsLayerNames() bool {
+	plain := func(f layout.Format) bool { return f == layout.GDSII || f == layout.CIF }
+	return s.other == 0 || !plain(s.other) && !plain(s.Header.Origin)
 }
 
 // A loser is told of each thing that a form leaves out.
@@ -48,70 +67,105 @@ type part struct {
 
 // parts appends what a shape is compared as: nothing, itself, or a path and its
 // round ends.
-func (s *side) parts(parts []part, p part, lose loser) []part {
-	if s.area && !p.Kind.HasArea() && p.Kind != layout.Placement {
+func (w *walker) parts(parts []part, p *part, lose loser) []part {
+	if w.area && !p.Kind.HasArea() && p.Kind != layout.Placement {
 		return parts
 	}
-	p.Props = s.props(p.Props, lose)
+	p.Props = w.props(p.Props, lose)
+	if len(w.layers) > 0 && p.Kind.HasLayer() {
+		p.Layer = w.layer(p.Layer)
+	}
 	switch p.Kind {
 	case layout.Polygon:
 		polygon, shift := layout.NewPolygon(p.Layer, slices.Clone(p.Points))
 		polygon.Props = p.Props
-		p = part{polygon, p.shift.Add(shift)}
+		*p = part{polygon, p.shift.Add(shift)}
 	case layout.Path:
-		return s.pathParts(parts, p, lose)
+		return w.pathParts(parts, p, lose)
 	case layout.Text:
-		if !s.keepsStyle() && p.Style != (layout.TextStyle{}) {
-			lose(s.other.String() + " has no text size, angle or alignment")
-			p.Style = layout.TextStyle{}
-		}
-		p.Text = s.spell(s.unpadded(p.Text, lose), firstOfText, lose)
+		p.Style = w.style(p.Style, lose)
+		p.Text = w.spell(w.terminated(p.Text, lose), firstOfText, lose)
 	case layout.Placement:
-		p.Cell = s.cellName(p.Cell)
-		if t := p.Transform; t.Angle != 0 && (s.other == layout.CIF || s.Header.Origin == layout.CIF) {
-			const steps = 1e6 // in a degree
-			degrees := math.Round(t.Angle*steps) / steps
-			if degrees != t.Angle {
-				lose("CIF has angles to six decimals")
-			}
-			p.Transform = geom.NewTransform(t.Orient.Mirrored(), math.Mod(math.Round((math.Mod(degrees, 360)+360)*steps), 360*steps)/steps, t.Scale())
+		p.Cell = w.cellName(p.Cell)
+		p.Transform = p.Transform.Reduced()
+		if p.Transform.Angle != 0 && (w.other == layout.CIF || w.Header.Origin == layout.CIF) {
+			p.Transform = withSixDecimals(p.Transform, lose)
 		}
 	case layout.Node:
-		if s.other == layout.OASIS || s.other == layout.CIF {
-			lose(s.other.String() + " has no NODEs")
+		if w.other == layout.OASIS || w.other == layout.CIF {
+			lose(w.other.String() + " has no NODEs")
 			return parts
 		}
 	case layout.VendorGeometry, layout.VendorElement:
-		if s.other == layout.GDSII || s.other == layout.CIF {
-			lose(s.other.String() + " has no XELEMENT or XGEOMETRY records")
+		if w.other == layout.GDSII || w.other == layout.CIF {
+			lose(w.other.String() + " has no XELEMENT or XGEOMETRY records")
 			return parts
 		}
 	case layout.Rect, layout.Circle:
 	}
-	return append(parts, p)
+	return append(parts, *p)
+}
+
+func withSixDecimals(t geom.Transform, lose loser) geom.Transform {
+	const steps = 1e6 // in a degree
+	degrees := math.Round(t.Angle*steps) / steps
+	if degrees != t.Angle {
+		lose("CIF has angles to six decimals")
+	}
+	positive := math.Round((math.Mod(degrees, 360) + 360) * steps)
+	return geom.NewTransform(t.Orient.Mirrored(), math.Mod(positive, 360*steps)/steps, t.Scale())
 }
 
 func (f *form) keepsStyle() bool { return f.other != layout.OASIS && f.other != layout.CIF }
 
-func (f *form) pathParts(parts []part, p part, lose loser) []part {
-	if f.other == layout.OASIS && p.Width%2 != 0 && !f.keepOdd {
-		lose("OASIS has no odd path widths; they count as rounded down")
+func (w *walker) style(style layout.TextStyle, lose loser) layout.TextStyle {
+	style.Transform = style.Transform.Reduced()
+	switch {
+	case style == layout.TextStyle{}:
+	case w.other == layout.OASIS:
+		lose("OASIS has no text size, angle or alignment")
+		return layout.TextStyle{}
+	case w.other == layout.CIF:
+		lose("CIF has no text size, angle or alignment")
+		return layout.TextStyle{}
+	case w.lenient && style.Defaults() != 0:
+		lose("a text's MAG 1 or PRESENTATION 0 counts as left out")
+		style.Stated = 0
+	}
+	return style
+}
+
+const (
+	oddWidthRounded = "OASIS has no odd path widths; they count as rounded down"
+	widthOneDoubled = "OASIS has no path width of 1; it counts as 2"
+)
+
+func (w *walker) pathParts(parts []part, p *part, lose loser) []part {
+	switch {
+	case !w.lenient || !w.mayRound || p.Width%2 == 0:
+	case p.Width == 1:
+		lose(widthOneDoubled)
+		p.Width++
+	default:
+		lose(oddWidthRounded)
 		p.Width--
 	}
 	single := len(p.Points) == 1
 	if len(p.Points) == 2 && p.Points[1] == p.Points[0] {
 		p.Points = p.Points[:1] // Some readers want a step, so writers add one.
 	}
-	if !p.Round || p.Width%2 != 0 || !single && (f.keepRound || f.area && f.other != layout.OASIS) {
-		return append(parts, p)
+	if !p.Round || p.Width%2 != 0 || !single && (w.keepRound || w.area && w.other != layout.OASIS) {
+		return append(parts, *p)
 	}
 	// A round-ended path equals a flush one with its circles, in any format.
 	end := part{layout.Shape{Kind: layout.Circle, Layer: p.Layer, Radius: p.Width / 2, Props: p.Props}, p.shift}
-	if parts = append(parts, end); single {
+	parts = append(parts, end)
+	if single {
 		return parts
 	}
-	p.Round, end.shift = false, end.shift.Add(p.Points[len(p.Points)-1])
-	return append(parts, p, end)
+	p.Round = false
+	end.shift = end.shift.Add(p.Points[len(p.Points)-1])
+	return append(parts, *p, end)
 }
 
 // props returns properties in their compared form and order.
@@ -119,21 +173,23 @@ func (f *form) props(props []layout.Property, lose loser) []layout.Property {
 	if len(props) == 0 || f.area {
 		return nil
 	}
-	const maxString = math.MaxUint16 - 5
+	if len(props) == 1 && f.other != layout.CIF && isPlain(&props[0]) {
+		return props // as on every instance of a placed and routed design
+	}
 	var kept []layout.Property
 	for _, p := range props {
 		attribute, value, isGDS := p.GDS()
 		switch {
 		case f.other == layout.CIF:
 			lose("CIF has no properties")
-		case f.other == layout.GDSII && (!isGDS || attribute > math.MaxUint16 || len(value) > maxString):
+		case f.other == layout.GDSII && (!isGDS || attribute > math.MaxUint16 || len(value) > maxGDSIIString):
 			lose("GDSII has only properties of a 16-bit number and a string")
 		case isGDS:
 			kept = append(kept, layout.GDSProperty(attribute, f.unpadded(value, lose)))
 		default:
 			p.Name, p.Values = f.spell(p.Name, firstOfName, lose), slices.Clone(p.Values)
 			for i, v := range p.Values {
-				if f.escapes && forbiddenValue(v) {
+				if f.binaryValues && forbiddenValue(v) {
 					lose(escaped)
 					p.Values[i].Kind = layout.BString
 				}
@@ -147,8 +203,28 @@ func (f *form) props(props []layout.Property, lose loser) []layout.Property {
 	return kept
 }
 
+const maxGDSIIString = math.MaxUint16 - 5
+
+// isPlain reports whether a property is in its compared form for both GDSII and OASIS.
+func isPlain(p *layout.Property) bool {
+	attribute, value, isGDS := p.GDS()
+	return isGDS && p.Standard && p.Values[1].Kind == layout.BString &&
+		attribute <= math.MaxUint16 && len(value) <= maxGDSIIString && !strings.HasSuffix(value, "\x00")
+}
+
 func propsKey(props ...layout.Property) []byte {
 	return wire.AppendShape(nil, &layout.Shape{Props: props})
+}
+
+func (f *form) terminated(text string, lose loser) string {
+	if f.other != layout.GDSII {
+		return text
+	}
+	before, _, found := strings.Cut(text, "\x00")
+	if found {
+		lose("a GDSII text ends at its first NUL")
+	}
+	return before
 }
 
 func (f *form) unpadded(text string, lose loser) string {
@@ -157,80 +233,4 @@ func (f *form) unpadded(text string, lose loser) string {
 	}
 	lose("GDSII has no NULs at the end of a string")
 	return strings.TrimRight(text, "\x00")
-}
-
-// The lowest bytes that OASIS allows in texts and in names. A name is not empty.
-const (
-	firstOfText = ' '
-	firstOfName = '!'
-)
-
-const escaped = "bytes that OASIS forbids count as escaped"
-
-func (f *form) spell(text string, first byte, lose loser) string {
-	if !f.escapes || !forbidden(text, first) {
-		return text
-	}
-	lose(escaped)
-	return escape(text, first)
-}
-
-func forbidden(text string, first byte) bool {
-	for i := range len(text) {
-		if text[i] < first || text[i] > '~' {
-			return true
-		}
-	}
-	return text == "" && first == firstOfName
-}
-
-func forbiddenValue(v layout.Value) bool {
-	return v.Kind == layout.AString && forbidden(v.Text, firstOfText) || v.Kind == layout.NString && forbidden(v.Text, firstOfName)
-}
-
-// escape spells a string as --legal-strings does.
-func escape(text string, first byte) string {
-	if !forbidden(text, first) {
-		return text
-	}
-	var b []byte
-	for i := range len(text) {
-		if forbidden(text[i:i+1], first) {
-			b = fmt.Appendf(b, `\x%02X`, text[i])
-		} else {
-			b = append(b, text[i])
-		}
-	}
-	return cmp.Or(string(b), "_")
-}
-
-func hasForbiddenBytes(record layout.Record) bool {
-	var found bool
-	var props []layout.Property
-	switch r := record.(type) {
-	case *layout.Element:
-		found = r.Kind == layout.Text && forbidden(r.Text, firstOfText) || r.Kind == layout.Placement && forbidden(r.Cell, firstOfName)
-		props = r.Props
-	case *layout.Cell:
-		found, props = forbidden(r.Name, firstOfName), r.Props
-	case *layout.LayerName:
-		found, props = forbidden(r.Name, firstOfName), r.Props
-	case *layout.Name:
-		first, limited := firstOf(r.Table)
-		found, props = limited && forbidden(r.Text, first), r.Props
-	case *layout.Header:
-		props = r.Props
-	}
-	return found || slices.ContainsFunc(props, func(p layout.Property) bool {
-		return forbidden(p.Name, firstOfName) || slices.ContainsFunc(p.Values, forbiddenValue)
-	})
-}
-
-// firstOf returns the lowest byte that the entries of a table may have, if they
-// may not have all.
-func firstOf(table layout.Table) (first byte, limited bool) {
-	if table == layout.PropertyNames {
-		return firstOfName, true
-	}
-	return firstOfText, table == layout.TextStrings
 }

@@ -3,6 +3,7 @@ package compare
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -13,11 +14,16 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// gdsiiPoints is the most points in a GDSII record. A polygon repeats its first.
-const gdsiiPoints = 8191
+// The most points in a GDSII record, and in one whose length is read as signed.
+// A polygon repeats its first point.
+const (
+	gdsiiPoints       = 8191
+	signedGDSIIPoints = 4095
+)
 
-func tooLongForGDSII(s *layout.Shape) bool {
-	return s.Kind == layout.Polygon && len(s.Points) >= gdsiiPoints || s.Kind == layout.Path && len(s.Points) > gdsiiPoints
+// mayBeSplit reports whether a GDSII file may hold a shape in pieces.
+func mayBeSplit(s *layout.Shape) bool {
+	return s.Kind == layout.Polygon && len(s.Points) >= signedGDSIIPoints || s.Kind == layout.Path && len(s.Points) > signedGDSIIPoints
 }
 
 // groupOf returns what the pieces of a split shape share: its layer and properties.
@@ -25,83 +31,114 @@ func groupOf(s *layout.Shape) string {
 	return string(wire.AppendShape(nil, &layout.Shape{Kind: layout.Rect, Layer: s.Layer, Props: s.Props}))
 }
 
-// splitGroups numbers the groups of the shapes that a GDSII side may hold in
-// pieces. It returns nil if there are none.
-func (c *comparison) splitGroups() (groups map[string]uint64) {
+// splitGroups returns the groups of the shapes that a GDSII side may hold in pieces.
+func (c *comparison) splitGroups() map[string]bool {
+	groups := map[string]bool{}
 	for i, s := range c.sides {
 		if c.sides[1-i].Header.Origin != layout.GDSII {
 			continue
 		}
 		for _, shape := range s.long {
-			if groups == nil {
-				groups = map[string]uint64{}
-			}
+			shape.Layer = s.layer(shape.Layer)
 			shape.Props = s.props(shape.Props, func(string) {})
-			if key := groupOf(&shape); groups[key] == 0 {
-				groups[key] = uint64(len(groups) + 1)
-			}
+			groups[groupOf(&shape)] = true
 		}
 	}
 	return groups
 }
 
-// A split is the differing classes of one group.
+// A split is the differing classes of one group, if one side has only long shapes
+// to spare and the other only shorter ones.
 type split struct {
-	example   *class
-	side      int   // that has the long shapes
-	copies    int64 // of those
+	group     string
+	classes   []*class
+	longest   *class
+	copies    int64 // of the long shapes
 	tolerance int64
-	failed    bool
 }
 
-// withoutSplits drops the classes of each group in which one side has only long
-// shapes to spare, and the other pieces that cover the same area.
-func (c *comparison) withoutSplits(walkers [2]*walker, p pair, classes []*class, groups map[string]uint64) (_ []*class, err error) {
-	splits := make([]split, len(groups)+1)
-	members := map[fingerprint.Value]uint64{}
-	for _, k := range classes {
-		if n := groups[groupOf(&k.shape)]; n != 0 && k.shape.Kind.HasArea() {
-			if members[k.hash] = n; tooLongForGDSII(&k.shape) {
-				s := &splits[n]
-				s.example, s.side, s.copies = k, int(min(k.copies[1], 1)), intmath.Add(s.copies, max(k.copies[0], k.copies[1]))
-				if _, exact := outline.Of(&k.shape); !exact {
-					s.tolerance = 1 // The pieces' new ends are rounded.
-				}
-			}
-		}
+func (c *comparison) newSplit(group string, classes []*class) (*split, bool) {
+	s := &split{group: group, classes: classes}
+	s.longest = slices.MaxFunc(classes, func(a, b *class) int { return len(a.shape.Points) - len(b.shape.Points) })
+	whole := int(min(s.longest.copies[1], 1)) // the side that has not split it
+	if c.sides[1-whole].Header.Origin != layout.GDSII {
+		return nil, false
 	}
 	for _, k := range classes {
-		s := &splits[members[k.hash]]
-		if tooLongForGDSII(&k.shape) {
-			s.failed = s.failed || k.copies[1-s.side] > 0
-		} else {
-			s.failed = s.failed || k.copies[s.side] >= k.copies[1-s.side]
+		if k.copies[whole] < k.copies[1-whole] && len(k.shape.Points) < len(s.longest.shape.Points) {
+			continue // a piece
+		}
+		if !mayBeSplit(&k.shape) || k.copies[1-whole] > 0 {
+			return nil, false
+		}
+		s.copies = intmath.Add(s.copies, k.copies[whole])
+		if _, exact := outline.Of(&k.shape); !exact {
+			s.tolerance = 1 // The pieces' new ends are rounded.
+		}
+	}
+	return s, true
+}
+
+// excuseSplits finds the groups of a pair that differ only in that one side has
+// long shapes, and the other pieces that cover the same area.
+func (c *comparison) excuseSplits(p pair) (err error) {
+	splits, err := c.findSplits(p)
+	if err != nil || len(splits) == 0 {
+		return err
+	}
+	// Each split gets a layer of its own.
+	members := map[fingerprint.Value]layout.Layer{}
+	for n, s := range splits {
+		for _, k := range s.classes {
+			members[k.hash] = layout.Layer{Number: uint64(n)}
 		}
 	}
 	layers := c.newLayers()
 	defer func() { err = errors.Join(err, layers.Close()) }()
-	for i, w := range walkers {
-		err := w.gather(p[i], layers, i, w.wanted, func(s *layout.Shape) bool {
-			s.Layer = layout.Layer{Number: members[w.class(s)]}
-			return s.Layer.Number != 0
+	for i, w := range c.walkers {
+		err := w.gather(p[i], layers, i, w.wanted, func(s *layout.Shape) (member bool) {
+			s.Layer, member = members[w.class(s)]
+			return member
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	for n := range splits {
-		s := &splits[n]
-		if s.failed = s.failed || s.example == nil; s.failed {
+	c.excused[p] = map[string]bool{}
+	for n, s := range splits {
+		_, err := layers.Differ(layout.Layer{Number: uint64(n)}, s.tolerance, func(boolean.Difference) error { return errEnough })
+		if errors.Is(err, errEnough) {
 			continue
 		}
-		if _, err := layers.Differ(layout.Layer{Number: uint64(n)}, s.tolerance, func(boolean.Difference) error { s.failed = true; return nil }); err != nil {
-			return nil, err
+		if err != nil {
+			return err
 		}
-		if !s.failed {
-			c.losses.Add("GDSII splits long polygons and paths; the pieces cover the same area", s.copies, func() string {
-				return fmt.Sprintf("cell %.200q, layer %v", p[0].Name, s.example.shape.Layer)
-			})
+		c.excused[p][s.group] = true
+		c.losses.Add("GDSII splits long polygons and paths; the pieces cover the same area", s.copies, func() string {
+			return fmt.Sprintf("cell %.200q, layer %s", p[0].Name, c.layerOf(s.longest))
+		})
+	}
+	return nil
+}
+
+func (c *comparison) findSplits(p pair) (splits []*split, err error) {
+	groups := c.splitGroups()
+	if len(groups) == 0 {
+		return nil, nil
+	}
+	byGroup := map[string][]*class{}
+	err = c.eachBatch(c.walkers, p, c.allClassBytes(), func(classes []*class) error {
+		for _, k := range classes {
+			if group := groupOf(&k.shape); groups[group] && k.shape.Kind.HasArea() {
+				byGroup[group] = append(byGroup[group], k)
+			}
+		}
+		return nil
+	})
+	for _, group := range slices.Sorted(maps.Keys(byGroup)) {
+		if s, possible := c.newSplit(group, byGroup[group]); possible {
+			splits = append(splits, s)
 		}
 	}
-	return slices.DeleteFunc(classes, func(k *class) bool { return !splits[members[k.hash]].failed }), nil
+	return splits, err
 }

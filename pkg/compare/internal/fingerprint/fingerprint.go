@@ -13,6 +13,8 @@ package fingerprint
 import (
 	"crypto/rand"
 	"crypto/sha256"
+	"encoding/binary"
+	"slices"
 	"sync"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -98,7 +100,38 @@ func (k *Key) Offsets(r *layout.Repetition, o geom.Orient) Value {
 	return k.At(o.Apply(r.A)).series(r.N).Times(k.At(o.Apply(r.B)).series(r.M))
 }
 
+// A Copier sums over the positions of elements. It remembers the last
+// repetition, which many elements in a row may share.
+type Copier struct {
+	Key     *Key
+	last    *layout.Repetition
+	orient  geom.Orient
+	offsets Value
+}
+
 // Copies returns the sum of At over all positions of an element, each turned by o.
-func (k *Key) Copies(e *layout.Element, o geom.Orient) Value {
-	return k.Points(e.At, o).Times(k.Offsets(e.Rep, o))
+func (c *Copier) Copies(e *layout.Element, o geom.Orient) Value {
+	points := c.Key.Points(e.At, o)
+	if e.Rep == nil {
+		return points
+	}
+	if o != c.orient || !sameRepetition(e.Rep, c.last) {
+		c.offsets = c.Key.Offsets(e.Rep, o)
+	}
+	c.last, c.orient = e.Rep, o
+	return points.Times(c.offsets)
+}
+
+func sameRepetition(r, s *layout.Repetition) bool {
+	return r == s || s != nil && r.N == s.N && r.M == s.M && r.A == s.A && r.B == s.B && slices.Equal(r.Offsets, s.Offsets)
+}
+
+// Seal returns a hash of a sum, which no longer moves with what it sums. The
+// empty sum stays 0.
+func (k *Key) Seal(v Value) Value {
+	if v == (Value{}) {
+		return v
+	}
+	var room [32]byte
+	return k.Hash(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(room[:0], v.hi), v.lo))
 }

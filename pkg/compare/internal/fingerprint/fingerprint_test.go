@@ -55,7 +55,7 @@ func TestLatticeEqualsItsCopies(t *testing.T) {
 			N: 1 + r.Int64N(20), M: 1 + r.Int64N(20), A: geom.Pt(r.Int64N(5)-2, r.Int64N(5)-2), B: geom.Pt(r.Int64N(1e9), -r.Int64N(9)),
 		}}
 		copies, o := slices.Collect(e.Copies()), geom.Orient(i%8)
-		if sum := k.Copies(e, o); sum != k.Points(copies, o) || sum == k.Points(copies[1:], o) {
+		if sum := (&Copier{Key: k}).Copies(e, o); sum != k.Points(copies, o) || sum == k.Points(copies[1:], o) {
 			t.Fatalf("%+v", e.Rep)
 		}
 	}

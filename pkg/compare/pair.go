@@ -1,0 +1,203 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A side is one of the two layouts, as it is set against the other.
+type side struct {
+	*stored
+	form
+	letter string
+	// aliases has the names under which cells are compared, where those differ
+	// from their own.
+	aliases map[string]string
+	byName  map[string]*cell // by the name that cellName gives it
+	// layers has the same for layers, and named those that are compared by name.
+	layers map[layout.Layer]layout.Layer
+	named  map[layout.Layer]namedLayer
+	// takenNames are those of numbered layers that the other side knows by name only.
+	takenNames map[string]bool
+	// losses are those of names and properties, but not of elements.
+	losses layout.Warnings
+}
+
+// cellName returns the name under which a cell is compared.
+func (s *side) cellName(name string) string {
+	if alias, found := s.aliases[name]; found {
+		return alias
+	}
+	return s.escapedName(name)
+}
+
+// escapedName returns a cell's name as the other side would spell it.
+func (s *side) escapedName(name string) string {
+	if !s.escapes {
+		return name
+	}
+	if escaped := escape(name, firstOfName); s.Node(escaped) == nil {
+		return escaped
+	}
+	return name
+}
+
+// namedBelow returns the defined cells at or below the roots, but for patterns.
+func (s *side) namedBelow(roots ...*cell) []*cell {
+	below := hierarchy.Below(roots...)
+	return slices.DeleteFunc(slices.Clone(s.Cells()), func(n *cell) bool { return !below[n] || n.Dissolves() })
+}
+
+// A pair is two cells that are compared with each other.
+type pair [2]*cell
+
+// pairCells sets the layouts against each other. It returns the cells to
+// compare, and reports those that have no partner.
+func (c *comparison) pairCells(layouts [2]*stored) ([]pair, error) {
+	if err := c.makeSides(layouts); err != nil {
+		return nil, err
+	}
+	chosen := [2][]*cell{c.choose(c.sides[0]), c.choose(c.sides[1])}
+	if c.options.Cell != "" && chosen[0] == nil && chosen[1] == nil {
+		_, err := c.sides[0].Top(c.options.Cell)
+		return nil, cmp.Or(err, fmt.Errorf("%q is a pattern cell, which stands for its content", c.options.Cell))
+	}
+	if c.options.flattens() && len(chosen[0]) == 1 && len(chosen[1]) == 1 {
+		a, b := chosen[0][0], chosen[1][0]
+		if c.partner(0, a) != b {
+			c.losses.Add("the top cells have different names", 1, func() string { return fmt.Sprintf("%.200q and %.200q", a.Name, b.Name) })
+		}
+		c.report.Cells = 1
+		return []pair{{a, b}}, nil
+	}
+	var pairs []pair
+	paired := map[*cell]bool{}
+	for i, s := range c.sides {
+		for _, own := range chosen[i] {
+			if paired[own] {
+				continue
+			}
+			c.report.Cells++
+			var p pair
+			p[i], p[1-i] = own, c.partner(i, own)
+			if p[1-i] == nil {
+				c.report.DifferingCells++
+				c.unpaired[i] = append(c.unpaired[i], own)
+				c.differ(Difference{Cell: own.Name, What: "the cell is in " + s.letter + " only"})
+				continue
+			}
+			pairs = append(pairs, p)
+			paired[p[1]] = true
+		}
+	}
+	return pairs, nil
+}
+
+func (c *comparison) makeSides(layouts [2]*stored) error {
+	for i, l := range layouts {
+		c.sides[i] = &side{stored: l, form: newForm(l, layouts[1-i], c.options.Area), letter: "AB"[i : i+1], aliases: map[string]string{}}
+	}
+	c.matchLayers()
+	if err := c.aliasPairs(); err != nil {
+		return err
+	}
+	for _, s := range c.sides {
+		s.byName = map[string]*cell{}
+		for _, own := range s.Cells() {
+			if !own.Dissolves() {
+				s.byName[s.cellName(own.Name)] = own
+			}
+		}
+	}
+	return nil
+}
+
+// aliasPairs gives B's cells the names of those that the options pair them with.
+func (c *comparison) aliasPairs() error {
+	names := map[string]string{}
+	maps.Copy(names, c.options.Pairs)
+	if c.options.PairTops {
+		var tops [2]string
+		for i, s := range c.sides {
+			if len(s.Tops()) != 1 {
+				return fmt.Errorf("the top cells cannot be paired: %s has %d", s.letter, len(s.Tops()))
+			}
+			tops[i] = s.Tops()[0].Name
+		}
+		names[tops[0]] = tops[1]
+	}
+	a, b := c.sides[0], c.sides[1]
+	inOrder := slices.Sorted(maps.Keys(names))
+	for _, name := range inOrder {
+		for i, own := range [2]string{name, names[name]} {
+			if found := c.sides[i].Node(own); found == nil || found.Dissolves() {
+				return fmt.Errorf("%s has no cell %.200q to pair", c.sides[i].letter, own)
+			}
+		}
+		if _, taken := b.aliases[names[name]]; taken {
+			return fmt.Errorf("B's cell %.200q is paired twice", names[name])
+		}
+		b.aliases[names[name]] = a.cellName(name)
+	}
+	// A cell of B whose name has gone to another one must not pass for that.
+	for _, name := range inOrder {
+		if _, renamed := b.aliases[name]; renamed || b.Node(name) == nil {
+			continue
+		}
+		alias := name + " (of B)"
+		for a.Node(alias) != nil || b.Node(alias) != nil {
+			alias += "'"
+		}
+		b.aliases[name] = alias
+	}
+	return nil
+}
+
+// partner returns the other side's cell of the same name, or nil.
+func (c *comparison) partner(i int, own *cell) *cell {
+	return c.sides[1-i].byName[c.sides[i].cellName(own.Name)]
+}
+
+// choose returns the cells of one side that the options ask for.
+func (c *comparison) choose(s *side) []*cell {
+	roots := s.Tops()
+	if c.options.Cell != "" {
+		root := cmp.Or(s.byName[c.options.Cell], s.byName[escape(c.options.Cell, firstOfName)])
+		if root == nil {
+			return nil
+		}
+		roots = []*cell{root}
+	}
+	if c.options.flattens() {
+		return roots
+	}
+	return s.namedBelow(roots...)
+}
+
+// pairsBelow returns the pairs of all cells at and below a pair, or nil unless
+// both sides have the same ones.
+func (c *comparison) pairsBelow(top pair) []pair {
+	var pairs []pair
+	inB := hierarchy.Below(top[1])
+	for own := range hierarchy.Below(top[0]) {
+		if own == top[0] || own.Cell == nil || own.Dissolves() {
+			continue
+		}
+		partner := c.partner(0, own)
+		if !inB[partner] || partner == top[1] {
+			return nil
+		}
+		pairs = append(pairs, pair{own, partner})
+	}
+	maps.DeleteFunc(inB, func(n *cell, _ bool) bool { return n.Cell == nil || n.Dissolves() })
+	if len(inB) != len(pairs)+1 {
+		return nil
+	}
+	slices.SortFunc(pairs, func(p, q pair) int { return cmp.Compare(p[0].Name, q[0].Name) })
+	return append(pairs, top)
+}

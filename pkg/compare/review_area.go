@@ -1,0 +1,82 @@
+package compare
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// areaChanges gathers the differences of area of a pair, to tell which side
+// covers each. A nil areaChanges does nothing.
+type areaChanges struct {
+	*review
+	pair pair
+	// shapes has the differences as its first operand.
+	shapes *boolean.Layers
+	layers map[layout.Layer]bool
+}
+
+func (r *review) newAreaChanges(p pair) *areaChanges {
+	if r == nil {
+		return nil
+	}
+	return &areaChanges{review: r, pair: p, shapes: r.newLayers(), layers: map[layout.Layer]bool{}}
+}
+
+func (a *areaChanges) add(layer layout.Layer, d boolean.Difference) error {
+	if a == nil {
+		return nil
+	}
+	a.layers[layer] = true
+	return eachPiece(layer, d, a.shapes.Add)
+}
+
+// finish reviews the differences unless finding them has failed.
+func (a *areaChanges) finish(failure error) error {
+	if a == nil {
+		return failure
+	}
+	if failure == nil && len(a.layers) > 0 {
+		failure = a.divide()
+	}
+	return errors.Join(failure, a.shapes.Close())
+}
+
+// divide parts the differences into what A covers and what it does not.
+func (a *areaChanges) divide() error {
+	if err := a.walkers[0].gatherLayers(a.pair[0], a.shapes, 1, a.layers); err != nil {
+		return err
+	}
+	changes := tally{}
+	for _, layer := range slices.SortedFunc(maps.Keys(a.layers), layout.Layer.Compare) {
+		for i, op := range [2]boolean.Op{boolean.And, boolean.Not} {
+			_, err := a.shapes.Combine(op, layer, func(polygon boolean.Polygon) error { return a.addPolygon(layer, Side(i), polygon, changes) })
+			if err != nil {
+				return err
+			}
+		}
+	}
+	a.addCell(a.pair, changes, false)
+	return nil
+}
+
+func (a *areaChanges) addPolygon(layer layout.Layer, on Side, polygon boolean.Polygon, changes tally) error {
+	box, isRect := polygon.Box()
+	n := count{box: box}
+	n.spare[on] = 1
+	changes.add(shelf{layer, true}, n)
+	if err := a.ctx.Err(); err != nil || a.options.Changes == nil {
+		return err
+	}
+	change := Change{
+		Cell: a.pair[0].Name, Layer: a.sides[0].label(layer), Side: on, Unit: a.report.Unit, Box: box,
+		What: "area in " + a.sides[on].letter + " only",
+	}
+	if !isRect {
+		change.Polygon = polygon.Rings()
+	}
+	return a.options.Changes(change)
+}
