@@ -14,11 +14,18 @@ import (
 	"github.com/oasispipe/oasispipe/internal/textfile"
 )
 
-func readGates(r *cli.Run, in *input.Raw) (gates []gatelist.Gate, rules gatelist.Rules, err error) {
-	rules.Rotate = r.Bool("rotate")
-	if rules.Spacing, rules.MaxWidth, rules.MaxHeight, err = lengths(r, textfile.ParseDecimal); err == nil {
-		gates, err = input.Parse(in, gatelist.ParseGates)
+func readGates(r *cli.Run, in *input.Raw) ([]gatelist.Gate, gatelist.Rules, error) {
+	for _, flag := range layoutFlags() {
+		if name := flag.Names()[0]; r.IsSet(name) && name != "top" {
+			return nil, gatelist.Rules{}, fmt.Errorf("--%s is for layouts, and %s is taken for a list of gates", name, in.Name)
+		}
 	}
+	given, err := readLengths(r, textfile.ParseDecimal)
+	if err != nil {
+		return nil, gatelist.Rules{}, err
+	}
+	rules := gatelist.Rules{Rotate: r.Bool("rotate"), Spacing: given.spacing, MaxWidth: given.maxWidth, MaxHeight: given.maxHeight}
+	gates, err := input.Parse(in, func(text string) ([]gatelist.Gate, error) { return gatelist.ParseGates(text, r.Warnings) })
 	return gates, rules, err
 }
 
@@ -40,7 +47,8 @@ func packGates(r *cli.Run, in *input.Raw) (*floorplan.Plan, error) {
 		return nil, err
 	}
 	plan := gatelist.Check(gates, packing, rules)
-	if plan.Optimal = optimal; plan.Faults != nil {
+	plan.Optimal = optimal
+	if plan.Faults != nil {
 		return nil, fmt.Errorf("the packing fails its own check, which is a bug: %s", plan.Faults[0])
 	}
 	_, err = io.WriteString(out, packing.String())
@@ -59,7 +67,8 @@ func checkGates(r *cli.Run) (*floorplan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if in, err = r.OpenRaw(r.Args().Get(1)); err != nil {
+	in, err = r.OpenRaw(r.Args().Get(1))
+	if err != nil {
 		return nil, err
 	}
 	packing, err := input.Parse(in, gatelist.ParsePacking)

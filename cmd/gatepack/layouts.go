@@ -2,67 +2,124 @@ package main
 
 import (
 	"errors"
-	"slices"
+	"fmt"
+	"strings"
 
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/gatepack"
+	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/join"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-func packLayouts(r *cli.Run, raw *input.Raw) (plan *floorplan.Plan, err error) {
-	first, err := raw.Layout()
+// layoutFlags are those that mean nothing for a list of gates.
+func layoutFlags() []cli.Flag {
+	return append([]cli.Flag{
+		cli.Path("place", "place dies as the list in `FILE` says, and pack the other inputs around them"),
+		cli.Choice("anchor", "the point of a die that x and y in that list give", "origin", "corner"),
+		cli.Path("frame", "place the top cell of `FILE` at the origin, with the dies within it"),
+		cli.String("area", "pack within the box `X0,Y0,X1,Y1`", ""),
+		cli.String("grid", "put the origins of packed dies on multiples of `MICRONS`", ""),
+		cli.String("boundary", "measure dies by their shapes on `LAYER`, such as 189/4", ""),
+		cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
+	}, stageflags.Join()...)
+}
+
+// packLayouts assembles the inputs. If first is not nil, it is the first
+// argument, which is open already.
+func packLayouts(r *cli.Run, first *input.Raw) (plan *floorplan.Plan, err error) {
+	job, err := readAssembly(r, first)
 	if err != nil {
-		return nil, err
-	}
-	options := gatepack.Options{
-		Method: r.Choice("method"), Sort: r.Choice("sort"), Effort: r.Int("effort"), Rotate: r.Bool("rotate"),
-		Top: r.String("top"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
-	}
-	microns := func(text string) (int64, error) { return cli.ParseLength(text, first.Header.Unit) }
-	if options.Spacing, options.MaxWidth, options.MaxHeight, err = lengths(r, microns); err != nil {
 		return nil, err
 	}
 	dst, err := r.CreateLayout(r.String("output"), "stream")
 	if err != nil {
 		return nil, err
 	}
-	var src layout.Source = first
-	if r.NArg() > 1 {
-		// The names of the cells to place are known only once all is joined.
-		joined := spool.NewRecords(memory.Budget(r.Memory) / 16)
-		defer func() { err = errors.Join(err, joined.Close()) }()
-		if options.Cells, err = joinInputs(r, joined, first); err != nil {
-			return nil, err
+	// The names of the cells to place are known only once all is joined.
+	joined := spool.NewRecords(min(memory.Budget(r.Memory), memory.Least) / 16)
+	defer func() { err = errors.Join(err, joined.Close()) }()
+	var unit float64
+	var options gatepack.Options
+	joining, err := join.Dies(layout.SinkFunc(func(record layout.Record) error {
+		if header, ok := record.(*layout.Header); ok {
+			unit = header.Unit
+			var err error
+			options, err = readOptions(r, unit)
+			if err != nil {
+				return err
+			}
 		}
-		src = joined.Range(0, joined.Size())
-	}
-	report, err := gatepack.Run(dst, src, options)
-	plan = &floorplan.Plan{Size: report.Size, Unit: first.Header.Unit, Optimal: report.Optimal}
-	for _, cell := range report.Cells {
-		plan.Blocks = append(plan.Blocks, floorplan.Block(cell))
-	}
-	return plan, err
-}
-
-// joinInputs returns the top cells of each input, so that a die given twice is
-// placed twice. Shards are one layout, and need no list.
-func joinInputs(r *cli.Run, dst layout.Sink, first *input.File) ([]string, error) {
-	inputs := []join.Input{{Name: first.Name, Source: first}}
-	for _, path := range r.Args().Tail() {
-		file, err := r.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		inputs = append(inputs, join.Input{Name: file.Name, Source: file})
-	}
-	report, err := join.Run(dst, inputs, join.Options{Limits: r.Limits, Warnings: r.Warnings})
-	if first.Header.Shard.Count > 1 {
+		return joined.Write(record)
+	}), job.inputs, stageflags.JoinOptions(r))
+	if err != nil {
 		return nil, err
 	}
-	return slices.Concat(report.Tops...), err
+	dies, files, err := job.dies(joining, unit)
+	if err != nil {
+		return nil, err
+	}
+	options.Dies = dies
+	report, err := gatepack.Run(dst, joined.Range(0, joined.Size()), options)
+	if err != nil {
+		return nil, err
+	}
+	stageflags.SummarizeJoin(r, joining)
+	plan = &floorplan.Plan{Corner: report.Corner, Size: report.Size, Unit: unit, Optimal: report.Optimal, Joining: &joining}
+	roles := []string{gatepack.Packed: "packed", gatepack.AtOrigin: "fixed", gatepack.AtCorner: "fixed", gatepack.Frame: floorplan.FrameRole}
+	for _, cell := range report.Cells {
+		die := &floorplan.Die{
+			OriginX: float64(cell.Origin.X) / unit, OriginY: float64(cell.Origin.Y) / unit,
+			Orientation: dielist.OrientNames[cell.Orient], Role: roles[gatepack.Packed],
+		}
+		if cell.Die >= 0 {
+			die.File = files[cell.Die]
+			die.Role = roles[dies[cell.Die].Mode]
+		}
+		plan.Blocks = append(plan.Blocks, floorplan.Block{Name: cell.Name, Box: cell.Box, Rotated: cell.Rotated, Die: die})
+	}
+	return plan, nil
+}
+
+func readOptions(r *cli.Run, unit float64) (gatepack.Options, error) {
+	given, err := readLengths(r, func(text string) (int64, error) { return cli.ParseLength(text, unit) })
+	options := gatepack.Options{
+		Method: r.Choice("method"), Sort: r.Choice("sort"), Effort: r.Int("effort"), Rotate: r.Bool("rotate"),
+		Spacing: given.spacing, MaxWidth: given.maxWidth, MaxHeight: given.maxHeight, Grid: given.grid,
+		Top: r.String("top"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
+	}
+	if err != nil {
+		return options, err
+	}
+	options.Boundary, err = r.Layers("boundary")
+	if err != nil || !r.IsSet("area") {
+		return options, err
+	}
+	area, err := parseArea(r.String("area"), unit)
+	if err != nil {
+		return options, fmt.Errorf("--area: %w", err)
+	}
+	options.Area = &area
+	return options, nil
+}
+
+func parseArea(text string, unit float64) (geom.Box, error) {
+	var sides []int64
+	for word := range strings.SplitSeq(text, ",") {
+		side, err := cli.ParseLength(word, unit)
+		if err != nil {
+			return geom.Box{}, err
+		}
+		sides = append(sides, side)
+	}
+	if len(sides) != 4 || sides[0] >= sides[2] || sides[1] >= sides[3] {
+		return geom.Box{}, fmt.Errorf("%q is not a lower left and an upper right corner, such as 0,0,500,300", text)
+	}
+	return geom.Box{Min: geom.Pt(sides[0], sides[1]), Max: geom.Pt(sides[2], sides[3])}, nil
 }

@@ -2,8 +2,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
@@ -23,53 +23,63 @@ func main() {
 		About: `A list of gates has lines of "name width height". Its packing is a line
 "bounding_box W H", then "name x y" for each gate.
 
-Given layouts, it joins them and places their top cells in a new one.`,
+Given layouts, it joins them and places their top cells in a new one. With
+--place, a list of "file cell x y orientation columns rows" gives some of them
+fixed places, and the rest are packed around those.`,
 		Examples: []string{
 			"gatepack gates.txt -o packing.txt --plot packing.svg",
 			"gatepack --check gates.txt packing.txt",
 			"gatepack --spacing 80 --max-width 5000 a.gds b.oas -o reticle.oas",
 		},
-		Flags: []cli.Flag{
-			cli.OutputFlag(), cli.ReportFlag(), cli.EffortFlag(), cli.MemoryFlag(),
-			cli.Choice("method", "how to pack", rectpack.MethodNames...),
-			cli.Choice("sort", "the order for stack, tree and grid", rectpack.OrderNames...),
+		Flags: slices.Concat([]cli.Flag{
+			cli.OutputFlag(),
 			cli.Bool("rotate", "allow quarter turns"),
 			cli.String("spacing", "keep `LENGTH` between any two (microns in a layout)", ""),
 			cli.String("max-width", "make the box no wider than `LENGTH`", ""),
 			cli.String("max-height", "make the box no higher than `LENGTH`", ""),
-			cli.String("top", "call the new top cell `NAME` (default: RETICLE)", ""),
 			cli.Path("plot", "draw the packing to `FILE` (.png or .svg)"),
 			cli.Bool("check", "check a packing against its gates; exit 1 if it is invalid"),
-			stageflags.KeepContext(),
-		},
+			cli.ReportFlag(),
+		}, cli.Under("Layouts:", layoutFlags()), cli.Under("Search:", []cli.Flag{
+			cli.EffortFlag(),
+			cli.Choice("method", "how to pack", rectpack.MethodNames...),
+			cli.Choice("sort", "the order for stack, tree and grid", rectpack.OrderNames...),
+		}), []cli.Flag{cli.MemoryFlag(), stageflags.KeepContext()}),
 		Run: run,
 	})
 }
 
-// lengths reads the three flags that are lengths, in the unit of the input.
-func lengths[Length ~int64](r *cli.Run, parse func(string) (Length, error)) (spacing, width, height Length, err error) {
-	for i, flag := range []string{"spacing", "max-width", "max-height"} {
-		if !r.IsSet(flag) {
+// lengths are the flags that are lengths, in the unit of the input.
+type lengths[Length ~int64] struct{ spacing, maxWidth, maxHeight, grid Length }
+
+func readLengths[Length ~int64](r *cli.Run, parse func(string) (Length, error)) (lengths[Length], error) {
+	var given lengths[Length]
+	for _, flag := range []struct {
+		name string
+		to   *Length
+	}{{"spacing", &given.spacing}, {"max-width", &given.maxWidth}, {"max-height", &given.maxHeight}, {"grid", &given.grid}} {
+		if !r.IsSet(flag.name) {
 			continue
 		}
-		value, err := parse(r.String(flag))
-		if err == nil && value < 0 {
-			err = fmt.Errorf("%s is negative", r.String(flag))
-		} else if err == nil && value == 0 && flag != "spacing" {
-			err = errors.New("it must be more than 0")
+		value, err := parse(r.String(flag.name))
+		switch {
+		case err != nil:
+			return given, fmt.Errorf("--%s: %w", flag.name, err)
+		case value < 0:
+			return given, fmt.Errorf("--%s: %s is negative", flag.name, r.String(flag.name))
+		case value == 0 && flag.name != "spacing":
+			return given, fmt.Errorf("--%s: it must be more than 0", flag.name)
 		}
-		if err != nil {
-			return 0, 0, 0, fmt.Errorf("--%s: %w", flag, err)
-		}
-		*[]*Length{&spacing, &width, &height}[i] = value
+		*flag.to = value
 	}
-	return spacing, width, height, nil
+	return given, nil
 }
 
 func run(r *cli.Run) (err error) {
 	var picture canvas.Format
 	if r.IsSet("plot") {
-		if picture, err = canvas.FormatOf(r.String("plot")); err != nil {
+		picture, err = canvas.FormatOf(r.String("plot"))
+		if err != nil {
 			return err
 		}
 	}
@@ -100,6 +110,9 @@ func run(r *cli.Run) (err error) {
 func makePlan(r *cli.Run) (*floorplan.Plan, error) {
 	if r.Bool("check") {
 		return checkGates(r)
+	}
+	if r.IsSet("place") || r.IsSet("frame") {
+		return packLayouts(r, nil)
 	}
 	first, err := r.OpenRaw(r.Args().First())
 	if err != nil {

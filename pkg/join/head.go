@@ -16,13 +16,13 @@ func agree(first, p *part) error {
 	switch {
 	case !dbunit.Same(first.Header.Unit, p.Header.Unit):
 		return fmt.Errorf("%s has %v units in a micron and %s has %v; layouts of different units cannot be joined",
-			first.name, first.Header.Unit, p.name, p.Header.Unit)
+			first.Name, first.Header.Unit, p.Name, p.Header.Unit)
 	case a.Count <= 1 && b.Count <= 1:
 		return nil
 	case a.Count != b.Count:
-		return fmt.Errorf("%s is %s, but %s is %s", first.name, describe(a), p.name, describe(b))
+		return fmt.Errorf("%s is %s, but %s is %s", first.Name, describe(a), p.Name, describe(b))
 	case a.ID != b.ID:
-		return fmt.Errorf("%s and %s are shards of different layouts, or were read with different flags", first.name, p.name)
+		return fmt.Errorf("%s and %s are shards of different layouts, or were read with different flags", first.Name, p.Name)
 	}
 	return nil
 }
@@ -41,7 +41,7 @@ func inShardOrder(parts []*part) ([]*part, error) {
 	})
 	for i, p := range parts[1:] {
 		if p.Header.Shard == parts[i].Header.Shard {
-			return nil, fmt.Errorf("%s is given twice: as %s and as %s", describe(p.Header.Shard), parts[i].name, p.name)
+			return nil, fmt.Errorf("%s is given twice: as %s and as %s", describe(p.Header.Shard), parts[i].Name, p.Name)
 		}
 	}
 	missing := layout.Shard{Index: 1, Count: parts[0].Header.Shard.Count}
@@ -67,25 +67,49 @@ func fresh[Item any](seen map[string]bool, items []Item, record func(Item) layou
 	return kept
 }
 
+func freshProperties(seen map[string]bool, props []layout.Property) []layout.Property {
+	return fresh(seen, props, func(prop layout.Property) layout.Record {
+		return &layout.Cell{Props: []layout.Property{prop}}
+	})
+}
+
+// fileProperties returns the part's own, with the declared top cells under their
+// final names.
+func (p *part) fileProperties() []layout.Property {
+	var props []layout.Property
+	for _, prop := range p.Header.Props {
+		if prop.Name == layout.TopCellProperty && len(prop.Values) == 1 && p.Header.Shard.Count <= 1 {
+			top := p.byCell[prop.Values[0].Text]
+			if top == nil {
+				continue
+			}
+			prop.Values = []layout.Value{{Kind: layout.NString, Text: top.final()}}
+		}
+		props = append(props, prop)
+	}
+	return props
+}
+
 // writeHead writes one header, and the names of all parts.
 func writeHead(dst layout.Sink, parts []*part) error {
 	header := *parts[0].Header
-	header.Shard, header.Props = layout.Shard{}, nil
-	head, seen := []layout.Record{&header}, map[string]bool{}
+	header.Shard = layout.Shard{}
+	header.Props = nil
+	head := []layout.Record{&header}
+	seen := map[string]bool{}
 	vendors := map[uint64]*part{}
 	for _, p := range parts {
 		if p.Header.Origin != header.Origin {
 			header.Origin = 0
 		}
 		header.KeepHierarchy = header.KeepHierarchy || p.Header.KeepHierarchy
+		header.AddCells = header.AddCells || p.Header.AddCells
 		header.Repetitions = cmp.Or(header.Repetitions&p.Header.Repetitions, header.Repetitions, p.Header.Repetitions)
-		header.Props = append(header.Props, fresh(seen, p.Header.Props, func(prop layout.Property) layout.Record {
-			return &layout.Cell{Props: []layout.Property{prop}}
-		})...)
+		header.Props = append(header.Props, freshProperties(seen, p.fileProperties())...)
 		for _, record := range fresh(seen, p.Names, func(r layout.Record) layout.Record { return r }) {
 			if name, ok := record.(*layout.Name); ok && name.Table == layout.VendorNames {
 				if other := vendors[name.Number]; other != nil && other != p {
-					return fmt.Errorf("%s and %s differ in XNAME %d, to which vendor data may refer", other.name, p.name, name.Number)
+					return fmt.Errorf("%s and %s differ in XNAME %d, to which vendor data may refer", other.Name, p.Name, name.Number)
 				}
 				vendors[name.Number] = p
 			}

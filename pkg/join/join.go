@@ -1,22 +1,21 @@
 // Package join makes one layout of several.
 //
 // The shards of one layout are put together again, cell by cell. Other layouts
-// are joined by cell name: equal cells are kept once, and unequal ones are
-// renamed. Either way, equal pattern cells are kept once. Cells are compared by
-// a hash of their copies, so their order and encoding do not matter. The inputs
-// wait in temporary files; memory grows with the number of cells. A single
-// input streams through.
+// are joined by cell name: equal cells are kept once, and Options.Clash says
+// what becomes of unequal ones. Either way, equal pattern cells are kept once.
+// Cells are compared by a hash of their copies, so their order and encoding do
+// not matter. The inputs wait in one temporary file; memory grows with the
+// number of cells. A single input without a prefix streams through.
 package join
 
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/identity"
-	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -24,51 +23,86 @@ import (
 type Input struct {
 	Name   string
 	Source layout.Source
+	// Prefix goes before the name of every cell that the input defines.
+	Prefix string
 }
 
-// Options adjust Run. The zero value works.
+// A Die is an input that is complete in itself.
+type Die struct {
+	Input
+	// Cells are the cells to take, with all that they place. An empty name stands
+	// for the only top cell. Nil takes all top cells.
+	Cells []string
+}
+
+// A Clash says what becomes of unequal cells of one name.
+type Clash uint8
+
+// The ways to settle a clash.
+const (
+	// Rename leaves the name to the content that most inputs have, or else to the
+	// first. The others become NAME$1, NAME$2 and so on.
+	Rename Clash = iota
+	// Fail makes a clash an error.
+	Fail
+	// KeepFirst puts the first cell of a name in the place of the later ones.
+	KeepFirst
+	// ReplaceEmpty is like Rename, but a cell without elements gives way to the
+	// cell that keeps the name.
+	ReplaceEmpty
+	// Overlay makes one cell of the different contents.
+	Overlay
+)
+
+// Options adjust Run and Dies. The zero value works.
 type Options struct {
+	Clash Clash
+	// Memory is the budget of the whole process in bytes, or 0.
+	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
 }
 
-// A Report says what became of the inputs' cells.
-type Report struct {
-	// Tops has for each input the names that its top cells have in the output.
-	Tops [][]string `json:"tops"`
-	// EqualCells and EqualPatterns were left out, as the output has their content.
-	EqualCells    int `json:"equal_cells"`
-	EqualPatterns int `json:"equal_patterns"`
-	Renamed       int `json:"renamed"`
+// Run reads the inputs, one after the other, and writes their union to dst. A
+// cell that one input only places may be defined by another.
+func Run(dst layout.Sink, inputs []Input, options Options) (Report, error) {
+	dies := make([]Die, len(inputs))
+	for i, in := range inputs {
+		dies[i].Input = in
+	}
+	j := joiner{Options: options, links: true}
+	return j.run(dst, dies)
 }
 
-// A part is a stored input.
-type part struct {
-	*store.Layout
-	name string
-	// final has the name of each defined cell in the output.
-	final map[*hierarchy.Node]string
-	// equal has the ordinary cells whose content an earlier part gives.
-	equal map[*hierarchy.Node]bool
+// Dies is like Run for designs that know nothing of each other. A cell that one
+// of them only places stays undefined and keeps its name, and another's cell of
+// that name is renamed. Only ReplaceEmpty fills it.
+func Dies(dst layout.Sink, dies []Die, options Options) (Report, error) {
+	j := joiner{Options: options, links: options.Clash == ReplaceEmpty}
+	return j.run(dst, dies)
 }
 
 type joiner struct {
-	options Options
-	report  Report
-	parts   []*part
+	Options
+	// links says that one input's definitions serve another's undefined cells.
+	links   bool
 	sharded bool
+	report  Report
 
-	// taken has the names that no renamed cell may get, and definitions counts
-	// the parts that define an ordinary cell.
-	taken       map[string]bool
-	definitions map[string]int
-	suffixes    map[string]int
-	patterns    map[identity.Digest]string
-	variants    map[string]map[identity.Digest]string
+	names    map[string]*name
+	order    []*name // by first use, children first
+	patterns map[identity.Digest]*variant
+	keys     int // handed out so far
+	suffixes map[string]int
 }
 
-// Run reads the inputs, one after the other, and writes their union to dst.
-func Run(dst layout.Sink, inputs []Input, options Options) (_ Report, err error) {
+func (j *joiner) run(dst layout.Sink, dies []Die) (Report, error) {
+	switch {
+	case len(dies) == 0:
+		return Report{}, errors.New("there is no layout to join")
+	case j.Clash > Overlay:
+		return Report{}, fmt.Errorf("there is no way %d to settle a clash of names", j.Clash)
+	}
 	var graph hierarchy.Graph
 	checked := layout.SinkFunc(func(record layout.Record) error {
 		if err := graph.Add(record); err != nil {
@@ -76,144 +110,70 @@ func Run(dst layout.Sink, inputs []Input, options Options) (_ Report, err error)
 		}
 		return dst.Write(record)
 	})
-	j := &joiner{options: options}
-	switch len(inputs) {
-	case 0:
-		return Report{}, errors.New("there is no layout to join")
-	case 1:
-		err = layout.Copy(checked, inputs[0].Source)
-		j.report.Tops = [][]string{topNames(&graph, func(cell *hierarchy.Node) string { return cell.Name })}
-	default:
-		err = j.join(checked, inputs)
+	if only := dies[0]; len(dies) == 1 && only.Prefix == "" && only.Cells == nil {
+		return j.stream(checked, only.Source, &graph)
 	}
-	if err == nil {
-		// One input's external cell can be another's, and so close a cycle.
-		err = graph.Finish(options.Limits)
+	if err := j.join(checked, dies); err != nil {
+		return j.report, err
 	}
-	if err == nil && len(inputs) > 1 && !j.sharded {
-		for _, cell := range graph.External() {
-			options.Warnings.Add("a cell is placed, but no input defines it; it counts as empty", 1, func() string {
-				return fmt.Sprintf("cell %.200q", cell.Name)
-			})
-		}
+	// One input's external cell can be another's, and so close a cycle.
+	if err := graph.Finish(j.Limits); err != nil {
+		return j.report, err
 	}
-	return j.report, err
+	j.warnOfUndefined(&graph)
+	return j.report, nil
 }
 
-func topNames(graph *hierarchy.Graph, name func(*hierarchy.Node) string) []string {
-	names := []string{}
+// stream passes a single input on to a sink that adds it to the graph.
+func (j *joiner) stream(dst layout.Sink, src layout.Source, graph *hierarchy.Graph) (Report, error) {
+	if err := layout.Copy(dst, src); err != nil {
+		return Report{}, err
+	}
+	tops := []string{}
 	for _, top := range graph.Tops() {
-		names = append(names, name(top))
+		tops = append(tops, top.Name)
 	}
-	return names
+	return Report{Tops: [][]string{tops}}, graph.Finish(j.Limits)
 }
 
-func (j *joiner) join(dst layout.Sink, inputs []Input) (err error) {
-	defer func() {
-		for _, p := range j.parts {
-			err = errors.Join(err, p.Close())
-		}
-	}()
-	each := store.Options{Memory: max(1, memory.Least/int64(len(inputs))), Limits: j.options.Limits}
-	for _, in := range inputs {
-		stored, err := store.Load(in.Source, each)
+func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
+	elements := spool.NewRecords(min(memory.Budget(j.Memory), memory.Least) / 16)
+	defer func() { err = errors.Join(err, elements.Close()) }()
+	parts, err := j.load(dies, elements)
+	if err != nil {
+		return err
+	}
+	ordered := parts
+	j.sharded = parts[0].Header.Shard.Count > 1
+	if j.sharded {
+		ordered, err = inShardOrder(parts)
 		if err != nil {
 			return err
 		}
-		j.parts = append(j.parts, &part{Layout: stored, name: in.Name})
-		if err := agree(j.parts[0], j.parts[len(j.parts)-1]); err != nil {
-			return err
-		}
 	}
-	ordered := j.parts
-	if j.sharded = j.parts[0].Header.Shard.Count > 1; j.sharded {
-		if ordered, err = inShardOrder(j.parts); err != nil {
-			return err
-		}
-	}
-	if err := j.nameCells(ordered); err != nil {
+	j.numberLayers(ordered)
+	if err := j.identifyCells(ordered); err != nil {
 		return err
 	}
-	for _, p := range j.parts {
-		j.report.Tops = append(j.report.Tops, topNames(&p.Graph, func(cell *hierarchy.Node) string { return p.final[cell] }))
+	if err := j.nameCells(); err != nil {
+		return err
 	}
+	cells := j.outputCells(ordered)
+	j.reportCells(parts, cells)
 	if err := writeHead(dst, ordered); err != nil {
 		return err
 	}
-	if err := writePatterns(dst, ordered); err != nil {
-		return err
-	}
-	return writeCells(dst, ordered)
+	return writeCells(dst, cells)
 }
 
-// writePatterns writes, each once, the patterns that the written cells need.
-func writePatterns(dst layout.Sink, parts []*part) error {
-	written := map[string]bool{}
-	for _, p := range parts {
-		needed := map[*hierarchy.Node]bool{}
-		for _, cell := range slices.Backward(p.BottomUp()) {
-			if needed[cell] && !written[p.final[cell]] || !cell.Dissolves() && !p.equal[cell] {
-				for _, child := range cell.Children {
-					needed[child] = child.Dissolves()
-				}
-			}
-		}
-		for _, cell := range p.Cells() {
-			if name := p.final[cell]; needed[cell] && !written[name] {
-				written[name] = true
-				if err := writeCell(dst, []piece{{p, cell}}); err != nil {
-					return err
-				}
-			}
+func (j *joiner) warnOfUndefined(graph *hierarchy.Graph) {
+	what := "a cell is placed, but no input defines it; it counts as empty"
+	if !j.links {
+		what = "a cell is placed, but its own input does not define it; it stays empty"
+	}
+	for _, cell := range graph.External() {
+		if !j.sharded {
+			j.Warnings.Add(what, 1, func() string { return fmt.Sprintf("cell %.200q", cell.Name) })
 		}
 	}
-	return nil
-}
-
-// A piece is what one part has of a cell.
-type piece struct {
-	*part
-	cell *hierarchy.Node
-}
-
-// writeCells writes the ordinary cells. Only shards have several pieces of one.
-func writeCells(dst layout.Sink, parts []*part) error {
-	var order []string
-	pieces := map[string][]piece{}
-	for _, p := range parts {
-		for _, cell := range p.Cells() {
-			if name := p.final[cell]; !cell.Dissolves() && !p.equal[cell] {
-				if pieces[name] == nil {
-					order = append(order, name)
-				}
-				pieces[name] = append(pieces[name], piece{p, cell})
-			}
-		}
-	}
-	for _, name := range order {
-		if err := writeCell(dst, pieces[name]); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func writeCell(dst layout.Sink, pieces []piece) error {
-	cell := *pieces[0].cell.Cell
-	cell.Name = pieces[0].final[pieces[0].cell]
-	if err := dst.Write(&cell); err != nil {
-		return err
-	}
-	for _, p := range pieces {
-		renaming := layout.SinkFunc(func(record layout.Record) error {
-			if e, ok := record.(*layout.Element); ok {
-				record = p.renamed(e)
-			}
-			return dst.Write(record)
-		})
-		if err := layout.Copy(renaming, p.Body(p.cell)); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -63,10 +63,10 @@ func TestJoinByName(t *testing.T) {
 			library(cell("A"), row),
 			join.Report{Tops: [][]string{{"A"}, {"A"}, {"A"}}, EqualCells: 2},
 		},
-		"a coincident copy, a property or a step makes a difference": {
+		"a coincident copy, a property or a step makes a difference, and the most common keeps the name": {
 			[]pipe.Buffer{library(cell("A"), square(1, 0)), library(cell("A"), square(1, 0, 0, 0)), library(cell("A"), named), library(cell("A"), square(1, 1)), library(cell("A"), named)},
-			library(cell("A"), square(1, 0), cell("A$1"), square(1, 0, 0, 0), cell("A$2"), named, cell("A$3"), square(1, 1)),
-			join.Report{Tops: [][]string{{"A"}, {"A$1"}, {"A$2"}, {"A$3"}, {"A$2"}}, EqualCells: 1, Renamed: 3},
+			library(cell("A$1"), square(1, 0), cell("A$2"), square(1, 0, 0, 0), cell("A"), named, cell("A$3"), square(1, 1)),
+			join.Report{Tops: [][]string{{"A$1"}, {"A$2"}, {"A"}, {"A$3"}, {"A"}}, EqualCells: 1, Renamed: 3},
 		},
 		"an unequal child makes unequal parents, and new names clash with none": {
 			[]pipe.Buffer{library(cell("T"), place("A", 0), cell("A"), square(1, 0)), library(cell("T"), place("A", 0), cell("A"), square(2, 0)), library(cell("U"), place("A$1", 0), cell("A$1"))},
@@ -94,6 +94,7 @@ func TestJoinByName(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			out, report, warnings, err := run(c.in...)
+			report.Changes = nil
 			if err != nil || !reflect.DeepEqual(report, c.report) || len(warnings) != min(report.Renamed, 1) || len(out) != len(c.want) {
 				t.Fatalf("%d records, want %d; %+v, %v, %v", len(out), len(c.want), report, warnings, err)
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/join"
 )
 
 const pixels = 1200
@@ -19,28 +20,48 @@ type Block struct {
 	Name    string
 	Box     geom.Box
 	Rotated bool
+	// Die is nil for a gate.
+	Die *Die
 }
 
-// A Plan is blocks in a box that starts at the origin.
+// A Die is what a report says of a cell besides its box.
+type Die struct {
+	File        string  `json:"file,omitempty"`
+	OriginX     float64 `json:"origin_x"`
+	OriginY     float64 `json:"origin_y"`
+	Orientation string  `json:"orientation"`
+	// Role is "packed", "fixed" or "frame".
+	Role string `json:"role"`
+}
+
+// FrameRole is the role of a block that holds others.
+const FrameRole = "frame"
+
+func (b Block) isFrame() bool { return b.Die != nil && b.Die.Role == FrameRole }
+
+// A Plan is blocks in a box.
 type Plan struct {
+	Corner  geom.Point // the lower left one
 	Size    geom.Point
 	Unit    float64 // grid steps in the unit of the figures
 	Blocks  []Block
 	Optimal bool
 	Faults  []string
+	Joining *join.Report
 }
 
 // A Report is a plan in the user's unit.
 type Report struct {
-	Gates      int        `json:"gates"`
-	Width      float64    `json:"width"`
-	Height     float64    `json:"height"`
-	Area       float64    `json:"area"`
-	GateArea   float64    `json:"gate_area"`
-	Efficiency float64    `json:"efficiency"`
-	Optimal    bool       `json:"optimal"`
-	Faults     []string   `json:"faults,omitempty"`
-	Positions  []Position `json:"positions"`
+	Gates      int          `json:"gates"`
+	Width      float64      `json:"width"`
+	Height     float64      `json:"height"`
+	Area       float64      `json:"area"`
+	GateArea   float64      `json:"gate_area"`
+	Efficiency float64      `json:"efficiency"`
+	Optimal    bool         `json:"optimal"`
+	Faults     []string     `json:"faults,omitempty"`
+	Positions  []Position   `json:"positions"`
+	Joining    *join.Report `json:"joining,omitempty"`
 }
 
 // A Position is a block's lower left corner and its size as it lies.
@@ -51,16 +72,20 @@ type Position struct {
 	Width   float64 `json:"width"`
 	Height  float64 `json:"height"`
 	Rotated bool    `json:"rotated"`
+	*Die
 }
 
 // Report returns the figures.
 func (p *Plan) Report() Report {
 	length := func(n int64) float64 { return float64(n) / p.Unit }
-	r := Report{Gates: len(p.Blocks), Width: length(p.Size.X), Height: length(p.Size.Y), Optimal: p.Optimal, Faults: p.Faults}
+	r := Report{Width: length(p.Size.X), Height: length(p.Size.Y), Optimal: p.Optimal, Faults: p.Faults, Joining: p.Joining}
 	for _, b := range p.Blocks {
 		size := b.Box.Size()
-		at := Position{b.Name, length(b.Box.Min.X), length(b.Box.Min.Y), length(size.X), length(size.Y), b.Rotated}
-		r.GateArea += float64(at.Width * at.Height) // the conversion forbids a fused multiply-add
+		at := Position{b.Name, length(b.Box.Min.X), length(b.Box.Min.Y), length(size.X), length(size.Y), b.Rotated, b.Die}
+		if !b.isFrame() {
+			r.Gates++
+			r.GateArea += float64(at.Width * at.Height) // the conversion forbids a fused multiply-add
+		}
 		r.Positions = append(r.Positions, at)
 	}
 	r.Area, r.GateArea = tidy(r.Width*r.Height), tidy(r.GateArea)
@@ -91,18 +116,24 @@ func (r Report) String() string {
 
 // Draw writes the picture. Blocks are translucent, so that overlaps show.
 func (p *Plan) Draw(w io.Writer, format canvas.Format) error {
-	box := geom.Bounds([]geom.Point{{}, p.Size})
+	box := geom.Bounds([]geom.Point{{}, p.Size}).Add(p.Corner)
 	window := box
 	for _, b := range p.Blocks {
 		window = window.Union(b.Box)
 	}
 	c := canvas.New(format, window, pixels)
 	for i, b := range p.Blocks {
-		c.Box(b.Box, canvas.Paint{Fill: canvas.Faded(canvas.Colour(i), 0.55), Line: canvas.Colour(i)})
+		paint := canvas.Paint{Line: canvas.Colour(i)}
+		if !b.isFrame() {
+			paint.Fill = canvas.Faded(paint.Line, 0.55)
+		}
+		c.Box(b.Box, paint)
 	}
 	c.Box(box, canvas.Paint{Line: canvas.Black})
 	for _, b := range p.Blocks {
-		c.Label(b.Box, b.Name)
+		if !b.isFrame() {
+			c.Label(b.Box, b.Name)
+		}
 	}
 	c.Key(color.NRGBA{}, p.Report().String())
 	return c.Encode(w)

@@ -5,11 +5,15 @@ package gatelist
 import (
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/table"
 	"github.com/oasispipe/oasispipe/internal/textfile"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const (
@@ -37,73 +41,97 @@ type Packing struct {
 	Positions []Position
 }
 
-// fields splits a line at spaces, or as a spreadsheet saves it.
-func fields(text string) []string {
-	words := strings.Fields(text)
-	if len(words) >= 3 && !strings.ContainsAny(words[1]+words[2], ",;") {
-		return words
+var (
+	gateFormat = table.Format{
+		Columns: []table.Column{
+			{Required: true, Names: []string{"name", "gatename", "cellname", "gate", "cell", "block", "macro", "module", "design", "instance", "id"}},
+			{Required: true, Names: []string{"width", "w", "sizex", "xsize"}},
+			{Required: true, Names: []string{"height", "h", "sizey", "ysize"}},
+		},
+		Arrange: func(cells []string) []string { return nameAndPair(cells, 3) },
 	}
-	for _, separator := range []string{";", ","} {
-		cells := strings.Split(strings.TrimRight(text, separator), separator)
-		for i, cell := range cells {
-			cells[i] = strings.Trim(strings.TrimSpace(cell), `"`)
-		}
-		if len(cells) >= 3 && !slices.ContainsFunc(cells, func(c string) bool { return len(strings.Fields(c)) != 1 }) {
-			return cells
-		}
+	positionFormat = table.Format{
+		Columns: make([]table.Column, 4),
+		Arrange: func(cells []string) []string { return nameAndPair(cells, 4) },
 	}
-	return words
+	totalLabel = regexp.MustCompile(`(?i)^(grand |sub-? ?)?(total|sum)s?:?$`)
+)
+
+// nameAndPair finds two numbers after a name, which may be several words, and
+// keeps up to that many columns. A third number would leave open which two count.
+func nameAndPair(cells []string, columns int) []string {
+	if len(cells) < 3 {
+		return nil
+	}
+	at := 1 + slices.IndexFunc(cells[1:], table.IsNumeric)
+	if at == 0 || at+1 == len(cells) || !table.IsNumeric(cells[at+1]) || slices.ContainsFunc(cells[at+2:], table.IsNumeric) {
+		return nil
+	}
+	row := []string{strings.Join(cells[:at], " "), cells[at], cells[at+1], strings.Join(cells[at+2:], " ")}
+	return row[:columns]
 }
 
 // pair reads the two numbers after a name.
-func pair(line textfile.Line, words []string) (a, b textfile.Decimal, err error) {
-	if strings.ContainsFunc(words[0], unicode.IsControl) || strings.HasPrefix(words[0], "#") {
-		return 0, 0, line.Errorf("the name %.40q starts with # or has a control character", words[0])
+func pair(row table.Row) (a, b textfile.Decimal, err error) {
+	name := row.Cells[0]
+	if name == "" || strings.ContainsFunc(name, unicode.IsControl) || strings.Contains(" "+name, " #") {
+		return 0, 0, row.Errorf("the name %.40q is empty, or has a control character or a word that starts with #", name)
 	}
-	if a, err = textfile.ParseDecimal(words[1]); err == nil {
-		b, err = textfile.ParseDecimal(words[2])
+	a, err = table.Number(row.Cells[1])
+	if err == nil {
+		b, err = table.Number(row.Cells[2])
 	}
 	if err != nil {
-		return 0, 0, line.Errorf("%w", err)
+		return 0, 0, row.Errorf("%w", err)
 	}
 	return a, b, nil
 }
 
-// StartsList reports whether the first line of a text is a gate.
+// StartsList reports whether the first line of a text is a gate or their heading.
 func StartsList(text string) bool {
 	for line := range textfile.Lines(text) {
-		_, err := ParseGates(line.Text)
-		return err == nil
+		t, err := gateFormat.Read(line.Text)
+		if err == nil && t.Heading.Number > 0 {
+			return true
+		}
+		// CIF starts with the same words, but has a semicolon after them.
+		_, err = ParseGates(line.Text, nil)
+		return err == nil && (len(strings.Fields(line.Text)) == 1 || !strings.Contains(line.Text, ";"))
 	}
 	return false
 }
 
-// ParseGates reads lines of "name width height". Those very words may be a heading.
-func ParseGates(text string) ([]Gate, error) {
+// ParseGates reads a table with the columns name, width and height. A row that
+// holds the totals of those above it is left out.
+func ParseGates(text string, warnings *layout.Warnings) ([]Gate, error) {
+	t, err := gateFormat.Read(text)
+	if err != nil {
+		return nil, err
+	}
+	if width, height := t.Units[1], t.Units[2]; width != height && width != "" && height != "" {
+		return nil, t.Heading.Errorf("the widths are in %.20q and the heights in %.20q; give both in one unit", width, height)
+	}
 	var gates []Gate
+	var sums totals
 	seen := map[string]int{}
-	for line := range textfile.Lines(text) {
-		words := fields(line.Text)
-		if strings.Trim(line.Text, ",; \t") == "" {
-			continue // a spreadsheet's empty row
-		}
-		if len(words) != 3 {
-			return nil, line.Errorf("expected \"name width height\", found %.60q", line.Text)
-		}
-		if gates == nil && strings.EqualFold(words[1], "width") && strings.EqualFold(words[2], "height") {
+	for _, row := range t.Rows {
+		if sums.isTotal(row) {
 			continue
 		}
-		w, h, err := pair(line, words)
-		switch first := seen[words[0]]; {
-		case err != nil:
+		gate, err := parseGate(row)
+		if err != nil {
 			return nil, err
-		case w <= 0 || h <= 0:
-			return nil, line.Errorf("gate %.40q must have a positive width and height", words[0])
-		case first > 0:
-			return nil, line.Errorf("gate %.40q is already on line %d", words[0], first)
 		}
-		seen[words[0]] = line.Number
-		gates = append(gates, Gate{words[0], w, h, line})
+		if first := seen[gate.Name]; first > 0 {
+			return nil, row.Errorf("gate %.40q is already on line %d", gate.Name, first)
+		}
+		if totalLabel.MatchString(gate.Name) && strings.Contains(strings.ToLower(gate.Name), "total") {
+			warnings.Add("a row is called a total but does not hold the sums, so it is packed as a gate", 1,
+				func() string { return fmt.Sprintf("line %d", row.Number) })
+		}
+		seen[gate.Name] = row.Number
+		sums.add(gate)
+		gates = append(gates, gate)
 	}
 	if gates == nil {
 		return nil, errors.New(`no gates: expected lines of "name width height"`)
@@ -111,26 +139,76 @@ func ParseGates(text string) ([]Gate, error) {
 	return gates, nil
 }
 
+func parseGate(row table.Row) (Gate, error) {
+	if row.Cells == nil {
+		return Gate{}, row.Errorf("expected \"name width height\" with two numbers, or the columns of a heading; found %.60q", row.Text)
+	}
+	w, h, err := pair(row)
+	if err == nil && (w <= 0 || h <= 0) {
+		err = row.Errorf("gate %.40q must have a positive width and height", row.Cells[0])
+	}
+	return Gate{row.Cells[0], w, h, row.Line}, err
+}
+
+// totals are the sums of the widths and heights: of all gates, and of those since
+// the last row of totals.
+type totals struct {
+	all, recent [2]float64
+	gates       int
+}
+
+func (t *totals) add(g Gate) {
+	t.gates++
+	for i, length := range []textfile.Decimal{g.W, g.H} {
+		t.all[i] += float64(length)
+		t.recent[i] += float64(length)
+	}
+}
+
+// isTotal reports whether a row holds the totals: it is labelled so or not
+// at all, and has no lengths, or their sums as a spreadsheet rounds them.
+func (t *totals) isTotal(row table.Row) bool {
+	if row.Cells == nil {
+		words := strings.FieldsFunc(row.Text, func(r rune) bool { return strings.ContainsRune(",; \t\"", r) })
+		return t.gates > 0 && len(words) <= 2 && totalLabel.MatchString(words[0])
+	}
+	// Beside a single gate, one called "sum" may well be of the same size.
+	if name := row.Cells[0]; name != "" && !totalLabel.MatchString(name) || t.gates < 2 && strings.EqualFold(name, "sum") {
+		return false
+	}
+	for i, cell := range row.Cells[1:] {
+		length, err := table.Number(strings.ReplaceAll(cell, ",", ""))
+		decimal, _ := table.Number(cell)
+		near := func(sum float64) bool {
+			return math.Abs(float64(length)-sum) <= sum/200 || math.Abs(float64(decimal)-sum) <= sum/200
+		}
+		if err == nil && !near(t.all[i]) && !near(t.recent[i]) {
+			return false
+		}
+	}
+	t.recent = [2]float64{}
+	return t.gates > 0
+}
+
 // ParsePacking reads what Packing.String writes.
 func ParsePacking(text string) (*Packing, error) {
 	var p *Packing
 	for line := range textfile.Lines(text) {
-		words := fields(line.Text)
-		rotated := len(words) == 4 && strings.EqualFold(words[3], rotatedWord)
+		cells := positionFormat.Guess(line.Text)
 		switch {
-		case p == nil && (len(words) != 3 || !strings.EqualFold(words[0], boxWord)):
+		case p == nil && (cells == nil || !strings.EqualFold(cells[0], boxWord) || cells[3] != ""):
 			return nil, line.Errorf("expected \"%s W H\", found %.60q", boxWord, line.Text)
-		case len(words) != 3 && !rotated:
+		case cells == nil || cells[3] != "" && !strings.EqualFold(cells[3], rotatedWord):
 			return nil, line.Errorf("expected \"name x y\", found %.60q", line.Text)
 		}
-		x, y, err := pair(line, words)
+		x, y, err := pair(table.Row{Line: line, Cells: cells})
 		switch {
 		case err != nil:
 			return nil, err
 		case p == nil:
 			p = &Packing{W: x, H: y}
 		default:
-			p.Positions = append(p.Positions, Position{words[0], x, y, rotated})
+			p.Positions = append(p.Positions, Position{cells[0], x, y, cells[3] != ""})
 		}
 	}
 	if p == nil {
@@ -144,7 +222,7 @@ func (p *Packing) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s %v %v\n", boxWord, p.W, p.H)
 	for _, at := range p.Positions {
-		fmt.Fprintf(&b, "%s %v %v", at.Name, at.X, at.Y)
+		fmt.Fprintf(&b, "%s %v %v", table.Quote(at.Name), at.X, at.Y)
 		if at.Rotated {
 			b.WriteString(" " + rotatedWord)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 	"github.com/oasispipe/oasispipe/internal/textfile"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func TestListsAsPeopleSaveThem(t *testing.T) {
@@ -15,8 +16,13 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 		"a 1.5 2\nb,1 3 4",
 		"\ufeffName\tWidth\tHeight\r\n\r\n a\t1.50\t2 \r\nb,1 3e0 4 # last\r\n",
 		"name,width,height\n\"a\", 1.5, 2\n,,\nb,1;3;4;\n",
+		"a 1.5 2\nb,1 3 4\nTotal 4.5 6",
+		"Gates of the ALU\n\nHeight (um),Area,Gate name,Width (um),Note\n2,3,a,1.5,\"two\nlines\"\n4,12,\"b,1\",3,\n,15,TOTAL:,,",
+		"\tName\tW [µm]\tH [um]\r\t\"a\"\t\"1.5\"\t\"2\"\r\t\"b,1\"\t\"3\"\t\"4\"\r\t\t4.5\t6",
+		"Part;height;width\na;2;1,5\nPart;height;width\nb,1;4;3\nSum;6;4,5",
+		"name Width (um) Height (um) owner\na 1.5 2 x\nb,1 3 4\ntotal",
 	} {
-		gates, err := ParseGates(text)
+		gates, err := ParseGates(text, nil)
 		if err != nil || len(gates) != 2 {
 			t.Fatalf("%q: %v, %v", text, gates, err)
 		}
@@ -27,25 +33,59 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestNamesWithBlanksSurviveThePacking(t *testing.T) {
+	gates, err := ParseGates("name,width,height\nfull adder 2,1,2\n\"\"\"x\"\" 3\",1,1\nhalf adder 3 4", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	packing, _, err := Pack(gates, Rules{}, rectpack.Options{Method: rectpack.Stack})
+	if err != nil {
+		t.Fatal(err)
+	}
+	read, err := ParsePacking(packing.String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var names []string
+	for _, at := range read.Positions {
+		names = append(names, at.Name)
+	}
+	if got := strings.Join(names, "|"); got != `full adder 2|"x" 3|half adder` {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestGateThatIsOnlyCalledTotalIsPacked(t *testing.T) {
+	var warnings layout.Warnings
+	gates, err := ParseGates("a 1 1\nsum 1 1\ntotal 7 7", &warnings)
+	if err != nil || len(gates) != 3 || len(warnings.List()) != 1 {
+		t.Errorf("%v, %v, %v", gates, err, warnings.List())
+	}
+}
+
 func TestBadListsNameTheLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"\n":              "no gates",
-		"a 1 1\n\nb 1":    `line 3: expected "name width height"`,
-		"a 1 1 1":         "line 1: expected",
-		"a 1 x":           `line 1: "x" is not a number`,
-		"a 1,5 2,5":       "decimal point",
-		"a 0 1":           "line 1: gate \"a\" must have a positive",
-		"a 1 1\r\na 2 2":  "line 2: gate \"a\" is already on line 1",
-		"\x1b[2Ja 1 1\n ": "line 1: the name",
+		"\n":                                "no gates",
+		"a 1 1\n\nb 1":                      `line 3: expected "name width height"`,
+		"a 1 1 1":                           "line 1: expected",
+		"name w h\na 1 x":                   `line 2: "x" is not a number`,
+		"a 1,500 2":                         "decimal point",
+		"name,w (um),h (mm)\na,1,1":         "line 1: the widths are in",
+		"name,w,h,w\na,1,1,2":               "line 1: two columns",
+		"h,name,w\n1,a,1,5":                 "line 2: expected",
+		"name,w,h,note\na,1,1,\"x\nb,1,1,y": "line 2: a quote is not closed",
+		"a 0 1":                             "line 1: gate \"a\" must have a positive",
+		"a 1 1\r\na 2 2":                    "line 2: gate \"a\" is already on line 1",
+		"\x1b[2Ja 1 1\n ":                   "line 1: the name",
 	} {
-		if _, err := ParseGates(text); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ParseGates(text, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
 }
 
 func TestCheckFindsEachFault(t *testing.T) {
-	gates, err := ParseGates("a 2 1\nb 1 1")
+	gates, err := ParseGates("a 2 1\nb 1 1", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -107,7 +147,7 @@ func FuzzGates(f *testing.F) {
 	f.Add("a 2147483647 1\nb 1 2147483647\nc 7 7", "", uint8(12))
 	length := func(n uint8) textfile.Decimal { return textfile.One * textfile.Decimal(n) }
 	f.Fuzz(func(t *testing.T, list, packing string, mode uint8) {
-		gates, err := ParseGates(list)
+		gates, err := ParseGates(list, nil)
 		if err != nil {
 			return
 		}

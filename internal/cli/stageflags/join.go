@@ -1,0 +1,132 @@
+package stageflags
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/pkg/join"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+var clashNames = []string{
+	join.Rename: "rename", join.Fail: "fail", join.KeepFirst: "first", join.ReplaceEmpty: "replace-empty", join.Overlay: "overlay",
+}
+
+// Join returns the flags that say how several layouts become one.
+func Join() []cli.Flag {
+	return []cli.Flag{
+		cli.Choice("on-clash", "what becomes of unequal cells of one name", clashNames...),
+		cli.Strings("input-prefix", "with `[FILE=]TEXT`, start the cell names of that input, or of all, with TEXT; {file} is the input's name"),
+	}
+}
+
+// JoinOptions returns what the flags of Join say, but for the prefixes.
+func JoinOptions(r *cli.Run) join.Options {
+	clash := join.Clash(slices.Index(clashNames, r.Choice("on-clash")))
+	return join.Options{Clash: clash, Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings}
+}
+
+// JoinInputs returns the files with their prefixes. Each is open only while it
+// is read, so that thousands can be joined.
+func JoinInputs(r *cli.Run, paths []string) ([]join.Input, error) {
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return nil, errors.New("standard input can be only one of the inputs")
+	}
+	options := r.InputOptions()
+	options.Partial = len(paths) > 1
+	inputs := make([]join.Input, len(paths))
+	for i, path := range paths {
+		inputs[i] = join.Input{Name: path, Source: &lazyFile{path: path, options: options}}
+	}
+	var single []string
+	for _, value := range r.StringSlice("input-prefix") {
+		if strings.Contains(value, "=") {
+			single = append(single, value)
+			continue
+		}
+		for i := range inputs {
+			inputs[i].Prefix = WithFileName(value, inputs[i].Name)
+		}
+	}
+	for _, value := range single {
+		if err := setPrefix(inputs, value); err != nil {
+			return nil, err
+		}
+	}
+	return inputs, nil
+}
+
+// setPrefix applies a value of the form FILE=TEXT.
+func setPrefix(inputs []join.Input, value string) error {
+	cut := strings.LastIndex(value, "=")
+	path := filepath.Clean(value[:cut])
+	found := false
+	for i, in := range inputs {
+		if filepath.Clean(in.Name) == path {
+			inputs[i].Prefix = WithFileName(value[cut+1:], in.Name)
+			found = true
+		}
+	}
+	if !found {
+		return fmt.Errorf("--input-prefix: %q is not one of the inputs", value[:cut])
+	}
+	return nil
+}
+
+// WithFileName replaces {file} by a file's name, without its folder and up to
+// its first dot.
+func WithFileName(text, path string) string {
+	stem, _, _ := strings.Cut(filepath.Base(path), ".")
+	return strings.ReplaceAll(text, "{file}", stem)
+}
+
+// SummarizeJoin adds a line for each cell and layer that joining has changed.
+// The cells that only got their input's prefix share one.
+func SummarizeJoin(r *cli.Run, report join.Report) {
+	prefixed := map[string]int{}
+	for _, change := range report.Changes {
+		if change.Action == join.Prefixed {
+			prefixed[change.Input]++
+		}
+	}
+	for _, change := range report.Changes {
+		switch count := prefixed[change.Input]; {
+		case change.Action != join.Prefixed:
+			r.Summarize("%v", change)
+		case count > 0:
+			r.Summarize("%s: cells with the prefix %q: %d", change.Input, strings.TrimSuffix(change.Name, change.Cell), count)
+			delete(prefixed, change.Input)
+		}
+	}
+	for _, change := range report.Layers {
+		r.Summarize("%s: layer %.200q becomes %s", change.Input, change.Name, change.Layer)
+	}
+}
+
+type lazyFile struct {
+	path    string
+	options input.Options
+	file    *input.File
+	err     error
+}
+
+func (f *lazyFile) Next() (layout.Record, error) {
+	if f.file == nil && f.err == nil {
+		f.file, f.err = input.Open(f.path, f.options)
+	}
+	if f.err != nil {
+		return nil, f.err
+	}
+	record, err := f.file.Next()
+	if err != nil {
+		_ = f.file.Close() // All that is needed has been read.
+		f.file = nil
+		f.err = err
+	}
+	return record, err
+}
