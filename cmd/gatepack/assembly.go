@@ -36,6 +36,11 @@ func readAssembly(r *cli.Run, first *input.Raw) (*assembly, error) {
 		listed = slices.Insert(listed, 0, dielist.Entry{File: r.String("frame"), Frame: true})
 	}
 	paths := a.group(listed)
+	for _, path := range paths {
+		if err := stageflags.RefuseReplacing(r, path, "report", "plot"); err != nil {
+			return nil, err
+		}
+	}
 	rest := r.Args().Slice()
 	if first != nil && len(rest) == 0 {
 		rest = []string{"-"}

@@ -45,7 +45,8 @@ fixed places, and the rest are packed around those.`,
 			cli.Choice("method", "how to pack", rectpack.MethodNames...),
 			cli.Choice("sort", "the order for stack, tree and grid", rectpack.OrderNames...),
 		}), []cli.Flag{cli.MemoryFlag(), stageflags.KeepContext()}),
-		Run: run,
+		Lead: []string{"output", "spacing", "max-width", "rotate", "place", "plot"},
+		Run:  run,
 	})
 }
 

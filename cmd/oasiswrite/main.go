@@ -28,12 +28,13 @@ unequal cells of one name.`,
 			"oasiswrite chip.gds small.oas -o joined.oas",
 			"oasiswrite --on-clash fail --input-prefix small.oas=b_ chip.gds small.oas -o joined.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, stageflags.Write(), cli.Under("Joining:", stageflags.Join()), []cli.Flag{
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, cli.Under("Writing:", stageflags.Write()), cli.Under("Joining:", stageflags.Join()), []cli.Flag{
 			cli.ReportFlag(),
 			cli.Bool("keep-hierarchy", "add no cells, even if an earlier stage was given --add-cells"),
 			stageflags.KeepContext(),
 		}),
-		Run: run,
+		Lead: []string{"output", "format", "effort", "on-clash"},
+		Run:  run,
 	})
 }
 
@@ -64,9 +65,9 @@ func run(r *cli.Run) error {
 }
 
 func open(r *cli.Run) ([]join.Input, error) {
-	paths := r.Args().Slice()
-	if len(paths) == 0 {
-		paths = []string{"-"}
+	paths, err := r.Inputs()
+	if err != nil {
+		return nil, err
 	}
 	inputs, err := stageflags.JoinInputs(r, paths)
 	if err != nil || len(inputs) > 1 {

@@ -12,7 +12,7 @@ type Rect struct{ X0, Y0, X1, Y1 int64 }
 
 // The budget of Around at effort 1: empty rectangles looked at, and attempts.
 const (
-	aroundSteps  = 1e8
+	aroundSteps    = 1e8
 	aroundAttempts = 2e4
 )
 

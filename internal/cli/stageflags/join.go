@@ -1,16 +1,14 @@
 package stageflags
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/pkg/join"
-	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 var clashNames = []string{
@@ -34,14 +32,14 @@ func JoinOptions(r *cli.Run) join.Options {
 // JoinInputs returns the files with their prefixes. Each is open only while it
 // is read, so that thousands can be joined.
 func JoinInputs(r *cli.Run, paths []string) ([]join.Input, error) {
-	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
-		return nil, errors.New("standard input can be only one of the inputs")
+	if _, err := r.Inputs(); err != nil {
+		return nil, err
 	}
 	options := r.InputOptions()
 	options.Partial = len(paths) > 1
 	inputs := make([]join.Input, len(paths))
 	for i, path := range paths {
-		inputs[i] = join.Input{Name: path, Source: &lazyFile{path: path, options: options}}
+		inputs[i] = join.Input{Name: path, Source: cli.OpenLazily(path, options)}
 	}
 	var single []string
 	for _, value := range r.StringSlice("input-prefix") {
@@ -108,25 +106,13 @@ func SummarizeJoin(r *cli.Run, report join.Report) {
 	}
 }
 
-type lazyFile struct {
-	path    string
-	options input.Options
-	file    *input.File
-	err     error
-}
-
-func (f *lazyFile) Next() (layout.Record, error) {
-	if f.file == nil && f.err == nil {
-		f.file, f.err = input.Open(f.path, f.options)
+// RefuseReplacing fails if one of the flags that name an output would replace an
+// input that the command line does not show, such as one from a list.
+func RefuseReplacing(r *cli.Run, input string, flags ...string) error {
+	for _, flag := range flags {
+		if r.String(flag) != "" && file.Replaces(r.String(flag), input) {
+			return fmt.Errorf("--%s would overwrite the input %s; give each its own file", flag, input)
+		}
 	}
-	if f.err != nil {
-		return nil, f.err
-	}
-	record, err := f.file.Next()
-	if err != nil {
-		_ = f.file.Close() // All that is needed has been read.
-		f.file = nil
-		f.err = err
-	}
-	return record, err
+	return nil
 }
