@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,9 +72,10 @@ var routes = []struct{ ending, script string }{
 // refuses checks that a route fails with a message and leaves no file.
 func refuses(sh shell, message, script, in, out string) {
 	sh.t.Helper()
+	before, _ := filepath.Glob(sh.path("*")) // That takes in hidden files.
 	sh.expect(2, message, script, in, out)
-	if litter, _ := filepath.Glob(sh.path("*" + out + "*")); len(litter) > 0 {
-		sh.t.Errorf("%s left %v", in, litter)
+	if after, _ := filepath.Glob(sh.path("*")); !slices.Equal(before, after) {
+		sh.t.Errorf("%s left %d files", in, len(after)-len(before))
 	}
 }
 
@@ -89,7 +91,10 @@ func TestConformanceFiles(t *testing.T) {
 				refuses(sh, row["file"]+": byte ", route.script, in, out)
 				continue
 			}
-			sh.run(route.script+` && oasiscmp -q "$1" "$2"`, in, out)
+			said := sh.run(route.script+` && oasiscmp -q "$1" "$2"`, in, out)
+			if strings.Contains(said.stderr, "escaped") { // KLayout would see other names.
+				sh.run(route.script+" --raw-strings", in, out)
+			}
 			questions.ask("same", "same", in, sh.path(out))
 		}
 	}
@@ -108,6 +113,7 @@ var caseMessages = map[string]string{
 	"truncated-download.gds":          "ends early, at byte 1600",
 	"undefined-cell-reference.gds":    "ELSEWHERE",
 	"undefined-cell-reference.oas":    "ELSEWHERE",
+	"xy-record-over-32k.gds":          "split",
 	"path-too-long-for-gds.oas":       "split",
 	"polygon-narrow-slanted-gaps.oas": "split",
 }

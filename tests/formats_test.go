@@ -76,7 +76,10 @@ func TestHugeArrayAndGDSII(t *testing.T) {
 	sh.write("in.oas", []byte(o.Top("\x11\x88"+o.Str("A")+o.U(1, 999998, 999998, 20, 20), o.Cell("A"), o.Rect(10, 10, 0, 0))))
 	sh.run("oasisread in.oas | oasiswrite -o kept.gds && oasisread --check kept.gds")
 	sh.write("row.oas", []byte(o.Top(o.Repeated(o.U(2, 98, 20)))))
-	for script, records := range map[string]int{"oasiswrite row.oas": 5, "oasiswrite --keep-hierarchy row.oas": 3, "oasisread --flatten row.oas | oasiswrite": 3} {
+	for script, records := range map[string]int{
+		"oasiswrite row.oas": 3, "oasiswrite --keep-hierarchy row.oas": 3, "oasisread --flatten row.oas | oasiswrite": 3,
+		"oasiswrite --add-cells row.oas": 5, "oasiswrite --prefix P row.oas": 5, "repenc row.oas | oasiswrite --add-cells": 5,
+	} {
 		if sh.run(script + " -o row.gds"); len(sh.load("row.gds")) != records {
 			t.Errorf("%s: %d records, want %d", script, len(sh.load("row.gds")), records)
 		}

@@ -30,7 +30,7 @@ const (
 
 // The words for layout.Format, layout.Table, layout.Axis and layout.ValueKind.
 var (
-	origins    = []string{"", "gdsii", "oasis", "cif"}
+	origins    = []string{"", "gdsii", "oasis", "cif", "dxf"}
 	tables     = []string{"xname", "textstring", "propname", "propstring"}
 	axes       = []string{"", "x", "y"}
 	valueKinds = []string{"r", "u", "i", "a", "b", "n"}

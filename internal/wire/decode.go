@@ -62,7 +62,7 @@ func ParseShape(key string) layout.Shape {
 func (c *cursor) header() *layout.Header {
 	h := &layout.Header{
 		Unit:        c.float(),
-		Origin:      layout.Format(c.upTo(uint64(layout.CIF), "origin")),
+		Origin:      layout.Format(c.upTo(uint64(layout.DXF), "origin")),
 		Library:     c.string(),
 		UserUnit:    c.float(),
 		Repetitions: uint16(c.upTo(1<<12-1, "set of repetition types")),

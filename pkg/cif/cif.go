@@ -23,6 +23,8 @@ const (
 	remarkPattern  = "pattern"  // the symbol is a pattern cell
 	remarkExternal = "external" // the symbol stands for a cell that is not defined
 	remarkPath     = "path"     // the next polygon is the outline of this path
+	remarkRound    = "round"    // or of this path with round ends
+	remarkBytes    = "bytes"    // the next name or label stands for these, in hex
 )
 
 // The values of extension 98.

@@ -65,6 +65,12 @@ var readings = []struct{ text, want, warning string }{
 	{open + "W 4 1 1 9 1;DF;E", "1000; a:; path 1/2 4 2 2 false [(0,0) (8,0)] [(1,1)]", "square ends"},
 	{open + "98 0;W 4 1 1 9 1;98 1;W 4 1 1 9 1;DF;E", "1000; a:; path 1/2 4 0 0 false [(0,0) (8,0)] [(1,1)]; path 1/2 4 0 0 true [(0,0) (8,0)] [(1,1)]", ""},
 	{open + "94 it's 1,2;94 'a;\\'b' 3 4 0.5;95 x 9 9 5 6 CMF;DF;E", `1000; CMF=2/0; a:; text 1/2 "it's" [(1,2)]; text 1/2 "a;'b" [(3,4)]; text 2/0 "x" [(5,6)]`, ""},
+	{open + "(a));B 2 2 1 1;DF;E", "1000; a:; rectangle 1/2 (2,2) [(0,0)]", "closing bracket"},
+	{open + "the Box 2 2 1 1;every Box 4 2 2 1;lm1x;b 2 2 1 1;DF;E", "1000; m1x=2/0; a:; rectangle 1/2 (2,2) [(0,0)]; rectangle 1/2 (4,2) [(0,0)]; rectangle 2/0 (2,2) [(0,0)]", ""},
+	{open + "B 2 2 1 1;DF;DS 2;DF;DS 1;L 3;B 2 2 1 1;DF;E", "1000; C2:; a:; rectangle 1/2 (2,2) [(0,0)]; rectangle 3/0 (20,20) [(0,0)]", "both drawings"},
+	{open + "DF;E\nDS 2;DF;E", "1000; a:", "follows the E"},
+	{"DS 1;9 two words;DF;E", "1000; two words:", "blanks"},
+	{open + `(oasispipe bytes 6120);94 a\x20 1 2;(oasispipe bytes 6120);94 edited 1 2;DF;E`, `1000; a:; text 1/2 "a " [(1,2)]; text 1/2 "edited" [(1,2)]`, ""},
 	{open + "91 i;DF;E", "1000; a:", "extension 91"},
 	{open + "(oasispipe path 2 1 3 0 0 9 0);P 0 0 5 0 0 5;DF;E", "1000; a:; polygon 1/2 [(0,0) (5,0) (0,5)] [(0,0)]", ""},
 	{"DS 1;C 2 T 1 2 MX R 0 1;93 2 5 3 5;C2;DF;DS 2;9 late;DF;E", "1000; C1:; placement late{0 0 0} 6 [(0,0)]; placement late{7 0 0} 1 [(-20,-10)]; late:", ""},
@@ -102,11 +108,12 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		"Q;DF;E":                        "not a CIF command",
 		"DS 2;DF;E":                     "DF is missing",
 		"DF;DF;E":                       "without DS",
-		"DF;DS 1;DF;E":                  "twice",
+		"P 0 0 1e+06 0 1e6 5;DF;E":      "exponent",
+		"9 top\nB 2 2 0 0;DF;E":         "semicolon is missing",
+		"94 a 0 0\r\nDF;E":              "semicolon is missing",
 		"DF;DS 2 1 0;DF;E":              "above 0",
 		"DF;DS 2;B 2 2 0 0;DF;E":        "no layer",
 		"DF;0 other.cif;E":              "includes",
-		"DF;E\nDS 2;DF;E":               "follows the E",
 		"DF;":                           "ends early",
 		"DF;DS 2 9999999999 1;L A;R 2 0 9999999999;DF;E": "overflow",
 	} {
@@ -221,4 +228,56 @@ func FuzzReader(f *testing.F) {
 			t.Fatal(err)
 		}
 	})
+}
+
+func TestWordsAreBareAndPrintable(t *testing.T) {
+	label := func(text string) *layout.Element {
+		return &layout.Element{Shape: layout.Shape{Kind: layout.Text, Text: text}, At: []geom.Point{{}}}
+	}
+	in := pipe.Buffer{
+		&layout.Header{Unit: 1000}, &layout.Cell{Name: "a b"}, label(`d\[0\]`), label("\x1b\a\u202e\u009b\xffµ"), label("'x y;"), label(""),
+		&layout.Cell{Name: `a\x20b`},
+	}
+	for extensions, wanted := range map[bool][]string{
+		false: {`9 a\x20b_;`, `94 d\[0\] 0`, `94 \x1B\x07\xE2\x80\xAE\xC2\x9B\xFFµ 0`, `94 \x27x\x20y\x3B 0`, "94 _ 0"},
+		true:  {`9 "a b";`, `94 d\[0\] 0`, `94 \x1B\x07\xE2\x80\xAE\xC2\x9B\xFFµ 0`, `94 "'x y;" 0`, `94 "" 0`},
+	} {
+		text, err := write(in, cif.WriterOptions{Extensions: extensions})
+		for _, want := range wanted {
+			if err != nil || !strings.Contains(text, want) {
+				t.Errorf("%v; want %s in\n%s", err, want, text)
+			}
+		}
+		testkit.Same(t, in, mustRead(t, text, nil))
+	}
+}
+
+func TestLayersWithOnlyANameKeepIt(t *testing.T) {
+	in := mustRead(t, "DS 1;L CMF;B 2 2 1 1;L L7D0_via;B 2 2 1 1;DF;E", nil)
+	if layer, nameOnly := in[2].(*layout.LayerName).NameOnly(); !nameOnly || layer.Number != 1 {
+		t.Errorf("CMF is %v, by name only: %v", layer, nameOnly)
+	}
+	if _, nameOnly := in[1].(*layout.LayerName).NameOnly(); nameOnly {
+		t.Error("the numbers of L7D0_via count as made up")
+	}
+	var warnings layout.Warnings
+	text, err := write(in, cif.WriterOptions{Warnings: &warnings})
+	if err != nil || !strings.Contains(text, "L CMF;") || !strings.Contains(text, "L L7D0_via;") || warnings.List() != nil {
+		t.Errorf("%v, %v:\n%s", err, warnings.List(), text)
+	}
+}
+
+func TestTooManyCopiesAreRefusedBeforeAnyByte(t *testing.T) {
+	array := &layout.Element{
+		Shape: layout.Shape{Kind: layout.Rect, Size: geom.Pt(2, 2)}, At: []geom.Point{{}},
+		Rep: &layout.Repetition{N: 30000, M: 1, A: geom.Pt(4, 0)},
+	}
+	magnified := &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: "a", Transform: geom.Transform{Mag: 2}}, At: array.At}
+	start := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}, array, &layout.Cell{Name: "b"}}
+	for _, last := range []*layout.Element{array, magnified} {
+		text, err := write(append(start[:4:4], last), cif.WriterOptions{Limits: layout.Limits{Copies: 50000}})
+		if !errors.As(err, new(*layout.LimitError)) || text != "" {
+			t.Errorf("%d bytes and %v", len(text), err)
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -29,13 +30,15 @@ type drawing struct {
 	layerGiven, endsGiven bool
 	rep                   *layout.Repetition // of the next call
 	path                  []int64            // the remark on the next polygon
+	round                 bool               // that path has round ends
+	spelling              spelling           // the remark on the next label
 	numbers               []int64
 	// rounded and overflow are about the element being read.
 	rounded, overflow bool
 }
 
-func (d *drawing) setScale() error {
-	scale := new(big.Rat).Mul(d.symbol.scale, d.survey.perCentimicron)
+func (d *drawing) setScale(centimicrons *big.Rat) error {
+	scale := new(big.Rat).Mul(centimicrons, d.survey.perCentimicron)
 	if scale.Num().BitLen() > 62 || scale.Denom().BitLen() > 62 {
 		return errors.New("the symbol's scale is out of range")
 	}
@@ -45,7 +48,7 @@ func (d *drawing) setScale() error {
 
 // half returns v/2 in database units, with halves rounded away from zero.
 func (d *drawing) half(v int64) int64 {
-	hi, lo := bits.Mul64(uint64(max(v, -v)), d.num)
+	hi, lo := bits.Mul64(intmath.Magnitude(v), d.num)
 	if hi >= 2*d.den {
 		d.overflow = true
 		return 0
@@ -104,9 +107,7 @@ func (d *drawing) emit(shape layout.Shape, at geom.Point, rep *layout.Repetition
 func (d *drawing) do(c command) (err error) {
 	switch c.op {
 	case '(':
-		if kind, rest := splitRemark(c.text); kind == remarkPath {
-			d.path, _ = integers(nil, rest) // A comment is never wrong.
-		}
+		d.remark(c.text)
 		return nil
 	case 'L':
 		word, err := layerWord(c.text)
@@ -129,6 +130,16 @@ func (d *drawing) do(c command) (err error) {
 	return d.extension(c.text)
 }
 
+func (d *drawing) remark(comment []byte) {
+	switch kind, rest := splitRemark(comment); kind {
+	case remarkPath, remarkRound:
+		d.path, _ = integers(nil, rest) // A comment is never wrong.
+		d.round = kind == remarkRound
+	case remarkBytes:
+		d.spelling = parseSpelling(rest)
+	}
+}
+
 func (d *drawing) shape(op byte, n []int64) error {
 	switch {
 	case op == 'B' && (len(n) == 4 || len(n) == 6) && n[0] >= 0 && n[1] >= 0:
@@ -136,11 +147,13 @@ func (d *drawing) shape(op byte, n []int64) error {
 	case op == 'P' && len(n) > 0 && len(n)%2 == 0:
 		return d.polygon(d.points(n))
 	case op == 'W' && len(n) > 1 && len(n)%2 == 1 && n[0] >= 0:
-		if !d.endsGiven {
-			d.warn("a wire without extension 98 gets square ends, as in KLayout")
-			return d.wire(n, squareEnds)
+		if d.endsGiven {
+			return d.wire(n, d.ends)
 		}
-		return d.wire(n, d.ends)
+		if !d.survey.ours {
+			d.warn("a wire without extension 98 gets square ends, as in KLayout")
+		}
+		return d.wire(n, squareEnds)
 	case op == 'R' && len(n) == 3 && n[0] >= 0:
 		return d.wire(n, roundEnds)
 	}
@@ -183,6 +196,7 @@ func (d *drawing) polygon(points []geom.Point) error {
 		d.path = nil
 		path, at := newPath(d.layer, d.length(remark[0]), d.points(remark[3:]))
 		path.Begin, path.End = d.length(remark[1]), d.length(remark[2])
+		path.Round = d.round
 		// The polygon has the last word, in case somebody has edited it.
 		e := layout.Element{Shape: path, At: []geom.Point{at}}
 		if e.Validate() == nil {

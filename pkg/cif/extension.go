@@ -21,13 +21,13 @@ func splitExtension(text []byte) (code string, rest []byte) {
 	return string(text[:end]), text[end:]
 }
 
-// symbolName returns the name in extension 9.
-func symbolName(text []byte) string {
+// symbolName returns the name in extension 9, and whether it has bare blanks.
+func symbolName(text []byte) (name string, bare bool) {
 	word, rest := firstWord(text)
 	if len(bytes.TrimSpace(rest)) > 0 {
-		return string(bytes.TrimSpace(text))
+		return string(bytes.TrimSpace(text)), true
 	}
-	return word
+	return word, false
 }
 
 // A label is extension 94 (text, x, y) or 95 (text, width, height, x, y).
@@ -67,6 +67,7 @@ func parseLabel(code string, text []byte) (l label, err error) {
 func (d *drawing) extension(text []byte) error {
 	switch code, rest := splitExtension(text); code {
 	case "9":
+		d.spelling = spelling{}
 		return d.limits.CheckString(uint64(len(d.symbol.name)))
 	case "93":
 		return d.array(rest)
@@ -90,7 +91,7 @@ func (d *drawing) label(code string, text []byte) error {
 	if err := d.limits.CheckString(uint64(len(l.text))); err != nil {
 		return err
 	}
-	shape := layout.Shape{Kind: layout.Text, Layer: d.layer, Text: l.text}
+	shape := layout.Shape{Kind: layout.Text, Layer: d.layer, Text: d.spelling.take(l.text)}
 	if l.layer != "" {
 		shape.Layer = d.survey.layers[l.layer]
 	} else if !d.layerGiven {

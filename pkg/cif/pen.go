@@ -4,7 +4,6 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -34,12 +33,6 @@ func (p *pen) element(e *layout.Element) error {
 	}
 	if box := e.Extent(); max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y) > math.MaxInt32 {
 		p.warn("coordinates need more than 32 bits, which few CIF readers have", e)
-	}
-	if e.Rep != nil {
-		p.copies = intmath.Add(p.copies, e.Count())
-		if err := p.options.Limits.CheckCopies(uint64(p.copies)); err != nil {
-			return &layout.InputError{Offset: -1, Cell: p.cell, Err: err}
-		}
 	}
 	if e.Kind.HasLayer() && (!p.layerGiven || p.layer != e.Layer) {
 		p.layer, p.layerGiven = e.Layer, true
@@ -73,7 +66,11 @@ func (p *pen) form(e *layout.Element) form {
 		if e.Style != (layout.TextStyle{}) {
 			p.warn("CIF labels have no size, angle or alignment; those are dropped", e)
 		}
-		return withPoints("94 "+quoted(e.Text), origin)
+		word := escaped(e.Text, p.options.Extensions)
+		if word != e.Text {
+			p.warn(escapedWords, e)
+		}
+		return withPoints(wordCommand("94", word, e.Text), origin)
 	case layout.Placement:
 		if e.Transform.Mag == 0 {
 			return withPoints(p.call(e), origin)
@@ -111,15 +108,18 @@ func (p *pen) path(e *layout.Element) form {
 		return withPoints(withNumbers("R", e.Width), e.Points)
 	case e.Round:
 		ends = roundEnds
-	case e.Begin == 0 && e.End == 0:
 	case e.Begin == e.End && 2*e.Begin == e.Width:
 		ends = squareEnds
-	default:
+	case e.Begin != 0 || e.End != 0:
 		return p.outlined(e)
 	}
-	if p.ends != ends {
+	switch {
+	case p.options.Extensions && p.ends != ends:
 		p.ends = ends
 		p.printf("98 %d;\n", ends)
+	case !p.options.Extensions && ends != squareEnds:
+		// KLayout, Magic and Xic all give a plain wire square ends.
+		return p.outlined(e)
 	}
 	return withPoints(withNumbers("W", e.Width), e.Points)
 }
@@ -131,7 +131,11 @@ func (p *pen) outlined(e *layout.Element) form {
 	if !exact {
 		p.warn("a path with ends that CIF lacks is written as its outline, rounded to the grid", e)
 	}
-	remark := withPoints(withNumbers("("+remarkPrefix+remarkPath, e.Width, e.Begin, e.End), e.Points)
+	kind := remarkPath
+	if e.Round {
+		kind = remarkRound
+	}
+	remark := withPoints(withNumbers("("+remarkPrefix+kind, e.Width, e.Begin, e.End), e.Points)
 	polygon := withPoints(");\nP", points)
 	return func(line []byte, at geom.Point) []byte { return polygon(remark(line, at), at) }
 }
@@ -142,7 +146,7 @@ func (p *pen) call(e *layout.Element) string {
 	if e.Transform.Orient.Mirrored() {
 		text += " MY"
 	}
-	if angle := e.Transform.Degrees(); angle != 0 {
+	if angle := e.Transform.Reduced().Degrees(); angle != 0 {
 		to := direction(angle)
 		if text = withNumbers(text+" R", to.X, to.Y); math.Abs(math.Remainder(degrees(to)-angle, 360)) > 1e-12 {
 			p.warn("CIF states an angle as a direction; it is rounded in the eighth decimal", e)

@@ -57,7 +57,10 @@ func (r *Reader) warn(what string) {
 func (r *Reader) rewind() {
 	size := r.text.Size()
 	in := bufio.NewReaderSize(io.NewSectionReader(r.text, 0, size), int(min(size, 256<<10)))
-	r.scanner = scanner{in: in, limits: r.options.Limits, line: 1}
+	r.scanner = scanner{in: in, limits: r.options.Limits, warn: func(string) {}, line: 1}
+	if r.pass == surveying {
+		r.scanner.warn = r.warn
+	}
 	r.survey.symbols.rewind()
 }
 
@@ -134,27 +137,37 @@ func (r *Reader) definition(text []byte) error {
 	return nil
 }
 
-func (r *Reader) startSymbol(number, a, b int64) (err error) {
-	if r.symbol, err = r.survey.symbols.define(number); err != nil {
-		return err
-	}
+func (r *Reader) startSymbol(number, a, b int64) error {
+	r.symbol = r.survey.symbols.define(number)
+	r.survey.spelling = spelling{}
+	scale := big.NewRat(a, b)
 	switch r.pass {
 	case surveying:
-		r.symbol.scale = big.NewRat(a, b)
+		r.symbol.scales = append(r.symbol.scales, scale)
+		if r.symbol.redefined() {
+			r.warn("a symbol is defined again with no DD between; its cell gets both drawings, as in KLayout")
+		}
 	case drawingSymbols:
-		if r.drawing = nil; !r.symbol.external {
-			return r.startCell(r.symbol)
+		r.drawing = nil
+		if !r.symbol.external {
+			return r.startCell(r.symbol, scale)
 		}
 	}
 	return nil
 }
 
-func (r *Reader) startCell(sym *symbol) error {
+func (r *Reader) startCell(sym *symbol, scale *big.Rat) error {
 	r.drawing = &drawing{survey: &r.survey, symbol: sym, dst: &r.batch, limits: r.options.Limits, warn: r.warn}
-	if err := r.drawing.setScale(); err != nil {
+	if err := r.drawing.setScale(scale); err != nil {
 		return err
 	}
-	return r.batch.Write(&layout.Cell{Name: sym.name, Pattern: sym.pattern})
+	if sym.redefined() {
+		r.drawing.dst = &sym.held
+	}
+	if len(sym.held) > 0 {
+		return nil
+	}
+	return r.drawing.dst.Write(&layout.Cell{Name: sym.name, Pattern: sym.pattern})
 }
 
 func (r *Reader) endPass() error {
@@ -164,11 +177,27 @@ func (r *Reader) endPass() error {
 	if r.pass == surveying {
 		r.ready = r.survey.finish()
 	}
+	r.pass++
 	r.rewind()
-	if r.pass++; r.pass == drawingTop && r.survey.topCommands > 1 {
-		return r.startCell(r.survey.top)
-	} else if r.pass == drawingTop {
-		r.pass = finished // A lone call only says which symbol is the top.
+	if r.pass != drawingTop {
+		return r.batch.Flush()
 	}
+	if err := r.deliverRedefined(); err != nil {
+		return err
+	}
+	if r.survey.topCommands > 1 {
+		return r.startCell(r.survey.top, big.NewRat(1, 1))
+	}
+	r.pass = finished // A lone call only says which symbol is the top.
 	return r.batch.Flush()
+}
+
+func (r *Reader) deliverRedefined() error {
+	for _, sym := range r.survey.symbols.all {
+		if err := layout.Copy(&r.batch, sym.held.Source()); err != nil {
+			return err
+		}
+		sym.held = nil
+	}
+	return nil
 }

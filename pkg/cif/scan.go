@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -27,6 +30,7 @@ type command struct {
 type scanner struct {
 	in     *bufio.Reader
 	limits layout.Limits
+	warn   func(what string)
 	line   int // on which the last command starts
 	breaks int
 	last   byte
@@ -63,23 +67,57 @@ func (s *scanner) next() (command, error) {
 		case isDigit(c):
 			s.text = append(s.text, c)
 			err = s.extension()
+		case isLower(c) && s.startsProse(c):
+			s.skipLower()
+			continue
 		case c == 'E' || c == 'e':
 			return command{op: 'E'}, s.end()
 		case isUpper(c):
 			err = s.body()
 		case isLower(c):
-			// The standard takes small letters for blanks, which would skip all of
-			// a file that is written in them.
-			c, err = c-'a'+'A', s.body()
+			c = c - 'a' + 'A'
+			err = s.body()
 			if c != 'L' {
 				s.text = bytes.ToUpper(s.text)
 			}
-		case c == ')' || c == '-':
+		case c == ')':
+			s.warn("a closing bracket without an opening one is skipped")
+			continue
+		case c == '-':
 			err = fmt.Errorf("a command cannot start with %q", c)
 		default:
 			continue
 		}
 		return command{c, s.text}, err
+	}
+}
+
+// commandWords are the long forms of the commands, which may be cut short.
+var commandWords = []string{"box", "polygon", "wire", "roundflash", "layer", "call", "definition", "ds", "df", "dd", "end"}
+
+// startsProse reports whether the small letter just read starts a word that is no
+// command. The standard takes all small letters for blanks, which would skip
+// the whole of a file that is written in them.
+func (s *scanner) startsProse(first byte) bool {
+	const reach = 80
+	ahead, _ := s.in.Peek(reach) // Fewer bytes will do.
+	rest := bytes.TrimLeftFunc(ahead, unicode.IsLower)
+	word := string(first) + string(ahead[:len(ahead)-len(rest)])
+	if slices.ContainsFunc(commandWords, func(command string) bool { return strings.HasPrefix(command, word) }) {
+		return false
+	}
+	// A layer's name may follow its l at once.
+	command, _, closed := bytes.Cut(rest, []byte(";"))
+	return first != 'l' || !closed || len(bytes.Fields(append([]byte(word), command...))) > 1
+}
+
+func (s *scanner) skipLower() {
+	for {
+		next, err := s.in.Peek(1)
+		if err != nil || !isLower(next[0]) {
+			return
+		}
+		_, _ = s.byte() // It is in the buffer.
 	}
 }
 
@@ -134,22 +172,25 @@ func (s *scanner) body() error {
 // extension reads up to a semicolon that is not within a quoted word.
 func (s *scanner) extension() error {
 	var quote byte
+	unquoted := 0 // where the text after the last quotes starts
 	for escaped := false; ; {
 		before := s.last
 		c, err := s.byte()
 		switch {
 		case errors.Is(err, errCut) && quote != 0:
 			return errors.New("the file ends in the quoted text that starts here")
-		case err != nil || c == ';' && quote == 0:
+		case err != nil:
 			return err
+		case c == ';' && quote == 0:
+			return checkUnswallowed(s.text[unquoted:])
 		case escaped:
 			escaped = false
-		case quote == 0 && before <= ' ' && (c == '"' || c == '\''):
+		case quote == 0 && before <= ' ' && isQuote(c):
 			quote = c
 		case quote != 0 && c == '\\':
 			escaped = true
 		case c == quote:
-			quote = 0
+			quote, unquoted = 0, len(s.text)
 		}
 		if err := s.keep(c); err != nil {
 			return err
@@ -157,17 +198,34 @@ func (s *scanner) extension() error {
 	}
 }
 
-// end reads the rest of the file, which may hold blanks and comments only.
+var swallowed = regexp.MustCompile(`\S\s*[\r\n]\s*((?:[BPWRC][a-z]*\s*-?\d|L[a-z]*\s+\S|D\s*[SFD]\b|9[458]?\s+\D).*)`)
+
+// checkUnswallowed refuses an extension that runs on into the next line's command.
+func checkUnswallowed(text []byte) error {
+	if !bytes.ContainsAny(text, "\r\n") {
+		return nil
+	}
+	if found := swallowed.FindSubmatch(text); found != nil {
+		return fmt.Errorf("a semicolon is missing before the next command, %.40q", found[1])
+	}
+	return nil
+}
+
+// end reads the rest of the file, which should hold blanks and comments only.
 func (s *scanner) end() error {
 	if word, _ := s.in.Peek(2); bytes.EqualFold(word, []byte("nd")) {
 		_, _ = s.in.Discard(2) // They are in the buffer.
 	}
-	for {
+	for depth := 0; ; {
 		c, err := s.byte()
 		if c == '(' {
-			err = s.comment()
-		} else if isDigit(c) || isUpper(c) || isLower(c) {
-			return fmt.Errorf("text follows the E command, on line %d", s.breaks+1)
+			depth++
+		} else if c == ')' && depth > 0 {
+			depth--
+		} else if depth == 0 && (isDigit(c) || isUpper(c) || isLower(c)) {
+			s.line = s.breaks + 1
+			s.warn("text follows the E command; it is ignored")
+			return nil
 		}
 		if errors.Is(err, errCut) {
 			return nil
@@ -181,7 +239,8 @@ func (s *scanner) end() error {
 func integers(list []int64, text []byte) ([]int64, error) {
 	for i := 0; i < len(text); {
 		c, start := text[i], i
-		if i++; c == '-' && (i == len(text) || !isDigit(text[i])) {
+		i++
+		if c == '-' && (i == len(text) || !isDigit(text[i])) {
 			return nil, errors.New("a minus sign has no number")
 		}
 		if c != '-' && !isDigit(c) {
@@ -202,6 +261,9 @@ func integers(list []int64, text []byte) ([]int64, error) {
 		if i+1 < len(text) && text[i] == '.' && isDigit(text[i+1]) {
 			return nil, fmt.Errorf("%q starts a number with decimals; CIF has whole numbers only", text[start:i+2])
 		}
+		if hasExponent(text[i:]) {
+			return nil, fmt.Errorf("%q starts a number with an exponent; CIF has plain whole numbers only", text[start:i+2])
+		}
 		if c == '-' {
 			v = -v
 		}
@@ -210,34 +272,10 @@ func integers(list []int64, text []byte) ([]int64, error) {
 	return list, nil
 }
 
-// firstWord splits off a word that ends at a blank, or is in quotes. Within
-// quotes, a backslash takes the next byte as it is.
-func firstWord(text []byte) (word string, rest []byte) {
-	text = bytes.TrimLeft(text, " \t\r\n")
-	if len(text) == 0 || text[0] != '"' && text[0] != '\'' {
-		end := bytes.IndexAny(text, " \t\r\n")
-		if end < 0 {
-			end = len(text)
-		}
-		return string(text[:end]), text[end:]
+// hasExponent reports whether what follows a number's digits is such as e+06.
+func hasExponent(rest []byte) bool {
+	if len(rest) < 2 || rest[0] != 'e' && rest[0] != 'E' {
+		return false
 	}
-	var unquoted []byte
-	i := 1
-	for ; i < len(text) && text[i] != text[0]; i++ {
-		if text[i] == '\\' && i+1 < len(text) {
-			i++
-		}
-		unquoted = append(unquoted, text[i])
-	}
-	return string(unquoted), text[min(i+1, len(text)):]
-}
-
-var quoter = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
-
-// quoted is the reverse of firstWord.
-func quoted(word string) string {
-	if word != "" && !strings.ContainsFunc(word, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`;"'\`, r) }) {
-		return word
-	}
-	return `"` + quoter.Replace(word) + `"`
+	return isDigit(rest[1]) || rest[1] == '+' || rest[1] == '-'
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -26,10 +27,15 @@ const (
 type symbol struct {
 	number int64
 	name   string
-	scale  *big.Rat // in hundredths of a micron; nil if not defined
+	// scales has one for each definition, in hundredths of a micron.
+	scales []*big.Rat
+	// held has the records of a symbol with several, until the last is read.
+	held pipe.Buffer
 
 	named, pattern, external bool
 }
+
+func (s *symbol) redefined() bool { return len(s.scales) > 1 }
 
 // A symbolTable says which symbol a number means at a point of the file. Every
 // pass meets the same symbols in the same order.
@@ -59,13 +65,10 @@ func (t *symbolTable) call(number int64) *binding {
 	return t.current[number]
 }
 
-func (t *symbolTable) define(number int64) (*symbol, error) {
+func (t *symbolTable) define(number int64) *symbol {
 	b := t.call(number)
-	if b.defined {
-		return nil, fmt.Errorf("symbol %d is defined twice, with no DD between", number)
-	}
 	b.defined, t.highest = true, max(t.highest, number)
-	return b.symbol, nil
+	return b.symbol
 }
 
 // deleteFrom frees the numbers from least on. Their symbols stay in the layout.
@@ -81,6 +84,9 @@ type survey struct {
 	warn    func(what string)
 	symbols symbolTable
 	unit    float64
+	// ours says that the file is from our Writer.
+	ours     bool
+	spelling spelling
 	// perCentimicron is the number of database units in CIF's unit.
 	perCentimicron *big.Rat
 	layers         map[string]layout.Layer
@@ -129,15 +135,20 @@ func (s *survey) note(c command, in *symbol) error {
 func (s *survey) extension(text []byte, in *symbol) (drawn int, err error) {
 	switch code, rest := splitExtension(text); {
 	case code == "9" && in != nil:
-		in.name, in.named = symbolName(rest), true
+		name, bare := symbolName(rest)
+		if bare {
+			s.warn("a symbol's name has blanks and no quotes; all of it up to the semicolon is the name")
+		}
+		in.name, in.named = s.spelling.take(name), true
 	case code == "94" || code == "95":
 		l, err := parseLabel(code, rest)
 		s.useLayer(l.layer)
+		s.spelling = spelling{}
 		return 2, err
 	case code == "93":
 		return 2, nil
 	case code == "0" || code == "0I":
-		return 0, fmt.Errorf("the file includes another, %.200q; put that file's symbols in its place", bytes.TrimSpace(rest))
+		return 0, layout.UnsupportedError(fmt.Sprintf("the file includes another, %.200q; put that file's symbols in its place", bytes.TrimSpace(rest)))
 	case code != "98":
 		s.warn("the CIF extension " + code + " is skipped")
 	}
@@ -151,7 +162,9 @@ func (s *survey) remark(comment []byte, in *symbol) error {
 		if err != nil || centimicrons(unit) == nil {
 			return fmt.Errorf("%.40q is not a number of database units in a micron", rest)
 		}
-		s.unit = unit
+		s.unit, s.ours = unit, true
+	case kind == remarkBytes:
+		s.spelling = parseSpelling(rest)
 	case kind == remarkPattern && in != nil:
 		in.pattern = true
 	case kind == remarkExternal && in != nil:
@@ -180,7 +193,7 @@ func (s *survey) finish() []layout.Record {
 		s.unit = s.grid()
 	}
 	s.perCentimicron = new(big.Rat).Inv(centimicrons(s.unit))
-	s.top = &symbol{name: topName, scale: big.NewRat(1, 1)}
+	s.top = &symbol{name: topName}
 	s.nameSymbols()
 	return append([]layout.Record{&layout.Header{Unit: s.unit, Origin: layout.CIF}}, s.numberLayers()...)
 }
@@ -189,8 +202,8 @@ func (s *survey) finish() []layout.Record {
 func (s *survey) grid() float64 {
 	unit := int64(usualUnit)
 	for _, sym := range s.symbols.all {
-		if sym.scale != nil {
-			finer := new(big.Rat).Mul(sym.scale, big.NewRat(unit, 100)).Denom()
+		for _, scale := range sym.scales {
+			finer := new(big.Rat).Mul(scale, big.NewRat(unit, 100)).Denom()
 			if finer.Cmp(big.NewInt(maxUnit/unit)) <= 0 {
 				unit *= finer.Int64()
 			}
@@ -222,30 +235,32 @@ func (s *survey) nameSymbols() {
 
 var numberedLayer = regexp.MustCompile(`^[Ll]?(\d+)(?:[Dd](\d+))?(?:_(.+))?$`)
 
-// numberLayers reads the numbers in words such as L8D0_METAL1, and gives other
-// words the lowest layers that are free.
+// parseLayer reads a word such as L8D0_METAL1.
+func parseLayer(word string) (l layout.Layer, name string, numbered bool) {
+	parts := numberedLayer.FindStringSubmatch(word)
+	if parts == nil {
+		return l, "", false
+	}
+	number, err1 := strconv.ParseUint(parts[1], 10, 64)
+	kind, err2 := strconv.ParseUint("0"+parts[2], 10, 64)
+	return layout.Layer{Number: number, Type: kind}, parts[3], err1 == nil && err2 == nil
+}
+
+// numberLayers gives the words without numbers the lowest layers that are free.
 func (s *survey) numberLayers() (names []layout.Record) {
 	taken := map[uint64]bool{}
-	name := func(text string, l layout.Layer) {
-		names = append(names, &layout.LayerName{
-			Name: text, Numbers: layout.Interval{Min: l.Number, Max: l.Number}, Types: layout.Interval{Min: l.Type, Max: l.Type},
-		})
-	}
 	var unnumbered []string
 	for _, word := range s.layerWords {
-		parts := numberedLayer.FindStringSubmatch(word)
-		if parts == nil {
-			parts = make([]string, 4)
-		}
-		number, err1 := strconv.ParseUint(parts[1], 10, 64)
-		kind, err2 := strconv.ParseUint("0"+parts[2], 10, 64)
-		if err1 != nil || err2 != nil {
+		l, name, numbered := parseLayer(word)
+		if !numbered {
 			unnumbered = append(unnumbered, word)
 			continue
 		}
-		s.layers[word], taken[number] = layout.Layer{Number: number, Type: kind}, true
-		if parts[3] != "" {
-			name(parts[3], s.layers[word])
+		s.layers[word], taken[l.Number] = l, true
+		if name != "" {
+			names = append(names, &layout.LayerName{
+				Name: name, Numbers: layout.Interval{Min: l.Number, Max: l.Number}, Types: layout.Interval{Min: l.Type, Max: l.Type},
+			})
 		}
 	}
 	var free layout.Layer
@@ -254,7 +269,7 @@ func (s *survey) numberLayers() (names []layout.Record) {
 			free.Number++
 		}
 		s.layers[word] = free
-		name(word, free)
+		names = append(names, layout.NameOnlyLayer(word, free))
 	}
 	return names
 }

@@ -10,24 +10,27 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const (
 	lostProperties = "CIF has no properties; they are dropped"
+	escapedWords   = `a name or label has bytes that CIF cannot hold; they were escaped as \xNN, and oasispipe reads them back`
 )
 
 // WriterOptions adjust a Writer. The zero value works.
 type WriterOptions struct {
 	// NoBoxes writes every rectangle as a polygon.
 	NoBoxes bool
-	// Extensions writes paths with flush or round ends as wires, after KLayout's
-	// extension 98, and not as outlines. Other readers give them other ends.
+	// Extensions writes paths with flush or round ends as wires, after extension
+	// 98, and words with blanks in quotes. Only KLayout reads those as they are meant.
 	Extensions bool
 	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
@@ -50,7 +53,10 @@ type Writer struct {
 	scale      *big.Rat
 	numbers    map[string]int
 	layerNames map[layout.Layer]string
-	copies     int64 // unfolded so far
+	// nameOnly has the words of the layers that are written without numbers.
+	nameOnly map[string]layout.Layer
+	words    map[string]bool // the escaped names of symbols
+	copies   int64           // to be unfolded
 }
 
 // NewWriter returns a Writer to out.
@@ -59,15 +65,17 @@ func NewWriter(out io.Writer, options WriterOptions) *Writer {
 		out: bufio.NewWriterSize(out, 64<<10), options: options, err: patternname.CheckPrefix(options.Prefix),
 		stored:    store.New(store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings}),
 		magnified: map[string][]layout.Record{}, numbers: map[string]int{}, layerNames: map[layout.Layer]string{},
+		nameOnly: map[string]layout.Layer{}, words: map[string]bool{},
 	}
 }
 
 // Write adds a record.
 func (w *Writer) Write(record layout.Record) error {
 	if w.err == nil {
-		if w.err = w.stored.Write(record); w.err == nil {
-			w.err = w.note(record)
-		}
+		w.err = w.stored.Write(record)
+	}
+	if w.err == nil {
+		w.err = w.note(record)
 	}
 	return w.err
 }
@@ -96,10 +104,33 @@ func (w *Writer) note(record layout.Record) error {
 		w.cell = r.Name
 		w.lose(lostProperties, fmt.Sprintf("cell %.200q", r.Name), len(r.Props) > 0)
 	case *layout.Element:
+		if err := r.Validate(); err != nil {
+			return err
+		}
 		if r.Transform.Mag != 0 {
 			w.magnified[w.cell] = append(w.magnified[w.cell], r)
+		} else if r.Rep != nil {
+			return w.count(r)
 		}
-		return r.Validate()
+	}
+	return nil
+}
+
+// count holds the copies to their limit, before any is written.
+func (w *Writer) count(e *layout.Element) error {
+	w.copies = intmath.Add(w.copies, e.Count())
+	if err := w.options.Limits.CheckCopies(uint64(w.copies)); err != nil {
+		return &layout.InputError{Offset: -1, Cell: w.cell, Err: err}
+	}
+	return nil
+}
+
+func (w *Writer) countFlattened(holders map[string]string) error {
+	for _, cell := range slices.Sorted(maps.Keys(holders)) {
+		w.cell = cell
+		if err := w.stored.Flatten(w.stored.Node(holders[cell]), nil, w.count); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -108,18 +139,35 @@ var layerNameInCIF = regexp.MustCompile(`^[A-Za-z0-9_]+$`)
 
 func (w *Writer) nameLayer(n *layout.LayerName) {
 	layer, example := layout.Layer{Number: n.Numbers.Min, Type: n.Types.Min}, fmt.Sprintf("layer name %.200q", n.Name)
-	w.lose(lostProperties, example, len(n.Props) > 0)
+	_, nameOnly := n.NameOnly()
+	w.lose(lostProperties, example, len(n.Props) > 1 || len(n.Props) == 1 && !nameOnly)
 	single := n.Numbers.Max == layer.Number && n.Types.Max == layer.Type
-	if single && w.layerNames[layer] == "" && layerNameInCIF.MatchString(n.Name) {
-		w.layerNames[layer] = n.Name
+	if single && w.layerNames[layer] == "" {
+		if nameOnly && w.standsAlone(n.Name) {
+			w.nameOnly[n.Name] = layer
+			w.layerNames[layer] = n.Name
+		} else if layerNameInCIF.MatchString(n.Name) {
+			w.layerNames[layer] = n.Name
+		}
 	}
 	w.lose("a CIF layer has one name, of letters, digits and _; other layer names are dropped", example, !single || w.layerNames[layer] != n.Name)
 }
 
+// standsAlone reports whether a name, as the word of an L command, is read back as that name.
+func (w *Writer) standsAlone(name string) bool {
+	_, _, numbered := parseLayer(name)
+	_, taken := w.nameOnly[name]
+	return !numbered && !taken && escaped(name, false) == name && !strings.ContainsAny(name, "()")
+}
+
 func (w *Writer) appendLayer(line []byte, layer layout.Layer) []byte {
+	name := w.layerNames[layer]
+	if named, nameOnly := w.nameOnly[name]; nameOnly && named == layer {
+		return fmt.Appendf(line, "L %s;\n", name)
+	}
 	line = strconv.AppendUint(append(line, "L L"...), layer.Number, 10)
 	line = strconv.AppendUint(append(line, 'D'), layer.Type, 10)
-	if name := w.layerNames[layer]; name != "" {
+	if name != "" {
 		line = append(append(line, '_'), name...)
 	}
 	return append(line, ";\n"...)
@@ -131,8 +179,16 @@ func (w *Writer) Close() error {
 	if err == nil {
 		err = w.writeAll()
 	}
-	w.err = errors.New("cif: write after Close")
+	w.err = errClosed
 	return errors.Join(err, w.stored.Close())
+}
+
+var errClosed = errors.New("cif: write after Close")
+
+// Discard gives the file up, in place of Close, and frees the stored layout.
+func (w *Writer) Discard() {
+	w.err = errClosed
+	_ = w.stored.Close() // Nothing depends on it any more.
 }
 
 // printf leaves its error with the buffer, for the next Write or Flush.
@@ -141,6 +197,9 @@ func (w *Writer) printf(format string, args ...any) { _, _ = fmt.Fprintf(w.out, 
 func (w *Writer) writeAll() error {
 	holders, err := w.holdMagnified()
 	if err != nil {
+		return err
+	}
+	if err := w.countFlattened(holders); err != nil {
 		return err
 	}
 	called, tops, err := w.called(holders)
@@ -157,7 +216,7 @@ func (w *Writer) writeAll() error {
 		name := names.Renamed(&layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: cell.Name}}).Cell
 		if called[cell] && written[name] == 0 { // Equal patterns have one name.
 			written[name] = len(written) + 1
-			w.printf("DS %d %v %v;\n9 %s;\n", written[name], w.scale.Num(), w.scale.Denom(), quoted(name))
+			w.printf("DS %d %v %v;\n%s;\n", written[name], w.scale.Num(), w.scale.Denom(), w.nameCommand(name))
 			if len(written) == 1 {
 				w.listNamedLayers()
 			}
@@ -173,6 +232,19 @@ func (w *Writer) writeAll() error {
 	}
 	w.printf("E\n")
 	return w.out.Flush()
+}
+
+// nameCommand returns extension 9 for a symbol. An escaped name is no other cell's.
+func (w *Writer) nameCommand(name string) string {
+	word := escaped(name, w.options.Extensions)
+	if word != name {
+		w.lose(escapedWords, fmt.Sprintf("cell %.200q", name), true)
+		for w.stored.Node(word) != nil || w.words[word] {
+			word += "_"
+		}
+		w.words[word] = true
+	}
+	return wordCommand("9", word, name)
 }
 
 // listNamedLayers keeps the names of unused layers too. It goes within a symbol,

@@ -81,6 +81,14 @@ var codeNames = map[code]string{
 	strClass: "STRCLASS",
 }
 
+// raithElements are the records that Raith's electron beam software adds.
+var raithElements = map[code]string{
+	0x5600: "curved element",
+	0x5800: "fixed-beam path",
+	0x5A00: "moving-beam path",
+	0x6206: "record of path data",
+}
+
 func (c code) String() string {
 	if name, known := codeNames[c]; known {
 		return name
@@ -115,7 +123,11 @@ const (
 	pointSize = 8
 	maxData   = math.MaxUint16 - 1 - headSize
 	maxPoints = maxData / pointSize
-	maxCount  = math.MaxInt16 // of an AREF's columns or rows
+	// shortPoints keeps the length of an XY record positive as a signed number,
+	// which is all that some tools read.
+	shortPoints = maxPoints / 2
+	shortData   = math.MaxInt16 - 1 - headSize
+	maxCount    = math.MaxInt16 // of an AREF's columns or rows
 )
 
 // BGNLIB and BGNSTR hold two dates. Ours are fixed, so that equal layouts give

@@ -1,6 +1,7 @@
 package gdsii
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -156,9 +157,10 @@ func (r *Reader) readUnits(h *layout.Header) error {
 func (r *Reader) readOwnProperty(props []layout.Property) ([]layout.Property, error) {
 	if len(props) == 0 {
 		r.el.propBytes = 0
+		r.log.Note("the library or a cell has properties, which only KLayout's extension allows")
 	}
 	attribute, err := r.readProperty()
-	return append(props, layout.GDSProperty(attribute, string(r.text()))), err
+	return append(props, layout.GDSProperty(attribute, string(r.unpadded()))), err
 }
 
 // readProperty moves from a PROPATTR to its PROPVALUE.
@@ -223,13 +225,21 @@ func (r *Reader) readElements() error {
 			r.flush()
 			r.inCell, r.cellName = false, ""
 		default:
-			err = fmt.Errorf("%v where an element or ENDSTR must be", r.code)
+			err = r.noElement()
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// noElement says why the current record cannot start an element.
+func (r *Reader) noElement() error {
+	if what, known := raithElements[r.code]; known {
+		return layout.UnsupportedError("a " + what + " belongs to Raith's dialect of GDSII, which is not supported; export it as polygons")
+	}
+	return fmt.Errorf("%v where an element or ENDSTR must be", r.code)
 }
 
 func (r *Reader) readCellProperty() (err error) {
@@ -253,10 +263,18 @@ func (r *Reader) deliver(elements ...*layout.Element) {
 
 func (r *Reader) flush() { r.deliver(r.batch.Take()...) }
 
-// intern returns the current record's string.
-func (r *Reader) intern() string {
+// text returns the current record's name or text, which ends at its first NUL.
+func (r *Reader) text() []byte {
+	text, _, found := bytes.Cut(r.unpadded(), []byte{0})
+	if found {
+		r.log.Tolerate("a name or text has bytes after a NUL", "they are ignored")
+	}
+	return text
+}
+
+// intern returns data as a string.
+func (r *Reader) intern(data []byte) string {
 	const most, longest = 1 << 14, 256
-	data := r.text()
 	s, known := r.strings[string(data)]
 	if known {
 		return s

@@ -73,7 +73,7 @@ func (r *Reader) readElement() error {
 		if i := slices.Index(g.order[reached:], r.code); i >= 0 {
 			reached += i
 		} else if !slices.Contains(g.order, r.code) {
-			return fmt.Errorf("%v cannot stand in a %v element", r.code, el.kind)
+			return r.noField()
 		} else if r.log.Checking() {
 			r.log.Note(fmt.Sprintf("%v is out of order in its element", r.code))
 		}
@@ -87,6 +87,14 @@ func (r *Reader) readElement() error {
 		el.seen = 0
 	}
 	return err
+}
+
+// noField says why the current record cannot stand in its element.
+func (r *Reader) noField() error {
+	if _, known := raithElements[r.code]; known {
+		return r.noElement()
+	}
+	return fmt.Errorf("%v cannot stand in a %v element", r.code, r.el.kind)
 }
 
 // fieldSize returns the length of a fixed record's data.
@@ -112,7 +120,7 @@ func (r *Reader) readField() error {
 	case again:
 		return r.log.Fault("%v stands twice in one element", c)
 	case c == sname || c == textString:
-		el.seen, el.text = el.seen|c.bit(), r.intern()
+		el.seen, el.text = el.seen|c.bit(), r.intern(r.text())
 		return r.limits.CheckString(uint64(len(el.text)))
 	case len(r.data) != fieldSize(c):
 		return r.wrongSize(fieldSize(c))
@@ -179,9 +187,9 @@ func (r *Reader) readElementProperty() error {
 	props, n := r.el.props, len(r.el.props)
 	if n < cap(props) && props[:n+1][n].Values != nil {
 		props = props[:n+1]
-		props[n].Values[0].Uint, props[n].Values[1].Text = attribute, r.intern()
+		props[n].Values[0].Uint, props[n].Values[1].Text = attribute, r.intern(r.unpadded())
 	} else {
-		props = append(props, layout.GDSProperty(attribute, r.intern()))
+		props = append(props, layout.GDSProperty(attribute, r.intern(r.unpadded())))
 	}
 	r.el.props = props
 	return nil

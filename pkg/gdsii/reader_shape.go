@@ -57,7 +57,7 @@ func (r *Reader) buildPolygon() {
 	if n := len(points); n > 1 && points[0] == points[n-1] {
 		points = points[:n-1]
 	} else if n >= 3 {
-		r.log.Note("an outline does not end on its first point")
+		r.log.Tolerate("an outline does not end on its first point", "it is closed")
 	}
 	if len(points) < 3 {
 		r.log.Tolerate("an outline has fewer than three vertices", "it is dropped")
@@ -105,10 +105,21 @@ func (r *Reader) buildText() {
 	if el.mag < 0 {
 		r.log.Tolerate("a text has a negative size", "the size is dropped")
 	}
+	if el.pathType > extendedEnds {
+		r.log.Tolerate("a text's PATHTYPE is over 4", "it is dropped")
+		el.pathType = flushEnds
+	}
+	style := layout.TextStyle{Presentation: el.presentation, PathType: el.pathType, Width: el.width}
+	if el.seen.has(presentation) {
+		style.Stated |= layout.StatedPresentation
+	}
 	if el.mag <= 0 {
 		el.mag = 1
+	} else if el.seen.has(mag) {
+		style.Stated |= layout.StatedMag
 	}
-	style := layout.TextStyle{Presentation: el.presentation, PathType: el.pathType, Width: el.width, Transform: r.transform()}
+	style.Transform = r.transform()
+	style.Stated = style.Defaults()
 	r.add(&layout.Shape{Kind: layout.Text, Layer: el.layer, Text: el.text, Style: style}, el.points[0])
 }
 
@@ -140,9 +151,11 @@ func (r *Reader) buildPlacement() error {
 		return r.log.Fault("magnification %v is not a positive number", el.mag)
 	}
 	shape := layout.Shape{Kind: layout.Placement, Cell: el.text, Transform: r.transform()}
+	if el.kind == aref && (el.columns == 0 || el.rows == 0) {
+		r.log.Tolerate("an AREF has 0 columns or rows", "that counts as 1, as in KLayout")
+		el.columns, el.rows = max(el.columns, 1), max(el.rows, 1)
+	}
 	switch {
-	case el.kind == aref && (el.columns == 0 || el.rows == 0):
-		return r.log.Fault("AREF of %d columns and %d rows", el.columns, el.rows)
 	case el.kind == sref || el.columns == 1 && el.rows == 1:
 		r.add(&shape, el.points[0])
 		return nil

@@ -82,7 +82,10 @@ var sound = []testkit.Finding{
 
 var tolerated = []testkit.Finding{
 	{Name: "junk after ENDLIB", File: g.File() + "\x00\x00junk", Warning: "trailing bytes", Violation: "byte 68: trailing"},
-	{Name: "unclosed", File: g.Top(g.Boundary(0, 0, 10, 0, 10, 10, 0, 10)), Sketch: squareSketch, Violation: `byte 98, cell "TOP", layer 1/0: an outline does not end`},
+	{Name: "unclosed", File: g.Top(g.Boundary(0, 0, 10, 0, 10, 10, 0, 10)), Sketch: squareSketch, Warning: "it is closed", Violation: `byte 98, cell "TOP", layer 1/0: an outline does not end`},
+	{Name: "array of no rows", File: g.Top(g.Array("A", 2, 0, 0, 0, 2, 0, 0, 2)), Sketch: "A{0 0 0}@(0,0) A{0 0 0}@(1,0)", Warning: "counts as 1", Violation: "0 columns or rows"},
+	{Name: "bytes after NUL", File: g.Top(g.Ref("VIA\x00old7", origin)), Sketch: "VIA{0 0 0}@(0,0)", Warning: "after a NUL", Violation: "after a NUL"},
+	{Name: "property of a cell", File: g.Top(g.Property(1, "v"), square), Sketch: squareSketch, Violation: "only KLayout's extension"},
 	{Name: "two vertices", File: g.Top(g.Boundary(0, 0, 5, 5, 0, 0)), Warning: "fewer than three", Violation: "fewer than three"},
 	{Name: "no points", File: g.Top(g.Element(0x0900, onLayer, g.XY())), Warning: "no points", Violation: "no points"},
 	{Name: "spare point", File: g.Top(g.Ref("A", g.XY(1, 2, 3, 4))), Sketch: "A{0 0 0}@(1,2)", Warning: "more points", Violation: "more points"},
@@ -113,7 +116,7 @@ var refused = []testkit.Finding{
 	{Name: "empty LAYER", File: g.Top(g.Element(0x0800, g.Record(0x0D02, ""))), Error: "LAYER has 0 bytes"},
 	{Name: "half a point", File: g.Top(g.Boundary(0, 0, 1)), Error: "no whole number of points"},
 	{Name: "array of two points", File: g.Top(g.Array("A", 2, 2, 0, 0, 1, 1)), Error: "AREF with 2 points"},
-	{Name: "array of no rows", File: g.Top(g.Array("A", 2, 0, 0, 0, 2, 0, 0, 2)), Error: "0 rows"},
+	{Name: "Raith", File: g.Top(g.Element(0x5600, onLayer)), Error: "Raith's dialect", Violation: "not judged: byte 98"},
 	{Name: "magnification", File: g.Top(g.Ref("A", flags(0), g.Record(0x1B05, g.MinusTwo), origin)), Error: "magnification -2"},
 	{Name: "attribute without a value", File: g.Top(g.Ref("A", origin, g.Shorts(0x2B02, 1))), Error: "where PROPVALUE must be"},
 	{Name: "many vertices", File: g.Top(square), Limits: layout.Limits{Vertices: 3}, Error: "--max-vertices"},
@@ -153,8 +156,30 @@ func TestLibraryCellAndTextKeepWhatTheyHave(t *testing.T) {
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("read %v, want %v", testkit.Unfold(got, false), testkit.Unfold(want, false))
 	}
-	if again := mustRead(t, mustWrite(t, got)); !reflect.DeepEqual(again, want) {
-		t.Errorf("written and read again: %v", testkit.Unfold(again, false))
+	file, err := write(got, gdsii.WriterOptions{Extensions: true})
+	if again := mustRead(t, file); err != nil || !reflect.DeepEqual(again, want) {
+		t.Errorf("written and read again: %v, %v", testkit.Unfold(again, false), err)
+	}
+	if _, warned := writeWarned(t, got); !strings.Contains(warned, "--klayout-extensions keeps them (3 times") {
+		t.Errorf("without extensions: %q", warned)
+	}
+}
+
+func TestStatedDefaultsOfATextStay(t *testing.T) {
+	const one = "\x41\x10\x00\x00\x00\x00\x00\x00"
+	for _, style := range []string{"", g.Shorts(0x1701, 0), flags(0) + g.Record(0x1B05, one)} {
+		text := g.Element(0x0C00, g.On(1, 0x1602), style, origin, g.Record(0x1906, "pin"))
+		if file := mustWrite(t, mustRead(t, g.Top(text))); !strings.Contains(file, text) {
+			t.Errorf("%q is not in %q", text, file)
+		}
+	}
+}
+
+func TestUnitsInSinglePrecision(t *testing.T) {
+	for _, unit := range []string{"\x39\x44\xb8\x2f\x80\x00\x00\x00", "\x39\x44\xb8\x2f\x00\x00\x00\x00"} {
+		if got := mustRead(t, g.Head(unit)+g.EndLib)[0].(*layout.Header).Unit; got != 1000 {
+			t.Errorf("%v units in a micron", got)
+		}
 	}
 }
 

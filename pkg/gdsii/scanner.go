@@ -94,8 +94,8 @@ func (s *scanner) wrongSize(want int) error {
 	return fmt.Errorf("%v has %d bytes of data, not %d", s.code, len(s.data), want)
 }
 
-// text returns the data of a string record without its padding.
-func (s *scanner) text() []byte { return bytes.TrimRight(s.data, "\x00") }
+// unpadded returns the data of a string record without the NULs at its end.
+func (s *scanner) unpadded() []byte { return bytes.TrimRight(s.data, "\x00") }
 
 // skipPadding reads to the end, which lets a decompressor check its sum. If a
 // byte is not zero, it reports so, and the offset is that of the first.

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/identity"
+	"github.com/oasispipe/oasispipe/internal/cells/libcontext"
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -21,9 +23,12 @@ import (
 type WriterOptions struct {
 	// Prefix and a counter name pattern cells, in place of a hash of their content.
 	Prefix string
-	// Extensions writes the properties of the file and its cells as KLayout
-	// does. Not all readers take such a file.
+	// Extensions writes the properties of the file and its cells, and skewed
+	// AREFs, as KLayout does. Other readers refuse or misread those.
 	Extensions bool
+	// Context writes each cell's layout.ContextProperty to a layout.ContextCell,
+	// so that KLayout's library cells stay library cells.
+	Context bool
 	// ShortRecords splits polygons and paths until no record has over 32,767
 	// bytes, which is the most that some readers take.
 	ShortRecords bool
@@ -41,7 +46,9 @@ type Writer struct {
 	stored   *store.Layout
 	cell     string
 	unfolded int64
-	err      error
+	// fixed are the cells in and below which no cell may be made.
+	fixed map[string]bool
+	err   error
 }
 
 // NewWriter returns a Writer to out.
@@ -49,6 +56,7 @@ func NewWriter(out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
 		out: out, options: options, err: patternname.CheckPrefix(options.Prefix),
 		stored: store.New(store.Options{Memory: memory.Least, Limits: options.Limits}),
+		fixed:  map[string]bool{},
 	}
 }
 
@@ -70,6 +78,9 @@ func (w *Writer) Write(record layout.Record) error {
 func (w *Writer) admit(record layout.Record) error {
 	if cell, ok := record.(*layout.Cell); ok {
 		w.cell = cell.Name
+		if libcontext.Of(cell.Props) != nil {
+			w.fix(cell.Name)
+		}
 	}
 	e, ok := record.(*layout.Element)
 	if !ok {
@@ -79,11 +90,26 @@ func (w *Writer) admit(record layout.Record) error {
 	if err == nil {
 		err = checkRange(e)
 	}
+	if e.Kind == layout.Placement && (!e.Transform.OnGrid() || w.cell == layout.ContextCell) {
+		w.fix(e.Cell)
+	}
 	if err == nil {
-		w.unfolded = intmath.Add(w.unfolded, countUnfolded(e))
+		w.unfolded = intmath.Add(w.unfolded, countUnfolded(e, w.options.Extensions))
 		err = w.options.Limits.CheckCopies(uint64(w.unfolded))
 	}
 	return inElement(w.cell, e, err)
+}
+
+// fix keeps new cells out of a cell and all below it. A new level changes the
+// rounding under a placement off the grid, and an editor redraws a library cell.
+func (w *Writer) fix(cell string) { w.fixed[cell] = true }
+
+func (w *Writer) fixedCells() map[*hierarchy.Node]bool {
+	var roots []*hierarchy.Node
+	for name := range w.fixed {
+		roots = append(roots, w.stored.Node(name))
+	}
+	return hierarchy.Below(roots...)
 }
 
 func inElement(cell string, e *layout.Element, err error) error {
@@ -112,11 +138,26 @@ func (w *Writer) Close() error {
 	return nil
 }
 
+// Discard gives the file up, in place of Close, and frees its temporary file.
+func (w *Writer) Discard() {
+	if w.err == nil {
+		w.err = errClosed
+	}
+	_ = w.stored.Close() // Nothing depends on it any more.
+}
+
 func (w *Writer) writeFile() (err error) {
 	if err := w.stored.Finish(w.options.Limits); err != nil {
 		return err
 	}
-	l := &library{encoder: encoder{out: w.out, warnings: w.options.Warnings}, made: spool.NewRecords(1 << 20)}
+	o := w.options
+	l := &library{
+		encoder: encoder{out: w.out, warnings: o.Warnings, shortRecords: o.ShortRecords, extensions: o.Extensions},
+		stored:  w.stored,
+		context: o.Context && w.stored.Node(layout.ContextCell) == nil,
+		fixed:   w.fixedCells(),
+		made:    spool.NewRecords(1 << 20),
+	}
 	defer func() { err = errors.Join(err, l.made.Close()) }()
 	if l.names, err = patternname.NewByContent(w.stored, w.options.Prefix); err != nil {
 		return err
@@ -136,7 +177,13 @@ func (w *Writer) writeFile() (err error) {
 type library struct {
 	encoder
 	header *layout.Header
-	inCell bool
+	stored *store.Layout
+	// context says that the cells' context properties make a context cell.
+	context bool
+	fixed   map[*hierarchy.Node]bool
+	inCell  bool
+	// mayAdd says that shapes of the open cell may move to new cells.
+	mayAdd bool
 	names  *patternname.ByContent
 	// made holds the pattern cells for repeated shapes, which come last.
 	made *spool.Records
@@ -178,8 +225,47 @@ func (l *library) begin(h *layout.Header) error {
 	}
 	l.buf = appendString(appendShort(l.buf, header, version), bgnLib, plainDates)
 	l.buf = appendReals(appendString(l.buf, libName, cmp.Or(h.Library, "LIB")), units, user, metres)
-	l.buf = l.appendProps(l.buf, h.Props, 1, func() string { return "the file" })
+	l.ownProps(h.Props, func() string { return "the file" })
+	if l.context {
+		return l.writeContext()
+	}
 	return nil
+}
+
+// writeContext writes the context cell, which KLayout wants ahead of the others.
+func (l *library) writeContext() error {
+	for _, node := range l.stored.Cells() {
+		context := libcontext.Of(node.Cell.Props)
+		if context == nil {
+			continue
+		}
+		if !l.inCell {
+			if err := l.beginCell(&layout.Cell{Name: layout.ContextCell}); err != nil {
+				return err
+			}
+		}
+		if err := l.element(l.names.Renamed(libcontext.Placement(node.Name, context))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ownProps writes the properties of the file or a cell, for which the standard
+// has no place.
+func (l *library) ownProps(props []layout.Property, where func() string) {
+	for i, p := range props {
+		_, _, isGDS := p.GDS()
+		switch {
+		case p.Name == layout.ContextProperty && l.inCell && l.context:
+		case p.Name == layout.ContextProperty && l.inCell:
+			l.warnings.Add("a library cell becomes an ordinary cell; --keep-context keeps its link", 1, where)
+		case isGDS && !l.extensions:
+			l.warnings.Add("GDSII has no properties of the file or of cells; they are dropped, and --klayout-extensions keeps them", 1, where)
+		default:
+			l.buf = l.appendProps(l.buf, props[i:i+1], 1, where)
+		}
+	}
 }
 
 func (l *library) beginCell(c *layout.Cell) error {
@@ -188,12 +274,16 @@ func (l *library) beginCell(c *layout.Cell) error {
 	}
 	l.endCell()
 	l.inCell, l.cell = true, c.Name
+	l.mayAdd = !l.header.KeepHierarchy && !l.fixed[l.stored.Node(c.Name)]
+	if len(c.Name) > shortData {
+		l.warnings.Add(longString, 1, quoting(c.Name))
+	}
 	stamp := plainDates
 	if c.Pattern {
 		stamp = patternDates
 	}
 	l.buf = appendString(appendString(l.buf, bgnStr, stamp), strName, c.Name)
-	l.buf = l.appendProps(l.buf, c.Props, 1, func() string { return fmt.Sprintf("cell %.200q", c.Name) })
+	l.ownProps(c.Props, func() string { return fmt.Sprintf("cell %.200q", c.Name) })
 	return l.flushIfFull()
 }
 
@@ -204,7 +294,7 @@ func (l *library) endCell() {
 }
 
 func (l *library) element(e *layout.Element) error {
-	if placesPattern(e, l.header) {
+	if l.mayAdd && placesPattern(e, l.extensions) {
 		name, err := l.patternOf(e)
 		if err != nil {
 			return err

@@ -17,8 +17,8 @@ const (
 
 // placesPattern reports whether a repeated shape is smaller as placements of a
 // cell of its own. Texts stay, as a label in a subcell is no port.
-func placesPattern(e *layout.Element, h *layout.Header) bool {
-	if e.Rep == nil || h.KeepHierarchy || !e.Kind.HasArea() {
+func placesPattern(e *layout.Element, skew bool) bool {
+	if e.Rep == nil || !e.Kind.HasArea() {
 		return false
 	}
 	// In its cell the shape stands at the origin, and must still fit.
@@ -30,7 +30,7 @@ func placesPattern(e *layout.Element, h *layout.Header) bool {
 		size = rectangleSize
 	}
 	placed := intmath.Mul(e.Count(), srefSize)
-	if n := countPlacements(e); n < e.Count() {
+	if n := countPlacements(e, skew); n < e.Count() {
 		placed = intmath.Mul(n, arefSize)
 	}
 	return intmath.Add(placed, cellSize+size) < intmath.Mul(e.Count(), size)
@@ -39,25 +39,66 @@ func placesPattern(e *layout.Element, h *layout.Header) bool {
 // countUnfolded returns what e adds toward the limit on copies. A shape's
 // copies all count, even where a pattern cell will hold them, so that whether a
 // flat layout is too large for GDSII does not hang on how it was folded.
-func countUnfolded(e *layout.Element) int64 {
+func countUnfolded(e *layout.Element, skew bool) int64 {
 	if e.Kind == layout.Placement {
-		return countPlacements(e)
+		return countPlacements(e, skew)
 	}
 	return e.Count()
 }
 
-func countPlacements(e *layout.Element) int64 {
+func countPlacements(e *layout.Element, skew bool) int64 {
 	if e.Rep == nil || e.Rep.Offsets != nil {
 		return e.Count()
 	}
-	parts := func(count int64, step geom.Point) int64 { return (count-1)/longest(step) + 1 }
-	return intmath.Mul(int64(len(e.At)), intmath.Mul(parts(e.Rep.N, e.Rep.A), parts(e.Rep.M, e.Rep.B)))
+	return intmath.Mul(int64(len(e.At)), newArrays(e, skew).count())
+}
+
+// arrays says how a lattice is cut into AREFs.
+type arrays struct {
+	whole layout.Repetition
+	shift geom.Point // to the first copy of whole
+	// columns and rows are the most that one AREF has.
+	columns, rows int64
+	// misread says that the AREFs are skewed although that was not asked for.
+	misread bool
+}
+
+// mostUnskewed is the most records that stand for one skewed lattice.
+const mostUnskewed = 1 << 20
+
+// newArrays cuts the lattice of e. Magic and Xic take an AREF's columns along
+// the placed cell's x axis and its rows along the y axis, whatever its points
+// say. Unless skew is set, other steps therefore part the copies.
+func newArrays(e *layout.Element, skew bool) arrays {
+	var a arrays
+	a.whole, a.shift = upright(*e.Rep, e.Transform.Orient)
+	a.columns, a.rows = longest(a.whole.A), longest(a.whole.B)
+	if skew {
+		return a
+	}
+	plain, turned := a, e.Transform.Angle != 0
+	toCell := e.Transform.Orient.Inverse()
+	if turned || toCell.Apply(a.whole.A).Y != 0 {
+		plain.columns = 1
+	}
+	if turned || toCell.Apply(a.whole.B).X != 0 {
+		plain.rows = 1
+	}
+	if n := plain.count(); n > mostUnskewed && n > a.count() {
+		a.misread = true
+		return a
+	}
+	return plain
+}
+
+func (a arrays) count() int64 {
+	return intmath.Mul(intmath.CeilDiv(a.whole.N, a.columns), intmath.CeilDiv(a.whole.M, a.rows))
 }
 
 // longest returns the most copies that one AREF takes along a step. Readers
 // drop the copies of a zero step, and hold the span of the others in 32 bits.
 func longest(step geom.Point) int64 {
-	reach := max(step.X, -step.X, step.Y, -step.Y)
+	reach := max(intmath.Abs(step.X), intmath.Abs(step.Y))
 	if reach == 0 {
 		return 1
 	}
@@ -71,8 +112,11 @@ func (e *encoder) placements(el *layout.Element) error {
 		e.openPlacement(sref, &el.Shape)
 		return e.copies(el, []geom.Point{{}})
 	}
-	whole, shift := upright(*el.Rep, el.Transform.Orient)
-	columns, rows := longest(whole.A), longest(whole.B)
+	cut := newArrays(el, e.extensions)
+	if cut.misread {
+		e.warnings.AddElement("a skewed array is too large to unfold; it stays an AREF, which Magic and Xic misread", e.cell, el)
+	}
+	whole, shift, columns, rows := cut.whole, cut.shift, cut.columns, cut.rows
 	for _, at := range el.At {
 		for j := int64(0); j < whole.M; j += rows {
 			for i := int64(0); i < whole.N; i += columns {
@@ -97,7 +141,10 @@ func upright(r layout.Repetition, o geom.Orient) (_ layout.Repetition, shift geo
 		r.B = geom.Point{}
 	}
 	a, b := o.Inverse().Apply(r.A), o.Inverse().Apply(r.B)
-	if a.X == 0 && b.Y == 0 {
+	// A step along an axis saves as many records as it has copies.
+	kept := copiesIf(a.Y == 0, r.N) * copiesIf(b.X == 0, r.M)
+	swapped := copiesIf(a.X == 0, r.N) * copiesIf(b.Y == 0, r.M)
+	if swapped > kept {
 		r.N, r.M, r.A, r.B, a, b = r.M, r.N, r.B, r.A, b, a
 	}
 	if a.X < 0 {
@@ -107,6 +154,13 @@ func upright(r layout.Repetition, o geom.Orient) (_ layout.Repetition, shift geo
 		shift, r.B = shift.Add(r.B.Mul(r.M-1)), r.B.Mul(-1)
 	}
 	return r, shift
+}
+
+func copiesIf(alongAxis bool, copies int64) float64 {
+	if alongAxis {
+		return float64(copies)
+	}
+	return 1
 }
 
 func (e *encoder) openPlacement(kind code, s *layout.Shape) {

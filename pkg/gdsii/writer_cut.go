@@ -11,16 +11,25 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// piecePoints keeps the length of a piece's XY record positive as a signed
-// number, which is all that some tools read.
-const piecePoints = maxPoints / 2
+// mustSplit reports whether a shape has too many points for one record, and
+// warns if it stays whole in a record that not all tools read.
+func (e *encoder) mustSplit(el *layout.Element, points int) bool {
+	if points <= shortPoints {
+		return false
+	}
+	if points > maxPoints || e.shortRecords {
+		return true
+	}
+	e.warnings.AddElement(longRecord+"; --short-records splits such shapes", e.cell, el)
+	return false
+}
 
 // cutPolygon returns outlines that fit a record each and cover the same area.
 // No cut leaves the grid, so no slit closes. Only where the outline crosses
 // itself can a corner need rounding.
 func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
-	e.warnings.AddElement("polygons of over 8190 vertices are split for GDSII, into pieces that cover the same area", e.cell, el)
-	pieces, sound := decompose.New(el.Points).Split(piecePoints - 1)
+	e.warnings.AddElement("polygons too long for one record are split for GDSII, into pieces that cover the same area", e.cell, el)
+	pieces, sound := decompose.New(el.Points).Split(shortPoints - 1)
 	if sound {
 		return pieces
 	}
@@ -31,7 +40,7 @@ func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
 		})
 	}
 	for _, polygon := range merged {
-		more, sound := decompose.New(polygon.Rings()...).Split(piecePoints - 1)
+		more, sound := decompose.New(polygon.Rings()...).Split(shortPoints - 1)
 		if !sound {
 			e.failed = cmp.Or(e.failed, inElement(e.cell, el, errors.New("a polygon that crosses itself cannot be split for GDSII")))
 		}
@@ -44,10 +53,10 @@ func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
 // of a straight stretch, so that the pieces abut and no corner is touched. If
 // there is none with a grid point to cut at, the pieces share one segment.
 func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
-	if len(points) <= piecePoints {
+	if len(points) <= shortPoints {
 		return points, nil
 	}
-	for i := piecePoints - 1; i > piecePoints/2; i-- {
+	for i := shortPoints - 1; i > shortPoints/2; i-- {
 		d := points[i].Sub(points[i-1])
 		if (d.X == 0 || d.Y == 0) && max(d.X, -d.X, d.Y, -d.Y) >= 2*width+2 {
 			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
@@ -56,5 +65,5 @@ func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
 			return piece, rest
 		}
 	}
-	return points[:piecePoints], points[piecePoints-2:]
+	return points[:shortPoints], points[shortPoints-2:]
 }

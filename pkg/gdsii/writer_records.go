@@ -18,6 +18,8 @@ type encoder struct {
 	failed   error // sticky
 	warnings *layout.Warnings
 	cell     string
+	// shortRecords and extensions are the WriterOptions of those names.
+	shortRecords, extensions bool
 	// head and tail are the records of an element before and after its XY.
 	head, tail []byte
 }
@@ -62,14 +64,20 @@ func (e *encoder) appendProps(b []byte, props []layout.Property, copies int64, w
 			continue
 		}
 		if strings.HasSuffix(value, "\x00") {
-			e.warnings.Add(lostNULs, copies, example)
+			e.warnings.Add("GDSII cannot tell NULs at the end of a value from padding; they are lost", copies, example)
+		}
+		if len(value) > shortData {
+			e.warnings.Add(longString, copies, example)
 		}
 		b = appendString(appendShort(b, propAttr, uint16(attribute)), propValue, value)
 	}
 	return b
 }
 
-const lostNULs = "GDSII cannot tell NULs at the end of a text or value from padding; they are lost"
+const (
+	longRecord = "a GDSII record has over 32,767 bytes, which not all tools read"
+	longString = longRecord + "; a string cannot be split"
+)
 
 func appendHead(b []byte, c code, size int) []byte {
 	return binary.BigEndian.AppendUint32(b, uint32(headSize+size)<<16|uint32(c))
@@ -111,7 +119,7 @@ func appendTransform(b []byte, t geom.Transform) []byte {
 	if bits, _ := encodeReal(t.Mag); bits != 0 {
 		b = appendReals(b, mag, bits)
 	}
-	if bits, _ := encodeReal(t.Degrees()); bits != 0 {
+	if bits, _ := encodeReal(t.Reduced().Degrees()); bits != 0 {
 		b = appendReals(b, angle, bits)
 	}
 	return b
@@ -119,8 +127,8 @@ func appendTransform(b []byte, t geom.Transform) []byte {
 
 // checkName refuses a name that would be read back as another.
 func checkName(name string) error {
-	if len(name) > maxData || strings.HasSuffix(name, "\x00") {
-		return fmt.Errorf("GDSII cannot hold the name %.200q, which is over %d bytes long or ends in NUL", name, maxData)
+	if len(name) > maxData || strings.Contains(name, "\x00") {
+		return fmt.Errorf("GDSII cannot hold the name %.200q, which is over %d bytes long or has a NUL", name, maxData)
 	}
 	return nil
 }

@@ -28,6 +28,9 @@ func (e *encoder) shapes(el *layout.Element) error {
 		e.openText(el)
 		points = []geom.Point{{}}
 	case layout.Node:
+		if len(points) > shortPoints {
+			e.warnings.AddElement(longRecord+"; a node cannot be split", e.cell, el)
+		}
 		e.open(node, el.Layer, nodeType)
 	default:
 		e.warnings.AddElement("GDSII has no XELEMENT or XGEOMETRY records; they are dropped", e.cell, el)
@@ -53,7 +56,8 @@ func (e *encoder) open(kind code, on layout.Layer, typeCode code) {
 
 func (e *encoder) openText(el *layout.Element) {
 	e.open(text, el.Layer, textType)
-	if el.Style.Presentation != 0 {
+	stated := el.Style.Defaults()
+	if el.Style.Presentation != 0 || stated&layout.StatedPresentation != 0 {
 		e.head = appendShort(e.head, presentation, el.Style.Presentation)
 	}
 	if el.Style.PathType != 0 {
@@ -62,11 +66,19 @@ func (e *encoder) openText(el *layout.Element) {
 	if el.Style.Width != 0 {
 		e.head = appendLong(e.head, width, el.Style.Width)
 	}
-	e.head = appendTransform(e.head, el.Style.Transform)
-	if strings.HasSuffix(el.Text, "\x00") {
-		e.warnings.AddElement(lostNULs, e.cell, el)
+	transform := el.Style.Transform
+	if stated&layout.StatedMag != 0 {
+		transform.Mag = 1
 	}
-	e.tail = appendString(e.tail, textString, el.Text)
+	e.head = appendTransform(e.head, transform)
+	label, _, cut := strings.Cut(el.Text, "\x00")
+	if cut {
+		e.warnings.AddElement("a text in GDSII ends at its first NUL; the rest is lost", e.cell, el)
+	}
+	if len(label) > shortData {
+		e.warnings.AddElement(longString, e.cell, el)
+	}
+	e.tail = appendString(e.tail, textString, label)
 }
 
 func (e *encoder) openPath(s *layout.Shape) {
@@ -86,7 +98,7 @@ func (e *encoder) openPath(s *layout.Shape) {
 
 func (e *encoder) polygons(el *layout.Element) error {
 	pieces := [][]geom.Point{el.Points}
-	if len(el.Points) >= maxPoints {
+	if e.mustSplit(el, len(el.Points)+1) {
 		pieces = e.cutPolygon(el)
 	}
 	e.open(boundary, el.Layer, dataType)
@@ -105,11 +117,11 @@ func (e *encoder) polygons(el *layout.Element) error {
 
 func (e *encoder) paths(el *layout.Element) error {
 	e.endWithProps(el)
-	if len(el.Points) <= maxPoints {
+	if !e.mustSplit(el, len(el.Points)) {
 		e.openPath(&el.Shape)
 		return e.copies(el, el.Points)
 	}
-	e.warnings.AddElement("paths of over 8191 points are split for GDSII, into pieces that cover the same area", e.cell, el)
+	e.warnings.AddElement("paths too long for one record are split for GDSII, into pieces that cover the same area", e.cell, el)
 	piece, rest := el.Shape, slices.Compact(slices.Clone(el.Points))
 	for rest != nil {
 		piece.Points, rest = cutPath(rest, el.Width)

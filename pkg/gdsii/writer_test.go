@@ -1,6 +1,7 @@
 package gdsii_test
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
 	"regexp"
@@ -185,7 +186,7 @@ func TestWhatGDSIICannotHoldIsRefusedBeforeAnyByte(t *testing.T) {
 		"wider than":            at(wide, 0, 0, nil),
 		"layer 0/65536: GDSII":  at(high, 0, 0, nil),
 		"text of 70000 bytes":   at(layout.Shape{Kind: layout.Text, Text: strings.Repeat("x", 70000)}, 0, 0, nil),
-		"ends in NUL":           at(placing("A\x00"), 0, 0, nil),
+		"has a NUL":             at(placing("A\x00"), 0, 0, nil),
 		"it with --max-copies":  at(rect(1), 0, 0, matrix(1e6, 1e6)),
 		"are over the limit of": at(placing("A"), 0, 0, &layout.Repetition{N: 1e6, M: 1e6}),
 	} {
@@ -268,8 +269,86 @@ func TestLongShapesCoverTheSameArea(t *testing.T) {
 		if rest, _ := boolean.Combine(boolean.Xor, want, got); len(rest) > 0 || c.sum && area(want).Cmp(area(got)) != 0 {
 			t.Errorf("%s: %d places differ; area %v, want %v", name, len(rest), area(got), area(want))
 		}
-		if strings.Contains(warned, "split") != c.split || len(got) > 1 != c.split {
+		if strings.Contains(warned, "are split") != c.split || len(got) > 1 != c.split {
 			t.Errorf("%s: %d pieces, warnings %q", name, len(got), warned)
+		}
+	}
+}
+
+func TestNoArrayIsSkewed(t *testing.T) {
+	for name, c := range map[string]struct {
+		a, b    geom.Point
+		records int
+	}{
+		"staggered rows":    {geom.Pt(20, 0), geom.Pt(7, 30), 3},
+		"staggered columns": {geom.Pt(20, 7), geom.Pt(0, 30), 4},
+		"on one axis":       {geom.Pt(20, 0), geom.Pt(100, 0), 3},
+		"slanted":           {geom.Pt(20, 1), geom.Pt(1, 30), 12},
+	} {
+		for o := range geom.Orient(8) {
+			e := at(placing("A"), 0, 0, &layout.Repetition{N: 4, M: 3, A: c.a, B: c.b})
+			e.Transform.Orient = o
+			out := mustRead(t, mustWrite(t, top(e)))
+			testkit.Same(t, top(e), out)
+			records := 0
+			for _, part := range elements(out) {
+				records += len(part.At)
+				if r := part.Rep; r != nil && (r.M > 1 || r.A.X != 0 && r.A.Y != 0) {
+					t.Errorf("%s, orientation %d: an AREF %v", name, o, r)
+				}
+			}
+			if records != c.records {
+				t.Errorf("%s, orientation %d: %d records, want %d", name, o, records, c.records)
+			}
+		}
+	}
+	huge := at(placing("A"), 0, 0, &layout.Repetition{N: 30000, M: 30000, A: geom.Pt(20, 1), B: geom.Pt(1, 30)})
+	if _, warned := writeWarned(t, top(huge)); !strings.Contains(warned, "too large to unfold") {
+		t.Errorf("a huge array: %q", warned)
+	}
+}
+
+func TestNoCellIsMadeUnderAPlacementOffTheGrid(t *testing.T) {
+	magnified := placing("A")
+	magnified.Transform.Mag = 0.7
+	in := top(at(magnified, 0, 0, nil), &layout.Cell{Name: "A"}, at(placing("B"), 0, 0, nil), &layout.Cell{Name: "B"}, at(rect(10), 0, 0, matrix(50, 50)))
+	if names := patternNames(mustRead(t, mustWrite(t, in))); names != nil {
+		t.Errorf("new cells %v", names)
+	}
+}
+
+func TestAnglesAreWrittenFrom0To360(t *testing.T) {
+	for angle, want := range map[float64]float64{390: 30, -390: 330, 765: 45} {
+		e := at(placing("A"), 0, 0, nil)
+		e.Transform.Angle = angle
+		if got := elements(mustRead(t, mustWrite(t, top(e))))[0].Transform.Angle; got != want {
+			t.Errorf("%v became %v", angle, got)
+		}
+	}
+}
+
+func TestShortRecords(t *testing.T) {
+	zigzag := make([]geom.Point, 6000)
+	for i := range zigzag {
+		zigzag[i] = geom.Pt(int64(i+1)/2*100, int64(i/2%2*100))
+	}
+	polygon, _ := layout.NewPolygon(layout.Layer{}, append(slices.Clone(zigzag), geom.Pt(300000, 500), geom.Pt(0, 500)))
+	for _, shape := range []layout.Shape{polygon, {Kind: layout.Path, Width: 4, Points: zigzag}} {
+		in := top(at(shape, 0, 0, nil))
+		if _, warned := writeWarned(t, in); !strings.Contains(warned, "--short-records") {
+			t.Errorf("a long %v: %q", shape.Kind, warned)
+		}
+		file, err := write(in, gdsii.WriterOptions{ShortRecords: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for rest := []byte(file); len(rest) > 0; rest = rest[binary.BigEndian.Uint16(rest):] {
+			if rest[0] >= 0x80 {
+				t.Fatalf("a long %v has a record over 32,767 bytes", shape.Kind)
+			}
+		}
+		if rest, _ := boolean.Combine(boolean.Xor, outlines(in), outlines(mustRead(t, file))); len(rest) > 0 {
+			t.Errorf("a long %v differs in %d places", shape.Kind, len(rest))
 		}
 	}
 }

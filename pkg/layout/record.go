@@ -26,6 +26,7 @@ const (
 	GDSII Format = iota + 1
 	OASIS
 	CIF
+	DXF
 )
 
 func (f Format) String() string {
@@ -36,6 +37,8 @@ func (f Format) String() string {
 		return "OASIS"
 	case CIF:
 		return "CIF"
+	case DXF:
+		return "DXF"
 	}
 	return "stream"
 }

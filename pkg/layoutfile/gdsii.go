@@ -36,6 +36,7 @@ func createGDSII(w io.Writer, o WriteOptions) (encoder, error) {
 	return gdsii.NewWriter(w, gdsii.WriterOptions{
 		Prefix:       o.Prefix,
 		Extensions:   klayoutExtensions.isOn(o.Settings),
+		Context:      o.KeepContext,
 		ShortRecords: shortRecords.isOn(o.Settings),
 		Limits:       o.Limits,
 		Warnings:     o.Warnings,

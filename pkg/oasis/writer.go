@@ -13,7 +13,8 @@ type WriterOptions struct {
 	// NoCBlocks leaves all records uncompressed.
 	NoCBlocks bool
 	// LegalStrings writes the bytes that OASIS forbids in texts and names as
-	// \xNN. Without it they are kept, with a warning.
+	// \xNN, with a mark by which the Reader gives them back. Without it they are
+	// kept, with a warning.
 	LegalStrings bool
 	// Prefix starts the names of pattern cells, in place of a hash of their content.
 	Prefix string
@@ -40,3 +41,7 @@ func (w *Writer) Write(record layout.Record) error { return w.encoder.Write(reco
 // Close writes the name tables and END, which mark the file as whole. A caller
 // that fails must not call it. Close does not close the underlying writer.
 func (w *Writer) Close() error { return w.encoder.Close() }
+
+// Discard gives the file up, in place of Close. Once it returns, no goroutine is
+// left and nothing more is written.
+func (w *Writer) Discard() { w.encoder.Discard() }

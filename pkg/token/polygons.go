@@ -167,3 +167,6 @@ func (w *TextWriter) Close() error {
 	w.plain.CloseWithError(err)
 	return cmp.Or(<-written, err)
 }
+
+// Discard gives the text up, in place of Close.
+func (w *TextWriter) Discard() { w.cif.Discard() }

@@ -77,6 +77,11 @@ func (e ReadError) Error() string { return e.Err.Error() }
 
 func (e ReadError) Unwrap() error { return e.Err }
 
+// Unjudged reports whether err leaves open if the file is sound.
+func Unjudged(err error) bool {
+	return errors.As(err, new(*layout.LimitError)) || errors.As(err, new(ReadError)) || errors.As(err, new(layout.UnsupportedError))
+}
+
 // Check reads all of src, whose reader writes to l, and adds the violations
 // that take the whole hierarchy to see. It returns an error only if it could
 // not judge the file.
@@ -85,7 +90,7 @@ func (l *Log) Check(src layout.Source, limits layout.Limits, cellOffset func() i
 	offsets := map[string]int64{}
 	judge := func(err error) error {
 		var fault *layout.InputError
-		if errors.As(err, new(*layout.LimitError)) || errors.As(err, new(ReadError)) || !errors.As(err, &fault) {
+		if Unjudged(err) || !errors.As(err, &fault) {
 			return err
 		}
 		if fault.Offset < 0 {

@@ -1,11 +1,16 @@
 package stageflags
 
-import "github.com/oasispipe/oasispipe/internal/cli"
+import (
+	"strings"
+
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
+)
 
 // Write returns the flags that cli.Run.OutputOptions reads, but for --effort.
 func Write() []cli.Flag {
 	return []cli.Flag{
-		cli.String("format", "`oas|gds|cif|ptk|stream` (default: by the output's name, else oas)", ""),
+		cli.String("format", "`"+strings.Join(layoutfile.Formats(), "|")+"` (default: by the output's name, else oas)", ""),
 		AddCells(),
 		cli.String("prefix", "start the names of pattern cells with `TEXT`, not with a hash; implies --add-cells", ""),
 		cli.Bool("no-cblock", "do not compress within OASIS, to compare outside compressors"),

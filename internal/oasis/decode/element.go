@@ -122,7 +122,7 @@ func (r *Reader) buildShape(e *layout.Element) {
 		e.Text, e.Attribute = run.name.text, run.attribute
 	}
 	if len(run.props) > 0 {
-		r.resolved = r.resolve(r.resolved[:0], run.props)
+		r.resolved = r.resolve(r.resolved[:0], run.props, onElement)
 		e.Props = r.resolved
 	}
 }

@@ -66,6 +66,12 @@ type index struct {
 	// names has the name records that have properties or travel without.
 	names []owner
 	cells []owner
+	// placed has the cells that placements name.
+	placed map[ref]bool
+	// originals are the strings that escaped ones stand for.
+	originals [tableCount]map[string]string
+	// The most bytes of a string, and vertices of a point list.
+	longestString, longestPolygon, longestPath uint64
 	// whole is false if the pass ended at a fault.
 	whole bool
 }
@@ -83,18 +89,23 @@ type indexer struct {
 	previous figure
 	// reused counts the entries of lists that the second pass will copy.
 	reused int64
+	// weight is about the memory of the index.
+	weight int64
 }
 
 // buildIndex reads the whole file. On an error, the index has what came before.
 func (x *indexer) buildIndex() error {
 	x.first, x.owner = true, &x.index.fileProps
+	x.index.placed = map[ref]bool{}
 	x.index.frame = x.readStart()
 	for x.err == nil && x.id != spec.End {
 		if x.next(); x.err == nil {
 			x.take()
 		}
 	}
-	if x.index.whole = x.err == nil; x.index.whole {
+	x.index.longestString = x.longestString
+	x.index.whole = x.err == nil
+	if x.index.whole {
 		x.readEnd(&x.index.frame, !x.checking)
 	}
 	if x.err == nil || errors.As(x.err, new(*layout.InputError)) {
@@ -108,6 +119,7 @@ func (x *indexer) take() {
 	switch id := x.id; {
 	case isFigure(id):
 		x.owner, x.pending = nil, nil
+		x.noteFigure()
 		x.countReuse()
 	case id == spec.Property || id == spec.PropertyAgain:
 		if x.pending != nil {
@@ -116,8 +128,10 @@ func (x *indexer) take() {
 		}
 		if x.previous.kind = 0; x.owner != nil {
 			*x.owner = append(*x.owner, x.property)
+			x.weigh(x.property.weight())
 		}
 	case id == spec.Cell || id == spec.CellNamed:
+		x.weigh(entryBytes + len(x.name.text))
 		index.cells = append(index.cells, owner{nameRecord: nameRecord{ref: x.name.ref}, offset: x.offset})
 		if x.cellName = x.name.text; x.name.numbered {
 			x.cellName, _ = index.strings[cellNames].get(x.name.number)
@@ -127,6 +141,24 @@ func (x *indexer) take() {
 		x.owner, x.pending = &index.cells[len(index.cells)-1].props, nil
 	case isName(id):
 		x.addName()
+	}
+}
+
+func (x *indexer) noteFigure() {
+	index := x.index
+	switch x.figure.kind {
+	case layout.Placement:
+		if !index.placed[x.figure.name] {
+			index.placed[x.figure.name] = true
+			x.weigh(entryBytes + len(x.figure.name.text))
+		}
+	case layout.Path:
+		index.longestPath = max(index.longestPath, x.path.entries)
+	case layout.Polygon:
+		if x.points != nil {
+			index.longestPolygon = max(index.longestPolygon, x.points.entries)
+		}
+	default:
 	}
 }
 
@@ -152,6 +184,7 @@ func (x *indexer) countReuse() {
 
 func (x *indexer) addName() {
 	name := x.name
+	x.weigh(entryBytes + len(name.text))
 	if d := &x.index.strings[name.table]; name.numbered {
 		if _, known := d.explicit[name.number]; !known {
 			if d.explicit == nil {
@@ -169,12 +202,33 @@ func (x *indexer) addName() {
 	}
 }
 
+// text returns the string that a ref stands for, if it is defined.
+func (x *index) text(r ref, t table) (text string, known bool) {
+	text, known = r.text, true
+	if r.numbered {
+		text, known = x.strings[t].get(r.number)
+	}
+	if original, escaped := x.originals[t][text]; escaped {
+		return original, known
+	}
+	return text, known
+}
+
+// weigh bounds the memory of the index, which a small CBLOCK could otherwise
+// fill with names.
+func (x *indexer) weigh(bytes int) {
+	const perFileByte = 256
+	x.weight += int64(bytes)
+	if excess := x.weight - intmath.Mul(perFileByte, x.size); excess > 0 {
+		if err := x.limits.CheckString(uint64(excess)); err != nil {
+			x.failf("names beyond %d bytes for each byte of the file count as one string: %w", perFileByte, err)
+		}
+	}
+}
+
 // lookUp returns the string that a ref stands for.
 func (p *parser) lookUp(r ref, t table) string {
-	if !r.numbered {
-		return r.text
-	}
-	s, known := p.index.strings[t].get(r.number)
+	s, known := p.index.text(r, t)
 	if known {
 		return s
 	}

@@ -39,6 +39,8 @@ type parser struct {
 	inCell   bool
 	cellName string
 	owned    uint64 // bytes of the current owner's properties
+	// longestString is the most bytes of a string so far.
+	longestString uint64
 	// The point lists are modal too, but keep their memory over a reset.
 	polygon, path pointList
 	serial        uint64
@@ -122,13 +124,14 @@ func (p *parser) readBlockHead() {
 	if p.inBlock {
 		p.failf("a CBLOCK stands within a CBLOCK")
 	} else if method != 0 {
-		p.failf("CBLOCK method %d is unknown", method)
+		p.fail(layout.UnsupportedError(fmt.Sprintf("CBLOCK method %d is unknown; only 0, DEFLATE, is defined", method)))
 	}
 	p.openBlock(p.offset, size, packed)
 }
 
 func (p *parser) readString(kind layout.ValueKind) string {
 	s := string(p.stringBytes())
+	p.longestString = max(p.longestString, uint64(len(s)))
 	p.checkAlphabet(s, kind)
 	return s
 }
@@ -178,7 +181,7 @@ func (p *parser) readStart() (f frame) {
 		p.failf("the first record is not START")
 	}
 	if version := p.readString(layout.AString); version != "1.0" {
-		p.failf("OASIS version %.20q is unknown; only 1.0 is defined", version)
+		p.fail(layout.UnsupportedError(fmt.Sprintf("OASIS version %.20q is unknown; only 1.0 is defined", version)))
 	}
 	if f.unit = p.real(); !(f.unit > 0) || math.IsInf(f.unit, 0) {
 		p.failf("unit %v is not a positive number", f.unit)

@@ -40,6 +40,14 @@ func (p *property) same(q *property) bool {
 // entryBytes is what a property or a value takes in memory, about.
 const entryBytes = 64
 
+func (p *property) weight() int {
+	weight := entryBytes + len(p.name.text)
+	for _, v := range p.values {
+		weight += entryBytes + len(v.text.text)
+	}
+	return weight
+}
+
 // checkOwned bounds the properties of one owner, which a small CBLOCK could
 // otherwise make larger than the memory.
 func (p *parser) checkOwned(entries uint64) {
@@ -110,7 +118,7 @@ func (p *parser) readValue() value {
 
 // resolve appends properties with their strings looked up. It reuses the value
 // lists that lie beyond the length of to.
-func (p *parser) resolve(to []layout.Property, props []property) []layout.Property {
+func (p *parser) resolve(to []layout.Property, props []property, on holder) []layout.Property {
 	here := p.offset
 	for i := range props {
 		from := &props[i]
@@ -122,8 +130,10 @@ func (p *parser) resolve(to []layout.Property, props []property) []layout.Proper
 			prop.Values = append(prop.Values, p.resolveValue(v))
 		}
 		// Writers differ in the S bit and the kind of string that they give this one.
-		if _, _, ok := prop.GDS(); ok {
+		if _, _, ok := prop.GDS(); ok && on != onName {
 			prop.Standard, prop.Values[1].Kind = true, layout.BString
+		} else if prop.Standard {
+			p.checkStandard(prop, on)
 		}
 	}
 	p.offset = here
@@ -145,36 +155,4 @@ func (p *parser) resolveValue(v value) layout.Value {
 		}
 	}
 	return resolved
-}
-
-const (
-	offsetProperty  = "S_CELL_OFFSET"
-	boxProperty     = "S_BOUNDING_BOX"
-	patternProperty = "OASISPIPE_PATTERN"
-)
-
-// isStale reports whether a property of the file or of a cell describes one
-// encoding of the layout, and so is wrong for the next.
-func isStale(p layout.Property) bool {
-	switch p.Name {
-	case "S_MAX_SIGNED_INTEGER_WIDTH", "S_MAX_UNSIGNED_INTEGER_WIDTH", "S_MAX_STRING_LENGTH", "S_POLYGON_MAX_VERTICES",
-		"S_PATH_MAX_VERTICES", "S_TOP_CELL", "S_BOUNDING_BOXES_AVAILABLE", boxProperty, offsetProperty, patternProperty:
-		return true
-	}
-	return false
-}
-
-func withoutStale(props []layout.Property) []layout.Property {
-	if props = slices.DeleteFunc(props, isStale); len(props) == 0 {
-		return nil
-	}
-	return props
-}
-
-// describe gives a cell its properties. An editor may have moved the mark of a
-// pattern from the CELLNAME to the CELL.
-func describe(cell *layout.Cell, props []layout.Property) {
-	isMark := func(p layout.Property) bool { return p.Name == patternProperty && len(p.Values) == 0 }
-	cell.Pattern = cell.Pattern || slices.ContainsFunc(props, isMark)
-	cell.Props = withoutStale(props)
 }

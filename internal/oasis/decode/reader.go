@@ -115,7 +115,7 @@ func (r *Reader) start() {
 	x := &indexer{checking: r.log.Checking()}
 	x.cursor, x.index, x.log = cursor{data: r.data, size: r.size, limits: r.limits}, r.index, violation.Log{Place: x.place}
 	// A check goes on to find what comes before the fault, and then meets it again.
-	if err := x.buildIndex(); err != nil && (!x.checking || errors.As(err, new(*layout.LimitError))) {
+	if err := x.buildIndex(); err != nil && (!x.checking || violation.Unjudged(err)) {
 		r.fail(err)
 		return
 	}
@@ -124,7 +124,13 @@ func (r *Reader) start() {
 	r.trace()
 	r.rules.after = r.offset
 	header := &layout.Header{Unit: dbunit.Snap(r.index.unit), Origin: layout.OASIS}
-	header.Props = withoutStale(r.resolve(nil, r.index.fileProps))
+	if !r.log.Checking() {
+		r.index.unescape()
+	}
+	props := r.resolve(nil, r.index.fileProps, onFile)
+	r.checkMaxima(props)
+	tops := r.chosenTops(props)
+	header.Props = append(withoutStale(props), tops...)
 	r.ready = append(r.ready, header)
 	r.deliverNames()
 }
@@ -134,7 +140,11 @@ func (r *Reader) deliverNames() {
 	var order []*owner
 	for i := range r.index.names {
 		n := &r.index.names[i]
-		props := r.resolve(nil, n.props)
+		on := onName
+		if n.table == cellNames {
+			on = onCell
+		}
+		props := r.resolve(nil, n.props, on)
 		if r.countCopied("", props); r.err != nil {
 			return
 		}
@@ -154,10 +164,8 @@ func (r *Reader) deliverNames() {
 	}
 	offsets := make(map[string]int64, len(r.index.cells))
 	for _, cell := range slices.Backward(r.index.cells) {
-		if cell.numbered {
-			cell.text, _ = r.index.strings[cellNames].get(cell.number)
-		}
-		offsets[cell.text] = cell.offset
+		name, _ := r.index.text(cell.ref, cellNames)
+		offsets[name] = cell.offset
 	}
 	r.named = map[string]layout.Cell{}
 	for _, n := range order {
@@ -183,9 +191,11 @@ func (r *Reader) step() {
 	}
 	switch id := r.id; {
 	case id == spec.Pad:
+		r.rules.pad(r.offset)
 		r.trace()
 		return
 	case id == spec.CBlock:
+		r.rules.pad(r.offset)
 		r.trace()
 		r.reportProgress()
 		return
@@ -200,6 +210,7 @@ func (r *Reader) step() {
 	default:
 		r.endCell()
 	}
+	r.rules.padding = 0
 	r.rules.after = r.offset
 	r.rules.inRun = r.rules.inRun && (isName(r.id) || r.id == spec.Property || r.id == spec.PropertyAgain)
 	r.trace()
@@ -239,7 +250,7 @@ func (r *Reader) endCell() {
 		name := r.lookUp(r.name.ref, cellNames)
 		cell := r.named[name]
 		r.cellName, r.cellOffset, cell.Name = name, r.offset, name
-		describe(&cell, r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props))
+		describe(&cell, r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props, onCell))
 		r.countCopied(name, cell.Props)
 		r.ready, r.cells = append(r.ready, &cell), r.cells+1
 	}

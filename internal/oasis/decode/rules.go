@@ -1,8 +1,10 @@
 package decode
 
 import (
+	"cmp"
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -19,6 +21,15 @@ type tableRules struct {
 	inPlace bool // the run starts where a strict table must
 	// after is the offset of the last record other than PAD and CBLOCK.
 	after int64
+	// padding is the offset of the first PAD or CBLOCK since that record, or 0.
+	padding int64
+	found   [tableCount]bool
+}
+
+func (t *tableRules) pad(offset int64) {
+	if t.padding == 0 {
+		t.padding = offset
+	}
 }
 
 func (f *frame) isStrict(t table) bool { return f.tables[t].strict && f.tables[t].offset != 0 }
@@ -70,7 +81,9 @@ func (r *Reader) checkRun() {
 		start := r.index.tables[t].offset
 		rules.run, rules.inRun = t, true
 		// Records in one CBLOCK share its offset, so a table must be the first in it.
-		rules.inPlace = uint64(rules.after) < start && start <= uint64(r.offset)
+		first := uint64(cmp.Or(rules.padding, r.offset))
+		rules.inPlace = uint64(rules.after) < start && first <= start && start <= uint64(r.offset)
+		rules.found[t] = true
 	}
 	if strict && !rules.inPlace {
 		r.log.Note(fmt.Sprintf("a %s record lies outside its strict table, which is to start at byte %d", tables[t].name, r.index.tables[t].offset))
@@ -82,23 +95,26 @@ func (r *Reader) checkRun() {
 func (r *Reader) checkCellName(props []layout.Property, offset int64) {
 	counts := map[string]int{}
 	for _, p := range props {
-		if counts[p.Name]++; counts[p.Name] == 2 && (p.Name == offsetProperty || p.Name == boxProperty) {
+		if counts[p.Name]++; counts[p.Name] == 2 && (p.Name == spec.OffsetProperty || p.Name == boxProperty) {
 			r.log.Note(fmt.Sprintf("a CELLNAME has two %s properties", p.Name))
 		}
-		if p.Name != offsetProperty || !r.index.whole {
+		if p.Name != spec.OffsetProperty || !r.index.whole {
 			continue
 		}
 		if len(p.Values) != 1 || p.Values[0] != (layout.Value{Kind: layout.Uint, Uint: uint64(offset)}) {
-			r.log.Note(fmt.Sprintf("%s is not %d, the offset of the cell", offsetProperty, offset))
+			r.log.Note(fmt.Sprintf("%s is not %d, the offset of the cell", spec.OffsetProperty, offset))
 		}
 	}
 }
 
-// checkTables checks at the end that the offsets of the tables lie within the file.
+// checkTables checks at the end that the offsets of the tables lead to tables.
 func (r *Reader) checkTables() {
 	for t := range tableCount {
-		if offset := r.index.tables[t].offset; offset >= uint64(r.size) {
+		offset := r.index.tables[t].offset
+		if offset >= uint64(r.size) {
 			r.log.Note(fmt.Sprintf("the offset %d of the %s table lies beyond the file", offset, tables[t].name))
+		} else if r.index.isStrict(t) && !r.rules.found[t] {
+			r.log.Note(fmt.Sprintf("the strict %s table is to start at byte %d, but has no record", tables[t].name, offset))
 		}
 	}
 }

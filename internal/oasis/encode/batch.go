@@ -36,7 +36,8 @@ type batch struct {
 type piece struct {
 	head    []byte     // the magic and START
 	cell    *name      // set if the piece starts the cell
-	props   []property // of the file
+	source  string     // the cell's name in the layout
+	props   []property // after START or CELL
 	pattern bool
 	groups  []group
 	reps    map[string]*repetition
@@ -56,6 +57,7 @@ func (w *Writer) seal(open bool) {
 	if w.wait(); w.err != nil {
 		return
 	}
+	w.linkCells()
 	pieces := w.batch.pieces
 	w.batch = batch{}
 	sortCells(pieces, open)
@@ -133,7 +135,7 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 		}
 	}
 	parallel.Each(len(units), func(p *planner, i int) {
-		p.effort, p.raw = w.options.Effort, w.options.NoCBlocks
+		p.effort, p.raw = int(w.effort), w.options.NoCBlocks
 		p.encode(units[i])
 	})
 	var blocks []*block

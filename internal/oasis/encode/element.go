@@ -1,6 +1,8 @@
 package encode
 
 import (
+	"math"
+
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -17,6 +19,9 @@ func (w *Writer) addElement(e *layout.Element) {
 	if box := e.Extent(); !fits32(box.Min) || !fits32(box.Max) {
 		warn("coordinates exceed 32 bits; that is valid OASIS, but KLayout and others cannot read it")
 	}
+	if e.Layer.Number|e.Layer.Type > math.MaxUint32 {
+		warn(wideLayer)
+	}
 	f := figure{layer: e.Layer, detail: &noDetail}
 	switch e.Kind {
 	case layout.Rect:
@@ -24,10 +29,12 @@ func (w *Writer) addElement(e *layout.Element) {
 	case layout.Polygon:
 		f.id, f.detail = spec.Polygon, &detail{points: e.Points}
 	case layout.Path:
-		if e.Width%2 != 0 {
+		if e.Width == 1 {
+			warn("OASIS has no paths of width 1; they became 2 wide, so their area is doubled")
+		} else if e.Width%2 != 0 {
 			warn("OASIS has no odd path widths; they were rounded down")
 		}
-		f.id, f.size.X, f.detail = spec.Path, e.Width/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
+		f.id, f.size.X, f.detail = spec.Path, layout.EvenWidth(e.Width)/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
 		if e.Round {
 			warn("OASIS has no round path ends; they were written as circles")
 			circle := figure{id: spec.Circle, layer: f.layer, size: f.size, detail: &noDetail}
@@ -45,7 +52,7 @@ func (w *Writer) addElement(e *layout.Element) {
 		f.id, f.name = spec.Text, w.name(&w.textStrings, e.Text, 1)
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
-		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform)
+		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform.Reduced())
 		f.layer = family(e.Props)
 	default:
 		if f.id, f.detail = spec.XGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
@@ -79,7 +86,9 @@ func (f *figure) place(cell *name, t geom.Transform) {
 
 // addCopies adds the records of f at all positions of e, moved by shift.
 func (w *Writer) addCopies(f figure, e *layout.Element, shift geom.Point) {
-	parts := w.types.parts(e.Rep)
+	types := w.types
+	types.placed = e.Kind == layout.Placement
+	parts := types.parts(e.Rep)
 	var records int64
 	for _, p := range parts {
 		records = intmath.Add(records, intmath.Mul(p.outer.Count(), int64(len(e.At))))

@@ -97,10 +97,10 @@ func (e *encoder) record(r *record) {
 		info = e.geometry(r, start)
 	}
 	if e.x[class].set(at.X) {
-		e.buf, tail = appendSint(e.buf, step.X), bitX
+		e.buf, tail = spec.AppendSint(e.buf, step.X), bitX
 	}
 	if e.y[class].set(at.Y) {
-		e.buf, tail = appendSint(e.buf, step.Y), tail|bitY
+		e.buf, tail = spec.AppendSint(e.buf, step.Y), tail|bitY
 	}
 	if r.rep != nil {
 		if tail |= bitRep; r.rep == e.rep {
@@ -208,10 +208,10 @@ func (e *encoder) pathFields(f *figure) byte {
 	if begin, end := scheme(&e.begin, f.begin), scheme(&e.end, f.end); begin|end != 0 {
 		info, e.buf = info|bitOwn, append(e.buf, begin<<2|end)
 		if begin == explicit {
-			e.buf = appendSint(e.buf, f.begin)
+			e.buf = spec.AppendSint(e.buf, f.begin)
 		}
 		if end == explicit {
-			e.buf = appendSint(e.buf, f.end)
+			e.buf = spec.AppendSint(e.buf, f.end)
 		}
 	}
 	return info
@@ -228,11 +228,11 @@ func (e *encoder) trapezoid(t *trapezoid) (id, info byte) {
 	}
 	switch {
 	case t.b == 0:
-		id, e.buf = spec.TrapezoidA, appendSint(e.buf, t.a)
+		id, e.buf = spec.TrapezoidA, spec.AppendSint(e.buf, t.a)
 	case t.a == 0:
-		id, e.buf = spec.TrapezoidB, appendSint(e.buf, t.b)
+		id, e.buf = spec.TrapezoidB, spec.AppendSint(e.buf, t.b)
 	default:
-		id, e.buf = spec.Trapezoid, appendSint(appendSint(e.buf, t.a), t.b)
+		id, e.buf = spec.Trapezoid, spec.AppendSint(spec.AppendSint(e.buf, t.a), t.b)
 	}
 	return id, info
 }

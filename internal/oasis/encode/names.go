@@ -2,51 +2,10 @@ package encode
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 )
-
-// An alphabet is the lowest byte that a kind of string allows.
-type alphabet byte
-
-const (
-	anyBytes  alphabet = 0
-	printable alphabet = ' ' // a-strings
-	visible   alphabet = '!' // n-strings, which also may not be empty
-)
-
-func (a alphabet) allowsByte(c byte) bool { return a == anyBytes || byte(a) <= c && c <= '~' }
-
-func (a alphabet) allows(s string) bool {
-	if a == anyBytes {
-		return true
-	}
-	for i := range len(s) {
-		if !a.allowsByte(s[i]) {
-			return false
-		}
-	}
-	return s != "" || a != visible
-}
-
-// escape writes each forbidden byte as \xNN, and an empty name as _.
-func (a alphabet) escape(s string) string {
-	if a.allows(s) {
-		return s
-	}
-	var b strings.Builder
-	for _, c := range []byte(s) {
-		if a.allowsByte(c) {
-			b.WriteByte(c)
-		} else {
-			fmt.Fprintf(&b, `\x%02X`, c)
-		}
-	}
-	return cmp.Or(b.String(), "_")
-}
 
 const unnumbered = -1
 
@@ -70,7 +29,7 @@ type owner struct {
 // A table is one of the four tables whose entries are numbered by their order.
 type table struct {
 	id       byte
-	alphabet alphabet
+	alphabet spec.Alphabet
 	index    map[string]*name
 	entries  []*name // by number
 	pending  []*name // new in the batch that is being filled
@@ -80,22 +39,15 @@ type table struct {
 func (w *Writer) name(t *table, text string, uses int) *name {
 	n := t.index[text]
 	if n == nil {
-		n = &name{text: text, number: unnumbered, forbidden: !t.alphabet.allows(text)}
+		n = &name{text: text, number: unnumbered, forbidden: !t.alphabet.Allows(text)}
 		if t.id == spec.CellName {
-			// Escaping must not join two cells, so it waits until all names are known.
 			n.owner = new(owner)
-		} else if n.forbidden && w.options.LegalStrings {
-			n.text = t.alphabet.escape(text)
 		}
 		if t.index == nil {
 			t.index = map[string]*name{}
 		}
-		if twin := t.index[n.text]; twin != nil {
-			n, twin.forbidden = twin, true
-		} else {
-			t.index[n.text], t.pending = n, append(t.pending, n)
-		}
 		t.index[text] = n
+		t.pending = append(t.pending, n)
 		w.refuse(w.options.Limits.CheckString(uint64(len(n.text))))
 	}
 	n.uses += uses

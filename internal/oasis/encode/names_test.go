@@ -1,6 +1,7 @@
 package encode_test
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"regexp"
@@ -81,7 +82,23 @@ func TestForbiddenBytes(t *testing.T) {
 	}
 	legal := write(t, records, encode.Options{LegalStrings: true})
 	mustConform(t, legal)
-	testkit.Same(t, build(`a\x20b_`, `two\x0Alines`, "_"), read(t, legal))
+	testkit.Same(t, records, read(t, legal))
+}
+
+func TestEscapedStringsComeBackApart(t *testing.T) {
+	text := func(s string) *layout.Element {
+		return at(layout.Shape{Kind: layout.Text, Text: s, Props: []layout.Property{{Name: s}}}, 0, 0, nil)
+	}
+	records := slices.Insert(cell(text("a\n"), text(`a\x0A`), text(`a\x0A_`), text("µ"), text(`\x41µ`), text("")), 1,
+		layout.Record(&layout.LayerName{Name: "metal 1"}))
+	file := write(t, records, encode.Options{LegalStrings: true, NoCBlocks: true})
+	mustConform(t, file)
+	testkit.Same(t, records, read(t, file))
+	for _, want := range []string{`a\x0A__`, `\xC2\xB5`, `metal\x201`} {
+		if !bytes.Contains(file, []byte(want)) {
+			t.Errorf("%s is not in the file", want)
+		}
+	}
 }
 
 func cellNames(records pipe.Buffer) (names []string) {

@@ -83,9 +83,9 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 			from, to := r.position(), next.position()
 			for _, axis := range [...][2]int64{{from.X, to.X}, {from.Y, to.Y}} {
 				if axis[0] != axis[1] && next.relative {
-					e.buf = appendSint(e.buf, axis[1]-axis[0])
+					e.buf = spec.AppendSint(e.buf, axis[1]-axis[0])
 				} else if axis[0] != axis[1] {
-					e.buf = appendSint(e.buf, axis[1])
+					e.buf = spec.AppendSint(e.buf, axis[1])
 				}
 			}
 		}

@@ -58,7 +58,7 @@ func (w *Writer) compress(blocks []*block) {
 	if w.options.NoCBlocks {
 		return
 	}
-	effort := w.options.Effort
+	effort := int(w.effort)
 	parallel.Each(len(blocks), func(p *packer, i int) {
 		b := blocks[i]
 		n := len(b.data)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -107,7 +108,9 @@ func (r ring) from(start int) *outline {
 	return &outline{list: pointList(edges[:len(edges)-r.implied], r.kind, r.style), shift: shift}
 }
 
-func weight(d geom.Point) int { return bits.Len64(abs(d.X)) + bits.Len64(abs(d.Y)) }
+func weight(d geom.Point) int {
+	return bits.Len64(intmath.Magnitude(d.X)) + bits.Len64(intmath.Magnitude(d.Y))
+}
 
 // afterLongest returns the edge that follows the n neighbours of greatest weight.
 func afterLongest(edges []geom.Point, n int) int {
@@ -129,7 +132,7 @@ func afterLongest(edges []geom.Point, n int) int {
 func listKind(edges []geom.Point) byte {
 	kind := byte(listHorizontalFirst)
 	for i, d := range edges {
-		direction, m, ok := octant(d)
+		direction, m, ok := spec.Octant(d)
 		switch {
 		case !ok || m >= 1<<60:
 			return listAny
@@ -155,14 +158,14 @@ func pointList(edges []geom.Point, kind byte, s style) string {
 	for _, d := range edges {
 		switch kind {
 		case listHorizontalFirst, listVerticalFirst:
-			b = appendSint(b, d.X+d.Y)
+			b = spec.AppendSint(b, d.X+d.Y)
 		case listManhattan, listOctangular:
-			direction, m, _ := octant(d)
+			direction, m, _ := spec.Octant(d)
 			b = appendUint(b, m<<kind|direction)
 		case listAny:
-			b = appendGDelta(b, d)
+			b = spec.AppendGDelta(b, d)
 		default:
-			b, last = appendGDelta(b, d.Sub(last)), d
+			b, last = spec.AppendGDelta(b, d.Sub(last)), d
 		}
 	}
 	return string(b)

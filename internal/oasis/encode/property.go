@@ -58,7 +58,7 @@ func (w *Writer) properties(props []layout.Property, uses int) []property {
 			case layout.Uint:
 				code = appendUint(append(code, valueUint), v.Uint)
 			case layout.Int:
-				code = appendSint(append(code, valueSint), v.Int)
+				code = spec.AppendSint(append(code, valueSint), v.Int)
 			default:
 				q.values = append(q.values, valueRun{string(append(code, w.stringType(v))), w.name(&w.propStrings, v.Text, uses)})
 				code = code[:0]
@@ -75,15 +75,15 @@ func (w *Writer) properties(props []layout.Property, uses int) []property {
 
 // stringType keeps a value's kind, unless it must be legal and only a b-string is.
 func (w *Writer) stringType(v layout.Value) byte {
-	kind, alphabet := byte(valueAString), printable
+	kind, alphabet := byte(valueAString), spec.Printable
 	switch v.Kind {
 	case layout.BString:
 		return valueBString
 	case layout.NString:
-		kind, alphabet = valueNString, visible
+		kind, alphabet = valueNString, spec.Visible
 	default:
 	}
-	if !alphabet.allows(v.Text) {
+	if !alphabet.Allows(v.Text) {
 		w.warnOfBytes(&name{text: v.Text, forbidden: true}, "property value")
 		if w.options.LegalStrings {
 			return valueBString

@@ -5,12 +5,18 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A typeSet spells repetitions in the types that it allows.
-type typeSet struct{ reptype.Set }
+type typeSet struct {
+	reptype.Set
+	// placed keeps a list from becoming a slanted line. KLayout would turn that
+	// into a skewed AREF, which other tools misread.
+	placed bool
+}
 
 // A spelling is a repetition as a record states it.
 type spelling struct {
@@ -104,7 +110,7 @@ func (t typeSet) lattice(n int64, a geom.Point, m int64, b geom.Point) (s spelli
 	if a.Y == 0 && b.X == 0 {
 		s.keep(t, appendUint(appendUint(head(reptype.Matrix), uint64(a.X)), uint64(b.Y)), shiftA.Add(shiftB))
 	}
-	s.keep(t, appendGDelta(appendGDelta(head(reptype.Lattice), a), b), shiftA.Add(shiftB))
+	s.keep(t, spec.AppendGDelta(spec.AppendGDelta(head(reptype.Lattice), a), b), shiftA.Add(shiftB))
 	return s
 }
 
@@ -120,7 +126,7 @@ func (t typeSet) line(n int64, d geom.Point) (s spelling) {
 		s.keep(t, appendUint(head(reptype.Column), uint64(d.Y)), shift)
 	}
 	if s.code == nil {
-		s.keep(t, appendGDelta(head(reptype.Line), d), shift)
+		s.keep(t, spec.AppendGDelta(head(reptype.Line), d), shift)
 	}
 	if s.code == nil && n <= maxListed {
 		line := layout.Repetition{N: n, A: d, M: 1}
@@ -177,7 +183,7 @@ func (t typeSet) list(offsets []geom.Point) spelling {
 	for i := 2; i < len(offsets) && even; i++ {
 		even = offsets[i].Sub(offsets[i-1]) == step
 	}
-	if even {
+	if even && (!t.placed || step.X == 0 || step.Y == 0) {
 		if s := t.line(int64(len(offsets)), step); s.code != nil {
 			return s
 		}
@@ -219,7 +225,7 @@ func listCode(kind reptype.Type, grid int64, offsets []geom.Point) []byte {
 		if kind < reptype.List {
 			b = appendUint(b, uint64(d.X+d.Y))
 		} else {
-			b = appendGDelta(b, d)
+			b = spec.AppendGDelta(b, d)
 		}
 	}
 	return b

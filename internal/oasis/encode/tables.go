@@ -11,12 +11,10 @@ import (
 )
 
 const (
-	magic           = "%SEMI-OASIS\r\n"
-	offsetsInEnd    = 1
-	endSize         = 256
-	schemeCRC       = 1
-	offsetProperty  = "S_CELL_OFFSET"
-	patternProperty = "OASISPIPE_PATTERN"
+	magic        = "%SEMI-OASIS\r\n"
+	offsetsInEnd = 1
+	endSize      = 256
+	schemeCRC    = 1
 )
 
 // A fixedName is a LAYERNAME or XNAME record, which nothing refers to by our numbers.
@@ -26,20 +24,31 @@ type fixedName struct {
 }
 
 func (w *Writer) addLayerName(l *layout.LayerName) {
-	n := name{text: l.Name, forbidden: !visible.allows(l.Name)}
-	if w.options.LegalStrings {
-		n.text = visible.escape(n.text)
-	}
+	n := name{text: l.Name, forbidden: !spec.Visible.Allows(l.Name)}
 	w.warnOfBytes(&n, "layer name")
+	props := w.properties(l.Props, shared)
+	if n.forbidden && w.options.LegalStrings {
+		n.text = spec.Visible.Escape(l.Name)
+		w.escapes.add(spec.LayerName, len(w.layerNames), l.Name, n.text)
+	}
 	if l.Numbers.Min > l.Numbers.Max || l.Types.Min > l.Types.Max {
 		w.refuse(fmt.Errorf("layer name %.200q has a range that ends before it starts", l.Name))
+	}
+	if wide(l.Numbers) || wide(l.Types) {
+		w.options.Warnings.Add(wideLayer, 1, func() string { return fmt.Sprintf("layer name %.200q", l.Name) })
 	}
 	code := []byte{spec.LayerName}
 	if l.Text {
 		code[0] = spec.LayerNameText
 	}
 	code = appendInterval(appendInterval(appendString(code, n.text), l.Numbers), l.Types)
-	w.layerNames = append(w.layerNames, fixedName{code, w.properties(l.Props, shared)})
+	w.layerNames = append(w.layerNames, fixedName{code, props})
+}
+
+const wideLayer = "a layer or type exceeds 32 bits; that is valid OASIS, but KLayout and others cannot read it"
+
+func wide(i layout.Interval) bool {
+	return i.Min > math.MaxUint32 || i.Max > math.MaxUint32 && i.Max != math.MaxUint64
 }
 
 func appendInterval(b []byte, i layout.Interval) []byte {
@@ -90,15 +99,11 @@ func (w *Writer) nameCells() {
 	if len(t.index) == 0 {
 		return
 	}
-	plain := w.properties([]layout.Property{{Name: offsetProperty, Standard: true}}, shared)
+	plain := w.properties([]layout.Property{{Name: spec.OffsetProperty, Standard: true}}, shared)
 	var marked []property
 	patterns := w.namer.Names(&w.graph, w.options.Prefix)
 	if len(patterns) > 0 {
-		marked = append(plain[:1:1], w.properties([]layout.Property{{Name: patternProperty}}, shared)...)
-	}
-	taken := make(map[string]bool, len(patterns))
-	for _, text := range patterns {
-		taken[text] = true
+		marked = append(plain[:1:1], w.properties([]layout.Property{{Name: spec.PatternProperty}}, shared)...)
 	}
 	for _, node := range w.graph.External() {
 		w.cell = ""
@@ -107,13 +112,10 @@ func (w *Writer) nameCells() {
 	for _, node := range append(w.graph.External(), w.graph.Cells()...) {
 		n := t.index[node.Name]
 		own := n.props
-		if n.props = plain; node.Dissolves() {
+		n.props = plain
+		if node.Dissolves() {
 			n.text, n.props = patterns[node.Name], marked
-		} else if n.forbidden && w.options.LegalStrings {
-			for n.text = visible.escape(n.text); t.index[n.text] != nil || taken[n.text]; {
-				n.text += "_"
-			}
-			taken[n.text] = true
+			n.forbidden = false
 		}
 		if own != nil {
 			n.props = slices.Concat(n.props, own)
@@ -200,12 +202,13 @@ func (w *Writer) writeTables(tables ...*tableText) {
 }
 
 // finish writes the name tables and END. Property names come before the tables
-// that use them, and XNAMEs, at which gdstk stops, last.
+// that use them, and XNAMEs, at which gdstk stops, last. gdstk gives the properties
+// of a LAYERNAME to the name before it, and crashes if that is a TEXTSTRING.
 func (w *Writer) finish() error {
 	names, values := new(tableText).addTable(&w.propNames), new(tableText).addTable(&w.propStrings)
 	texts, layers := new(tableText).addTable(&w.textStrings), new(tableText).addFixed(w.layerNames)
 	w.pack(names, values, texts, layers)
-	shift := w.out.ahead(func() { w.writeTables(names, values, texts, layers) })
+	shift := w.out.ahead(func() { w.writeTables(names, values, layers, texts) })
 	for _, n := range w.cellNames.entries {
 		if n.offset != 0 {
 			n.offset += shift

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -133,9 +134,9 @@ func (t *tour) price(i, j int32) (sum int) {
 func (t *tour) priceOfStep(from, to int64) int {
 	switch {
 	case t.relative && from != to:
-		return t.bits(abs(to-from) << 1)
+		return t.bits(intmath.Magnitude(to-from) << 1)
 	case !t.relative && from == to:
-		return -t.bits(abs(to) << 1)
+		return -t.bits(intmath.Magnitude(to) << 1)
 	}
 	return 0
 }

@@ -1,6 +1,9 @@
 package encode
 
-import "github.com/oasispipe/oasispipe/pkg/geom"
+import (
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
 
 // A trapezoid is a polygon as TRAPEZOID and CTRAPEZOID records state it.
 type trapezoid struct {
@@ -68,11 +71,11 @@ func (t trapezoid) ctype() byte {
 	if t.vertical {
 		along, across, orientation = across, along, 1
 	}
-	if t.a%across != 0 || t.b%across != 0 || abs(t.a/across) > 1 || abs(t.b/across) > 1 {
+	if t.a%across != 0 || t.b%across != 0 || intmath.Magnitude(t.a/across) > 1 || intmath.Magnitude(t.b/across) > 1 {
 		return noCType
 	}
 	kind := ctypes[orientation][t.a/across+1][t.b/across+1]
-	if triangle, ok := triangles[kind]; ok && uint64(along) == abs(t.a)+abs(t.b) {
+	if triangle, ok := triangles[kind]; ok && uint64(along) == intmath.Magnitude(t.a)+intmath.Magnitude(t.b) {
 		return triangle
 	}
 	return kind

@@ -14,7 +14,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
@@ -37,6 +36,7 @@ type Options struct {
 // A Writer is a layout.Sink that writes one file.
 type Writer struct {
 	options Options
+	effort  layout.Effort
 	err     error
 	graph   hierarchy.Graph
 	namer   patternname.Namer
@@ -49,6 +49,11 @@ type Writer struct {
 	layerNames, vendorNames                        []fixedName
 	vendorNumbers                                  map[uint64]bool
 
+	escapes escapes
+	context context
+	// tops are the cells that the header declares to be top cells.
+	tops []string
+
 	batch batch
 	// busy delivers the result of the batch before, which owns out and the
 	// tables' entries until then.
@@ -58,20 +63,15 @@ type Writer struct {
 
 // NewWriter returns a Writer to w.
 func NewWriter(w io.Writer, options Options) *Writer {
-	if options.Effort == 0 {
-		options.Effort = 2
-	}
-	err := patternname.CheckPrefix(options.Prefix)
-	if options.Effort < 1 || options.Effort > 3 {
-		err = fmt.Errorf("effort %d is not 1, 2 or 3", options.Effort)
-	}
+	effort, err := layout.Effort(options.Effort).Resolve()
 	return &Writer{
 		options:       options,
-		err:           err,
-		cellNames:     table{id: spec.CellName, alphabet: visible},
-		textStrings:   table{id: spec.TextString, alphabet: printable},
-		propNames:     table{id: spec.PropName, alphabet: visible},
-		propStrings:   table{id: spec.PropString, alphabet: anyBytes},
+		effort:        effort,
+		err:           cmp.Or(err, patternname.CheckPrefix(options.Prefix)),
+		cellNames:     table{id: spec.CellName, alphabet: spec.Visible},
+		textStrings:   table{id: spec.TextString, alphabet: spec.Printable},
+		propNames:     table{id: spec.PropName, alphabet: spec.Visible},
+		propStrings:   table{id: spec.PropString, alphabet: spec.AnyBytes},
 		vendorNumbers: map[uint64]bool{},
 		out:           output{w: w},
 	}
@@ -86,11 +86,11 @@ func (w *Writer) refuse(err error) {
 
 // Write takes the next record.
 func (w *Writer) Write(record layout.Record) error {
-	if w.err == nil {
+	if w.err == nil && !w.takeContext(record) {
 		w.err = w.graph.Add(record)
-	}
-	if w.err == nil {
-		w.add(record)
+		if w.err == nil {
+			w.add(record)
+		}
 	}
 	if w.err != nil {
 		// Nothing may be written behind the caller's back after an error.
@@ -105,7 +105,8 @@ const shared = 2
 func (w *Writer) add(record layout.Record) {
 	switch r := record.(type) {
 	case *layout.Header:
-		w.types = typeSet{reptype.Set(r.Repetitions)}
+		w.types = typeSet{Set: reptype.Set(r.Repetitions)}
+		w.tops = declaredTops(r)
 		start := appendReal(appendString(append([]byte(magic), spec.Start), "1.0"), r.Unit)
 		w.batch.pieces = []*piece{{head: append(start, offsetsInEnd), props: w.properties(r.Props, shared)}}
 	case *layout.LayerName:
@@ -134,30 +135,20 @@ func (w *Writer) addCell(c *layout.Cell) {
 	w.cell = c.Name
 	n := w.name(&w.cellNames, c.Name, 1)
 	w.warnOfBytes(n, "cell name")
-	// These would be stale, and the name table has the true ones.
-	props := slices.DeleteFunc(slices.Clone(c.Props), func(p layout.Property) bool {
-		return p.Name == offsetProperty || p.Name == patternProperty
-	})
-	// They go on the CELLNAME: after CELL, KLayout drops standard ones whose name comes later.
-	n.props = w.properties(props, shared)
-	w.batch.pieces = append(w.batch.pieces, &piece{cell: n, pattern: c.Pattern})
-}
-
-// warnOfBytes reports a string that breaks the standard's character rules.
-func (w *Writer) warnOfBytes(n *name, what string) {
-	if !n.forbidden {
-		return
-	}
-	sentence := "a text or name has bytes that OASIS forbids; they were kept, and --legal-strings escapes them"
-	if w.options.LegalStrings {
-		sentence = "a text or name had bytes that OASIS forbids; they were escaped"
-	}
-	w.options.Warnings.Add(sentence, 1, func() string {
-		if w.cell == "" || what == "cell name" {
-			return fmt.Sprintf("%s %.200q", what, n.text)
+	p := &piece{cell: n, source: c.Name, pattern: c.Pattern}
+	for i, prop := range c.Props {
+		switch prop.Name {
+		case spec.OffsetProperty, spec.PatternProperty:
+			// These would be stale, and the name table has the true ones.
+		case layout.ContextProperty:
+			// KLayout looks for it after CELL alone.
+			p.props = append(p.props, w.properties(c.Props[i:i+1], shared)...)
+		default:
+			// After CELL, KLayout drops standard ones whose name comes later.
+			n.props = append(n.props, w.properties(c.Props[i:i+1], shared)...)
 		}
-		return fmt.Sprintf("cell %.200q, %s %.200q", w.cell, what, n.text)
-	})
+	}
+	w.batch.pieces = append(w.batch.pieces, p)
 }
 
 // wait returns once the batch before is written.
@@ -170,6 +161,12 @@ func (w *Writer) wait() {
 
 var errClosed = errors.New("oasis: the writer is closed")
 
+// Discard gives the file up. Nothing is written once it has returned.
+func (w *Writer) Discard() {
+	w.wait()
+	w.err = cmp.Or(w.err, errClosed)
+}
+
 // Close writes what is left, the name tables and END.
 func (w *Writer) Close() error {
 	if w.err == nil {
@@ -178,8 +175,14 @@ func (w *Writer) Close() error {
 	if w.err == nil {
 		w.nameCells()
 		w.seal(false)
+		w.warnOfLostLinks()
+		w.warnOfTops()
 	}
-	if w.wait(); w.err == nil {
+	w.wait()
+	if w.err == nil {
+		w.escapeTables()
+	}
+	if w.err == nil {
 		w.err = w.finish()
 	}
 	if w.err != nil {

@@ -1,4 +1,5 @@
-// Package spec numbers the records of OASIS, for the reader and the writer.
+// Package spec holds what the reader, the writer and the price list of OASIS
+// share: the record numbers, the spelling of steps, and the rules for strings.
 package spec
 
 // The record IDs. A name record's next ID is the same with an explicit number.
