@@ -16,6 +16,7 @@ import (
 	xzread "github.com/mikelolasagasti/xz"
 	xzwrite "github.com/ulikunitz/xz"
 
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -158,7 +159,7 @@ func (in *Input) window() int64 {
 	if in.memory == 0 {
 		return largestWindow
 	}
-	return min(max(in.memory/2, 8<<20), largestWindow)
+	return min(max(memory.Unpacking.Of(in.memory), 8<<20), largestWindow)
 }
 
 func unpackZstd(in *Input) (io.Reader, error) {

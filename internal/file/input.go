@@ -163,7 +163,7 @@ func (in *Input) Seekable() (*io.SectionReader, error) {
 
 // NewSpool returns a spool that is closed with the input.
 func (in *Input) NewSpool() *spool.File {
-	spooled := spool.New(memory.Budget(in.memory) / 512)
+	spooled := spool.New(memory.Copied.Of(in.memory))
 	in.Own(spooled)
 	return spooled
 }

@@ -5,6 +5,7 @@ package filter
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -29,6 +30,9 @@ type Options struct {
 
 // Run copies what the options keep from src to dst.
 func Run(dst layout.Sink, src layout.Source, options Options) (err error) {
+	if err := options.Limits.Validate(); err != nil {
+		return err
+	}
 	if !options.Flatten && options.Cell == "" {
 		return narrow(dst, src, options)
 	}
@@ -48,11 +52,13 @@ func Run(dst layout.Sink, src layout.Source, options Options) (err error) {
 			return &layout.InputError{Offset: -1, Err: err}
 		}
 		tops = []*hierarchy.Node{top}
+		stored.Header = withoutDeclaredTops(*stored.Header)
 	}
 	if options.Flatten {
 		// Who flattens wants one cell, also from a writer that could fold arrays into more.
 		header := *stored.Header
-		header.KeepHierarchy, stored.Header = true, &header
+		header.KeepHierarchy, header.AddCells = true, false
+		stored.Header = &header
 		if context := stored.Node(layout.ContextCell); context != nil && options.Cell == "" {
 			options.Warnings.Add("an editor's metadata is lost in flattening", 1, func() string { return "cell " + context.Name })
 		}
@@ -64,6 +70,12 @@ func Run(dst layout.Sink, src layout.Source, options Options) (err error) {
 		return flatten(dst, stored, tops)
 	}
 	return extract(dst, stored, tops[0])
+}
+
+// withoutDeclaredTops is for a layout that is left with one top cell.
+func withoutDeclaredTops(header layout.Header) *layout.Header {
+	header.Props = slices.DeleteFunc(slices.Clone(header.Props), func(p layout.Property) bool { return p.Name == layout.TopCellProperty })
+	return &header
 }
 
 func extract(dst layout.Sink, stored *store.Layout, top *hierarchy.Node) error {
@@ -100,17 +112,20 @@ func narrow(dst layout.Sink, src layout.Source, options Options) error {
 	batched := &batch.Sink{Dst: dst} // Shapes become equal when their properties go.
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		if e, ok := record.(*layout.Element); ok && e.Kind.HasLayer() {
-			if shapes = true; !options.Layers.Has(e.Layer) {
+			shapes = true
+			if !options.Layers.Has(e.Layer) {
 				return nil
 			}
-			if kept = true; options.DropTexts && e.Kind == layout.Text {
+			kept = true
+			if options.DropTexts && e.Kind == layout.Text {
 				return nil
 			}
 		}
 		if !options.DropProperties {
 			return dst.Write(record)
 		}
-		if record = withoutProperties(record); record == nil {
+		record = withoutProperties(record)
+		if record == nil {
 			return nil
 		}
 		return batched.Write(record)

@@ -12,6 +12,8 @@ import (
 // A Node is a cell that is defined, placed or both.
 type Node struct {
 	Name string
+	// Index numbers a graph's nodes from 0, so that a slice can stand for a map.
+	Index int
 	// Cell is nil for an external cell.
 	Cell *layout.Cell
 	// Children are the cells that it places, each once, in order of first use.
@@ -35,6 +37,8 @@ type Graph struct {
 	defined  []*Node
 	bottomUp []*Node
 	external []*Node
+	// spare are allocated together, since the garbage collector pays for each object.
+	spare []Node
 }
 
 // Add takes note of the next record.
@@ -51,29 +55,41 @@ func (g *Graph) Add(record layout.Record) error {
 		node.Cell = r
 		g.defined = append(g.defined, node)
 	case *layout.Element:
-		if r.Kind != layout.Placement {
-			break
-		}
-		if parent, child := g.defined[len(g.defined)-1], g.intern(r.Cell); child.lastParent != parent {
-			child.lastParent = parent
-			child.Placed = child.Placed || parent.Name != layout.ContextCell
-			parent.Children = append(parent.Children, child)
+		if r.Kind == layout.Placement {
+			g.defined[len(g.defined)-1].place(g.intern(r.Cell))
 		}
 	}
 	return nil
 }
 
-func (g *Graph) intern(name string) *Node {
-	node := g.nodes[name]
-	if node == nil {
-		if g.nodes == nil {
-			g.nodes = map[string]*Node{}
-		}
-		node = &Node{Name: name}
-		g.nodes[name] = node
+func (n *Node) place(child *Node) {
+	if child.lastParent == n {
+		return
 	}
+	child.lastParent = n
+	child.Placed = child.Placed || n.Name != layout.ContextCell
+	n.Children = append(n.Children, child)
+}
+
+func (g *Graph) intern(name string) *Node {
+	if node := g.nodes[name]; node != nil {
+		return node
+	}
+	if g.nodes == nil {
+		g.nodes = map[string]*Node{}
+	}
+	if len(g.spare) == 0 {
+		g.spare = make([]Node, min(len(g.nodes)+1, 1024))
+	}
+	node := &g.spare[0]
+	g.spare = g.spare[1:]
+	node.Name, node.Index = name, len(g.nodes)
+	g.nodes[name] = node
 	return node
 }
+
+// Len returns the number of cells that are defined or placed.
+func (g *Graph) Len() int { return len(g.nodes) }
 
 // Finish checks the whole graph for cycles and depth. BottomUp and External
 // are known after it.
@@ -81,8 +97,9 @@ func (g *Graph) Finish(limits layout.Limits) error {
 	if err := g.order.End(); err != nil {
 		return err
 	}
+	path := make([]string, 0, 32)
 	for _, node := range g.defined {
-		if err := g.visit(node, nil, limits); err != nil {
+		if err := g.visit(node, path, limits); err != nil {
 			return err
 		}
 	}
@@ -174,7 +191,8 @@ func Below(roots ...*Node) map[*Node]bool {
 	reached := map[*Node]bool{}
 	for todo := slices.Clone(roots); len(todo) > 0; {
 		node := todo[len(todo)-1]
-		if todo = todo[:len(todo)-1]; !reached[node] {
+		todo = todo[:len(todo)-1]
+		if !reached[node] {
 			reached[node] = true
 			todo = append(todo, node.Children...)
 		}

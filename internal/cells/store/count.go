@@ -16,12 +16,22 @@ type spread struct {
 
 // An unfoldCount finds spreads without unfolding anything.
 type unfoldCount struct {
-	*walker
-	known map[*hierarchy.Node]spread
+	walker // a copy, whose filter stays the caller's
+	known  map[*hierarchy.Node]spread
+}
+
+// counted returns a spread that is known without reading the cell.
+func (u unfoldCount) counted(cell *hierarchy.Node) (spread, bool) {
+	if u.keep == nil && len(cell.Children) == 0 {
+		b := u.body(cell)
+		return spread{b.shapes, b.positions}, true
+	}
+	total, ok := u.known[cell]
+	return total, ok
 }
 
 func (u unfoldCount) of(cell *hierarchy.Node) (spread, error) {
-	total, ok := u.known[cell]
+	total, ok := u.counted(cell)
 	if ok {
 		return total, nil
 	}
@@ -32,7 +42,8 @@ func (u unfoldCount) of(cell *hierarchy.Node) (spread, error) {
 		inner := spread{1, 1}
 		child := u.opened(e)
 		if child != nil {
-			if inner, err = u.of(child); err != nil {
+			inner, err = u.of(child)
+			if err != nil {
 				return err
 			}
 		}
@@ -52,12 +63,15 @@ func (u unfoldCount) of(cell *hierarchy.Node) (spread, error) {
 // withoutEmpty returns the walker's filter, narrowed so that it does not walk
 // arrays of cells that hold nothing.
 func (u unfoldCount) withoutEmpty() func(*layout.Element) bool {
-	keep := u.keep
 	return func(e *layout.Element) bool {
-		if keep != nil && !keep(e) {
+		if u.keep != nil && !u.keep(e) {
 			return false
 		}
 		child := u.opened(e)
-		return child == nil || u.known[child].copies > 0
+		if child == nil {
+			return true
+		}
+		inner, _ := u.counted(child)
+		return inner.copies > 0
 	}
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -63,14 +64,10 @@ type instances struct {
 
 func (w *walker) start(cell *hierarchy.Node) error {
 	w.top = cell
-	root := instances{cell: cell, at: make([]geom.Point, 1)}
 	// Only a cell that opens others can unfold anything, and the count comes
 	// first so that a refusal is quick.
-	count := unfoldCount{walker: w, known: map[*hierarchy.Node]spread{}}
-	for _, child := range cell.Children {
-		if !w.open(child) {
-			continue
-		}
+	if slices.ContainsFunc(cell.Children, w.open) {
+		count := unfoldCount{walker: *w, known: map[*hierarchy.Node]spread{}}
 		size, err := count.of(cell)
 		if err == nil {
 			err = w.options.Limits.CheckCopies(uint64(size.positions))
@@ -79,9 +76,8 @@ func (w *walker) start(cell *hierarchy.Node) error {
 			return w.place(cell, err)
 		}
 		w.keep = count.withoutEmpty()
-		break
 	}
-	return w.walk(root)
+	return w.walk(instances{cell: cell, at: make([]geom.Point, 1)})
 }
 
 func (w *walker) place(cell *hierarchy.Node, err error) error {
@@ -114,7 +110,8 @@ func (w *walker) walk(in instances) error {
 		if !e.Transform.OnGrid() {
 			return w.walkOffGrid(in, e, child)
 		}
-		if gathered.add(child, e); gathered.bytes < gatherBytes {
+		gathered.add(child, e)
+		if gathered.bytes < gatherBytes {
 			return nil
 		}
 		return w.descend(in, &gathered)
@@ -145,7 +142,8 @@ func (g *gathering) add(child *hierarchy.Node, e *layout.Element) {
 		if g.index == nil {
 			g.index = map[gatherKey]int{}
 		}
-		i, g.index[key] = len(g.groups), len(g.groups)
+		i = len(g.groups)
+		g.index[key] = i
 		g.groups = append(g.groups, instances{cell: child, orient: key.orient, rep: e.Rep})
 		g.bytes += 100 + 8*len(key.rep)
 	}
@@ -155,7 +153,8 @@ func (g *gathering) add(child *hierarchy.Node, e *layout.Element) {
 
 func (w *walker) descend(in instances, gathered *gathering) error {
 	groups := gathered.groups
-	*gathered = gathering{}
+	clear(gathered.index)
+	gathered.groups, gathered.bytes = groups[:0], 0
 	for _, g := range groups {
 		err := in.product(g.at, g.rep, geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
 			if !geom.Bounds(at).Sweep(rep.Bounds()).InRange() {
@@ -227,7 +226,8 @@ func (in instances) product(at []geom.Point, rep *layout.Repetition, shift geom.
 					chunk = make([]geom.Point, 0, min(left, chunkPoints))
 					left -= int64(cap(chunk))
 				}
-				if chunk = append(chunk, origin.Add(p)); len(chunk) == cap(chunk) {
+				chunk = append(chunk, origin.Add(p))
+				if len(chunk) == cap(chunk) {
 					if err := yield(chunk, folded); err != nil {
 						return err
 					}

@@ -11,11 +11,9 @@ import (
 )
 
 // A frame is one instance of a cell below a magnified or any-angle placement.
-// The whole part of its origin is kept apart, so that no precision is lost.
 type frame struct {
 	transform geom.Transform
-	origin    geom.Point
-	x, y      float64
+	affine    affine
 	// named is the transform of the nearest cell that is no pattern.
 	named geom.Transform
 }
@@ -34,7 +32,8 @@ func (r *rounder) round(whole int64, rest float64) int64 {
 		return 0
 	}
 	floor := math.Floor(rest)
-	whole, rest = whole+int64(floor), rest-floor
+	whole += int64(floor)
+	rest -= floor
 	r.moved = r.moved || rest > noise && rest < 1-noise
 	if rest > 0.5 || rest == 0.5 && whole >= 0 {
 		whole++
@@ -43,8 +42,8 @@ func (r *rounder) round(whole int64, rest float64) int64 {
 }
 
 func (r *rounder) point(p geom.Point) geom.Point {
-	x, y := r.transform.Apply(p)
-	q := geom.Pt(r.round(r.origin.X, r.x+x), r.round(r.origin.Y, r.y+y))
+	x, y := r.affine.apply(p)
+	q := geom.Pt(r.round(r.affine.whole.X, x), r.round(r.affine.whole.Y, y))
 	if !q.InRange() {
 		r.overflow = true
 		return geom.Point{}
@@ -52,7 +51,7 @@ func (r *rounder) point(p geom.Point) geom.Point {
 	return q
 }
 
-func (r *rounder) length(n int64) int64 { return r.round(0, float64(n)*r.transform.Scale()) }
+func (r *rounder) length(n int64) int64 { return r.round(0, float64(n)*r.affine.mag) }
 
 // turnsEnds reports whether s is a square-ended path of no length that the frame
 // turns. Such a path always runs along x, so only its outline can follow.
@@ -87,7 +86,9 @@ func (r *rounder) shape(s layout.Shape, at geom.Point) (layout.Shape, geom.Point
 	if points != nil {
 		s.Points = mapped
 	}
-	s.Width, s.Begin, s.End, s.Radius = r.length(s.Width), r.length(s.Begin), r.length(s.End), r.length(s.Radius)
+	s.Width = r.length(s.Width)
+	s.Begin, s.End = r.length(s.Begin), r.length(s.End)
+	s.Radius = r.length(s.Radius)
 	if s.Kind == layout.Placement {
 		s.Transform = r.transform.After(s.Transform)
 	}
@@ -102,7 +103,8 @@ func (w *walker) walkOffGrid(in instances, e *layout.Element, child *hierarchy.N
 			if !origin.InRange() {
 				return w.place(in.cell, layout.ErrOverflow)
 			}
-			if err := w.walkFrame(child, frame{transform: transform, origin: origin, named: geom.Transform{Orient: in.named}}); err != nil {
+			placed := affineAt(origin, geom.Transform{Orient: in.orient}).after(geom.Point{}, e.Transform)
+			if err := w.walkFrame(child, frame{transform, placed, geom.Transform{Orient: in.named}}); err != nil {
 				return err
 			}
 		}
@@ -131,8 +133,7 @@ func (w *walker) walkFrame(cell *hierarchy.Node, f frame) error {
 			if child == nil {
 				err = w.emitRounded(cell, f, e, at)
 			} else {
-				x, y := f.transform.Apply(at)
-				err = w.walkFrame(child, frame{f.transform.After(e.Transform), f.origin, f.x + x, f.y + y, f.named})
+				err = w.walkFrame(child, frame{f.transform.After(e.Transform), f.affine.after(at, e.Transform), f.named})
 			}
 			if err != nil {
 				return err

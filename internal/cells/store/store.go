@@ -15,8 +15,8 @@ import (
 
 // Options adjust a Layout. The zero value works.
 type Options struct {
-	// Memory is the --memory of the whole process, or 0. The store keeps a
-	// sixteenth of it.
+	// Memory is the --memory of the whole process, or 0. The store keeps its
+	// share of it.
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
@@ -34,15 +34,27 @@ type Layout struct {
 
 	options Options
 	records *spool.Records
-	bodies  map[*hierarchy.Node]*body
-	current *body
+	bodies  []body // by Node.Index
+	// placed has an entry for each child of each cell, in order.
+	placed  []placements
+	current *hierarchy.Node
 }
 
 // A body says where a cell's records are, and how many copies they hold.
 type body struct {
 	from, to int64
-	shapes   int64 // of all but placements
-	placed   map[*hierarchy.Node]int64
+	// shapes and positions count the copies and the At of all but placements.
+	shapes, positions int64
+	// firstPlaced and endPlaced are its part of Layout.placed.
+	firstPlaced, endPlaced int
+	// lastPlaced is one past the latest entry of Layout.placed that has this cell as child.
+	lastPlaced int
+}
+
+// placements are copies of one cell in another.
+type placements struct {
+	child  int // a Node.Index
+	copies int64
 }
 
 // Load reads all of src. Close the layout after use.
@@ -62,13 +74,9 @@ func Load(src layout.Source, options Options) (*Layout, error) {
 func New(options Options) *Layout {
 	records := options.Spool
 	if records == nil {
-		records = spool.NewRecords(memory.Budget(options.Memory) / 16)
+		records = spool.NewRecords(memory.Stored.Of(options.Memory))
 	}
-	return &Layout{
-		options: options,
-		records: records,
-		bodies:  map[*hierarchy.Node]*body{},
-	}
+	return &Layout{options: options, records: records}
 }
 
 // Write adds the next record.
@@ -76,32 +84,45 @@ func (l *Layout) Write(record layout.Record) error {
 	if err := l.Add(record); err != nil {
 		return err
 	}
+	for len(l.bodies) < l.Len() {
+		l.bodies = append(l.bodies, body{})
+	}
 	switch r := record.(type) {
 	case *layout.Header:
 		l.Header = r
 		return nil
 	case *layout.Cell:
-		l.current = &body{from: l.records.Size(), to: l.records.Size()}
-		l.bodies[l.Node(r.Name)] = l.current
+		l.current = l.Node(r.Name)
+		offset := l.records.Size()
+		l.bodies[l.current.Index] = body{from: offset, to: offset, firstPlaced: len(l.placed), endPlaced: len(l.placed)}
 		return nil
 	case *layout.Element:
-		if r.Kind != layout.Placement {
-			l.current.shapes = intmath.Add(l.current.shapes, r.Count())
-			break
-		}
-		if l.current.placed == nil {
-			l.current.placed = map[*hierarchy.Node]int64{}
-		}
-		child := l.Node(r.Cell)
-		l.current.placed[child] = intmath.Add(l.current.placed[child], r.Count())
+		l.count(&l.bodies[l.current.Index], r)
 	}
 	if l.current == nil {
 		l.Names = append(l.Names, record)
 		return nil
 	}
 	err := l.records.Write(record)
-	l.current.to = l.records.Size()
+	l.bodies[l.current.Index].to = l.records.Size()
 	return err
+}
+
+func (l *Layout) count(b *body, e *layout.Element) {
+	if e.Kind != layout.Placement {
+		b.shapes = intmath.Add(b.shapes, e.Count())
+		b.positions += int64(len(e.At))
+		return
+	}
+	child := l.Node(e.Cell).Index
+	// The entry is this body's own only if it lies in its part.
+	entry := l.bodies[child].lastPlaced - 1
+	if entry < b.firstPlaced {
+		entry = len(l.placed)
+		l.placed = append(l.placed, placements{child: child})
+		l.bodies[child].lastPlaced, b.endPlaced = entry+1, entry+1
+	}
+	l.placed[entry].copies = intmath.Add(l.placed[entry].copies, e.Count())
 }
 
 // Close frees the layout's memory and file.
@@ -115,10 +136,15 @@ func (l *Layout) Close() error {
 // Body returns the records of a cell that follow its Cell record. An external
 // cell has none.
 func (l *Layout) Body(cell *hierarchy.Node) layout.Source {
-	if b := l.bodies[cell]; b != nil {
-		return l.records.Range(b.from, b.to)
+	b := l.body(cell)
+	return l.records.Range(b.from, b.to)
+}
+
+func (l *Layout) body(cell *hierarchy.Node) *body {
+	if cell == nil {
+		return &body{}
 	}
-	return l.records.Range(0, 0)
+	return &l.bodies[cell.Index]
 }
 
 // Elements calls visit for each element of a cell.
@@ -165,14 +191,15 @@ func (l *Layout) WriteAll(dst layout.Sink) error {
 // FlatCounts returns for each defined cell how many shapes and texts it holds
 // with all that it places.
 func (l *Layout) FlatCounts() map[*hierarchy.Node]int64 {
-	counts := map[*hierarchy.Node]int64{}
+	counts := make(map[*hierarchy.Node]int64, len(l.BottomUp()))
+	byIndex := make([]int64, l.Len())
 	for _, cell := range l.BottomUp() {
-		b := l.bodies[cell]
+		b := l.body(cell)
 		n := b.shapes
-		for child, copies := range b.placed {
-			n = intmath.Add(n, intmath.Mul(copies, counts[child]))
+		for _, p := range l.placed[b.firstPlaced:b.endPlaced] {
+			n = intmath.Add(n, intmath.Mul(p.copies, byIndex[p.child]))
 		}
-		counts[cell] = n
+		counts[cell], byIndex[cell.Index] = n, n
 	}
 	return counts
 }

@@ -8,11 +8,9 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path"
 	"runtime/debug"
 	"strconv"
 	"strings"
-	"sync"
 )
 
 // Least is the smallest budget that the stages can keep.
@@ -26,6 +24,32 @@ func Budget(given int64) int64 {
 	}
 	return max(available()/2, Least)
 }
+
+// A Share is the part of the budget that one holder may keep in memory, as the
+// number that the budget is divided by. What is beyond it spills to disk or
+// waits. A stage's window of work, as Window sizes it, has the rest.
+type Share int64
+
+// The shares. One process may have several holders of a kind.
+const (
+	// Located is for the trees in which a comparison looks for a difference.
+	Located Share = 4
+	// Merging is for the edges that wait for the scan line.
+	Merging Share = 6
+	// Stored is for a whole layout, or the shapes of a cell's layers.
+	Stored Share = 16
+	// Tiled is for the parts of a cell that wait for their turn.
+	Tiled Share = 32
+	// Staged is for a file or its records between two passes.
+	Staged Share = 64
+	// Copied is for an input that came from a pipe or was compressed.
+	Copied Share = 512
+	// Unpacking is the most that a decompressor's window may take of a given budget.
+	Unpacking Share = 2
+)
+
+// Of returns the share's bytes of Budget(given).
+func (s Share) Of(given int64) int64 { return Budget(given) / int64(s) }
 
 // Limit sets the garbage collector to keep the process within its budget.
 func Limit(given int64) {
@@ -46,45 +70,6 @@ func Window(given int64, bytesPerItem, standard int) int {
 	return int(min(max(given-runtimeAndBuffers, given/2)/int64(bytesPerItem)+1, int64(standard)))
 }
 
-var available = sync.OnceValue(func() int64 {
-	total := int64(8 << 30) // where the system does not say
-	var kib int64
-	if _, err := fmt.Sscanf(readFile("/proc/meminfo"), "MemTotal: %d kB", &kib); err == nil {
-		total = kib << 10
-	}
-	return min(total, cgroupLimit(readFile))
-})
-
-// cgroupLimit returns the lowest limit on this process's cgroup and its parents.
-func cgroupLimit(read func(string) string) int64 {
-	limit := int64(math.MaxInt64)
-	for line := range strings.Lines(read("/proc/self/cgroup")) {
-		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
-		if len(fields) != 3 || fields[1] != "" && fields[1] != "memory" {
-			continue
-		}
-		root, file := "/sys/fs/cgroup", "memory.max"
-		if fields[1] == "memory" {
-			root, file = "/sys/fs/cgroup/memory", "memory.limit_in_bytes"
-		}
-		for dir := path.Join("/", fields[2]); ; dir = path.Dir(dir) {
-			if n, err := strconv.ParseInt(strings.TrimSpace(read(path.Join(root, dir, file))), 10, 64); err == nil {
-				limit = min(limit, n)
-			}
-			if dir == "/" {
-				break
-			}
-		}
-	}
-	return limit
-}
-
-// readFile returns nothing for a file that this system lacks.
-func readFile(name string) string {
-	data, _ := os.ReadFile(name)
-	return string(data)
-}
-
 // ParseSize reads a number of bytes such as 512M or 1.5GiB. The suffixes are
 // powers of 1024.
 func ParseSize(text string) (int64, error) {
@@ -95,7 +80,8 @@ func ParseSize(text string) (int64, error) {
 		number = number[:i]
 	}
 	value, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if value *= unit; err != nil || !(value >= 1 && value < math.MaxInt64) {
+	value *= unit
+	if err != nil || !(value >= 1 && value < math.MaxInt64) {
 		return 0, fmt.Errorf("%q is not a size such as 512M or 4G", text)
 	}
 	return int64(value), nil

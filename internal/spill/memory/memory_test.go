@@ -13,6 +13,8 @@ func TestParseSize(t *testing.T) {
 func TestCgroupLimitIsTheLowestOnTheWayUp(t *testing.T) {
 	for _, files := range []map[string]string{
 		{"/proc/self/cgroup": "0::/job/step\n", "/sys/fs/cgroup/job/step/memory.max": "max\n", "/sys/fs/cgroup/job/memory.max": "4096\n"},
+		{"/proc/self/cgroup": "0::/job\n", "/sys/fs/cgroup/job/memory.max": "8192\n", "/sys/fs/cgroup/job/memory.high": "4096\n"},
+		{"/proc/self/cgroup": "3:cpu,memory:/job\n", "/sys/fs/cgroup/memory/job/memory.limit_in_bytes": "4096\n"},
 		{"/proc/self/cgroup": "5:cpu:/x\n4:memory:/job\n", "/sys/fs/cgroup/memory/memory.limit_in_bytes": "4096\n"},
 	} {
 		if got := cgroupLimit(func(name string) string { return files[name] }); got != 4096 {

@@ -2,6 +2,7 @@ package spool
 
 import (
 	"bufio"
+	"encoding/binary"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/wire"
@@ -29,8 +30,38 @@ func (r *Records) Size() int64 { return r.file.Size() }
 
 // Range returns the records between two offsets that Size gave.
 func (r *Records) Range(from, to int64) layout.Source {
+	if to-from <= pageSize {
+		return r.small(from, to)
+	}
 	section := io.NewSectionReader(r.file, from, to-from)
-	return source{wire.NewFrames(bufio.NewReaderSize(section, int(min(to-from, pageSize))))}
+	return source{wire.NewFrames(bufio.NewReaderSize(section, pageSize))}
+}
+
+// small reads a range in one piece, which costs a layout of many small cells
+// far less than a buffered reader for each.
+func (r *Records) small(from, to int64) layout.Source {
+	unread := make([]byte, to-from)
+	_, err := r.file.ReadAt(unread, from)
+	return &smallSource{unread, err}
+}
+
+type smallSource struct {
+	unread []byte
+	err    error
+}
+
+func (s *smallSource) Next() (layout.Record, error) {
+	if s.err != nil {
+		return nil, s.err
+	}
+	if len(s.unread) == 0 {
+		return nil, io.EOF
+	}
+	tag, tagBytes := binary.Uvarint(s.unread)
+	length, lengthBytes := binary.Uvarint(s.unread[tagBytes:])
+	rest := s.unread[tagBytes+lengthBytes:]
+	s.unread = rest[length:]
+	return wire.ParseRecord(tag, rest[:length], wire.Unlimited)
 }
 
 // Close frees the spool.

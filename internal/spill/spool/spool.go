@@ -37,7 +37,8 @@ func (f *File) Write(p []byte) (int, error) {
 			f.pages = append(f.pages, make([]byte, pageSize))
 		}
 		n := copy(f.pages[len(f.pages)-1][used:], rest)
-		rest, f.size = rest[n:], f.size+int64(n)
+		rest = rest[n:]
+		f.size += int64(n)
 	}
 	f.tail = append(f.tail, rest...)
 	f.size += int64(len(rest))
@@ -56,7 +57,8 @@ func (f *File) spill() error {
 			return err
 		}
 		// Without a name, the file vanishes however the process ends.
-		f.disk, f.linked = disk, os.Remove(disk.Name()) != nil
+		err = os.Remove(disk.Name())
+		f.disk, f.linked = disk, err != nil
 	}
 	if _, err := f.disk.WriteAt(f.tail, f.stored); err != nil {
 		return err
@@ -79,7 +81,8 @@ func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 			done += copy(rest, page[:min(int64(len(page)), f.size-at)])
 		case at < f.budget+f.stored:
 			n, err := f.disk.ReadAt(rest[:min(int64(len(rest)), f.budget+f.stored-at)], at-f.budget)
-			if done += n; err != nil {
+			done += n
+			if err != nil {
 				return done, fmt.Errorf("temporary file: %w", err)
 			}
 		default:
