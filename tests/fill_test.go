@@ -28,17 +28,26 @@ area = db.Box(*map(units, r["area"]))
 faults = (a & b).count() + b.separation_check(a, keep).count() + b.space_check(gap).count() + (b - db.Region(area)).count()
 faults += area != top.bbox()
 d, worst = r["density"], 0
-step, n = units(d["step"]), round(d["window"] / d["step"])
-def covered(layers, x, y):
-    box, region = db.Box(x, y, x + step, y + step), db.Region()
+side, step = units(d["window"]), units(d["step"])
+def starts(low, high):
+    return [*range(low, high - side, step), high - side]
+def cuts(low, high):
+    all = sorted({at + more for at in starts(low, high) for more in (0, side)})
+    return list(zip(all, all[1:]))
+def covered(layers, box):
+    region = db.Region()
     for i in layers:
         region.insert(top.begin_shapes_rec_overlapping(i, box))
     return (region & db.Region(box)).area()
+windows = [db.Box(x, y, x + side, y + side) for y in starts(area.bottom, area.top) for x in starts(area.left, area.right)]
+faults += [(w.left, w.bottom) for w in windows] != [(units(w["x"]), units(w["y"])) for w in d["windows"]]
+xs, ys = cuts(area.left, area.right), cuts(area.bottom, area.top)
 for key, layers in (("before", [design]), ("after", [design, fill])):
-    tiles = {(x, y): covered(layers, x, y) for x in range(area.left, area.right - step + 1, step) for y in range(area.bottom, area.top - step + 1, step)}
-    for w in d["windows"]:
-        total = sum(tiles[units(w["x"]) + i * step, units(w["y"]) + j * step] for i in range(n) for j in range(n))
-        worst = max(worst, abs(total / (n * step) ** 2 - w[key]))
+    tiles = {(x[0], y[0]): covered(layers, db.Box(x[0], y[0], x[1], y[1])) for x in xs for y in ys}
+    for box, w in zip(windows, d["windows"]):
+        columns = [x for x, _ in xs if box.left <= x < box.right]
+        total = sum(tiles[x, y] for y, _ in ys if box.bottom <= y < box.top for x in columns)
+        worst = max(worst, abs(total / side ** 2 - w[key]))
 print(b.merged().count(), faults, worst)
 `
 
@@ -174,12 +183,21 @@ func TestFillRulesFileAndCheck(t *testing.T) {
 func TestFillRefusesImpossibleRules(t *testing.T) {
 	sh := withSample(t)
 	for flags, message := range map[string]string{
-		"--layer 10/0 --size 2 --pitch 1 --max":                            "the pitch 1 um is under the size 2 um",
-		"--layer 10/0 --size 1 --pitch 2 --window 20 --density 0.6:0.3":    "bounds are crossed",
-		"--layer 77/0 --size 1 --pitch 2 --max":                            `layer 77/0: cell "chip" has no shapes on this layer`,
-		"--layer 10/0 --size 1 --pitch 2":                                  "say how much to fill",
-		"--layer 10/0 --size 1 --pitch 2 --density 0.3:0.6":                "needs a window",
-		"--layer 10/0 --size 1 --pitch 2 --window 100 --density 0.3:0.6":   "no window of 100 um fits",
+		"--layer 10/0 --size 2 --pitch 1 --max":                              "the pitch 1 um is under the size 2 um",
+		"--layer 10/0 --size 1 --pitch 2 --window 20 --density 0.6:0.3":      "bounds are crossed",
+		"--layer 77/0 --size 1 --pitch 2 --max":                              `layer 77/0: cell "chip" has no shapes on this layer`,
+		"--layer 10/0 --size 1 --pitch 2":                                    "say how much to fill",
+		"--layer 10/0 --size 1 --pitch 2 --density 0.3:0.6":                  "needs a window",
+		"--layer 10/0 --size 1 --pitch 2 --window 20 --step 30 --max":        "would go unmeasured",
+		"--layer 10/0 --size 1 --pitch 2 --die-density 0.3:0.31 --margin 1%": "leaves no room",
+		"--layer 10/0 --size 1 --pitch 2 --die-density 0.3: --method random": "even fill has its own method",
+		"--layer 10/0 --size 1 --pitch 2 --max --same-cell":                  "no rule before it",
+		"--layer 10/0 --size 1 --pitch 2 --max --ring 77/0":                  "no closed ring",
+		"--layer 10/0 --size 1 --pitch 2 --max --boundary 77/0":              "no shapes on the boundary layers",
+		"--layer 10/0 --size 1 --pitch 2 --max --strip":                      "also a layer of the design",
+		"--pdk ihp-sg13g2":           "mark the die",
+		"--pdk tsmc":                 "is not one of",
+		"--pdk ihp-sg13g2 --rules x": "cannot go with",
 		"--layer 10/0 --size 1 --pitch 2 --window 20 --dissection 3 --max": "cannot be cut into 3 tiles",
 		"--layer 10/0 --size 0 --pitch 2 --max":                            "not positive",
 		"--layer 10/0 --size 1 --pitch 2 --max --keep-out -1":              "negative",

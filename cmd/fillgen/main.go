@@ -3,13 +3,15 @@ package main
 
 import (
 	"errors"
-	"maps"
+	"io"
+	"slices"
 	"strings"
 
 	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/heatmap"
 	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/rules"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fill"
@@ -17,42 +19,47 @@ import (
 )
 
 func main() {
-	var settings []cli.Flag
-	for _, s := range rules.Settings {
-		switch {
-		case s.Switch:
-			settings = append(settings, cli.Bool(s.Name, s.Usage))
-		case s.List:
-			settings = append(settings, cli.Strings(s.Name, s.Usage))
-		default:
-			settings = append(settings, cli.String(s.Name, s.Usage, ""))
-		}
-	}
 	cli.Main(cli.Command{
 		Name:    "fillgen",
 		Summary: "add dummy fill that meets density rules and folds into few bytes",
 		Args:    "[FILE]",
 		MaxArgs: 1,
-		About: `Adds squares to the top cell and changes nothing else. Lengths are microns.
-Windows that end outside the bounds are listed, and the exit status is then 1,
-with the output still complete.`,
+		About: `Adds fill to the top cell and changes nothing else. The rules come from a preset,
+a rules file or flags. Lengths are microns. Where a density ends outside its bounds,
+the place and the cause are listed and the exit status is 1, with the output complete.`,
 		Examples: []string{
+			"fillgen --pdk ihp-sg13g2 --print-rules",
 			"fillgen chip.gds --layer 10/0 --fill-layer 10/22 --size 0.5 --pitch 0.7 --keep-out 0.2 --window 40 --density 0.2:0.6 -o filled.oas",
 			"oasisread chip.gds | fillgen --layer 10/0 --fill-layer 10/22 --size 1 --pitch 1.5 --keep-out 0.5 --max | oasiswrite -o full.oas",
 			"fillgen chip.gds --check --layer 8/0 --window 20 --heatmap density.png",
+			"fillgen chip.gds --pdk ihp-sg13g2 --strip-only -o bare.oas",
 		},
-		Flags: append(settings,
-			cli.Path("rules", "read the rules for several layers from `FILE`; flags override it"),
+		Flags: slices.Concat([]cli.Flag{
+			cli.String("pdk", "follow the built-in rules `"+strings.Join(rules.Presets(), "|")+"`; flags override them", ""),
+			cli.Path("rules", "follow the rules in `FILE`; flags override them"),
+			cli.Bool("print-rules", "print the rules file of --pdk, to change and give to --rules"),
+			cli.Bool("check", "only measure density; the layout is passed on only if -o is given"),
+			cli.Bool("strip", "first remove the fill that is there, and the cells that this empties"),
+			cli.Bool("strip-only", "remove the fill that is there, and add none"),
+			cli.Path("heatmap", "draw each layer's density to `FILE` (.png or .svg)"),
 			cli.String("cell", "fill the cell `NAME`, where there are several top cells", ""),
-			cli.Bool("check", "only measure; the layout is passed on only if -o is given"),
-			cli.Path("heatmap", "draw the densities before and after to `FILE` (.png or .svg)"),
-			cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()),
-		Run: run,
+			cli.OutputFlag(), markers.Flag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext(),
+		}, settingFlags()),
+		Lead:   []string{"pdk", "rules", "output", "check", "strip", "heatmap"},
+		Judges: true,
+		Run:    run,
 	})
 }
 
 func run(r *cli.Run) error {
-	rules, err := readRules(r)
+	if r.Bool("print-rules") {
+		return printRules(r)
+	}
+	settings, err := readSettings(r)
+	if err != nil {
+		return err
+	}
+	stage, err := chooseStage(r, settings)
 	if err != nil {
 		return err
 	}
@@ -60,72 +67,75 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	var report fill.Report
-	work := func(dst layout.Sink, src *input.File) error {
-		options := fill.Options{
-			Cell: r.String("cell"), Check: r.Bool("check"), Price: r.String("report") != "",
-			Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
-		}
-		for _, values := range rules {
-			rule, err := values.Rule(src.Header.Unit, options.Check)
-			if place := (*layout.InputError)(nil); errors.As(err, &place) {
-				return input.Named(r.String("rules"), err)
-			} else if err != nil {
-				return err
-			}
-			options.Rules = append(options.Rules, rule)
-		}
-		report, err = fill.Run(dst, src, options)
-		return err
-	}
-	if !r.Bool("check") || r.IsSet("output") {
-		err = r.Filter(work)
-	} else if src, failed := r.Open(r.Args().First()); failed != nil {
-		err = failed
-	} else {
-		err = work(layout.SinkFunc(func(layout.Record) error { return nil }), src)
-	}
-	if err == nil {
-		err = errors.Join(cli.Report(r, report), draw(report))
-	}
+	marks, err := markers.Create(r)
 	if err != nil {
 		return err
 	}
-	return summarize(r, report)
+	var report fill.Report
+	var unit float64
+	err = filter(r, func(dst layout.Sink, src *input.File) error {
+		unit = src.Header.Unit
+		options, err := readOptions(r, settings, unit)
+		if err != nil {
+			return err
+		}
+		report, err = stage(dst, src, options)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	findings := find(report)
+	if err := errors.Join(cli.Report(r, report), draw(report), mark(marks, report.Cell, unit, findings)); err != nil {
+		return err
+	}
+	return summarize(r, report, findings)
 }
 
-// readRules returns the settings of each rule: those of the file, under the flags.
-func readRules(r *cli.Run) ([]rules.Values, error) {
-	given := rules.Values{}
-	for _, s := range rules.Settings {
-		if r.IsSet(s.Name) && s.List {
-			given[s.Name] = rules.Value{Text: strings.Join(r.StringSlice(s.Name), ",")}
-		} else if r.IsSet(s.Name) {
-			given[s.Name] = rules.Value{Text: r.String(s.Name)}
-		}
+func printRules(r *cli.Run) error {
+	switch {
+	case !r.IsSet("pdk"):
+		return errors.New("--print-rules needs a --pdk: " + strings.Join(rules.Presets(), ", "))
+	case r.Args().Present() || len(givenSettings(r)) > 0:
+		return errors.New("--print-rules prints the preset as it is, and takes no layout and no settings")
 	}
-	switch path, in := r.String("rules"), r.Args().First(); {
-	case path == "" && !r.IsSet("layer"):
-		return nil, errors.New("name the layer to fill with --layer, or give --rules; see fillgen --help")
-	case path == "":
-		return []rules.Values{given}, nil
-	case r.IsSet("layer"):
-		return nil, errors.New("--layer cannot go with --rules, which names its own layers")
-	case path == "-" && (in == "" || in == "-"):
-		return nil, errors.New("the rules and the layout cannot both be standard input")
-	}
-	raw, err := input.OpenRaw(r.String("rules"), input.Options{})
+	text, err := preset(r)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	rules, err := input.Parse(raw, rules.Parse)
-	if err = errors.Join(err, raw.Close()); err != nil {
-		return nil, err
+	out, err := r.CreateText(r.String("output"))
+	if err != nil {
+		return err
 	}
-	for _, values := range rules {
-		maps.Copy(values, given)
+	_, err = io.WriteString(out, text)
+	return err
+}
+
+// A stage is fill.Run or fill.Strip.
+type stage func(layout.Sink, layout.Source, fill.Options) (fill.Report, error)
+
+// chooseStage only strips if it is told so, or is to strip and has nothing to fill with.
+func chooseStage(r *cli.Run, settings []rules.Values) (stage, error) {
+	hasSizes := slices.ContainsFunc(settings, func(v rules.Values) bool { return len(v["size"]) > 0 })
+	switch {
+	case r.Bool("strip-only") && r.Bool("check"):
+		return nil, errors.New("--strip-only measures nothing; --strip --check measures the layout without its fill")
+	case r.Bool("strip-only"), r.Bool("strip") && !hasSizes && !r.Bool("check"):
+		return fill.Strip, nil
 	}
-	return rules, nil
+	return fill.Run, nil
+}
+
+// filter is Run.Filter, but drops the layout after a check without -o.
+func filter(r *cli.Run, work func(layout.Sink, *input.File) error) error {
+	if !r.Bool("check") || r.IsSet("output") {
+		return r.Filter(work)
+	}
+	src, err := r.Open(r.Args().First())
+	if err != nil {
+		return err
+	}
+	return work(layout.SinkFunc(func(layout.Record) error { return nil }), src)
 }
 
 // startHeatmap opens the picture before the work, so that a bad name costs no time.
@@ -139,5 +149,5 @@ func startHeatmap(r *cli.Run) (draw func(fill.Report) error, err error) {
 		return nil, err
 	}
 	file, err := r.CreateBinary(path)
-	return func(report fill.Report) error { return heatmap.Draw(file, format, report) }, err
+	return func(report fill.Report) error { return heatmap.Draw(file, format, report, !r.Bool("check")) }, err
 }

@@ -1,9 +1,9 @@
 package fill
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/amounts"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
@@ -14,62 +14,44 @@ import (
 // binBytes is the memory for each site when amounts are by tile.
 const binBytes = 8
 
-// apply carries out one rule.
-func (c *chip) apply(rule *Rule) (LayerReport, error) {
-	j, err := c.start(rule)
-	if err == nil {
-		err = j.survey()
+// fillBySize carries out a rule that places one size after another.
+func (j *job) fillBySize() error {
+	for _, pattern := range slices.SortedStableFunc(slices.Values(j.patterns()), largerFirst) {
+		free, err := j.newSites(pattern)
+		if err != nil {
+			return err
+		}
+		j.free = append(j.free, free)
 	}
-	if err != nil {
-		return LayerReport{}, err
+	if err := j.survey(); err != nil {
+		return err
 	}
-	unit, first := c.Header.Unit, len(c.added)
-	report := LayerReport{Layer: j.Name, FillLayer: j.FillLayer.String(), Area: corners(j.Area, unit), Sizes: []SizeReport{}, Ratio: 1}
-	if j.FillLayer == NoLayer() {
-		report.FillLayer = ""
-	}
-	var integers int64
+	first := len(j.added)
 	for k, free := range j.free {
 		fill, err := j.choose(j.free[k:])
-		chosen := free.Empty()
-		if err == nil {
-			err = fill.Mark(chosen, true)
-		}
-		if err == nil {
-			err = j.add(free.Size, fill)
-		}
 		if err != nil {
-			return report, err
+			return err
 		}
+		chosen := free.Empty()
+		if err := fill.Mark(chosen, true); err != nil {
+			return err
+		}
+		j.added = append(j.added, j.records(free.Size, fill))
 		keepApart(chosen, j.free[k+1:])
-		if j.Window > 0 {
-			for w, area := range j.windows.Sum(j.tileAreas(chosen)) {
-				j.after[w] += area
-			}
-		}
-		size := SizeReport{microns(free.Size, unit), free.Count(), chosen.Count()}
-		report.Sizes, report.Squares = append(report.Sizes, size), report.Squares+size.Squares
-		report.FillArea = tidy(report.FillArea + float64(size.Size*size.Size*float64(size.Squares)))
-		integers += fill.Integers()
+		j.count(chosen, free.Count())
+		j.integers += fill.Integers()
 	}
-	if integers > 0 {
-		report.Ratio = float64(greedy.RecordIntegers*report.Squares) / float64(integers)
-	}
-	if j.Window > 0 {
-		report.Density, report.FillAreaBound = j.densityReport(unit), tidy(j.bound/unit/unit)
-	}
-	if c.Price {
-		err = j.price(&report, c.added[first:])
-	}
-	return report, err
+	return j.price(j.added[first:])
 }
+
+func largerFirst(p, q sites.Pattern) int { return cmp.Compare(q.Area(), p.Area()) }
 
 // keepApart blocks the sites of smaller sizes around chosen squares, by the
 // wider of the two sizes' gaps.
 func keepApart(chosen *sites.Grid, smaller []*sites.Grid) {
 	for _, g := range smaller {
 		for i, j := range chosen.All() {
-			g.SetNear(chosen.Square(chosen.Point(i, j)), max(g.Pitch-g.Size, chosen.Pitch-chosen.Size), false)
+			g.SetNear(chosen.Box(chosen.Point(i, j)), max(g.Gap(), chosen.Gap()), false)
 		}
 	}
 }
@@ -148,16 +130,17 @@ type target struct {
 // aim sets the windows' bounds by the objective, and takes the sites out of
 // free that no window may have.
 func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
-	f := j.windows
-	least, most := j.bounds.areas(f)
+	windows := j.windows
+	f := windows.Frame
+	least, most := windows.aims(j.Margin)
 	room, count := j.room(sizes), free.Count()
-	if j.reach == nil {
-		j.reach = f.Sum(room)
-		for w, area := range j.before {
-			j.reach[w] += area
+	if windows.reach == nil {
+		windows.reach = f.Sum(room)
+		for w, area := range windows.before {
+			windows.reach[w] += area
 		}
 	}
-	for w, area := range j.after {
+	for w, area := range windows.after {
 		if area >= most {
 			free.SetNear(f.Box(w), 0, false)
 		}
@@ -165,18 +148,16 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 	if free.Count() < count {
 		room = j.room(slices.Concat([]*sites.Grid{free}, sizes[1:]))
 	}
-	inFrame := free.Empty()
-	inFrame.SetNear(f.Bounds(), 0, true)
-	free.Keep(inFrame)
-	t := target{must: least, square: free.Size * free.Size, room: room}
+	t := target{must: least, square: free.Area(), room: room}
 	if j.Objective == LeastVariation {
 		// Whole squares need this much play.
 		play := min(t.square, f.Full()/16) * 2
-		low, high := amounts.Band(f, j.after, room, most, play/4)
+		low, high := amounts.Band(f, windows.after, room, most, play/4)
 		least = max(least, min(low, most-play))
-		most, t.must = min(most, max(high, least)+play), max(t.must, least-play)
+		most = min(most, max(high, least)+play)
+		t.must = max(t.must, least-play)
 	}
-	t.Ledger = &density.Ledger{Frame: f, Area: slices.Clone(j.after), Least: make([]int64, f.Len()), Most: make([]int64, f.Len())}
+	t.Ledger = &density.Ledger{Frame: f, Area: slices.Clone(windows.after), Least: make([]int64, f.Len()), Most: make([]int64, f.Len())}
 	for w, area := range t.Area {
 		t.Least[w], t.Most[w] = least, max(most, area)
 	}
@@ -248,13 +229,11 @@ func (j *job) rescue(t target, free *sites.Grid, packer *place.Packer) place.Fil
 		return packer.Fill()
 	}
 	now := l
-	for _, tiles := range []int64{0, 1, 2, 4} {
+	for _, circle := range []int64{0, 1, 2, 4} {
 		lift := make([]bool, l.Len())
 		for w, area := range now.Area {
 			if area < t.must && best.Area[w] >= t.must {
-				box, margin := l.Box(w), tiles*l.Side
-				box.Min.X, box.Min.Y, box.Max.X, box.Max.Y = box.Min.X-margin, box.Min.Y-margin, box.Max.X+margin, box.Max.Y+margin
-				for v := range l.Overlaps(box) {
+				for v := range l.Overlaps(grown(l.Box(w), circle*j.Window)) {
 					lift[v] = true
 				}
 			}

@@ -123,6 +123,14 @@ func (s scene) sites(q Square) (free []geom.Box) {
 	return free
 }
 
+// starts returns where windows begin along a side of the scene.
+func starts(window, step int64) (all []int64) {
+	for at := int64(0); at+window < side; at += step {
+		all = append(all, at)
+	}
+	return append(all, side-window)
+}
+
 // densities counts the pixels of each window.
 func (s scene) densities(squares []geom.Box) (all []float64) {
 	var covered [side][side]uint8
@@ -134,8 +142,8 @@ func (s scene) densities(squares []geom.Box) (all []float64) {
 			}
 		}
 	}
-	for y := int64(0); y+s.Window <= side; y += s.Window / s.Dissection {
-		for x := int64(0); x+s.Window <= side; x += s.Window / s.Dissection {
+	for _, y := range starts(s.Window, s.Window/s.Dissection) {
+		for _, x := range starts(s.Window, s.Window/s.Dissection) {
 			n := 0
 			for _, row := range covered[y:][:s.Window] {
 				for _, pixel := range row[x:][:s.Window] {
@@ -201,7 +209,8 @@ func TestMaxFillsEveryFreeSite(t *testing.T) {
 	seeds(t, 30, func(t *testing.T, _ *rand.Rand, s scene) {
 		s.Max = true
 		squares, report := s.run(t)
-		if s.check(t, squares, report); len(squares) != len(s.sites(s.Squares[0])) {
+		s.check(t, squares, report)
+		if len(squares) != len(s.sites(s.Squares[0])) {
 			t.Fatalf("%d squares on %d sites", len(squares), len(s.sites(s.Squares[0])))
 		}
 	})
@@ -215,14 +224,17 @@ func TestPlantedBoundsAreMet(t *testing.T) {
 		var planted []geom.Box
 		for _, b := range s.sites(s.Squares[0]) {
 			// Error diffusion gives an even fill, and so narrow bounds.
-			if reach += 2 * target; reach >= 1 {
-				planted, reach = append(planted, b), reach-1
+			reach += 2 * target
+			if reach >= 1 {
+				planted = append(planted, b)
+				reach--
 			}
 		}
 		densities := s.densities(planted)
 		s.Density = &Bounds{slices.Min(densities), slices.Max(densities)}
 		squares, report := s.run(t)
-		if s.check(t, squares, report); len(report.Density.Failing) > 0 {
+		s.check(t, squares, report)
+		if len(report.Density.Failing) > 0 {
 			t.Fatalf("%+v: windows fail %v: %+v", s.Rule, *s.Density, report.Density.Failing)
 		}
 	})

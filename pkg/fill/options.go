@@ -1,20 +1,16 @@
-// Package fill adds dummy squares to a layout's top cell, so that the density
-// of each window lies within bounds, and chooses them so that they fold into few
-// repetitions. It changes nothing else.
+// Package fill adds dummy shapes to a layout's top cell, so that the density of
+// each window and of the whole die lies within bounds, and chooses them so that
+// they fold into few repetitions. It changes nothing else, unless asked to strip
+// the fill that is there.
 //
-// A rule costs one flattening and merge of its layers, one bit for each site,
-// and a few passes over the sites and windows. Amounts by tile take four bytes
-// more for each site, and a linear program.
+// A rule costs one flattening and merge of its layers, which spill to disk, one
+// bit for each site, and a few passes over the sites, tiles and windows. Amounts
+// by tile take four bytes more for each site, and a linear program.
 package fill
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"math"
-	"slices"
 
-	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -27,6 +23,8 @@ type Options struct {
 	Cell string
 	// Check measures and adds nothing.
 	Check bool
+	// Strip first removes what is on the rules' fill layers, as the function does.
+	Strip bool
 	// Price fills in the report's byte counts and its bound, which takes time.
 	Price bool
 	// Memory is the budget of the whole process in bytes, or 0.
@@ -67,6 +65,48 @@ type Rule struct {
 	// turns ByWindow into Ranged.
 	Irregular bool
 	Seed      uint64
+
+	// Title is the layer's name in the process, such as "Metal1", or empty.
+	Title string
+	// Rectangles are more shapes of fill, after the Squares.
+	Rectangles []Rectangle
+	// Joined puts the rule's shapes into the fill cells of the rule before it. It
+	// has a shape for each shape of that rule, of which only the size counts, and
+	// that may be zero. The first rule of such a group has the objective Even.
+	Joined bool
+	// Distances are more layers to keep away from.
+	Distances []Distance
+	// Slits are holes in the Layers: they count as uncovered, and get no fill.
+	// In this and the next three sets, the zero value stands for none.
+	Slits layout.LayerSet
+	// Die has the shapes whose box stands for a zero Area.
+	Die layout.LayerSet
+	// Fill stays within the holes of the Ring's shapes, and on those of Boundary.
+	Ring, Boundary layout.LayerSet
+	// Inset is its least distance from their edges, and from those of the area.
+	Inset int64
+	// Step is the distance between windows, or 0 for Window over Dissection. The
+	// last column and row of windows lie against the area's edges.
+	Step int64
+	// Tile is the side of the tiles that Even levels and the report maps. Zero
+	// stands for none, or under Even for a side that follows from the pitch.
+	Tile int64
+	// DieDensity holds the bounds on the density of the whole area, or is nil.
+	// Even meets them; the other objectives only check them.
+	DieDensity *Bounds
+	// Margin is how far within all bounds the fill aims. It changes no verdict.
+	Margin float64
+	// AllowEmpty accepts Layers that have no shapes.
+	AllowEmpty bool
+}
+
+// A Distance is the least that fill keeps from some layers. At 0 it may touch them.
+type Distance struct {
+	Layers layout.LayerSet
+	Least  int64
+	// Edges measures from the edges of each merged layer, so that fill may also lie
+	// inside its shapes, as in a well.
+	Edges bool
 }
 
 // NoLayer returns the FillLayer of a rule that only measures its Layers.
@@ -75,6 +115,14 @@ func NoLayer() layout.Layer { return layout.Layer{Number: math.MaxUint64, Type: 
 // A Square is a size of fill with its sites: the lower left corners are at
 // (i*Pitch + j*Stagger, j*Pitch). Other fill stays Pitch-Size away from it.
 type Square struct{ Size, Pitch, Stagger int64 }
+
+// A Rectangle is a shape of fill with its sites: the lower left corners are at
+// Offset plus (i*Pitch.X + j*Stagger, j*Pitch.Y). Other fill stays as far away
+// from it as its nearest neighbour.
+type Rectangle struct {
+	Size, Pitch, Offset geom.Point
+	Stagger             int64
+}
 
 // Bounds are the least and greatest density allowed, from 0 to 1.
 type Bounds struct{ Least, Greatest float64 }
@@ -89,6 +137,10 @@ const (
 	// LeastVariation makes the least density as high as the upper bound allows,
 	// and then the greatest as low as it can be.
 	LeastVariation
+	// Even brings every tile as near to one density as it can. Shapes on the same
+	// sites are alternatives, of which each tile takes one. The fill is arrays of
+	// new cells.
+	Even
 )
 
 // A Method is a way to choose among the free sites.
@@ -114,38 +166,3 @@ const (
 	// Fixed gives each tile one amount.
 	Fixed
 )
-
-// validate reports what is impossible about a rule.
-func (r *Rule) validate(check bool, unit float64) error {
-	um := func(v int64) string { return fmt.Sprintf("%v um", microns(v, unit)) }
-	lengths := []int64{r.KeepOut, r.Window}
-	for k, s := range r.Squares {
-		switch lengths = append(lengths, s.Pitch); {
-		case s.Size <= 0:
-			return fmt.Errorf("the size %s is not positive", um(s.Size))
-		case s.Pitch < s.Size:
-			return fmt.Errorf("the pitch %s is under the size %s, so the squares would overlap", um(s.Pitch), um(s.Size))
-		case slices.ContainsFunc(r.Squares[:k], func(t Square) bool { return t.Size == s.Size }):
-			return fmt.Errorf("the size %s is given twice", um(s.Size))
-		}
-	}
-	switch b := r.Density; {
-	case slices.Min(lengths) < 0 || slices.Max(lengths) > sites.MaxLength:
-		return fmt.Errorf("the pitch, keep-out and window must lie between 0 and %s", um(sites.MaxLength))
-	case r.Dissection < 0 || r.Window%cmp.Or(r.Dissection, 1) != 0:
-		return fmt.Errorf("a window of %s cannot be cut into %d tiles on the layout's grid; change the window or the dissection", um(r.Window), r.Dissection)
-	case r.Area != geom.Box{} && (!r.Area.InRange() || r.Area.Min.X >= r.Area.Max.X || r.Area.Min.Y >= r.Area.Max.Y):
-		return errors.New("the area is empty; give its lower left and then its upper right corner")
-	case b != nil && !(b.Least >= 0 && b.Least <= 1 && b.Greatest >= 0 && b.Greatest <= 1):
-		return fmt.Errorf("the density bounds %v:%v must lie between 0 and 1", b.Least, b.Greatest)
-	case b != nil && b.Least > b.Greatest:
-		return fmt.Errorf("the density bounds are crossed: the lower, %v, is above the upper, %v", b.Least, b.Greatest)
-	case r.Window == 0 && (check || b != nil):
-		return errors.New("density needs a window; give its side, such as --window 100")
-	case !check && len(r.Squares) == 0:
-		return errors.New("fill needs a size and a pitch, such as --size 2 --pitch 2.5")
-	case !check && b == nil && !r.Max:
-		return errors.New("say how much to fill: --density LEAST:GREATEST with --window, or --max")
-	}
-	return nil
-}

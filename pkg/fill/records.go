@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
@@ -16,74 +17,94 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
 )
 
-// An addition is the fill of one size as records.
+// An addition is fill as records.
 type addition struct {
 	// top goes into the top cell, and cells after it.
-	top, cells []layout.Record
-	// flat are the same squares without cells.
+	top   []*layout.Element
+	cells []layout.Record
+	// flat are the same shapes without cells.
 	flat []*layout.Element
+	// drawn are more copies of one shape, which are unfolded only while in use.
+	drawn []*layout.Sample
+	shape layout.Shape
 }
 
-func (j *job) add(size int64, fill place.Fill) error {
-	a, err := j.records(size, fill)
-	j.added = append(j.added, a)
-	return err
+func rectangle(layer layout.Layer, size geom.Point) layout.Shape {
+	return layout.Shape{Kind: layout.Rect, Layer: layer, Size: size}
 }
 
-func (j *job) records(size int64, fill place.Fill) (*addition, error) {
-	a, square := &addition{}, layout.Shape{Kind: layout.Rect, Layer: j.FillLayer, Size: geom.Pt(size, size)}
-	element := func(shape layout.Shape, g greedy.Group) *layout.Element {
-		return &layout.Element{Shape: shape, At: []geom.Point{g.At}, Rep: g.Rep}
-	}
+func repeated(shape layout.Shape, g greedy.Group) *layout.Element {
+	return &layout.Element{Shape: shape, At: []geom.Point{g.At}, Rep: g.Rep}
+}
+
+func (j *job) records(size geom.Point, fill place.Fill) *addition {
+	a := &addition{shape: rectangle(j.FillLayer, size), drawn: fill.Samples}
 	for _, g := range fill.Groups {
-		a.flat = append(a.flat, element(square, g))
+		a.flat = append(a.flat, repeated(a.shape, g))
 	}
-	for _, sample := range fill.Samples {
-		at, err := sample.Unfold()
-		if err != nil {
-			return a, err
-		}
-		a.flat = append(a.flat, &layout.Element{Shape: square, At: at, Sample: sample})
-	}
-	for _, e := range a.flat {
-		a.top = append(a.top, e)
-	}
+	a.top = slices.Clone(a.flat)
 	for _, array := range fill.Irregular {
 		name := j.patternName()
-		placement := element(layout.Shape{Kind: layout.Placement, Cell: name}, array.Column)
+		placement := repeated(layout.Shape{Kind: layout.Placement, Cell: name}, array.Column)
 		a.top = append(a.top, placement)
-		a.cells = append(a.cells, &layout.Cell{Name: name, Pattern: true}, element(square, array.Row))
-		a.flat = append(a.flat, &layout.Element{Shape: square, At: slices.Collect(placement.Copies()), Rep: array.Row.Rep})
+		a.cells = append(a.cells, &layout.Cell{Name: name, Pattern: true}, repeated(a.shape, array.Row))
+		a.flat = append(a.flat, &layout.Element{Shape: a.shape, At: slices.Collect(placement.Copies()), Rep: array.Row.Rep})
 	}
-	return a, nil
+	return a
 }
 
-// patternName returns a name that no cell has. Writers replace it.
-func (c *chip) patternName() string {
-	for {
-		c.patterns++
-		if name := fmt.Sprint("fill", c.patterns); c.Node(name) == nil {
-			return name
+// each visits some elements of the addition, and then its samples.
+func (a *addition) each(elements []*layout.Element, visit func(*layout.Element) error) error {
+	for _, e := range elements {
+		if err := visit(e); err != nil {
+			return err
 		}
 	}
-}
-
-func writeAdditions(dst layout.Sink, additions []*addition) error {
-	var top, cells []layout.Record
-	for _, a := range additions {
-		top, cells = append(top, a.top...), append(cells, a.cells...)
-	}
-	for _, record := range append(top, cells...) {
-		if err := dst.Write(record); err != nil {
+	for _, sample := range a.drawn {
+		at, err := sample.Unfold()
+		if err != nil {
+			return err
+		}
+		if err := visit(&layout.Element{Shape: a.shape, At: at, Sample: sample}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// price fills in the bytes of a rule's additions.
-func (j *job) price(report *LayerReport, additions []*addition) (err error) {
-	if report.Bytes, err = j.bytes(additions); err != nil || j.Method != Random || j.Max || j.Check {
+// patternName returns a name that no cell has. Writers replace it.
+func (c *chip) patternName() string {
+	for {
+		c.patternCells++
+		if name := fmt.Sprint("fill", c.patternCells); c.Node(name) == nil {
+			return name
+		}
+	}
+}
+
+func writeAdditions(dst layout.Sink, additions []*addition) error {
+	for _, a := range additions {
+		if err := a.each(a.top, func(e *layout.Element) error { return dst.Write(e) }); err != nil {
+			return err
+		}
+	}
+	for _, a := range additions {
+		for _, record := range a.cells {
+			if err := dst.Write(record); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// price fills in the bytes of a rule's additions, if they are asked for.
+func (j *job) price(additions []*addition) (err error) {
+	if !j.Price {
+		return nil
+	}
+	j.report.Bytes, err = j.bytes(additions)
+	if err != nil || j.Method != Random || j.Max {
 		return err
 	}
 	// One seed, from which those of the samples follow, and a count for each.
@@ -91,28 +112,22 @@ func (j *job) price(report *LayerReport, additions []*addition) (err error) {
 	var free []*addition
 	for k, a := range additions {
 		drawn := j.free[k].Empty()
-		for _, e := range a.flat {
-			counts = binary.AppendUvarint(counts, uint64(e.Sample.Count))
-			all := *e.Sample
+		for _, sample := range a.drawn {
+			counts = binary.AppendUvarint(counts, uint64(sample.Count))
+			all := *sample
 			all.Count = 0
 			for _, b := range all.Free {
-				for ; b != 0; b &= b - 1 {
-					all.Count++
-				}
+				all.Count += int64(bits.OnesCount8(b))
 			}
 			if err := (&place.Fill{Samples: []*layout.Sample{&all}}).Mark(drawn, true); err != nil {
 				return err
 			}
 		}
-		sites, err := j.records(drawn.Size, everySite(drawn, reptype.Set(j.Types)))
-		if err != nil {
-			return err
-		}
-		free = append(free, sites)
+		free = append(free, j.records(drawn.Size, everySite(drawn, reptype.Set(j.Types))))
 	}
 	bytes, err := j.bytes(free)
 	bytes += int64(deflate.Estimate(counts)+7) / 8
-	report.Operator = &OperatorReport{Bytes: bytes, BytesSaved: report.Bytes - bytes}
+	j.report.Operator = &OperatorReport{Bytes: bytes, BytesSaved: j.report.Bytes - bytes}
 	return err
 }
 

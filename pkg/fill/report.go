@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
+	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -13,6 +13,11 @@ import (
 type Report struct {
 	Cell   string        `json:"cell"`
 	Layers []LayerReport `json:"layers"`
+	// Stripped is set if the old fill was removed.
+	Stripped *StripReport `json:"stripped,omitempty"`
+	// Unmeasured lists what has no known outline and counts as empty: undefined
+	// cells, and XGEOMETRY records on the rules' layers.
+	Unmeasured []string `json:"unmeasured,omitempty"`
 }
 
 // A LayerReport is the outcome of one rule.
@@ -36,6 +41,30 @@ type LayerReport struct {
 	Operator *OperatorReport `json:"random_operator,omitempty"`
 	// Density is nil for a rule without a window.
 	Density *DensityReport `json:"density,omitempty"`
+	// Name is the rule's Title.
+	Name string `json:"name,omitempty"`
+	// Die is nil for a rule without DieDensity or tiles, and Tiles for one without tiles.
+	Die   *DieReport  `json:"die,omitempty"`
+	Tiles *TileReport `json:"tiles,omitempty"`
+}
+
+// A DieReport has the density of the whole area, as if that were one window.
+type DieReport struct {
+	// Bounds are the least and greatest density allowed.
+	Bounds [2]float64 `json:"bounds"`
+	Window
+}
+
+// A TileReport has the densities of the tiles, Columns to a row from the lower
+// left. The last column and row end at the area's edges.
+type TileReport struct {
+	Side    float64   `json:"side"`
+	Columns int       `json:"columns"`
+	Rows    int       `json:"rows"`
+	Before  []float64 `json:"before"`
+	After   []float64 `json:"after"`
+	// Deviation is the standard deviation of After, with tiles weighted by area.
+	Deviation float64 `json:"deviation"`
 }
 
 // A SizeReport counts the sites of one size that were free when its turn came,
@@ -44,6 +73,8 @@ type SizeReport struct {
 	Size      float64 `json:"size"`
 	FreeSites int64   `json:"free_sites"`
 	Squares   int64   `json:"squares"`
+	// Height is set for a rectangle, whose width is Size.
+	Height float64 `json:"height,omitempty"`
 }
 
 // An OperatorReport says what random fill would take if OASIS had a
@@ -54,6 +85,7 @@ type OperatorReport struct {
 }
 
 // A DensityReport has the windows of one rule, Columns to a row from the lower left.
+// The last column and row lie against the area's edges. No window reaches beyond them.
 type DensityReport struct {
 	Window  float64 `json:"window"`
 	Step    float64 `json:"step"`
@@ -84,6 +116,8 @@ type Window struct {
 	// Cause says why a window fails: "too_dense", "too_sparse" where no fill was
 	// tried or Max was, "too_few_sites", or "neighbours_full".
 	Cause string `json:"cause,omitempty"`
+	// Reach is the density that all free sites would give, if they are too few.
+	Reach float64 `json:"reach,omitempty"`
 }
 
 // microns drops the noise of a unit such as 1000.0000000000002.
@@ -98,49 +132,86 @@ func corners(b geom.Box, unit float64) [4]float64 {
 	return [4]float64{microns(b.Min.X, unit), microns(b.Min.Y, unit), microns(b.Max.X, unit), microns(b.Max.Y, unit)}
 }
 
-// areas returns the least and greatest area that the bounds allow in a window.
-// An area that meets a bound exactly is within it, whatever its float lost.
-func (b Bounds) areas(windows density.Frame) (least, most int64) {
-	const noise = 1e-15
-	full := float64(windows.Full())
-	return int64(math.Ceil(b.Least * full * (1 - noise))), int64(math.Floor(b.Greatest * full * (1 + noise)))
+// finish returns the report of a rule that has been carried out.
+func (j *job) finish() LayerReport {
+	r, unit := j.report, j.Header.Unit
+	if j.integers > 0 {
+		r.Ratio = float64(greedy.RecordIntegers*r.Squares) / float64(j.integers)
+	}
+	if j.windows != nil {
+		r.Density = j.densityReport(unit)
+		r.FillAreaBound = tidy(j.bound / unit / unit)
+	}
+	if j.die != nil {
+		r.Die = &DieReport{Bounds: [2]float64{j.die.Least, j.die.Greatest}, Window: j.die.window(0)}
+		r.Die.X, r.Die.Y = r.Area[0], r.Area[1]
+	}
+	if j.tiles != nil {
+		r.Tiles = j.tileReport(unit)
+	}
+	return r
+}
+
+// window returns the densities and the verdict of a box, without its place.
+func (g *gauge) window(k int) Window {
+	full := float64(g.Area(k))
+	w := Window{Before: float64(g.before[k]) / full, After: float64(g.after[k]) / full}
+	least, most := g.aims(0)
+	switch area := g.after[k]; {
+	case area > most:
+		w.Cause = "too_dense"
+	case area >= least:
+	case g.reach == nil:
+		w.Cause = "too_sparse"
+	case g.reach[k] < least:
+		w.Cause = "too_few_sites"
+		w.Reach = float64(g.reach[k]) / full
+	default:
+		w.Cause = "neighbours_full"
+	}
+	return w
 }
 
 func (j *job) densityReport(unit float64) *DensityReport {
-	f := j.windows
+	g := j.windows
 	r := &DensityReport{
-		Window: microns(f.Side, unit), Step: microns(f.Step, unit), Columns: f.Columns, Rows: f.Rows,
-		Bounds: [2]float64{j.bounds.Least, j.bounds.Greatest},
-		Before: Spread{Least: 1}, After: Spread{Least: 1}, Failing: []Window{}, Windows: make([]Window, f.Len()),
+		Window: microns(j.Window, unit), Step: microns(j.step(), unit), Columns: g.Columns, Rows: g.Rows,
+		Bounds: [2]float64{g.Least, g.Greatest},
+		Before: Spread{Least: 1}, After: Spread{Least: 1}, Failing: []Window{}, Windows: make([]Window, 0, g.Len()),
 	}
-	least, most := j.bounds.areas(f)
-	xs := make([]float64, f.Columns)
-	for column := range xs {
-		xs[column] = microns(f.Box(column).Min.X, unit)
+	var xs []float64
+	for _, x := range g.X.Starts {
+		xs = append(xs, microns(x, unit))
 	}
-	var y float64
-	for w, area := range j.after {
-		if w%f.Columns == 0 {
-			y = microns(f.Box(w).Min.Y, unit)
+	for _, start := range g.Y.Starts {
+		y := microns(start, unit)
+		for _, x := range xs {
+			w := g.window(len(r.Windows))
+			w.X, w.Y = x, y
+			r.Windows = append(r.Windows, w)
+			if w.Cause != "" {
+				r.Failing = append(r.Failing, w)
+			}
+			r.Before.add(w.Before)
+			r.After.add(w.After)
 		}
-		window := Window{X: xs[w%f.Columns], Y: y, Before: float64(j.before[w]) / float64(f.Full()), After: float64(area) / float64(f.Full())}
-		switch {
-		case area > most:
-			window.Cause = "too_dense"
-		case area >= least:
-		case j.reach == nil:
-			window.Cause = "too_sparse"
-		case j.reach[w] < least:
-			window.Cause = "too_few_sites"
-		default:
-			window.Cause = "neighbours_full"
-		}
-		if r.Windows[w] = window; window.Cause != "" {
-			r.Failing = append(r.Failing, window)
-		}
-		r.Before.add(window.Before)
-		r.After.add(window.After)
 	}
+	return r
+}
+
+func (j *job) tileReport(unit float64) *TileReport {
+	g := j.tiles
+	r := &TileReport{Side: microns(j.Tile, unit), Columns: g.Columns, Rows: g.Rows}
+	whole := float64(j.die.Full())
+	mean := float64(j.die.after[0]) / whole
+	var variance float64
+	for t := range g.Len() {
+		w := g.window(t)
+		r.Before = append(r.Before, w.Before)
+		r.After = append(r.After, w.After)
+		variance += float64((w.After - mean) * (w.After - mean) * float64(g.Area(t)))
+	}
+	r.Deviation = math.Sqrt(variance / whole)
 	return r
 }
 

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
+	"reflect"
 
 	"github.com/oasispipe/oasispipe/internal/cells/extent"
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -14,29 +16,69 @@ import (
 
 // Run copies a layout from src to dst with fill added. Windows that end outside
 // their bounds are no error: the report lists them.
-func Run(dst layout.Sink, src layout.Source, options Options) (report Report, err error) {
+func Run(dst layout.Sink, src layout.Source, options Options) (Report, error) {
 	if len(options.Rules) == 0 {
-		return report, layout.Copy(dst, src)
+		return Report{}, layout.Copy(dst, src)
 	}
+	return run(dst, src, options, options.Rules)
+}
+
+// Strip copies a layout from src to dst without what is on the rules' fill layers,
+// in the cell to fill and all that it places. The cells that this empties go too.
+// Of a rule, only Layers and FillLayer count.
+func Strip(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	options.Strip = true
+	return run(dst, src, options, nil)
+}
+
+// run strips as the options say, and carries out some of their rules.
+func run(dst layout.Sink, src layout.Source, options Options, rules []Rule) (report Report, err error) {
 	// Flattening only serves to measure here, so its warnings of loss do not apply.
 	storing := store.Options{Memory: options.Memory, Limits: options.Limits}
-	c := &chip{Layout: store.New(storing), Options: options, sketch: newSketch(options.Rules, storing)}
+	c := &chip{Layout: store.New(storing), Options: options, sketch: newSketch(seenBy(rules), storing)}
+	c.Rules = rules
+	c.fillCells = map[string]bool{}
 	defer func() { err = errors.Join(err, c.Close(), c.sketch.Close()) }()
+	if options.Strip {
+		if c.stripper, err = newStripper(options.Rules); err != nil {
+			return report, err
+		}
+	}
 	if err := c.load(src); err != nil {
 		return report, err
 	}
 	if err := c.prepare(); err != nil {
 		return report, err
 	}
-	report.Cell = c.top.Name
-	for k := range options.Rules {
-		layer, err := c.apply(&options.Rules[k])
-		if err != nil {
-			return report, c.about(&options.Rules[k], err)
-		}
-		report.Layers = append(report.Layers, layer)
+	report = Report{Cell: c.top.Name, Layers: []LayerReport{}}
+	if options.Strip {
+		report.Stripped = c.stripper.settle(c.Layout, c.top)
 	}
+	for group := range groups(rules) {
+		layers, err := c.apply(group)
+		if err != nil {
+			return report, err
+		}
+		report.Layers = append(report.Layers, layers...)
+	}
+	report.Unmeasured = c.unmeasured
 	return report, c.write(dst)
+}
+
+// groups yields each rule with those that join its cells.
+func groups(rules []Rule) iter.Seq[[]Rule] {
+	return func(yield func([]Rule) bool) {
+		for first := 0; first < len(rules); {
+			end := first + 1
+			for end < len(rules) && rules[end].Joined {
+				end++
+			}
+			if !yield(rules[first:end]) {
+				return
+			}
+			first = end
+		}
+	}
 }
 
 // A chip is the layout with the fill that has been made for it.
@@ -44,17 +86,27 @@ type chip struct {
 	*store.Layout
 	Options
 	sketch *sketch
-	top    *hierarchy.Node
-	// box is that of the top cell's drawn shapes, once it has been needed.
-	box   *geom.Box
-	added []*addition
-	// patterns counts the cells that have been made.
-	patterns int
+	// stripper is nil unless the old fill goes.
+	stripper *stripper
+	top      *hierarchy.Node
+	// boxes are those of the top cell that have been needed.
+	boxes      []layersBox
+	added      []*addition
+	unmeasured []string
+	// patternCells counts the pattern cells that have been made, and fillCells has
+	// the names of the others.
+	patternCells int
+	fillCells    map[string]bool
 }
 
-func (c *chip) about(rule *Rule, err error) error {
-	return fmt.Errorf("layer %s: %w", cmp.Or(rule.Name, rule.FillLayer.String()), err)
+func (r *Rule) about(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("layer %s: %w", r.label(), err)
 }
+
+func (r *Rule) label() string { return cmp.Or(r.Name, r.FillLayer.String()) }
 
 // load stores the layout and its sketch. A bad rule ends it at the header.
 func (c *chip) load(src layout.Source) error {
@@ -63,21 +115,22 @@ func (c *chip) load(src layout.Source) error {
 			return err
 		}
 		if header, ok := record.(*layout.Header); ok {
-			for k := range c.Rules {
-				if err := c.Rules[k].validate(c.Check, header.Unit); err != nil {
-					return c.about(&c.Rules[k], err)
-				}
+			if err := validate(c.Rules, c.Check, header.Unit); err != nil {
+				return err
 			}
+		}
+		if c.stripper != nil && c.stripper.note(record) {
+			return nil
 		}
 		return c.sketch.note(record)
 	}), src)
-	if err == nil {
-		err = c.Finish(c.Limits)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		err = c.sketch.finish(c.Limits)
+	if err := c.Finish(c.Limits); err != nil {
+		return err
 	}
-	return err
+	return c.sketch.finish(c.Limits)
 }
 
 // prepare finds the cell to fill.
@@ -88,9 +141,13 @@ func (c *chip) prepare() (err error) {
 	if c.top, err = c.Top(c.Cell); err != nil {
 		return &layout.InputError{Offset: -1, Err: err}
 	}
+	if len(c.Rules) == 0 {
+		return nil
+	}
 	below := hierarchy.Below(c.top)
 	for _, cell := range c.External() {
 		if below[cell] {
+			c.unmeasured = append(c.unmeasured, fmt.Sprintf("the undefined cell %.200q", cell.Name))
 			c.Warnings.Add("cells that are placed but not defined count as empty, so fill may cover them", 1, func() string { return fmt.Sprintf("cell %.200q", cell.Name) })
 		}
 	}
@@ -100,26 +157,44 @@ func (c *chip) prepare() (err error) {
 	return nil
 }
 
+// A layersBox is the box around the top cell's shapes on some layers.
+type layersBox struct {
+	layers layout.LayerSet
+	geom.Box
+}
+
 // area returns where a rule applies.
 func (c *chip) area(rule *Rule) (geom.Box, error) {
 	if rule.Area != (geom.Box{}) {
 		return rule.Area, nil
 	}
-	if c.box == nil {
-		from := c.sketch.Layout
-		if c.sketch.turned {
-			from = c.Layout
+	for _, known := range c.boxes {
+		if reflect.DeepEqual(known.layers, rule.Die) {
+			return known.Box, nil
 		}
-		boxes, err := extent.Boxes(from, func(e *layout.Element) bool { return e.Kind.HasArea() })
-		if err != nil {
-			return geom.Box{}, err
-		}
-		c.box = new(boxes[from.Node(c.top.Name)])
 	}
-	if c.box.Empty() {
-		return *c.box, fmt.Errorf("cell %.200q has no shapes", c.top.Name)
+	from := c.sketch.Layout
+	if c.sketch.turned && rule.Die.All() {
+		from = c.Layout
 	}
-	return *c.box, nil
+	boxes, err := extent.Boxes(from, func(e *layout.Element) bool {
+		standIn := e.Layer == NoLayer() && !rule.Die.All()
+		return e.Kind.HasArea() && rule.Die.Has(e.Layer) && !standIn && !c.stripper.strips(e)
+	})
+	if err != nil {
+		return geom.Box{}, err
+	}
+	box := boxes[from.Node(c.top.Name)]
+	switch {
+	case box.Empty() && !rule.Die.All():
+		return box, fmt.Errorf("cell %.200q has no shapes on the layers that mark the die; for a block, give --die none or an --area", c.top.Name)
+	case box.Empty():
+		return box, fmt.Errorf("cell %.200q has no shapes", c.top.Name)
+	case box.Min.X == box.Max.X || box.Min.Y == box.Max.Y:
+		return box, fmt.Errorf("the box around the shapes of cell %.200q has no area", c.top.Name)
+	}
+	c.boxes = append(c.boxes, layersBox{rule.Die, box})
+	return box, nil
 }
 
 // write copies the layout, with the fill at the end of the top cell.
@@ -128,7 +203,7 @@ func (c *chip) write(dst layout.Sink) error {
 		return err
 	}
 	for _, cell := range c.Cells() {
-		if err := c.WriteCell(dst, cell); err != nil {
+		if err := c.WriteCell(c.stripper.filter(dst, cell), cell); err != nil {
 			return err
 		}
 		if cell == c.top {

@@ -13,28 +13,18 @@ import (
 // All other drawn shapes of a cell are one rectangle, their box, on NoLayer.
 type sketch struct {
 	*store.Layout
-	rules      []Rule
+	// sees reports whether an element matters to any rule.
+	sees       func(*layout.Element) bool
 	placements batch.Sink
 	rest       geom.Box
 	// turned says that a cell is placed at an angle, so that boxes are too large.
 	turned bool
 }
 
-func newSketch(rules []Rule, options store.Options) *sketch {
-	s := &sketch{Layout: store.New(options), rules: rules, rest: geom.EmptyBox()}
+func newSketch(sees func(*layout.Element) bool, options store.Options) *sketch {
+	s := &sketch{Layout: store.New(options), sees: sees, rest: geom.EmptyBox()}
 	s.placements.Dst = s.Layout
 	return s
-}
-
-func (r *Rule) avoids(layer layout.Layer) bool { return !r.Avoid.All() && r.Avoid.Has(layer) }
-
-// sees reports whether a shape or placement matters to a rule.
-func (r *Rule) sees(e *layout.Element) bool {
-	if e.Kind == layout.Placement {
-		return true
-	}
-	drawn := e.Kind.HasArea() || e.Kind == layout.VendorGeometry
-	return drawn && e.Layer != NoLayer() && (r.Layers.Has(e.Layer) || r.avoids(e.Layer) || e.Layer == r.FillLayer)
 }
 
 // note takes the next record of the whole layout.
@@ -54,16 +44,14 @@ func (s *sketch) note(record layout.Record) error {
 }
 
 func (s *sketch) noteElement(e *layout.Element) error {
-	for k := range s.rules {
-		if s.rules[k].sees(e) {
-			s.turned = s.turned || e.Transform.Angle != 0
-			bare := layout.Element{Shape: e.Shape, At: e.At, Rep: e.Rep}
-			bare.Props = nil
-			if e.Kind == layout.Placement {
-				return s.placements.Write(&bare)
-			}
-			return s.Write(&bare)
+	if s.sees(e) {
+		s.turned = s.turned || e.Transform.Angle != 0
+		bare := layout.Element{Shape: e.Shape, At: e.At, Rep: e.Rep}
+		bare.Props = nil
+		if e.Kind == layout.Placement {
+			return s.placements.Write(&bare)
 		}
+		return s.Write(&bare)
 	}
 	if !e.Kind.HasArea() {
 		return nil
@@ -80,7 +68,8 @@ func (s *sketch) noteElement(e *layout.Element) error {
 // endCell writes the box as its two corners, whose sizes cannot overflow.
 func (s *sketch) endCell() error {
 	box := s.rest
-	if s.rest = geom.EmptyBox(); box.Empty() {
+	s.rest = geom.EmptyBox()
+	if box.Empty() {
 		return nil
 	}
 	return s.Write(&layout.Element{Shape: layout.Shape{Kind: layout.Rect, Layer: NoLayer()}, At: []geom.Point{box.Min, box.Max}})

@@ -1,179 +1,253 @@
 package fill
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
-	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-const (
-	// What a tile and a row of sites take in memory at most, with their reports.
-	tileBytes, rowBytes = 512, 64
-	// maxSide keeps every step within an area far from overflow.
-	maxSide = 1 << 48
-)
+// The layers under which a survey merges its unions.
+var coveredUnion, ringUnion, boundaryUnion = layout.Layer{Number: 0}, layout.Layer{Number: 1}, layout.Layer{Number: 2}
 
-// A job is the work on one rule.
-type job struct {
-	Rule
-	*chip
-	// free has the free sites of each size, from the largest.
-	free    []*sites.Grid
-	windows density.Frame
-	bounds  Bounds
-	// The windows' areas: before, so far, and with all free sites filled.
-	before, after, reach []int64
-	// bound is the least area of fill that does as well as ours, or 0.
-	bound float64
+// A survey is one pass over the flat layers of a rule.
+type survey struct {
+	*job
+	// unions has the three layers above, and wells each layer whose edges matter.
+	unions, wells *boolean.Layers
+	roles         map[layout.Layer]role
+	// near is as far as a shape can be and still block a site.
+	near   geom.Box
+	copies int64
+	// These say which kinds of layer have shapes.
+	hasDesign, hasAvoided bool
 }
 
-// start lays out the sites and windows of a rule.
-func (c *chip) start(rule *Rule) (j *job, err error) {
-	j = &job{Rule: *rule, chip: c, bounds: *cmp.Or(rule.Density, &Bounds{Greatest: 1})}
-	if j.Area, err = c.area(rule); err != nil {
-		return nil, err
-	}
-	j.Types = cmp.Or(j.Types, c.Header.Repetitions)
-	if j.Irregular && j.Amounts == ByWindow {
-		j.Amounts = Ranged
-	}
-	j.Irregular = j.Irregular && !c.Header.KeepHierarchy
-	size, unit := j.Area.Size(), c.Header.Unit
-	if max(size.X, size.Y) > maxSide {
-		return nil, fmt.Errorf("the area is over %v um long; give a smaller one with --area", microns(maxSide, unit))
-	}
-	if j.Window > 0 {
-		j.windows = density.Windows(j.Area, j.Window, cmp.Or(j.Dissection, 1))
-		if j.windows.Columns == 0 || j.windows.Rows == 0 {
-			return nil, fmt.Errorf("no window of %v um fits into the area of %v by %v um", microns(j.Window, unit), microns(size.X, unit), microns(size.Y, unit))
+func surveyAll(jobs []*job) error {
+	for _, j := range jobs {
+		if err := j.survey(); err != nil {
+			return j.about(err)
 		}
-		tiles := j.windows.Tiles()
-		if err := j.afford(intmath.Mul(int64(tiles.Columns), int64(tiles.Rows)), "tiles", tileBytes); err != nil {
-			return nil, err
-		}
-	}
-	if c.Check {
-		return j, nil
-	}
-	for _, s := range slices.SortedFunc(slices.Values(j.Squares), func(s, t Square) int { return cmp.Compare(t.Size, s.Size) }) {
-		columns, rows := sites.Pattern(s).Span(j.Area)
-		n := intmath.Mul(columns, rows)
-		if err := cmp.Or(j.afford(n, "sites", 1), j.afford(rows, "rows of sites", rowBytes), c.Limits.CheckCopies(uint64(n))); err != nil {
-			return nil, err
-		}
-		j.free = append(j.free, sites.New(sites.Pattern(s), j.Area))
-	}
-	return j, nil
-}
-
-// afford refuses so many things of a size if they cannot be in memory.
-func (j *job) afford(n int64, what string, size int64) error {
-	if budget := memory.Budget(j.Memory); intmath.Mul(n, size) > budget {
-		return fmt.Errorf("%d %s do not fit into %d MiB; check the lengths, which are microns, or give a smaller --area or more --memory", n, what, budget>>20)
 	}
 	return nil
 }
 
-// survey blocks sites and measures the windows, in one pass over the flat layers.
+// survey blocks the sites that are not free, and measures the gauges.
 func (j *job) survey() (err error) {
-	covered := boolean.NewLayers(boolean.Options{Memory: j.Memory, Limits: j.Limits})
-	defer func() { err = errors.Join(err, covered.Close()) }()
-	near := j.Area.Sweep(geom.Box{Min: geom.Pt(-2*sites.MaxLength, -2*sites.MaxLength), Max: geom.Pt(2*sites.MaxLength, 2*sites.MaxLength)})
-	var found, avoided bool
-	var copies int64
-	visit := func(e *layout.Element) error {
-		counts, avoid, filled := j.Layers.Has(e.Layer), j.avoids(e.Layer), e.Layer == j.FillLayer
-		if !counts && !avoid && !filled {
-			return nil
-		}
-		if e.Kind == layout.VendorGeometry {
-			j.Warnings.AddElement("XGEOMETRY records have no known outline, so fill may cover them", j.top.Name, e)
-			return nil
-		}
-		found, avoided = found || counts, avoided || avoid
-		box := e.Extent()
-		if box.Intersect(near).Empty() {
-			return nil
-		}
-		copies = intmath.Add(copies, e.Count())
-		if err := j.Limits.CheckCopies(uint64(copies)); err != nil {
-			return err
-		}
-		j.block(e, counts || avoid, filled)
-		if j.Window == 0 || !counts && !filled || box.Intersect(j.Area).Empty() {
-			return nil
-		}
-		one := *e
-		one.Layer = j.FillLayer
-		return covered.Add(&one)
+	merging := boolean.Options{Memory: j.Memory, Limits: j.Limits}
+	s := &survey{
+		job: j, unions: boolean.NewLayers(merging), wells: boolean.NewLayers(merging),
+		roles: map[layout.Layer]role{}, near: grown(j.Area, 2*sites.MaxLength),
 	}
-	if err := j.flatten(visit); err != nil {
+	defer func() { err = errors.Join(err, s.unions.Close(), s.wells.Close()) }()
+	if err := s.flatten(); err != nil {
 		return err
 	}
-	if !found {
-		return fmt.Errorf("cell %.200q has no shapes on this layer; oasisstat lists its layers", j.top.Name)
+	if !s.hasDesign && !j.AllowEmpty {
+		return fmt.Errorf("cell %.200q has no shapes on this layer; oasisstat lists its layers, and --allow-empty goes on without any", j.top.Name)
 	}
-	if !avoided && !j.Avoid.All() {
+	if !s.hasAvoided && !j.Avoid.All() && !j.AllowEmpty && !j.Check {
 		j.Warnings.Add("no shapes lie on the layers to avoid", 1, func() string { return "in the rule for " + j.Name })
 	}
-	return j.measure(covered)
+	if err := s.confine(); err != nil {
+		return err
+	}
+	return s.measure()
+}
+
+// role returns what a layer means to this survey.
+func (s *survey) role(layer layout.Layer) role {
+	o, known := s.roles[layer]
+	if known {
+		return o
+	}
+	o = s.roleOf(layer)
+	o.die = false
+	if len(s.free) == 0 {
+		// Without sites, only density matters.
+		o = role{design: o.design, fill: o.fill, slit: o.slit, away: anyDistance, awayFromEdges: anyDistance}
+	}
+	s.roles[layer] = o
+	return o
+}
+
+func (s *survey) sees(e *layout.Element) bool {
+	return e.Kind == layout.Placement || s.role(e.Layer) != noRole || slices.Contains(s.together, e.Layer)
 }
 
 // flatten visits the shapes that may matter, with the fill of earlier rules.
-func (j *job) flatten(visit func(*layout.Element) error) error {
-	if err := j.sketch.Flatten(j.sketch.Node(j.top.Name), j.sees, visit); err != nil {
+func (s *survey) flatten() error {
+	if err := s.sketch.Flatten(s.sketch.Node(s.top.Name), s.sees, s.visit); err != nil {
 		return err
 	}
-	for _, a := range j.added {
-		for _, e := range a.flat {
-			if err := visit(e); err != nil {
-				return err
-			}
+	for _, a := range s.added {
+		if err := a.each(a.flat, s.visit); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (j *job) block(e *layout.Element, design, filled bool) {
-	for _, g := range j.free {
-		var distance int64
-		if design {
-			distance = j.KeepOut
+func (s *survey) visit(e *layout.Element) error {
+	if !s.sees(e) {
+		return nil
+	}
+	if e.Kind == layout.VendorGeometry {
+		s.Warnings.AddElement("XGEOMETRY records have no known outline, so fill may cover them", s.top.Name, e)
+		if what := fmt.Sprint("XGEOMETRY on ", e.Layer); !slices.Contains(s.unmeasured, what) {
+			s.unmeasured = append(s.unmeasured, what)
 		}
-		if filled {
-			distance = max(distance, g.Pitch-g.Size)
+		return nil
+	}
+	o := s.role(e.Layer)
+	s.hasDesign = s.hasDesign || o.design
+	s.hasAvoided = s.hasAvoided || o.avoided
+	box := e.Extent()
+	if !o.ring && box.Intersect(s.near).Empty() {
+		return nil
+	}
+	s.copies = intmath.Add(s.copies, e.Count())
+	if err := s.Limits.CheckCopies(uint64(s.copies)); err != nil {
+		return err
+	}
+	s.block(e, o)
+	return s.gather(e, o, !box.Intersect(s.Area).Empty())
+}
+
+func (s *survey) block(e *layout.Element, o role) {
+	oldFill := o.fill || slices.Contains(s.together, e.Layer)
+	for _, g := range s.free {
+		distance := o.away
+		if oldFill {
+			distance = max(distance, g.Gap())
 		}
-		g.Block(e, distance)
+		if distance != anyDistance {
+			g.Block(e, distance)
+		}
 	}
 }
 
-func (j *job) measure(covered *boolean.Layers) error {
-	if j.Window == 0 {
+// gather adds a shape to the merges that it belongs in.
+func (s *survey) gather(e *layout.Element, o role, inArea bool) (err error) {
+	on := func(layer layout.Layer) *layout.Element {
+		moved := *e
+		moved.Layer = layer
+		return &moved
+	}
+	measured := inArea && (s.windows != nil || s.die != nil)
+	if measured && o.slit {
+		err = s.unions.AddSecond(on(coveredUnion))
+	} else if measured && (o.design || o.fill) {
+		err = s.unions.Add(on(coveredUnion))
+	}
+	if err == nil && o.ring {
+		err = s.unions.Add(on(ringUnion))
+	}
+	if err == nil && o.boundary {
+		err = s.unions.Add(on(boundaryUnion))
+	}
+	if err == nil && o.awayFromEdges != anyDistance {
+		err = s.wells.Add(e)
+	}
+	return err
+}
+
+// confine keeps the sites within the area to fill, and off the edges of wells.
+func (s *survey) confine() error {
+	if len(s.free) == 0 {
 		return nil
 	}
-	meter := density.NewMeter(j.windows.Tiles())
-	for _, layer := range covered.List() {
-		_, err := covered.Merge(layer, func(p boolean.Polygon) error {
-			meter.Add(p.Outer)
-			for _, hole := range p.Holes {
-				meter.Add(hole)
-			}
+	a := s.Area
+	s.blockEdges([][]geom.Point{{a.Min, {X: a.Max.X, Y: a.Min.Y}, a.Max, {X: a.Min.X, Y: a.Max.Y}}}, s.Inset)
+	for _, layer := range s.wells.List() {
+		_, err := s.wells.Merge(layer, func(p boolean.Polygon) error {
+			s.blockEdges(p.Rings(), s.role(layer).awayFromEdges)
 			return nil
 		})
 		if err != nil {
 			return err
 		}
 	}
-	j.before = j.windows.Sum(meter.Areas())
-	j.after = slices.Clone(j.before)
+	if !s.Ring.All() {
+		holes := func(p boolean.Polygon) (all []boolean.Polygon) {
+			for _, hole := range p.Holes {
+				all = append(all, boolean.Polygon{Outer: hole})
+			}
+			return all
+		}
+		if err := s.keepWithin(ringUnion, holes, "closed ring on the layers of the seal ring; add one, or for a block give --ring none"); err != nil {
+			return err
+		}
+	}
+	if !s.Boundary.All() {
+		itself := func(p boolean.Polygon) []boolean.Polygon { return []boolean.Polygon{p} }
+		return s.keepWithin(boundaryUnion, itself, "shapes on the boundary layers")
+	}
 	return nil
+}
+
+func (s *survey) blockEdges(rings [][]geom.Point, distance int64) {
+	for _, g := range s.free {
+		for _, ring := range rings {
+			g.BlockEdges(ring, distance)
+		}
+	}
+}
+
+// keepWithin blocks all sites but those that lie the inset within the parts of a
+// union. It is an error, which says what is lacking, if there are no parts.
+func (s *survey) keepWithin(union layout.Layer, parts func(boolean.Polygon) []boolean.Polygon, lacking string) error {
+	var outside []*sites.Grid
+	for _, g := range s.free {
+		outside = append(outside, g.Clone())
+	}
+	found := false
+	_, err := s.unions.Merge(union, func(p boolean.Polygon) error {
+		for _, part := range parts(p) {
+			found = true
+			for _, g := range outside {
+				g.BlockInside(part.Rings())
+			}
+		}
+		s.blockEdges(p.Rings(), s.Inset)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if !found {
+		return fmt.Errorf("cell %.200q has no %s", s.top.Name, lacking)
+	}
+	for k, g := range s.free {
+		g.Drop(outside[k])
+	}
+	return nil
+}
+
+func (s *survey) measure() error {
+	gauges := s.gauges()
+	var meters []*density.Meter
+	for _, g := range gauges {
+		meters = append(meters, density.NewMeter(g.Tiles()))
+	}
+	_, err := s.unions.Combine(boolean.Not, coveredUnion, func(p boolean.Polygon) error {
+		for _, meter := range meters {
+			meter.Add(p.Outer)
+			for _, hole := range p.Holes {
+				meter.Add(hole)
+			}
+		}
+		return nil
+	})
+	for k, g := range gauges {
+		g.before = g.Sum(meters[k].Areas())
+		g.after = slices.Clone(g.before)
+	}
+	return err
 }

@@ -1,6 +1,7 @@
-// Package heatmap draws the densities of a fill report: a row for each rule,
-// with the windows before on the left and after on the right. A window is drawn
-// as one tile, so that neighbours do not hide it.
+// Package heatmap draws the densities of a fill report: a panel for each rule, or
+// two for before and after. A panel shows the rule's tiles, with a frame around
+// each failing window. Without tiles it shows the windows side by side, so that
+// neighbours do not hide each other, with a dot on each that fails.
 package heatmap
 
 import (
@@ -9,6 +10,8 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
 	"github.com/oasispipe/oasispipe/pkg/fill"
@@ -16,7 +19,7 @@ import (
 )
 
 // A panel's longer side, and the space for its caption, in units of about a pixel.
-const panel, caption = 480, 28
+const side, caption = 360, 28
 
 // fine is the number of plane units in one of those.
 const fine = 1 << 12
@@ -36,29 +39,67 @@ func colour(density float64) color.NRGBA {
 	return color.NRGBA{mix(scale[k].R, scale[k+1].R), mix(scale[k].G, scale[k+1].G), mix(scale[k].B, scale[k+1].B), 0xff}
 }
 
-// Draw writes the picture.
-func Draw(w io.Writer, format canvas.Format, report fill.Report) error {
-	var layers []fill.LayerReport
-	var height int64
-	for _, layer := range report.Layers {
-		if d := layer.Density; d != nil {
-			layers = append(layers, layer)
-			height += cell(d)*int64(d.Rows) + caption*fine
+// A panel is one layer at one time.
+type panel struct {
+	layer *fill.LayerReport
+	when  string
+	// densities are columns to a row, from the lower left.
+	densities []float64
+	columns   int
+}
+
+func newPanel(layer *fill.LayerReport, when string) panel {
+	p := panel{layer: layer, when: when}
+	if t := layer.Tiles; t != nil {
+		p.columns, p.densities = t.Columns, t.After
+		if when == before {
+			p.densities = t.Before
+		}
+		return p
+	}
+	p.columns = layer.Density.Columns
+	for _, w := range layer.Density.Windows {
+		if when == before {
+			p.densities = append(p.densities, w.Before)
+		} else {
+			p.densities = append(p.densities, w.After)
 		}
 	}
-	if layers == nil {
-		return errors.New("a heat map needs a window; give its side, such as --window 100")
+	return p
+}
+
+// The times that a caption names.
+const before, after, now = " before", " after", ""
+
+// Draw writes the picture. It shows the densities before too if the layout was filled.
+func Draw(w io.Writer, format canvas.Format, report fill.Report, filled bool) error {
+	times, across := []string{now}, 3
+	if filled {
+		times, across = []string{before, after}, 4
 	}
-	const width = (2*panel + caption) * fine
-	c := canvas.New(format, geom.Box{Max: geom.Pt(width, height)}, int(max(width, height)/fine)+16)
-	for _, layer := range layers {
-		d, top := layer.Density, height
-		height -= cell(d)*int64(d.Rows) + caption*fine
-		for k, s := range []fill.Spread{d.Before, d.After} {
-			left := int64(k) * (panel + caption) * fine
-			c.Text(c.Pixel(geom.Pt(left, top-6*fine)), fmt.Sprintf("%.24s %s: %.3f to %.3f", layer.Layer, []string{"before", "after"}[k], s.Least, s.Greatest))
-			drawPanel(c, d, geom.Pt(left, height), k == 1)
+	var panels []panel
+	var tallest int64
+	for k := range report.Layers {
+		if layer := &report.Layers[k]; layer.Tiles != nil || layer.Density != nil {
+			for _, when := range times {
+				panels = append(panels, newPanel(layer, when))
+			}
+			tallest = max(tallest, panels[len(panels)-1].size().Y)
 		}
+	}
+	if panels == nil {
+		return errors.New("a heat map needs a window or a tile; give its side, such as --window 100")
+	}
+	across = min(across, len(panels))
+	step := geom.Pt((side+caption)*fine, tallest+caption*fine)
+	size := geom.Pt(int64(across)*step.X, int64((len(panels)+across-1)/across)*step.Y)
+	c := canvas.New(format, geom.Box{Max: size}, int(max(size.X, size.Y)/fine)+16)
+	for k, p := range panels {
+		top := geom.Pt(int64(k%across)*step.X, size.Y-int64(k/across)*step.Y)
+		name := strings.TrimSpace(p.layer.Layer + " " + p.layer.Name)
+		text := fmt.Sprintf("%.20s%s: %.3f to %.3f", name, p.when, slices.Min(p.densities), slices.Max(p.densities))
+		c.Text(c.Pixel(top.Sub(geom.Pt(0, 6*fine))), text)
+		p.draw(c, top.Sub(geom.Pt(0, caption*fine+p.size().Y)))
 	}
 	for k, shade := range scale {
 		c.Key(shade, fmt.Sprintf("%.1f", float64(k)/float64(len(scale)-1)))
@@ -67,31 +108,55 @@ func Draw(w io.Writer, format canvas.Format, report fill.Report) error {
 	return c.Encode(w)
 }
 
-// cell returns the side with which a window is drawn: whole pixels if it can be.
-func cell(d *fill.DensityReport) int64 {
-	n := int64(max(d.Columns, d.Rows))
-	if n <= panel {
-		return panel / n * fine
+func (p panel) rows() int { return len(p.densities) / p.columns }
+
+// cell returns the side with which a tile or window is drawn: whole pixels if it can be.
+func (p panel) cell() int64 {
+	n := int64(max(p.columns, p.rows()))
+	if n <= side {
+		return side / n * fine
 	}
-	return max(panel*fine/n, 1)
+	return max(side*fine/n, 1)
 }
 
-func drawPanel(c *canvas.Canvas, d *fill.DensityReport, corner geom.Point, after bool) {
-	side := cell(d)
-	box := func(w int, inset, size int64) geom.Box {
-		at := corner.Add(geom.Pt(int64(w%d.Columns)*side+inset, int64(w/d.Columns)*side+inset))
-		return geom.Box{Min: at, Max: at.Add(geom.Pt(size, size))}
+func (p panel) size() geom.Point { return geom.Pt(int64(p.columns), int64(p.rows())).Mul(p.cell()) }
+
+// box returns a square of a size, inset from the corner of the k-th cell.
+func (p panel) box(k int, inset, size int64) geom.Box {
+	at := geom.Pt(int64(k%p.columns), int64(k/p.columns)).Mul(p.cell()).Add(geom.Pt(inset, inset))
+	return geom.Box{Min: at, Max: at.Add(geom.Pt(size, size))}
+}
+
+func (p panel) draw(c *canvas.Canvas, corner geom.Point) {
+	for k, density := range p.densities {
+		c.Box(p.box(k, 0, max(p.cell(), fine)).Add(corner), canvas.Paint{Fill: colour(density)})
 	}
-	for w, window := range d.Windows {
-		density := window.Before
-		if after {
-			density = window.After
+	if p.when == before {
+		return
+	}
+	if die := p.layer.Die; die != nil && die.Cause != "" {
+		c.Box(geom.Box{Max: p.size()}.Add(corner), canvas.Paint{Line: canvas.Red})
+	}
+	if p.layer.Density == nil {
+		return
+	}
+	for k, w := range p.layer.Density.Windows {
+		switch {
+		case w.Cause == "":
+		case p.layer.Tiles == nil:
+			c.Box(p.box(k, p.cell()/4, max(p.cell()/2, fine)).Add(corner), canvas.Paint{Fill: canvas.Red})
+		default:
+			c.Box(p.frame(w).Add(corner), canvas.Paint{Line: canvas.Red})
 		}
-		c.Box(box(w, 0, max(side, fine)), canvas.Paint{Fill: colour(density)})
 	}
-	for w, window := range d.Windows {
-		if after && window.Cause != "" {
-			c.Box(box(w, side/4, max(side/2, fine)), canvas.Paint{Fill: canvas.Red})
-		}
+}
+
+// frame returns where a window lies among the tiles.
+func (p panel) frame(w fill.Window) geom.Box {
+	perMicron := float64(p.cell()) / p.layer.Tiles.Side
+	point := func(x, y float64) geom.Point {
+		return geom.Pt(int64((x-p.layer.Area[0])*perMicron), int64((y-p.layer.Area[1])*perMicron))
 	}
+	window := p.layer.Density.Window
+	return geom.Box{Min: point(w.X, w.Y), Max: point(w.X+window, w.Y+window)}.Intersect(geom.Box{Max: p.size()})
 }

@@ -2,7 +2,6 @@ package rules
 
 import (
 	"errors"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,7 +17,7 @@ var decimalComma = regexp.MustCompile(`^\d+,\d+$`)
 // starts a rule, and the lines before the first hold for all rules.
 func Parse(text string) (rules []Values, err error) {
 	common := Values{}
-	current, seen := common, map[string]int{}
+	current := common
 	for line := range textfile.Lines(text) {
 		name, value := split(line.Text)
 		k := slices.IndexFunc(Settings, func(s Setting) bool { return plain(s.Name) == plain(name) })
@@ -27,21 +26,24 @@ func Parse(text string) (rules []Values, err error) {
 		}
 		s := Settings[k]
 		if s.Name == "layer" {
-			current, seen = maps.Clone(common), map[string]int{}
+			current = Values{}
 			rules = append(rules, current)
 		}
 		switch {
-		case seen[s.Name] > 0:
-			return nil, line.Errorf("%s is set already on line %d; a new rule starts with its layer line", s.Name, seen[s.Name])
-		case value == "" && !s.Switch:
+		case len(current[s.Name]) > 0 && s.Kind < List:
+			return nil, line.Errorf("%s is set already on line %d; a new rule starts with its layer line", s.Name, current[s.Name][0].Line)
+		case value == "" && s.Kind != Switch:
 			return nil, line.Errorf("%s needs a value", s.Name)
 		case s.Name == "size" && decimalComma.MatchString(value):
 			return nil, line.Errorf("size: %.40q may be one size or two; write a decimal point, or a space after the comma", value)
 		}
-		current[s.Name], seen[s.Name] = Value{value, line.Number}, line.Number
+		current[s.Name] = append(current[s.Name], Value{value, line.Number})
 	}
 	if len(rules) == 0 {
 		return nil, errors.New("no rule: each starts with a line such as \"layer 8/0\"")
+	}
+	for k, own := range rules {
+		rules[k] = own.Over(common)
 	}
 	return rules, nil
 }

@@ -22,7 +22,7 @@ type small struct {
 
 func newSmall(seed int) small {
 	random, area := testkit.Rand(seed), geom.Box{Max: geom.Pt(60, 60)}
-	c := small{&density.Ledger{Frame: density.Windows(area, 40, 2)}, sites.New(sites.Pattern{Size: 10, Pitch: 10}, area), make([]int64, 9)}
+	c := small{&density.Ledger{Frame: density.Windows(area, 40, 20)}, sites.New(sites.Pattern{Size: geom.Pt(10, 10), Pitch: geom.Pt(10, 10)}, area), make([]int64, 9)}
 	design := c.free.Empty()
 	for i, j := range c.free.All() {
 		if kind := random.IntN(8); kind < 4 {
@@ -82,7 +82,8 @@ func TestLeastFillAgainstBruteForce(t *testing.T) {
 		bins.Widen(c.Ledger)
 		for _, bin := range bins.List {
 			for w, area := range c.Overlaps(bin.Square) {
-				if c.Area[w] += area * (bin.Most - bin.Least); c.Area[w] > most || bin.Most > bin.Free {
+				c.Area[w] += area * (bin.Most - bin.Least)
+				if c.Area[w] > most || bin.Most > bin.Free {
 					t.Fatalf("seed %d: the ranges overfill window %d", seed, w)
 				}
 			}

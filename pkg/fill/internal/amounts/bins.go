@@ -42,24 +42,26 @@ func Whole(free *sites.Grid) *Bins {
 func Sort(free *sites.Grid, tiles density.Frame) *Bins {
 	b := &Bins{columns: free.Columns, index: make([]int32, free.Columns*free.Rows)}
 	// class is the start of the tile that holds a square, else the square's own.
-	class := func(v int64) int64 {
-		if start := sites.FloorDiv(v, tiles.Step) * tiles.Step; v+free.Size <= start+tiles.Step {
-			return start
+	class := func(axis density.Axis, start, size int64) int64 {
+		if first, end := axis.Over(start, start+size); end == first+1 {
+			return axis.Starts[first]
 		}
-		return v
+		return start
 	}
 	numbers, number := map[geom.Point]int{}, -1
 	var last geom.Point
 	for i, j := range free.All() {
 		at := free.Point(i, j)
-		if key := geom.Pt(class(at.X-tiles.Origin.X), class(at.Y-tiles.Origin.Y)); key != last || number < 0 {
+		if key := geom.Pt(class(tiles.X, at.X, free.Size.X), class(tiles.Y, at.Y, free.Size.Y)); key != last || number < 0 {
 			if key.Y != last.Y {
 				clear(numbers)
 			}
 			var known bool
-			if number, known = numbers[key]; !known {
-				number, numbers[key] = len(b.List), len(b.List)
-				b.List = append(b.List, Bin{Square: free.Square(at)})
+			number, known = numbers[key]
+			if !known {
+				number = len(b.List)
+				numbers[key] = number
+				b.List = append(b.List, Bin{Square: free.Box(at)})
 			}
 			last = key
 		}

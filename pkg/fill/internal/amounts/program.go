@@ -68,7 +68,8 @@ func Band(windows density.Frame, area, room []int64, most, tolerance int64) (low
 	}
 	reach, top := most, int64(0)
 	for w, more := range windows.Sum(room) {
-		if reach = min(reach, area[w]+more); area[w] <= most {
+		reach = min(reach, area[w]+more)
+		if area[w] <= most {
 			top = max(top, area[w])
 		}
 	}
@@ -79,11 +80,13 @@ func Band(windows density.Frame, area, room []int64, most, tolerance int64) (low
 // A program is the linear program in densities: x for the fill of each tile,
 // and y for the dual value of each window, positive where Least holds it up.
 type program struct {
-	summer          density.Summer[float64]
+	summer          *density.Summer[float64]
 	tileArea, tiles float64 // tiles is the number in a window
 	cost, tolerance float64
 	room, low, high []float64
-	x, y            []float64
+	// pace is the share of the full step that each tile takes.
+	pace []float64
+	x, y []float64
 	// Scratch for the next point, and for sums.
 	nextX, nextY, pull, level []float64
 }
@@ -91,17 +94,20 @@ type program struct {
 func newProgram(l *density.Ledger, room []int64, tolerance int64) *program {
 	p := &program{
 		summer:   density.NewSummer[float64](l.Frame),
-		tileArea: float64(l.Tiles().Full()), tiles: float64(l.Dissection() * l.Dissection()),
+		tileArea: float64(l.Full()) / l.Depth(), tiles: l.Depth(),
 		tolerance: float64(max(tolerance, 1)) / float64(l.Full()),
 	}
-	for _, s := range []*[]float64{&p.room, &p.x, &p.nextX, &p.pull} {
+	for _, s := range []*[]float64{&p.room, &p.pace, &p.x, &p.nextX, &p.pull} {
 		*s = make([]float64, len(room))
 	}
 	for _, s := range []*[]float64{&p.low, &p.high, &p.y, &p.nextY, &p.level} {
 		*s = make([]float64, l.Len())
 	}
+	// Tiles by the far edges are smaller, and some lie in more windows.
+	p.summer.Scatter(p.pull, slices.Repeat([]float64{1}, l.Len()))
 	for t, area := range room {
 		p.room[t] = float64(area) / p.tileArea
+		p.pace[t] = float64(l.Tiles().Area(t)) / p.tileArea * min(1, p.tiles/p.pull[t])
 	}
 	p.bound(l)
 	return p
@@ -142,13 +148,13 @@ func (p *program) solve(fraction int) Plan {
 	return plan
 }
 
-// step finds the next point. Windows are means of tiles, so the matrix has norm
-// 1 at most, and step sizes of weight and 1/weight are safe.
+// step finds the next point. Windows are means of tiles, so the paced matrix has
+// norm 1 at most, and step sizes of weight and 1/weight are safe.
 func (p *program) step(weight float64) {
 	mean, rate, penalty := 1/p.tiles, 0.99/weight, p.penalty()
 	p.summer.Scatter(p.pull, p.y)
 	for t, x := range p.x {
-		next := clamp(x+float64(rate*(float64(p.pull[t]*mean)-p.cost)), 0, p.room[t])
+		next := clamp(x+float64(rate*p.pace[t]*(float64(p.pull[t]*mean)-p.cost)), 0, p.room[t])
 		p.nextX[t], p.pull[t] = next, next+next-x
 	}
 	p.summer.Gather(p.level, p.pull)

@@ -81,8 +81,8 @@ func (r *rounder) fault(w int, area int64) float64 {
 	if miss <= 0 {
 		return 0
 	}
-	side := r.bins[0].Square.Size().X
-	return float64(miss + side*side/4)
+	size := r.bins[0].Square.Size()
+	return float64(miss + size.X*size.Y/4)
 }
 
 // best returns the move in window w that lowers the weighted faults most.
@@ -117,7 +117,9 @@ func (r *rounder) search() {
 			idle = 0
 		}
 		if total < least {
-			least, keptBins, keptArea = total, append(keptBins[:0], r.bins...), append(keptArea[:0], r.Area...)
+			least = total
+			keptBins = append(keptBins[:0], r.bins...)
+			keptArea = append(keptArea[:0], r.Area...)
 		}
 	}
 	copy(r.bins, keptBins)

@@ -38,9 +38,9 @@ func clippedArea(ring []geom.Point, box geom.Box) (area float64) {
 }
 
 func TestMeterAgainstClipping(t *testing.T) {
-	windows := Windows(geom.Box{Min: geom.Pt(-310, -205), Max: geom.Pt(333, 300)}, 210, 3)
-	if windows.Columns != 7 || windows.Rows != 5 {
-		t.Fatalf("%d by %d windows, want 7 by 5", windows.Columns, windows.Rows)
+	windows := Windows(geom.Box{Min: geom.Pt(-310, -205), Max: geom.Pt(333, 300)}, 210, 70)
+	if windows.Columns != 8 || windows.Rows != 6 {
+		t.Fatalf("%d by %d windows, want 8 by 6", windows.Columns, windows.Rows)
 	}
 	for seed := range 300 {
 		random := testkit.Rand(seed)
@@ -48,7 +48,7 @@ func TestMeterAgainstClipping(t *testing.T) {
 		for i := range ring {
 			ring[i] = geom.Pt(random.Int64N(901)-450, random.Int64N(901)-450)
 		}
-		slack := 4.51 // half a unit in each tile
+		slack := 8.01 // half a unit in each tile
 		for i := 1; seed%2 == 0 && i < len(ring); i += 2 {
 			ring[i], slack = geom.Pt(ring[i-1].X, ring[(i+1)%len(ring)].Y), 1e-6
 		}
@@ -65,9 +65,9 @@ func TestMeterAgainstClipping(t *testing.T) {
 func TestSharesAreThoseOfTheSquares(t *testing.T) {
 	for seed := range 1000 {
 		random := testkit.Rand(seed)
-		r, size := 1+random.Int64N(3), 1+random.Int64N(9)
-		f := Windows(geom.Box{Min: geom.Pt(-20, -17), Max: geom.Pt(40, 40)}, r*(3+random.Int64N(9)), r)
-		p := sites.Pattern{Size: size, Pitch: size + random.Int64N(3), Stagger: random.Int64N(3)}
+		step, size := 3+random.Int64N(9), geom.Pt(1+random.Int64N(9), 1+random.Int64N(9))
+		f := Windows(geom.Box{Min: geom.Pt(-20, -17), Max: geom.Pt(40, 40)}, step+random.Int64N(60), step)
+		p := sites.Pattern{Size: size, Pitch: size.Add(geom.Pt(random.Int64N(3), random.Int64N(3))), Stagger: random.Int64N(3)}
 		a := sites.Array{At: geom.Pt(random.Int64N(80)-50, random.Int64N(80)-50), N: 1 + random.Int64N(9), M: 1 + random.Int64N(9), Up: p.Up(1 + random.Int64N(3))}
 		got, want := make([]int64, f.Len()), make([]int64, f.Len())
 		for _, s := range f.AppendShares(nil, p, a) {
@@ -75,7 +75,7 @@ func TestSharesAreThoseOfTheSquares(t *testing.T) {
 		}
 		for w := range want {
 			for k := range a.Count() {
-				if shared := p.Square(p.Part(a, k%a.N, k/a.N, 1, 1).At).Intersect(f.Box(w)); !shared.Empty() {
+				if shared := p.Box(p.Part(a, k%a.N, k/a.N, 1, 1).At).Intersect(f.Box(w)); !shared.Empty() {
 					want[w] += shared.Size().X * shared.Size().Y
 				}
 			}

@@ -27,14 +27,17 @@ func NewMeter(tiles Frame) *Meter {
 
 // Add measures a closed ring.
 func (m *Meter) Add(ring []geom.Point) {
-	f := m.tiles
-	for i, p := range ring {
-		a, b, sign := p.Sub(f.Origin), ring[(i+1)%len(ring)].Sub(f.Origin), int64(-1)
+	for i, a := range ring {
+		b, sign := ring[(i+1)%len(ring)], int64(-1)
+		if a.X == b.X {
+			continue
+		}
 		if a.X > b.X {
 			a, b, sign = b, a, 1
 		}
-		for column := max(a.X, 0) / f.Step; a.X < b.X && column < int64(f.Columns) && column*f.Step < b.X; column++ {
-			m.addPiece(int(column), a, b, sign)
+		first, end := m.tiles.X.Over(a.X, b.X)
+		for column := first; column < end; column++ {
+			m.addPiece(column, a, b, sign)
 		}
 	}
 }
@@ -42,24 +45,21 @@ func (m *Meter) Add(ring []geom.Point) {
 // addPiece measures what lies in one column of an edge that runs from a right to b.
 func (m *Meter) addPiece(column int, a, b geom.Point, sign int64) {
 	f := m.tiles
-	x0, x1 := max(a.X, int64(column)*f.Step), min(b.X, int64(column+1)*f.Step)
-	width, top := sign*(x1-x0), int64(f.Rows)*f.Step
-	var row int
-	if a.Y == b.Y {
-		y := min(max(a.Y, 0), top)
-		if row = int(y / f.Step); row < f.Rows {
-			m.area[row*f.Columns+column] += width * (y % f.Step)
+	x0, x1 := max(a.X, f.X.Starts[column]), min(b.X, f.X.Ends[column])
+	width := sign * (x1 - x0)
+	row := f.Y.after(min(a.Y, b.Y))
+	if a.Y != b.Y {
+		// Heights count from a, which keeps them within a float's digits.
+		height := func(x int64) float64 { return float64(float64(x-a.X)*float64(b.Y-a.Y)) / float64(b.X-a.X) }
+		low, high := min(height(x0), height(x1)), max(height(x0), height(x1))
+		row = f.Y.after(a.Y + int64(math.Floor(low)))
+		for k := row; k < f.Rows && float64(f.Y.Starts[k]-a.Y) < high; k++ {
+			base := float64(f.Y.Starts[k] - a.Y)
+			mean := meanHeight(low-base, high-base, float64(f.Y.length(k)))
+			m.slanted[k*f.Columns+column] += float64(float64(width) * mean)
 		}
-	} else {
-		y := func(x int64) float64 {
-			return float64(a.Y) + float64(float64(x-a.X)*float64(b.Y-a.Y))/float64(b.X-a.X)
-		}
-		low, high, step := min(y(x0), y(x1)), max(y(x0), y(x1)), float64(f.Step)
-		row = int(min(max(low, 0), float64(top)) / step)
-		for k := row; k < f.Rows && float64(k)*step < high; k++ {
-			base := float64(float64(k) * step)
-			m.slanted[k*f.Columns+column] += float64(float64(width) * meanHeight(low-base, high-base, step))
-		}
+	} else if row < f.Rows {
+		m.area[row*f.Columns+column] += width * max(a.Y-f.Y.Starts[row], 0)
 	}
 	if row > 0 {
 		m.width[(row-1)*f.Columns+column] += width
@@ -83,7 +83,7 @@ func (m *Meter) Areas() []int64 {
 	areas, widths := make([]int64, f.Len()), make([]int64, f.Columns)
 	for k := f.Len() - 1; k >= 0; k-- {
 		widths[k%f.Columns] += m.width[k]
-		areas[k] = m.area[k] + widths[k%f.Columns]*f.Step + int64(math.Round(m.slanted[k]))
+		areas[k] = m.area[k] + widths[k%f.Columns]*f.Y.length(k/f.Columns) + int64(math.Round(m.slanted[k]))
 	}
 	return areas
 }

@@ -34,7 +34,7 @@ func (f *Fill) Mark(g *sites.Grid, in bool) error {
 	}
 	markGroup := func(group greedy.Group, by geom.Point) {
 		at, r := group.At.Add(by), group.Rep
-		if r != nil && r.A == geom.Pt(g.Pitch, 0) {
+		if r != nil && r.A == geom.Pt(g.Pitch.X, 0) {
 			g.SetArray(sites.Array{At: at, N: r.N, M: r.M, Up: r.B}, in)
 			return
 		}
@@ -93,9 +93,9 @@ func (f *Fill) addArray(p sites.Pattern, a sites.Array, types reptype.Set) bool 
 		case n == 1:
 			return &layout.Repetition{N: m, M: 1, A: a.Up}
 		case m == 1:
-			return &layout.Repetition{N: n, M: 1, A: geom.Pt(p.Pitch, 0)}
+			return &layout.Repetition{N: n, M: 1, A: geom.Pt(p.Pitch.X, 0)}
 		}
-		return &layout.Repetition{N: n, M: m, A: geom.Pt(p.Pitch, 0), B: a.Up}
+		return &layout.Repetition{N: n, M: m, A: geom.Pt(p.Pitch.X, 0), B: a.Up}
 	}
 	for _, part := range [][2]int64{{a.N, a.M}, {a.N, 1}, {1, a.M}} {
 		if r := repetition(part[0], part[1]); r != nil && types.States(r) {

@@ -77,12 +77,11 @@ func (g *generator) add(group greedy.Group) {
 
 // steps returns the pairs of steps that lattices may have. The first is along a row.
 func (g *generator) steps() (pairs [][2]geom.Point) {
-	pitch := g.free.Pitch
-	period := pitch / reptype.GCD(g.free.Stagger, pitch)
+	pitch, period := g.free.Pitch.X, g.free.Period()
 	for n := int64(1); n <= reach; n++ {
 		for m := int64(1); m <= reach; m++ {
 			if m*period <= int64(g.free.Rows) || m == 1 {
-				pairs = append(pairs, [2]geom.Point{{X: n * pitch}, {Y: m * period * pitch}})
+				pairs = append(pairs, [2]geom.Point{{X: n * pitch}, {Y: m * period * g.free.Pitch.Y}})
 			}
 			for aside := int64(-1); aside <= 1 && (g.types.Has(reptype.Lattice) || g.types.Has(reptype.Line)); aside++ {
 				if up := g.free.Up(m).Add(geom.Pt(aside*pitch, 0)); up.X != 0 {
@@ -135,7 +134,8 @@ func (g *generator) staircase(at, a, b geom.Point, offer func(n, m int64)) {
 			}
 			row = append(row, bin)
 		}
-		if g.rows[m] = row; len(row) < width {
+		g.rows[m] = row
+		if len(row) < width {
 			width = len(row)
 			for k, earlier := range g.rows[:m] {
 				release(earlier[width:]...)
@@ -155,7 +155,8 @@ func (g *generator) takeLines() {
 	numbers := map[[2]int64]int{}
 	join := func(key [2]int64, p geom.Point) {
 		if _, known := numbers[key]; !known {
-			numbers[key], lines = len(lines), append(lines, nil)
+			numbers[key] = len(lines)
+			lines = append(lines, nil)
 		}
 		lines[numbers[key]] = append(lines[numbers[key]], p)
 	}
@@ -170,7 +171,7 @@ func (g *generator) takeLines() {
 			}
 		}
 	}
-	var queue bestFirst[[]geom.Point]
+	queue := newBestFirst[[]geom.Point]()
 	for _, line := range lines {
 		queue.push(line, float64(len(line)))
 	}

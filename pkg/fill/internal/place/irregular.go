@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
-	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/amounts"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -47,13 +46,14 @@ func (g *generator) takeIrregular() {
 // array larger, even after the columns that do not fit it are dropped. It
 // returns the points that are left, and the offsets of the rows.
 func (g *generator) stack(row []geom.Point, j int) (left, column []geom.Point) {
-	period := g.free.Pitch / reptype.GCD(g.free.Stagger, g.free.Pitch)
+	period := g.free.Period()
 	claimed := make([][]*amounts.Bin, len(row)) // by column
 	for up, passed := int64(0), 0; len(row) > 0 && passed < irregularGap && up < int64(g.free.Rows-j); up += period {
-		by := geom.Pt(0, up*g.free.Pitch)
+		by := geom.Pt(0, up*g.free.Pitch.Y)
 		bins, fit := make([]*amounts.Bin, len(row)), 0
 		for k, p := range row {
-			if bins[k] = g.claim(p.Add(by)); bins[k] != nil {
+			bins[k] = g.claim(p.Add(by))
+			if bins[k] != nil {
 				fit++
 			}
 		}
@@ -68,10 +68,13 @@ func (g *generator) stack(row []geom.Point, j int) (left, column []geom.Point) {
 				release(claimed[k]...)
 				continue
 			}
-			row[kept], claimed[kept] = row[k], append(claimed[k], bin)
+			row[kept] = row[k]
+			claimed[kept] = append(claimed[k], bin)
 			kept++
 		}
-		row, claimed, column, passed = row[:kept], claimed[:kept], append(column, by), 0
+		row, claimed = row[:kept], claimed[:kept]
+		column = append(column, by)
+		passed = 0
 	}
 	release(slices.Concat(claimed...)...)
 	return row, column

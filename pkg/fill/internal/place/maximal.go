@@ -30,9 +30,9 @@ func blocks(g *sites.Grid) iter.Seq[image.Rectangle] {
 func maximalArrays(g *sites.Grid, block image.Rectangle, up geom.Point, least int64, found func(sites.Array)) {
 	type bar struct{ start, height int }
 	var stack []bar
-	stride, width := int(up.Y/g.Pitch), block.Dx()
+	stride, width := int(up.Y/g.Pitch.Y), block.Dx()
 	// carry is by how many columns a step up from row j leads aside.
-	carry := func(j int) int { return int((g.Point(0, j).X + up.X - g.Point(0, j+stride).X) / g.Pitch) }
+	carry := func(j int) int { return int((g.Point(0, j).X + up.X - g.Point(0, j+stride).X) / g.Pitch.X) }
 	// The heights have a margin on either side for that.
 	below, heights := make([]int, width+2), make([]int, width+2)
 	for first := block.Min.Y; first < min(block.Min.Y+stride, block.Max.Y); first++ {

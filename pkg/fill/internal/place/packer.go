@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
@@ -41,6 +42,8 @@ type Packer struct {
 	// Ledger counts what is taken. If it is nil, all sites are wanted.
 	Ledger *density.Ledger
 	Types  reptype.Set
+	// ListUnder is the size under which arrays go into a list, or 0 for listUnder.
+	ListUnder int64
 
 	arrays []sites.Array
 	shares []density.Share
@@ -79,14 +82,14 @@ func (p *Packer) round(least float64) (took bool) {
 	}
 	before, wanted := len(p.arrays), p.wanted()
 	for block := range blocks(wanted) {
-		var queue bestFirst[candidate]
+		queue := newBestFirst[candidate]()
 		for _, up := range p.ups() {
 			maximalArrays(wanted, block, up, int64(least), func(a sites.Array) {
 				queue.push(candidate{Array: a, worth: float64(a.Count())}, float64(a.Count()))
 			})
 		}
 		for queue.Len() > 0 {
-			p.consider(&queue, least)
+			p.consider(queue, least)
 		}
 	}
 	return took || len(p.arrays) > before
@@ -98,8 +101,7 @@ func (p *Packer) ups() (ups []geom.Point) {
 	if up := g.Up(1); up.X == 0 || p.Types.Has(reptype.Lattice) {
 		ups = append(ups, up)
 	}
-	// A stagger comes full circle after so many rows.
-	if period := g.Pitch / reptype.GCD(g.Stagger, g.Pitch); period > 1 {
+	if period := g.Period(); period > 1 {
 		ups = append(ups, g.Up(min(period, blockSide)))
 	}
 	return ups
@@ -129,7 +131,7 @@ func (p *Packer) consider(queue *bestFirst[candidate], least float64) {
 	}
 	switch worth := need * math.Sqrt(share); {
 	case need < least:
-	case !fits && a.N > 1 && (a.M == 1 || a.N*g.Pitch > a.M*a.Up.Y):
+	case !fits && a.N > 1 && (a.M == 1 || a.N*g.Pitch.X > a.M*a.Up.Y):
 		try(g.Part(a, 0, 0, a.N/2, a.M), c.spent)
 		try(g.Part(a, a.N/2, 0, a.N-a.N/2, a.M), c.spent)
 	case !fits && a.M > 1:
@@ -158,7 +160,7 @@ func (p *Packer) judge(a sites.Array) (need, share float64, fits bool) {
 		need += float64(min(s.Area, max(l.Least[s.Square]-l.Area[s.Square], 0)))
 		all += float64(s.Area)
 	}
-	return need / float64(p.Free.Size*p.Free.Size) / float64(l.Dissection()*l.Dissection()), need / max(all, 1), l.Fits(shares)
+	return need / float64(p.Free.Area()) / l.Depth(), need / max(all, 1), l.Fits(shares)
 }
 
 func (p *Packer) sharesOf(a sites.Array) []density.Share {
@@ -251,7 +253,8 @@ func (p *Packer) wanted() *sites.Grid {
 	windows, counts, wanted := make([]int64, l.Len()), make([]int64, tiles.Len()), g.Empty()
 	mark := func(in bool, test func(w int) bool) {
 		for w := range windows {
-			if windows[w] = 0; test(w) {
+			windows[w] = 0
+			if test(w) {
 				windows[w] = 1
 			}
 		}
@@ -266,7 +269,7 @@ func (p *Packer) wanted() *sites.Grid {
 		}
 	}
 	mark(true, func(w int) bool { return l.Area[w] < l.Least[w] })
-	mark(false, func(w int) bool { return l.Most[w]-l.Area[w] < g.Size*g.Size })
+	mark(false, func(w int) bool { return l.Most[w]-l.Area[w] < g.Area() })
 	wanted.Keep(g)
 	return wanted
 }
@@ -277,17 +280,17 @@ func (p *Packer) Fill() Fill {
 	var loose []sites.Array
 	lists := p.Types.HasList(reptype.List)
 	for _, a := range p.arrays {
-		if lists && a.Count() < listUnder || !f.addArray(p.Free.Pattern, a, p.Types) {
+		if lists && a.Count() < cmp.Or(p.ListUnder, listUnder) || !f.addArray(p.Free.Pattern, a, p.Types) {
 			loose = append(loose, a)
 		}
 	}
-	band := func(a sites.Array) int64 { return sites.FloorDiv(a.At.Y, bandRows*p.Free.Pitch) }
+	band := func(a sites.Array) int64 { return intmath.FloorDiv(a.At.Y, bandRows*p.Free.Pitch.Y) }
 	slices.SortFunc(loose, func(a, b sites.Array) int {
 		return cmp.Or(cmp.Compare(band(a), band(b)), cmp.Compare(a.At.X, b.At.X), cmp.Compare(a.At.Y, b.At.Y))
 	})
 	var points []geom.Point
 	for _, a := range loose {
-		r := layout.Repetition{N: a.N, M: a.M, A: geom.Pt(p.Free.Pitch, 0), B: a.Up}
+		r := layout.Repetition{N: a.N, M: a.M, A: geom.Pt(p.Free.Pitch.X, 0), B: a.Up}
 		for offset := range r.All() {
 			points = append(points, a.At.Add(offset))
 		}

@@ -13,7 +13,7 @@ import (
 // the pseudo-random operator.
 func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
 	members, seen := make([][]geom.Point, len(bins.List)), make([]int64, len(bins.List))
-	seeds := rand.NewPCG(seed, uint64(free.Size))
+	seeds := rand.NewPCG(seed, uint64(free.Size.X))
 	var f Fill
 	for i, j := range free.All() {
 		k := bins.Number(i, j)
@@ -22,10 +22,12 @@ func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
 			continue
 		}
 		members[k] = append(members[k], free.Point(i, j))
-		if seen[k]++; seen[k] == bin.Free {
+		seen[k]++
+		if seen[k] == bin.Free {
 			sample := over(free.Pattern, members[k])
 			sample.Count, sample.Seed = bin.Least, seeds.Uint64()
-			f.Samples, members[k] = append(f.Samples, sample), nil
+			f.Samples = append(f.Samples, sample)
+			members[k] = nil
 		}
 	}
 	return f
@@ -36,14 +38,14 @@ func over(p sites.Pattern, points []geom.Point) *layout.Sample {
 	up, first := p.Up(1), points[0]
 	indices := make([]geom.Point, len(points))
 	for k, point := range points {
-		j := (point.Y - first.Y) / p.Pitch
-		indices[k] = geom.Pt((point.X-first.X-j*up.X)/p.Pitch, j)
+		j := (point.Y - first.Y) / p.Pitch.Y
+		indices[k] = geom.Pt((point.X-first.X-j*up.X)/p.Pitch.X, j)
 	}
 	box := geom.Bounds(indices)
 	s := &layout.Sample{
-		Origin: first.Add(geom.Pt(box.Min.X*p.Pitch, 0)),
+		Origin: first.Add(geom.Pt(box.Min.X*p.Pitch.X, 0)),
 		// A repetition has two offsets at least.
-		Sites: layout.Repetition{N: max(box.Size().X+1, 2), M: box.Size().Y + 1, A: geom.Pt(p.Pitch, 0), B: up},
+		Sites: layout.Repetition{N: max(box.Size().X+1, 2), M: box.Size().Y + 1, A: geom.Pt(p.Pitch.X, 0), B: up},
 	}
 	s.Free = make([]byte, (s.Sites.Count()+7)/8)
 	for _, index := range indices {

@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"math"
 	"math/big"
-	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// Block takes out the sites whose squares are less than a distance from any
-// copy of a drawn shape. At distance 0 a square may touch it. A rounded outline
+// Block takes out the sites whose rectangles are less than a distance from any
+// copy of a drawn shape. At distance 0 a rectangle may touch it. A rounded outline
 // is given the further distance by which it may be off.
 func (g *Grid) Block(e *layout.Element, distance int64) {
 	if e.Kind == layout.Rect {
@@ -34,20 +34,56 @@ func (g *Grid) Block(e *layout.Element, distance int64) {
 			g.blockEdge(a, b, distance)
 			crossings = g.appendCrossings(crossings, a, b)
 		}
-		g.blockInside(crossings)
+		g.blockWound(crossings)
 	}
 }
 
-// SetNear puts the sites whose squares are less than a distance from a box into
+// BlockInside takes out the sites that lie within a polygon, given as its outer
+// ring and its holes. Those that an edge runs through may go or stay.
+func (g *Grid) BlockInside(rings [][]geom.Point) {
+	var crossings []crossing
+	for _, ring := range rings {
+		for i, a := range ring {
+			crossings = g.appendCrossings(crossings, a, ring[(i+1)%len(ring)])
+		}
+	}
+	g.blockWound(crossings)
+}
+
+// BlockAround takes out the sites that are less than a distance from the box
+// around a run of another set.
+func (g *Grid) BlockAround(other *Grid, distance int64) {
+	for j := range other.Rows {
+		for from, to := range other.Runs(j, 0, other.Columns) {
+			g.SetNear(other.Bounds(Array{At: other.Point(from, j), N: int64(to - from), M: 1}), distance, false)
+		}
+	}
+}
+
+// BlockEdges takes out the sites that a closed ring runs through, or passes at
+// less than a distance on either side. A merge may have rounded the ends of a
+// slanted edge, so that gets one unit more.
+func (g *Grid) BlockEdges(ring []geom.Point, distance int64) {
+	for i, a := range ring {
+		b := ring[(i+1)%len(ring)]
+		if a.X == b.X || a.Y == b.Y {
+			g.blockEdge(a, b, distance)
+		} else {
+			g.blockEdge(a, b, distance+1)
+		}
+	}
+}
+
+// SetNear puts the sites whose rectangles are less than a distance from a box into
 // the set, or takes them out. At distance 0 they are those that overlap it.
 func (g *Grid) SetNear(b geom.Box, distance int64, in bool) {
-	first, end := g.rowsBetween(b.Min.Y-g.Size-distance, b.Max.Y+distance)
+	first, end := g.rowsBetween(b.Min.Y-g.Size.Y-distance, b.Max.Y+distance)
 	for j := first; j < end; j++ {
-		y, reach := g.bottom+int64(j)*g.Pitch, distance
-		if dy := max(b.Min.Y-g.Size-y, y-b.Max.Y); dy > 0 {
+		y, reach := g.bottom(j), distance
+		if dy := max(b.Min.Y-g.Size.Y-y, y-b.Max.Y); dy > 0 {
 			reach = ceilRoot(distance*distance - dy*dy)
 		}
-		from, to := g.between(j, b.Min.X-g.Size-reach, b.Max.X+reach)
+		from, to := g.between(j, b.Min.X-g.Size.X-reach, b.Max.X+reach)
 		g.Set(j, from, to, in)
 	}
 }
@@ -70,13 +106,13 @@ func (g *Grid) blockEdge(a, b geom.Point, distance int64) {
 	}
 	g.SetNear(geom.Box{Min: a, Max: a}, distance, false)
 	g.SetNear(geom.Box{Min: b, Max: b}, distance, false)
-	first, end := g.rowsBetween(a.Y-g.Size-distance, b.Y+distance)
+	first, end := g.rowsBetween(a.Y-g.Size.Y-distance, b.Y+distance)
 	for j := first; j < end; j++ {
-		y := g.bottom + int64(j)*g.Pitch
-		x0, x1 := ceilX(a, b, max(y-distance, a.Y)), ceilX(a, b, min(y+g.Size+distance, b.Y))
-		from, to := g.between(j, min(x0, x1)-1-g.Size-distance, max(x0, x1)+distance)
+		y := g.bottom(j)
+		x0, x1 := ceilX(a, b, max(y-distance, a.Y)), ceilX(a, b, min(y+g.Size.Y+distance, b.Y))
+		from, to := g.between(j, min(x0, x1)-1-g.Size.X-distance, max(x0, x1)+distance)
 		for i := g.Next(j, from, to, true); i < to; i = g.Next(j, i+1, to, true) {
-			if nearEdge(g.Square(g.Point(i, j)), a, b, distance) {
+			if nearEdge(g.Box(g.Point(i, j)), a, b, distance) {
 				g.Set(j, i, i+1, false)
 			}
 		}
@@ -89,21 +125,20 @@ func ceilX(a, b geom.Point, y int64) int64 {
 	if dx == 0 {
 		return a.X
 	}
-	hi, lo := bits.Mul64(uint64(max(dx, -dx)), uint64(y-a.Y))
-	quotient, rest := bits.Div64(hi, lo, uint64(b.Y-a.Y))
+	quotient, rest := intmath.MulDiv(intmath.Abs(dx), y-a.Y, b.Y-a.Y)
 	if dx < 0 {
-		return a.X - int64(quotient)
+		return a.X - quotient
 	}
-	return a.X + int64(quotient+min(rest, 1))
+	return a.X + quotient + min(rest, 1)
 }
 
-// nearEdge reports whether a slanted edge runs through a square, or passes one
+// nearEdge reports whether a slanted edge runs through a rectangle, or passes one
 // of its corners at less than a distance. The edge's ends are not looked at.
-func nearEdge(square geom.Box, a, b geom.Point, distance int64) bool {
+func nearEdge(site geom.Box, a, b geom.Point, distance int64) bool {
 	along := b.Sub(a)
 	across := geom.Pt(-along.Y, along.X)
 	var left, right bool
-	for _, corner := range [...]geom.Point{square.Min, square.Max, {X: square.Min.X, Y: square.Max.Y}, {X: square.Max.X, Y: square.Min.Y}} {
+	for _, corner := range [...]geom.Point{site.Min, site.Max, {X: site.Min.X, Y: site.Max.Y}, {X: site.Max.X, Y: site.Min.Y}} {
 		v := corner.Sub(a)
 		side := geom.Turn(along, v)
 		left, right = left || side > 0, right || side < 0
@@ -111,7 +146,7 @@ func nearEdge(square geom.Box, a, b geom.Point, distance int64) bool {
 			return true
 		}
 	}
-	return left && right && square.Min.X < max(a.X, b.X) && square.Max.X > min(a.X, b.X) && square.Min.Y < b.Y && square.Max.Y > a.Y
+	return left && right && site.Min.X < max(a.X, b.X) && site.Max.X > min(a.X, b.X) && site.Min.Y < b.Y && site.Max.Y > a.Y
 }
 
 // nearLine reports whether v is less than a distance from the line through the
@@ -129,7 +164,7 @@ func nearLine(u, v geom.Point, distance int64) bool {
 	return cross.Mul(cross, cross).Cmp(length.Mul(length, times(distance, distance))) < 0
 }
 
-// A crossing is where an edge passes the bottom of a row of squares.
+// A crossing is where an edge passes the bottom of a row of rectangles.
 type crossing struct {
 	row, winding int
 	x            int64
@@ -142,18 +177,19 @@ func (g *Grid) appendCrossings(to []crossing, a, b geom.Point) []crossing {
 	}
 	first, end := g.rowsBetween(a.Y-1, b.Y)
 	for j := first; j < end; j++ {
-		to = append(to, crossing{j, winding, ceilX(a, b, g.bottom+int64(j)*g.Pitch)})
+		to = append(to, crossing{j, winding, ceilX(a, b, g.bottom(j))})
 	}
 	return to
 }
 
-// blockInside takes out the squares around which an outline winds. No edge runs
+// blockWound takes out the rectangles around which an outline winds. No edge runs
 // through those that are left, so their lower left corners stand for them.
-func (g *Grid) blockInside(crossings []crossing) {
+func (g *Grid) blockWound(crossings []crossing) {
 	slices.SortFunc(crossings, func(c, d crossing) int { return cmp.Or(c.row-d.row, cmp.Compare(c.x, d.x)) })
 	winding := 0
 	for k, c := range crossings {
-		if winding += c.winding; winding != 0 {
+		winding += c.winding
+		if winding != 0 {
 			from, to := g.between(c.row, c.x-1, crossings[k+1].x)
 			g.Set(c.row, from, to, false)
 		}

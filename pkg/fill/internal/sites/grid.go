@@ -1,4 +1,4 @@
-// Package sites keeps one bit for each place where a fill square may stand, and
+// Package sites keeps one bit for each place where a fill shape may stand, and
 // clears the places that lie too near a shape. All tests are exact, and a shape
 // costs the rows of sites that its edges pass. The grid is never cut into work
 // tiles, so it has no seams.
@@ -9,70 +9,35 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
-
-// MaxLength bounds sizes, pitches and distances, so that their squares fit.
-const MaxLength = 1 << 30
-
-// A Pattern puts the lower left corners of squares at (i*Pitch + j*Stagger,
-// j*Pitch) for all integers i and j.
-type Pattern struct{ Size, Pitch, Stagger int64 }
-
-// Square returns the square with the given lower left corner.
-func (p Pattern) Square(at geom.Point) geom.Box {
-	return geom.Box{Min: at, Max: at.Add(geom.Pt(p.Size, p.Size))}
-}
-
-// Span returns how many sites fit at most across and up an area.
-func (p Pattern) Span(area geom.Box) (columns, rows int64) {
-	size := area.Size()
-	return max(0, FloorDiv(size.X-p.Size, p.Pitch)+1), max(0, FloorDiv(size.Y-p.Size, p.Pitch)+1)
-}
-
-// Up returns the shortest step to a site that many rows higher.
-func (p Pattern) Up(rows int64) geom.Point {
-	x := p.shift(rows)
-	if 2*x > p.Pitch {
-		x -= p.Pitch
-	}
-	return geom.Pt(x, rows*p.Pitch)
-}
-
-// shift returns how far row j is moved, from 0 to less than the pitch.
-func (p Pattern) shift(j int64) int64 { return mod(mod(j, p.Pitch)*mod(p.Stagger, p.Pitch), p.Pitch) }
-
-// FloorDiv returns a/b rounded down, for a positive b.
-func FloorDiv(a, b int64) int64 {
-	if a < 0 {
-		return ^(^a / b)
-	}
-	return a / b
-}
-
-func mod(a, b int64) int64 { return a - FloorDiv(a, b)*b }
 
 // A Grid is a set of the sites within an area. Site (i,j) is the i-th from the
 // left in the j-th row from the bottom.
 type Grid struct {
 	Pattern
 	Columns, Rows int
-	bottom        int64   // the y of row 0
-	left          []int64 // the x of each row's first site
-	words         int     // in a row
+	corner        geom.Point // the first site of row j is left[j] to the right of it, and j rows up
+	left          []int64
+	words         int // in a row
 	bits          []uint64
 }
 
-// New returns all sites whose squares lie within the area.
+// New returns all sites whose rectangles lie within the area.
 func New(p Pattern, area geom.Box) *Grid {
 	columns, _ := p.Span(area)
-	first := -FloorDiv(-area.Min.Y, p.Pitch)
-	rows := max(0, FloorDiv(area.Max.Y-p.Size, p.Pitch)-first+1)
-	g := &Grid{Pattern: p, Columns: int(columns), Rows: int(rows), bottom: first * p.Pitch, words: int(columns+63) / 64}
-	g.left, g.bits = make([]int64, rows), make([]uint64, g.Rows*g.words)
+	first := intmath.CeilDiv(area.Min.Y-p.Origin.Y, p.Pitch.Y)
+	last := intmath.FloorDiv(area.Max.Y-p.Size.Y-p.Origin.Y, p.Pitch.Y)
+	g := &Grid{
+		Pattern: p, Columns: int(columns), Rows: int(max(last-first+1, 0)),
+		corner: geom.Pt(0, p.Origin.Y+first*p.Pitch.Y), words: int(columns+63) / 64,
+	}
+	g.left = make([]int64, g.Rows)
+	g.bits = make([]uint64, g.Rows*g.words)
 	for j := range g.Rows {
-		g.left[j] = area.Min.X + mod(p.shift(first+int64(j))-area.Min.X, p.Pitch)
-		from, to := g.between(j, area.Min.X-1, area.Max.X-p.Size+1)
+		g.left[j] = area.Min.X + intmath.Mod(p.Origin.X+p.shift(first+int64(j))-area.Min.X, p.Pitch.X)
+		from, to := g.between(j, area.Min.X-1, area.Max.X-p.Size.X+1)
 		g.Set(j, from, to, true)
 	}
 	return g
@@ -92,18 +57,29 @@ func (g *Grid) Empty() *Grid {
 	return &c
 }
 
+// Centred returns the same set, not a copy, with a rectangle of another size in
+// the middle of each site.
+func (g *Grid) Centred(size geom.Point) *Grid {
+	by := g.Inset(size)
+	c := *g
+	c.Size = size
+	c.Origin = g.Origin.Add(by)
+	c.corner = g.corner.Add(by)
+	return &c
+}
+
 // Point returns the lower left corner of a site.
 func (g *Grid) Point(i, j int) geom.Point {
-	return geom.Pt(g.left[j]+int64(i)*g.Pitch, g.bottom+int64(j)*g.Pitch)
+	return g.corner.Add(geom.Pt(g.left[j]+int64(i)*g.Pitch.X, int64(j)*g.Pitch.Y))
 }
 
 // Index returns the site at a point of the pattern, and whether the grid reaches it.
 func (g *Grid) Index(p geom.Point) (i, j int, ok bool) {
-	row := (p.Y - g.bottom) / g.Pitch
+	row := (p.Y - g.corner.Y) / g.Pitch.Y
 	if row < 0 || row >= int64(g.Rows) {
 		return 0, 0, false
 	}
-	column := (p.X - g.left[row]) / g.Pitch
+	column := (p.X - g.corner.X - g.left[row]) / g.Pitch.X
 	return int(column), int(row), column >= 0 && column < int64(g.Columns)
 }
 
@@ -134,7 +110,8 @@ func (g *Grid) Next(j, from, to int, in bool) int {
 		if !in {
 			word = ^word
 		}
-		if word &= mask(w, from, to); word != 0 {
+		word &= mask(w, from, to)
+		if word != 0 {
 			return w<<6 + bits.TrailingZeros64(word)
 		}
 	}
@@ -183,17 +160,31 @@ func (g *Grid) Keep(other *Grid) {
 	}
 }
 
+// Drop takes out the sites that are in another set on the same grid.
+func (g *Grid) Drop(other *Grid) {
+	for w, word := range other.bits {
+		g.bits[w] &^= word
+	}
+}
+
+// bottom returns the y of row j.
+func (g *Grid) bottom(j int) int64 { return g.corner.Y + int64(j)*g.Pitch.Y }
+
 // between returns the sites of row j whose x lies strictly between two values.
 func (g *Grid) between(j int, low, high int64) (from, to int) {
-	return g.strictly(low-g.left[j], high-g.left[j], g.Columns)
+	left := g.corner.X + g.left[j]
+	return strictly(low-left, high-left, g.Pitch.X, g.Columns)
 }
 
 // rowsBetween returns the rows whose y lies strictly between two values.
 func (g *Grid) rowsBetween(low, high int64) (from, to int) {
-	return g.strictly(low-g.bottom, high-g.bottom, g.Rows)
+	return strictly(low-g.corner.Y, high-g.corner.Y, g.Pitch.Y, g.Rows)
 }
 
-func (g *Grid) strictly(low, high int64, n int) (from, to int) {
-	first := min(max(FloorDiv(low, g.Pitch)+1, 0), int64(n))
-	return int(first), int(min(max(FloorDiv(high-1, g.Pitch)+1, first), int64(n)))
+// strictly returns those of the first n multiples of a pitch that lie strictly
+// between two values.
+func strictly(low, high, pitch int64, n int) (from, to int) {
+	first := min(max(intmath.FloorDiv(low, pitch)+1, 0), int64(n))
+	end := min(max(intmath.CeilDiv(high, pitch), first), int64(n))
+	return int(first), int(end)
 }

@@ -63,8 +63,8 @@ func TestFreeSitesAgainstBruteForce(t *testing.T) {
 	for seed := range 600 {
 		random := testkit.Rand(seed)
 		point := func() geom.Point { return geom.Pt(random.Int64N(61)-30, random.Int64N(61)-30) }
-		size, d := 1+random.Int64N(5), max(random.Int64N(8)-2, 0)
-		pattern := Pattern{size, size + random.Int64N(3), random.Int64N(15) - 7}
+		size, d := geom.Pt(1+random.Int64N(5), 1+random.Int64N(5)), max(random.Int64N(8)-2, 0)
+		pattern := Pattern{Size: size, Pitch: size.Add(geom.Pt(random.Int64N(3), random.Int64N(3))), Origin: point(), Stagger: random.Int64N(15) - 7}
 		area, ring := geom.Box{Min: point().Sub(geom.Pt(30, 30)), Max: point().Add(geom.Pt(30, 30))}, []geom.Point{point(), point()}
 		if seed%3 == 0 {
 			ring = []geom.Point{ring[0], {X: ring[1].X, Y: ring[0].Y}, ring[1], {X: ring[0].X, Y: ring[1].Y}}
@@ -78,14 +78,14 @@ func TestFreeSitesAgainstBruteForce(t *testing.T) {
 			for _, p := range ring {
 				scaled = append(scaled, p.Mul(scale))
 			}
-			g := New(Pattern{pattern.Size * scale, pattern.Pitch * scale, pattern.Stagger * scale}, geom.Box{Min: area.Min.Mul(scale), Max: area.Max.Mul(scale)})
+			g := New(Pattern{size.Mul(scale), pattern.Pitch.Mul(scale), pattern.Origin.Mul(scale), pattern.Stagger * scale}, geom.Box{Min: area.Min.Mul(scale), Max: area.Max.Mul(scale)})
 			shape, at := layout.NewPolygon(layout.Layer{}, scaled)
 			g.Block(&layout.Element{Shape: shape, At: []geom.Point{at}}, d*scale)
 			var want int64
-			for y := area.Min.Y; y+size <= area.Max.Y; y++ {
-				for x := area.Min.X; y%pattern.Pitch == 0 && x+size <= area.Max.X; x++ {
+			for y := area.Min.Y; y+size.Y <= area.Max.Y; y++ {
+				for x := area.Min.X; (y-pattern.Origin.Y)%pattern.Pitch.Y == 0 && x+size.X <= area.Max.X; x++ {
 					p := geom.Pt(x, y)
-					if (x-y/pattern.Pitch*pattern.Stagger)%pattern.Pitch != 0 || blocked(pattern.Square(p), ring, d) {
+					if (x-pattern.Origin.X-(y-pattern.Origin.Y)/pattern.Pitch.Y*pattern.Stagger)%pattern.Pitch.X != 0 || blocked(pattern.Box(p), ring, d) {
 						continue
 					}
 					want++
@@ -103,7 +103,7 @@ func TestFreeSitesAgainstBruteForce(t *testing.T) {
 
 func TestRoundShapesKeepTheirTrueDistance(t *testing.T) {
 	const radius, d = 1000, 37
-	g := New(Pattern{Size: 3, Pitch: 7}, geom.Box{Min: geom.Pt(-1200, -1200), Max: geom.Pt(1200, 1200)})
+	g := New(Pattern{Size: geom.Pt(3, 3), Pitch: geom.Pt(7, 7)}, geom.Box{Min: geom.Pt(-1200, -1200), Max: geom.Pt(1200, 1200)})
 	all := g.Clone()
 	g.Block(&layout.Element{Shape: layout.Shape{Kind: layout.Circle, Radius: radius}, At: []geom.Point{{}}}, d)
 	for i, j := range all.All() {
