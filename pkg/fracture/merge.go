@@ -130,7 +130,7 @@ func (s *stage) mergeLayer(layers *boolean.Layers, layer layout.Layer) error {
 		return nil
 	}
 	var points []geom.Point
-	rounding, err := layers.Merge(layer, func(p boolean.Polygon) error {
+	rounding, err := layers.Pieces(layer, boolean.WholeVertices, func(p boolean.Polygon, _ bool) error {
 		shape := layout.Shape{Kind: layout.Rect, Layer: layer}
 		if box, isRect := p.Box(); !box.Size().InRange() {
 			return &layout.InputError{Offset: -1, Layer: &layer, Err: layout.ErrOverflow}

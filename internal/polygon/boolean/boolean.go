@@ -1,18 +1,25 @@
-// Package boolean joins shapes into polygons with holes, and takes the union,
-// intersection or difference of two sets of shapes.
+// Package boolean is the polygon engine: it merges shapes into polygons with
+// holes, takes the union, intersection or difference of two areas, and sizes and
+// clips them.
 //
-// A layer's shapes are sorted by their lower edge and split into clusters whose
-// boxes touch. A cluster of one shape costs next to nothing. The others go
-// through a Bentley-Ottmann scan line in exact integer and rational arithmetic,
-// in O((n+k) log n) for n vertices and k crossings. Only the corners of the
-// result that lie between grid points are rounded, by snap rounding: crossings
-// that the result hides move nothing.
+// Shapes are sorted by their lower edge, on disk beyond a budget, and gathered
+// into clusters whose boxes touch. Batches of clusters are merged on all cores. A
+// cluster that grows too large is cut into tiles along grid lines that cross
+// edges only at grid points, and the polygons of the tiles are stitched again.
+//
+// A Manhattan cluster goes through a scan line over a bit set, in about
+// O(n log n) plus the size of the result. The others go through a Bentley-Ottmann
+// sweep in exact integer and rational arithmetic, in O((n+k) log n) for n
+// vertices and k crossings. Only the corners of the result that lie between grid
+// points are rounded, by snap rounding: crossings that the result hides move
+// nothing.
 package boolean
 
 import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -25,6 +32,8 @@ const (
 	And           // in both
 	Xor           // in one only
 	Not           // in the first only
+
+	positive // where the first winds forwards
 )
 
 // A Polygon is a connected area. Areas that share only corners are separate
@@ -46,6 +55,15 @@ func (p Polygon) Box() (box geom.Box, isRect bool) {
 
 // Rings returns the outer ring and then the holes.
 func (p Polygon) Rings() [][]geom.Point { return append([][]geom.Point{p.Outer}, p.Holes...) }
+
+// Vertices counts those of all rings.
+func (p Polygon) Vertices() int {
+	n := len(p.Outer)
+	for _, hole := range p.Holes {
+		n += len(hole)
+	}
+	return n
+}
 
 // Area returns the area in square units. It is exact up to 2^52.
 func (p Polygon) Area() float64 {
@@ -74,7 +92,7 @@ func (r *Rounding) Add(other Rounding) {
 	if r.Count == 0 {
 		r.First = other.First
 	}
-	r.Count += other.Count
+	r.Count = intmath.Add(r.Count, other.Count)
 }
 
 // Union returns the area that closed outlines cover. Each covers the points
@@ -83,21 +101,22 @@ func Union(outlines ...[]geom.Point) ([]Polygon, Rounding) { return Combine(Or, 
 
 // Combine applies an operation to the areas that two sets of outlines cover.
 func Combine(op Op, a, b [][]geom.Point) ([]Polygon, Rounding) {
-	w := workers.Get().(*worker)
-	defer workers.Put(w)
+	w := borrowWorker()
+	defer w.release()
 	var items []item
 	var rounding Rounding
 	for operand, outlines := range [][][]geom.Point{a, b} {
+		first := len(items)
 		for _, points := range outlines {
-			f := w.figure(points, uint8(operand))
-			if f == nil {
-				continue
-			}
-			rounding.Add(f.rounding)
-			items = append(items, item{f.box, f})
+			var own Rounding
+			items, own = w.appendOutline(items, slices.Clone(points))
+			rounding.Add(own)
+		}
+		for i := first; i < len(items); i++ {
+			items[i].operand = uint8(operand)
 		}
 	}
-	out := w.run(op, [][]item{items})
+	out := w.run(task{op: op}, [][]item{items}, math.MaxInt)
 	rounding.Add(out.rounding)
 	return out.polygons, rounding
 }
@@ -111,10 +130,16 @@ func (p Polygon) Wider(width int64) bool {
 		return true
 	}
 	// What is left of p once the square is dragged along all its edges.
-	w := workers.Get().(*worker)
-	defer workers.Put(w)
+	w := borrowWorker()
+	defer w.release()
+	rings := p.Rings()
+	if manhattan(rings) {
+		w.scanEroded(rings, geom.Box{Min: geom.Pt(-width, -width)}, 0)
+		return len(w.manhattan.boundary.list) > 0
+	}
 	w.sweep.reset(Not)
-	for _, ring := range p.Rings() {
+	w.sweep.room = 0
+	for _, ring := range rings {
 		w.sweep.add(ring, geom.Point{}, 0)
 		for i, from := range ring {
 			w.sweep.add(dragSquare(from, ring[(i+1)%len(ring)], width), geom.Point{}, 1)

@@ -42,10 +42,10 @@ func covered(outlines [][]geom.Point, x, y float64) int32 {
 
 // The kinds of random outline.
 const (
-	manhattan = iota
-	diagonal  // crossing on the grid
-	triangles // at any angle
-	tangles   // at any angle, and crossing themselves
+	rightAngled = iota
+	diagonal    // crossing on the grid
+	triangles   // at any angle
+	tangles     // at any angle, and crossing themselves
 	kinds
 )
 
@@ -59,7 +59,7 @@ func randomOutlines(r *rand.Rand, kind int, size int64) (outlines [][]geom.Point
 			var bent []geom.Point
 			for i, p := range points {
 				q := points[(i+1)%len(points)]
-				if kind == manhattan {
+				if kind == rightAngled {
 					bent = append(bent, p, geom.Pt(q.X, p.Y))
 				} else if p, q = geom.Pt(p.X&^1, p.Y&^1), geom.Pt(q.X&^1, q.Y&^1); r.IntN(2) == 0 {
 					bent = append(bent, p, geom.Pt(q.X, p.Y+q.X-p.X))

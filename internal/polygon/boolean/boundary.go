@@ -1,6 +1,10 @@
 package boolean
 
-import "github.com/oasispipe/oasispipe/pkg/geom"
+import (
+	"sort"
+
+	"github.com/oasispipe/oasispipe/pkg/geom"
+)
 
 // A node is a corner of the result. Nodes are made in the scan line's order.
 type node struct {
@@ -37,6 +41,10 @@ type boundary struct {
 
 func (b *boundary) reset() { b.nodes, b.slants, b.offGrid = b.nodes[:0], b.slants[:0], b.offGrid[:0] }
 
+func (b *boundary) nodesBelow(y int64) int {
+	return sort.Search(len(b.nodes), func(i int) bool { return b.nodes[i].at.Y >= y })
+}
+
 // join links each arriving edge to the next edge clockwise. That closes the
 // wedge of the result between them, and so keeps apart areas that only touch.
 func (s *sweep) join(at spot, below, lo int) {
@@ -54,11 +62,7 @@ func (s *sweep) join(at spot, below, lo int) {
 		}
 		id := s.corner(at, in, out)
 		if below == 0 && i+1 == len(s.ends) {
-			left := lo - 1
-			for s.strands[s.active[left]].bound == 0 {
-				left--
-			}
-			s.nodes[id].beside = s.strands[s.active[left]].node
+			s.nodes[id].beside = s.boundBefore(lo).node
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package boolean
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -8,7 +9,7 @@ import (
 )
 
 // A clusterer groups items whose boxes touch, directly or through others. It
-// takes them in batches, in the order of their lower edges.
+// takes them in batches, and is fastest if their lower edges ascend.
 type clusterer struct {
 	// open are the clusters that later items may still reach. The boxes of theirs
 	// that reach that high are in front, and owner says whose each is.
@@ -16,9 +17,10 @@ type clusterer struct {
 	front []geom.Box
 	owner []int32
 
-	parent []int32 // a disjoint-set forest of the open clusters, then the new items
-	fences []int64
-	lanes  [][]entry // the boxes that reach the current height, between the fences
+	parent  []int32 // a disjoint-set forest of the open clusters, then the new items
+	heights []int64 // for each item of a batch, the lowest edge of it and all later ones
+	fences  []int64
+	lanes   [][]entry // the boxes that reach the current height, between the fences
 }
 
 type entry struct {
@@ -26,8 +28,12 @@ type entry struct {
 	set              int32
 }
 
-// take adds a batch, and returns the clusters that end below next.
+// take adds a batch, and returns the clusters that end below next. No later item
+// may lie lower than that.
 func (c *clusterer) take(batch []item, next int64) [][]item {
+	if len(batch) == 0 {
+		return nil
+	}
 	c.connect(batch)
 	open := int32(len(c.open))
 	// Each set gets a place: 1 and up among the open clusters, else -1 and down.
@@ -38,7 +44,8 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 		if box.Max.Y < next {
 			return
 		}
-		if set = c.find(set); place[set] == 0 {
+		set = c.find(set)
+		if place[set] == 0 {
 			stillOpen = append(stillOpen, nil)
 			place[set] = int32(len(stillOpen))
 		}
@@ -54,9 +61,11 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 	var closed [][]item
 	room := make([]item, len(batch))
 	listOf := func(set int32) *[]item {
-		if set = c.find(set); place[set] > 0 {
+		set = c.find(set)
+		if place[set] > 0 {
 			return &stillOpen[place[set]-1]
-		} else if place[set] == 0 {
+		}
+		if place[set] == 0 {
 			closed, room = append(closed, room[:0:size[set]]), room[size[set]:]
 			place[set] = -int32(len(closed))
 		}
@@ -77,12 +86,18 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 	return closed
 }
 
-// held returns the number of items in open clusters.
-func (c *clusterer) held() (n int) {
+// weight returns that of the open clusters.
+func (c *clusterer) weight() (weight int) {
 	for _, items := range c.open {
-		n += len(items)
+		weight += weigh(items)
 	}
-	return n
+	return weight
+}
+
+// clear forgets the open clusters.
+func (c *clusterer) clear() {
+	c.open = nil
+	c.front, c.owner = c.front[:0], c.owner[:0]
 }
 
 func (c *clusterer) connect(batch []item) {
@@ -92,10 +107,16 @@ func (c *clusterer) connect(batch []item) {
 	}
 	c.placeFences(batch)
 	for i, box := range c.front {
-		c.insert(box, c.owner[i])
+		c.insert(box, c.owner[i], math.MinInt64)
 	}
-	for i, it := range batch {
-		c.insert(it.box, int32(len(c.open)+i))
+	c.heights = resized(c.heights, len(batch))
+	least := int64(math.MaxInt64)
+	for i := len(batch) - 1; i >= 0; i-- {
+		least = min(least, batch[i].box.Min.Y)
+		c.heights[i] = least
+	}
+	for i := range batch {
+		c.insert(batch[i].box, int32(len(c.open)+i), c.heights[i])
 	}
 }
 
@@ -148,21 +169,25 @@ func (c *clusterer) lane(x int64) int {
 	return lo + 1 + int((x-c.fences[lo])>>63)
 }
 
-// insert joins a box to all that it touches.
-func (c *clusterer) insert(box geom.Box, set int32) {
+// longLane is the number of entries from which a lane joins those that touch
+// into one. From twice as many, it joins them all.
+const longLane = 64
+
+// insert joins a box to all that it touches. It forgets those below a height.
+func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 	for lane := c.lane(box.Min.X); ; lane++ {
 		e := entry{box.Min.X, box.Max.X, box.Max.Y, set}
 		entries, kept := c.lanes[lane], 0
 		for _, old := range entries {
-			if old.top < box.Min.Y {
+			if old.top < height {
 				continue
 			}
-			if old.left <= e.right && e.left <= old.right {
+			if old.left <= e.right && e.left <= old.right || len(entries) > 2*longLane {
 				a, b := c.find(old.set), c.find(set)
 				c.parent[max(a, b)] = min(a, b)
 				// Heaps of shapes must not make the lane long. Joining too much
 				// is safe: it costs time, and changes no polygon.
-				if len(entries) > 64 {
+				if len(entries) > longLane {
 					e = entry{min(e.left, old.left), max(e.right, old.right), max(e.top, old.top), set}
 					continue
 				}

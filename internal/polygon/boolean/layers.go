@@ -3,6 +3,7 @@ package boolean
 import (
 	"errors"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -11,15 +12,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
-
-// Options adjust Layers. The zero value works.
-type Options struct {
-	// Memory is the --memory of the whole process, or 0. It decides what spills
-	// to disk, and never the result. Layers keeps about a quarter of it, plus
-	// the largest polygon of the result, at about 60 bytes a vertex.
-	Memory int64
-	Limits layout.Limits
-}
 
 // Layers gathers the drawn shapes of one cell, to merge them layer by layer.
 type Layers struct {
@@ -97,54 +89,66 @@ func (l *Layers) List() []layout.Layer {
 	return slices.SortedFunc(maps.Keys(l.layers), layout.Layer.Compare)
 }
 
-// Merge calls emit for each polygon that a layer's shapes come to, roughly from
-// the bottom up. The order follows from the elements alone. Emit runs in the
-// caller's goroutine, and may keep or change the polygon.
+// Merge calls emit for each polygon that a layer's shapes come to, as
+// Region.Merge does.
 func (l *Layers) Merge(layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
 	return l.Combine(Or, layer, emit)
 }
 
 // Combine is like Merge for any operation.
 func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (Rounding, error) {
-	early, rounding, err := l.combine(op, layer, 1, emit)
-	rounding.Add(early)
-	return rounding, err
+	return l.combine(op, layer, math.MaxInt, func(p Polygon, _ bool) error { return emit(p) })
 }
 
-// combine works on shapes magnified by scale. Early counts the rounding of
-// outlines that cross themselves, which comes before the operation.
-func (l *Layers) combine(op Op, layer layout.Layer, scale int64, emit func(Polygon) error) (early, rounding Rounding, err error) {
+// Pieces is like Merge in bounded memory, as Region.Pieces is.
+func (l *Layers) Pieces(layer layout.Layer, limit int, emit func(p Polygon, whole bool) error) (Rounding, error) {
+	return l.combine(Or, layer, limit, emit)
+}
+
+func (l *Layers) combine(op Op, layer layout.Layer, limit int, emit func(Polygon, bool) error) (Rounding, error) {
+	w := NewWorkspace(l.options)
+	r, err := l.region(w, op, layer, 1)
+	if err == nil {
+		err = r.Pieces(limit, emit)
+	}
+	return w.Rounding(), errors.Join(err, w.Close())
+}
+
+// Region returns the area of a layer as a region of a workspace.
+func (l *Layers) Region(w *Workspace, layer layout.Layer) (*Region, error) {
+	return l.region(w, Or, layer, 1)
+}
+
+// manyShapes is the size of a layer from which it pays to cut up large shapes.
+const manyShapes = 16 << 10
+
+// region returns an operation on the shapes of a layer, magnified by scale.
+func (l *Layers) region(w *Workspace, op Op, layer layout.Layer, scale int64) (*Region, error) {
 	both := l.layers[layer]
 	if both == nil {
-		return early, rounding, nil
+		return w.NewRegion(), nil
 	}
 	copies := intmath.Add(both[0].copies, both[1].copies)
 	if err := l.options.Limits.CheckCopies(uint64(copies)); err != nil {
-		return early, rounding, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
+		return nil, &layout.InputError{Offset: -1, Layer: &layer, Err: err}
 	}
-	q := &queue{budget: memory.Budget(l.options.Memory) / 6}
-	defer func() { err = errors.Join(err, q.close()) }()
-	u := unfolder{queue: q, scale: scale, rounding: &early}
+	var cell geom.Point
 	if copies > manyShapes {
-		u.extent = l.extent.Size().Mul(scale)
+		cell = l.extent.Size().Mul(scale)
 	}
-	for operand, s := range both {
-		unfold := layout.SinkFunc(func(r layout.Record) error { return u.element(r.(*layout.Element), uint8(operand)) })
+	operands := [2]*Region{w.NewRegion(), w.NewRegion()}
+	for i, s := range both {
+		unfold := layout.SinkFunc(func(r layout.Record) error { return operands[i].unfold(r.(*layout.Element), scale, cell) })
 		for _, r := range s.ranges {
 			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
-				return early, rounding, err
+				return nil, err
 			}
 		}
 		for _, e := range s.held {
 			if err := unfold(e); err != nil {
-				return early, rounding, err
+				return nil, err
 			}
 		}
 	}
-	if err := q.start(); err != nil {
-		return early, rounding, err
-	}
-	d := drain{op: op, emit: emit}
-	err = d.run(q)
-	return early, d.rounding, err
+	return operands[0].Combine(op, operands[1])
 }

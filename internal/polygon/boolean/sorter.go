@@ -1,69 +1,88 @@
 package boolean
 
 import (
+	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
-// A sorter finds the order of points without moving them, and reuses its buffers.
+// A sorter finds the order of things without moving them, and reuses its
+// buffers. Equal things stay in the order of their indexes. A result is valid
+// until the next call.
 type sorter struct {
-	keys, spare []uint64
-	order       []int32
+	radix container.Radix
+	keys  []uint64
+	order []int32
 }
 
-// points returns the indexes below n in the order of geom.Point.Compare, and
-// equal points by index. The result is valid until the next call.
+// resized returns a slice of n items, which hold anything.
+func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }
+
+// zeroed returns a slice of n zero items.
+func zeroed[T any](list []T, n int) []T {
+	list = resized(list, n)
+	clear(list)
+	return list
+}
+
+// values returns the indexes of values, that of the least first.
+func (s *sorter) values(values []int64) []int32 {
+	least, most := int64(math.MaxInt64), int64(math.MinInt64)
+	for _, v := range values {
+		least = min(least, v)
+		most = max(most, v)
+	}
+	indexBits := bits.Len(uint(len(values)))
+	if indexBits+bits.Len64(uint64(most-least)) > 64 {
+		return s.byComparing(len(values), func(i, j int32) int { return cmp.Compare(values[i], values[j]) })
+	}
+	s.keys = resized(s.keys, len(values))
+	for i, v := range values {
+		s.keys[i] = uint64(v-least)<<indexBits | uint64(i)
+	}
+	return s.byKeys(indexBits)
+}
+
+// points returns the indexes below n in the order of geom.Point.Compare.
 func (s *sorter) points(n int, at func(int) geom.Point) []int32 {
-	s.order = slices.Grow(s.order[:0], n)[:n]
 	box := geom.EmptyBox()
 	var used int64 // Low bits that no coordinate uses are left out of the keys.
 	for i := range n {
 		p := at(i)
 		used |= p.X | p.Y
-		box, s.order[i] = box.Union(geom.Box{Min: p, Max: p}), int32(i)
+		box = box.Union(geom.Box{Min: p, Max: p})
 	}
 	indexBits, unused := bits.Len(uint(n)), bits.TrailingZeros64(uint64(used))
 	xBits, yBits := bits.Len64(uint64(box.Size().X>>unused)), bits.Len64(uint64(box.Size().Y>>unused))
 	if indexBits+xBits+yBits > 64 {
-		slices.SortStableFunc(s.order, func(i, j int32) int { return at(int(i)).Compare(at(int(j))) })
-		return s.order
+		return s.byComparing(n, func(i, j int32) int { return at(int(i)).Compare(at(int(j))) })
 	}
-	s.keys = slices.Grow(s.keys[:0], n)[:n]
+	s.keys = resized(s.keys, n)
 	for i := range s.keys {
 		p := at(i).Sub(box.Min)
 		s.keys[i] = uint64(p.Y>>unused<<xBits|p.X>>unused)<<indexBits | uint64(i)
 	}
-	if n < 512 {
-		slices.Sort(s.keys)
-	} else {
-		s.radix(indexBits, indexBits+xBits+yBits)
-	}
+	return s.byKeys(indexBits)
+}
+
+func (s *sorter) byKeys(indexBits int) []int32 {
+	s.radix.SortIndexed(s.keys, indexBits)
+	s.order = resized(s.order, len(s.keys))
 	for i, key := range s.keys {
 		s.order[i] = int32(key & (1<<indexBits - 1))
 	}
 	return s.order
 }
 
-// radix sorts the keys by their bits from lo up to hi.
-func (s *sorter) radix(lo, hi int) {
-	const digit = 11
-	s.spare = slices.Grow(s.spare[:0], len(s.keys))[:len(s.keys)]
-	for shift := lo; shift < hi; shift += digit {
-		var starts [1 << digit]int32
-		for _, key := range s.keys {
-			starts[key>>shift%(1<<digit)]++
-		}
-		var sum int32
-		for i, count := range &starts {
-			starts[i], sum = sum, sum+count
-		}
-		for _, key := range s.keys {
-			start := &starts[key>>shift%(1<<digit)]
-			s.spare[*start] = key
-			*start++
-		}
-		s.keys, s.spare = s.spare, s.keys
+func (s *sorter) byComparing(n int, compare func(i, j int32) int) []int32 {
+	s.order = resized(s.order, n)
+	for i := range s.order {
+		s.order[i] = int32(i)
 	}
+	slices.SortStableFunc(s.order, compare)
+	return s.order
 }

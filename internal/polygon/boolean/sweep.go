@@ -1,6 +1,7 @@
 package boolean
 
 import (
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -33,7 +34,9 @@ type strand struct {
 type sweep struct {
 	op Op
 	boundary
-	ripe boundary // the part of it that is being harvested
+	// overflow is the height at which the result has passed room nodes, or noCut.
+	room     int
+	overflow int64
 	// backwards says that some area had a negative winding.
 	backwards bool
 
@@ -43,14 +46,57 @@ type sweep struct {
 	crossings      spots
 	strands        []strand
 	unused         []int32
-	active         []int32 // strands, from left to right
-	leaving        []int32 // those that go on from the current stop
-	last           int     // where in active the previous stop ended
+	// chunks has the strands from left to right, and active stands for the current one.
+	chunks  [][]int32
+	current int
+	active  []int32
+	leaving []int32 // those that go on from the current stop
+	last    int     // where in active the previous stop ended
 }
 
 func (s *sweep) reset(op Op) {
 	s.op, s.backwards, s.full = op, false, stride
+	s.room, s.overflow = math.MaxInt, noCut
 	s.boundary.reset()
+	s.pending = s.pending[:0]
+	s.crossings = s.crossings[:0]
+	s.strands, s.unused = s.strands[:0], s.unused[:0]
+	s.chunks, s.current = resized(s.chunks, 1), 0
+	s.active = s.active[:0]
+}
+
+func (s *sweep) addItem(it *item) {
+	addBox := func(box geom.Box, shift geom.Point) {
+		ring := corners(box)
+		s.add(ring[:], shift, it.operand)
+	}
+	switch f := it.figure; {
+	case f == nil:
+		addBox(it.box, geom.Point{})
+	case f.rings == nil:
+		for _, box := range f.boxes {
+			addBox(box, it.shift())
+		}
+	default:
+		for _, ring := range f.rings {
+			s.add(ring, it.shift(), it.operand)
+		}
+	}
+}
+
+// finish appends the polygons that the scan line has found to out.
+func (s *sweep) finish(out []Polygon) ([]Polygon, Rounding) {
+	if len(s.offGrid) == 0 {
+		return s.polygons(out), Rounding{}
+	}
+	// Snapped rings do not cross, so one more pass leaves all on the grid.
+	rings, rounding := s.snap()
+	s.reset(Or)
+	for _, ring := range rings {
+		s.add(ring, geom.Point{}, 0)
+	}
+	s.advance(math.MaxInt64)
+	return s.polygons(out), rounding
 }
 
 // add queues a ring moved by shift, all of which lies ahead of the scan line.
@@ -89,6 +135,11 @@ func (s *sweep) advance(y int64) {
 		for len(s.crossings) > 0 && s.crossings[0].compare(at) == 0 {
 			s.crossings.pop()
 		}
+		if len(s.nodes) > s.room {
+			s.overflow = at.Y
+			return
+		}
+		s.focus(at)
 		lo, hi := s.arrive(at)
 		n := 0
 		for at.rest == nil && n < len(order) && due[order[n]].at == at.Point {
@@ -141,8 +192,10 @@ func (s *sweep) locate(at spot) int {
 	if guess := s.last; hi > 8 && guess > 0 && guess+2 < hi {
 		if s.strands[s.active[guess-1]].sideOf(at) >= 0 {
 			hi = guess - 1
-		} else if lo = guess; s.strands[s.active[guess+1]].sideOf(at) >= 0 {
-			hi = guess + 1
+		} else if s.strands[s.active[guess+1]].sideOf(at) >= 0 {
+			lo, hi = guess, guess+1
+		} else {
+			lo = guess
 		}
 	}
 	for lo < hi {
@@ -185,7 +238,8 @@ func (s *sweep) startEdge(v *vertex, other geom.Point, step int32) {
 		}
 	}
 	st := &s.strands[s.leaving[i]]
-	if st.step[v.operand] += step; found && st.to.Compare(other) < 0 {
+	st.step[v.operand] += step
+	if found && st.to.Compare(other) < 0 {
 		st.to = other
 	}
 }
@@ -235,7 +289,8 @@ func (s *sweep) leave(at spot, lo, hi int) {
 		s.active = slices.Replace(s.active, lo, hi, s.leaving...)
 	}
 	s.watch(lo)
-	if s.last = lo; len(s.leaving) > 0 {
+	s.last = lo
+	if len(s.leaving) > 0 {
 		s.last = lo + len(s.leaving) - 1
 		s.watch(s.last + 1)
 	}
@@ -262,7 +317,23 @@ func (op Op) holds(w winding) bool {
 		return a != b
 	case Not:
 		return a && !b
+	case positive:
+		return w[0] > 0
 	default:
 		return a || b
+	}
+}
+
+// apply is holds for 64 points at once.
+func (op Op) apply(a, b uint64) uint64 {
+	switch op {
+	case And:
+		return a & b
+	case Xor:
+		return a ^ b
+	case Not:
+		return a &^ b
+	default:
+		return a | b
 	}
 }

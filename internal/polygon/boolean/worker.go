@@ -9,136 +9,90 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
-// A figure is a shape made ready for the scan line, once for all its copies. No
-// point has a negative winding, so figures never cancel each other.
-type figure struct {
-	rings   [][]geom.Point // none for a rectangle
-	box     geom.Box
-	operand uint8
-	// clean says that the rings are a Polygon's, the outer one first.
-	clean    bool
-	rounding Rounding // that it took to make the rings
-}
-
-// rectangles are the figures of all rectangles, by operand.
-var rectangles = [2]*figure{{clean: true}, {clean: true, operand: 1}}
-
-// An item is one copy of a figure.
-type item struct {
-	box geom.Box
-	*figure
-}
-
-func (it item) shift() geom.Point { return it.box.Min.Sub(it.figure.box.Min) }
-
-func corners(b geom.Box) [4]geom.Point {
-	return [4]geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
-}
-
-// A worker merges clusters, one at a time.
+// A worker has the scan lines, and merges one cluster at a time.
 type worker struct {
-	sweep sweep
-	memo  memo
+	manhattan manhattanScan
+	sweep     sweep
+	memo      memo
 }
 
 var workers = sync.Pool{New: func() any { return new(worker) }}
 
-// figure returns the figure of an outline, or nil if it covers nothing.
-func (w *worker) figure(outline []geom.Point, operand uint8) *figure {
-	if len(outline) < 3 {
-		return nil
-	}
-	ring := geom.Normalize(slices.Clone(outline))
-	f := &figure{rings: [][]geom.Point{ring}, box: geom.Bounds(ring), operand: operand}
-	if f.clean = convex(ring); f.clean {
-		return f
-	}
-	s := &w.sweep
-	s.reset(Or)
-	s.add(ring, geom.Point{}, 0)
-	s.advance(math.MaxInt64)
-	if len(s.offGrid) > 0 && !s.backwards {
-		return f // Its crossings can wait, and may turn out to be hidden.
-	}
-	var out result
-	w.finish(&out)
-	if len(out.polygons) == 0 && out.rounding.Count == 0 {
-		return nil
-	}
-	f.rings, f.clean, f.rounding = make([][]geom.Point, 0, 1), len(out.polygons) == 1, out.rounding
-	for _, p := range out.polygons {
-		f.rings = append(f.rings, p.Rings()...)
-	}
-	return f
-}
+func borrowWorker() *worker { return workers.Get().(*worker) }
 
-// convex reports whether a normalised ring turns left only, and once round.
-func convex(ring []geom.Point) bool {
-	if len(ring) < 3 {
-		return false
-	}
-	lows, before, at := 0, ring[len(ring)-2], ring[len(ring)-1]
-	for _, after := range ring {
-		if geom.Turn(at.Sub(before), after.Sub(at)) <= 0 {
-			return false
-		}
-		if at.Compare(before) < 0 && at.Compare(after) < 0 {
-			lows++
-		}
-		before, at = at, after
-	}
-	return lows == 1
+func (w *worker) release() { workers.Put(w) }
+
+// A task says what to make of clusters.
+type task struct {
+	op Op
+	// loose asks for items, which may overlap and abut, in place of polygons.
+	loose bool
+	// clearance is the distance that cuts keep from slanted edges. If it is 0,
+	// they may cross those at 45 degrees.
+	clearance int64
 }
 
 // A result is what some clusters come to.
 type result struct {
 	polygons []Polygon
+	items    []item
 	rounding Rounding
-	room     []geom.Point // for copied rings
+	weight   int
+	spare    []geom.Point // for copied rings
+
+	// rest are the clusters for which there was no room. Unless cut is noCut, the
+	// first is the part of a cluster above that height.
+	rest [][]item
+	cut  int64
 }
 
-// run merges each cluster. It reorders their items.
-func (w *worker) run(op Op, clusters [][]item) *result {
-	out := &result{polygons: make([]Polygon, 0, len(clusters))}
-	for _, cluster := range clusters {
-		var present winding
-		for _, it := range cluster {
-			present[it.operand] = 1
+// run merges clusters until the result has more than room vertices. It reorders
+// their items.
+func (w *worker) run(t task, clusters [][]item, room int) *result {
+	out := &result{cut: noCut}
+	if !t.loose && len(clusters) > 1 {
+		out.polygons = make([]Polygon, 0, len(clusters))
+	}
+	for i, cluster := range clusters {
+		if out.weight > room {
+			out.rest = clusters[i:]
+			break
 		}
-		switch {
-		case !op.holds(present) && present != winding{1, 1}:
-		case len(cluster) > 1 || !cluster[0].clean:
-			w.merge(op, cluster, out)
-		case cluster[0].rings == nil:
-			ring := corners(cluster[0].box)
-			out.addMoved(ring[:], nil, geom.Point{})
-		default:
-			out.addMoved(cluster[0].rings[0], cluster[0].rings[1:], cluster[0].shift())
+		out.cut = w.merge(t, cluster, room, out)
+		if out.cut != noCut {
+			_, clusters[i] = w.split(cluster, seam{at: out.cut})
+			out.rest = clusters[i:]
+			break
 		}
 	}
 	return out
 }
 
-func (w *worker) merge(op Op, cluster []item, out *result) {
-	entry, hash := w.memo.find(cluster)
-	if entry == nil || entry.hash != hash {
-		if entry != nil {
-			*entry = memoEntry{hash: hash}
-		}
-		w.scan(op, cluster, out)
-		return
+// merge adds a cluster's result to out, as far up as the height that it returns.
+func (w *worker) merge(t task, cluster []item, room int, out *result) (cut int64) {
+	if len(cluster) == 0 {
+		return noCut
 	}
-	shift, known := entry.matches(op, cluster)
-	if !known {
-		*entry, shift = memoEntry{hash: hash, op: op, items: slices.Clone(cluster)}, geom.Point{}
-		w.scan(op, cluster, &entry.result)
+	var present winding
+	for i := range cluster {
+		present[cluster[i].operand] = 1
 	}
-	if entry.rounding.Count > 0 {
-		out.rounding.Add(Rounding{entry.rounding.Count, entry.rounding.First.Add(shift)})
+	if present == (winding{1, 1}) {
+		return w.recall(t, cluster, room, out)
 	}
-	for _, p := range entry.polygons {
-		out.addMoved(p.Outer, p.Holes, shift)
+	switch first := &cluster[0]; {
+	case !t.op.holds(present):
+	case t.loose:
+		out.items = append(out.items, cluster...)
+	case len(cluster) == 1 && first.figure == nil:
+		ring := corners(first.box)
+		out.addMoved(ring[:], nil, geom.Point{})
+	case len(cluster) == 1 && first.figure.clean:
+		out.addMoved(first.figure.rings[0], first.figure.rings[1:], first.shift())
+	default:
+		return w.recall(t, cluster, room, out)
 	}
+	return noCut
 }
 
 func (r *result) addMoved(outer []geom.Point, holes [][]geom.Point, shift geom.Point) {
@@ -150,70 +104,159 @@ func (r *result) addMoved(outer []geom.Point, holes [][]geom.Point, shift geom.P
 }
 
 func (r *result) moved(ring []geom.Point, shift geom.Point) []geom.Point {
-	if len(ring) > len(r.room) {
-		r.room = make([]geom.Point, max(len(ring), min(4*cap(r.polygons), 1024)))
+	if len(ring) > len(r.spare) {
+		r.spare = make([]geom.Point, max(len(ring), min(4*cap(r.polygons), 1024)))
 	}
-	kept := r.room[:len(ring):len(ring)]
-	r.room = r.room[len(ring):]
+	kept := r.spare[:len(ring):len(ring)]
+	r.spare = r.spare[len(ring):]
 	for i, p := range ring {
 		kept[i] = p.Add(shift)
 	}
+	r.weight += len(ring)
 	return kept
 }
 
-// scan runs the scan line over a cluster.
-func (w *worker) scan(op Op, cluster []item, out *result) {
-	w.sweep.reset(op)
-	if len(cluster) > stride/4 {
-		sortByHeight(cluster)
-		w.feed(cluster)
-	} else {
-		for _, it := range cluster {
-			w.add(it)
-		}
+// scan is merge without shortcuts.
+func (w *worker) scan(t task, cluster []item, room int, out *result) (cut int64) {
+	if slices.ContainsFunc(cluster, func(it item) bool { return it.slanted() }) {
+		return w.scanSlanted(t, cluster, room, out)
 	}
-	w.sweep.advance(math.MaxInt64)
-	w.finish(out)
+	m := &w.manhattan
+	m.reset()
+	for i := range cluster {
+		m.addItem(&cluster[i])
+	}
+	cut = m.run(t.op, room)
+	out.weight += 2 * len(m.boundary.list)
+	if t.loose {
+		out.items = w.appendSlabs(out.items, 0)
+	} else {
+		out.polygons = m.boundary.polygons(out.polygons)
+	}
+	return cut
+}
+
+// appendSlabs appends the area that the Manhattan scan has found, as boxes.
+func (w *worker) appendSlabs(items []item, operand uint8) []item {
+	slabs := w.manhattan.boundary.cutSlabs()
+	items = slices.Grow(items, len(slabs))
+	for i := range slabs {
+		items = append(items, item{box: slabs[i].Box, operand: operand})
+	}
+	return items
+}
+
+// fewItems is the size of a cluster up to which hidden crossings cost little.
+const fewItems = 256
+
+func (w *worker) scanSlanted(t task, cluster []item, room int, out *result) (cut int64) {
+	if len(cluster) > fewItems {
+		cluster = w.compact(cluster)
+	}
+	s := &w.sweep
+	cut = noCut
+	if reached := w.sweepItems(t.op, cluster, room); reached != noCut {
+		cut = freeHeight(cluster, reached, t.clearance)
+		lower, _ := w.split(cluster, seam{at: cut})
+		// A cut that gains little would have to be made too often.
+		if s.nodesBelow(cut) < room/4 {
+			cut, lower = noCut, cluster
+		}
+		w.sweepItems(t.op, lower, math.MaxInt)
+	}
+	out.weight += len(s.nodes)
+	var rounding Rounding
+	if t.loose {
+		var polygons []Polygon
+		polygons, rounding = s.finish(nil)
+		for _, p := range polygons {
+			out.items = w.appendPolygon(out.items, p)
+		}
+	} else {
+		out.polygons, rounding = s.finish(out.polygons)
+	}
+	out.rounding.Add(rounding)
+	return cut
+}
+
+// stride is about how many vertices are sorted at a time.
+const stride = 8 << 10
+
+// sweepItems runs the sweep over items. If the result gets more than room
+// vertices, it gives up and returns the height that it has reached.
+func (w *worker) sweepItems(op Op, items []item, room int) (reached int64) {
+	s := &w.sweep
+	s.reset(op)
+	s.room = room
+	many := len(items) > stride/4
+	if many {
+		sortByHeight(items)
+	}
+	for i := range items {
+		if many && len(s.pending) > s.full {
+			s.advance(items[i].box.Min.Y)
+		}
+		if s.overflow != noCut {
+			return s.overflow
+		}
+		s.addItem(&items[i])
+	}
+	s.advance(math.MaxInt64)
+	return s.overflow
 }
 
 func sortByHeight(items []item) {
 	slices.SortFunc(items, func(a, b item) int { return cmp.Compare(a.box.Min.Y, b.box.Min.Y) })
 }
 
-// stride is about how many vertices are sorted at a time.
-const stride = 8 << 10
-
-// feed adds items that are sorted by height, and moves the scan line after them.
-func (w *worker) feed(items []item) {
+// compact returns items that cover the same, and are fewer if they lay in heaps.
+// It merges each operand's Manhattan items, and drops copies of the others that
+// coincide.
+func (w *worker) compact(items []item) []item {
+	var kept []item
+	type place struct {
+		box     geom.Box
+		operand uint8
+	}
+	seen := map[place]*figure{}
 	for _, it := range items {
-		if s := &w.sweep; len(s.pending) > s.full {
-			s.advance(it.box.Min.Y)
+		if !it.slanted() {
+			continue
 		}
-		w.add(it)
+		first := seen[place{it.box, it.operand}]
+		if first == nil {
+			seen[place{it.box, it.operand}] = it.figure
+		}
+		if first == nil || !first.congruent(it.figure) {
+			kept = append(kept, it)
+		}
 	}
+	for operand := range uint8(2) {
+		m := &w.manhattan
+		m.reset()
+		for i := range items {
+			if it := &items[i]; it.operand == operand && !it.slanted() {
+				m.addItem(it)
+			}
+		}
+		// Slabs are up to half as many as vertices, and have four each.
+		if m.run(Or, len(m.events)/2) == noCut {
+			kept = w.appendSlabs(kept, operand)
+			continue
+		}
+		for _, it := range items {
+			if it.operand == operand && !it.slanted() {
+				kept = append(kept, it)
+			}
+		}
+	}
+	return kept
 }
 
-func (w *worker) add(it item) {
-	if it.rings == nil {
-		ring := corners(it.box)
-		w.sweep.add(ring[:], geom.Point{}, it.operand)
-	}
-	for _, ring := range it.rings {
-		w.sweep.add(ring, it.shift(), it.operand)
-	}
-}
-
-// finish adds the polygons that the scan line found to out.
-func (w *worker) finish(out *result) {
-	// Snapped rings do not cross, so one more pass leaves all on the grid.
-	if s := &w.sweep; len(s.offGrid) > 0 {
-		rings, rounding := s.snap()
-		out.rounding.Add(rounding)
-		s.reset(Or)
-		for _, ring := range rings {
-			s.add(ring, geom.Point{}, 0)
-		}
-		s.advance(math.MaxInt64)
-	}
-	out.polygons = w.sweep.polygons(out.polygons)
+// congruent reports whether g is f, moved.
+func (f *figure) congruent(g *figure) bool {
+	shift := g.box.Min.Sub(f.box.Min)
+	return slices.EqualFunc(f.rings, g.rings, func(a, b []geom.Point) bool {
+		return slices.EqualFunc(a, b, func(p, q geom.Point) bool { return p.Add(shift) == q })
+	})
 }
