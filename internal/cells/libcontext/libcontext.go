@@ -14,8 +14,9 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// partBytes is where a long string is cut, to fit a short GDSII record.
-const partBytes = 32000
+// partBytes is where a string is cut that would not fit a GDSII record. KLayout
+// 0.28 does not join the parts, so no shorter string is cut.
+const partBytes = 65500
 
 // partHead starts each part of such a string, with the numbers of both.
 var partHead = regexp.MustCompile(`^#(\d{1,9}),(\d{1,9}):`)
