@@ -18,8 +18,6 @@ type place struct {
 	affine
 	layer layout.Layer
 	line  int
-	// within is the chain of blocks that leads here.
-	within *nesting
 	// loose gathers the block's open lines.
 	loose map[layout.Layer][]strand
 }
@@ -48,7 +46,7 @@ func (c *cellBuilder) drawBlock(b *block, where place) error {
 	where.affine = where.after(translation(b.base.mul(-1)))
 	loose := map[layout.Layer][]strand{}
 	for _, e := range b.entities {
-		here := place{affine: where.affine, layer: c.layers[e.layer], line: e.line, within: where.within, loose: loose}
+		here := place{affine: where.affine, layer: c.layers[e.layer], line: e.line, loose: loose}
 		if c.inherits(b, e) {
 			here.layer = where.layer
 		}

@@ -1,9 +1,16 @@
 package dxf
 
 import (
+	"fmt"
+
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
+
+func (d dropped) draw(c *cellBuilder, where place) error {
+	c.options.Warnings.Add(d.reason, 1, func() string { return fmt.Sprintf("%.40q in line %d", d.kind, where.line) })
+	return c.budget.spend(entityBytes, where.line)
+}
 
 func (l openLine) draw(c *cellBuilder, where place) error {
 	points, err := c.trace(l.curve, where)

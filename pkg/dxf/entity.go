@@ -12,6 +12,7 @@ const (
 	droppedDimension = "dimensions and leaders are dropped"
 	droppedPaper     = "entities in paper space are dropped"
 	droppedInvisible = "invisible entities are dropped"
+	droppedUnread    = "regions, multilines and proxies are dropped; explode them in the CAD program"
 	droppedOther     = "entities without an outline, such as points, rays and images, are dropped"
 )
 
@@ -39,7 +40,9 @@ type (
 	solid struct{ curve }
 	// A wideLine is an area too.
 	wideLine struct{ polyline }
-	label    struct {
+	// What is dropped gives a warning, but only where its block is used.
+	dropped struct{ reason, kind string }
+	label   struct {
 		text          string
 		at            vec
 		height, angle float64
@@ -59,11 +62,6 @@ func (p *parser) entity(into *block) error {
 	r := &p.record
 	r.until(codeEmbedded, codeExtended)
 	kind, e := r.kind, entity{line: r.line}
-	reason := p.reasonToDrop()
-	if reason != "" {
-		p.warn(reason)
-		return p.advance()
-	}
 	if kind == "SEQEND" || kind == "VERTEX" || kind == "ATTDEF" { // parts of others
 		return p.advance()
 	}
@@ -71,13 +69,17 @@ func (p *parser) entity(into *block) error {
 	e.flipped = r.number(codeNormal+toZ, 1) < 0 && !slices.Contains([]string{"LINE", "SPLINE", "ELLIPSE", "MTEXT"}, kind)
 	size := entityBytes + int64(len(r.tags))*tagBytes/2
 	var err error
-	if kind == "POLYLINE" {
+	switch reason := p.reasonToDrop(); {
+	case reason != "":
+		e.figure = dropped{reason, kind}
+		err = p.advance()
+	case kind == "POLYLINE":
 		err = p.oldPolyline(&e)
-	} else {
+	default:
 		e.figure = p.figure()
 		err = p.advance()
 	}
-	if err != nil || e.figure == nil {
+	if err != nil {
 		return err
 	}
 	into.entities = append(into.entities, e)
@@ -95,8 +97,6 @@ func (p *parser) reasonToDrop() string {
 	r := &p.record
 	const isMesh = 16 | 64
 	switch r.kind {
-	case "SEQEND", "VERTEX":
-		return ""
 	case "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE":
 		return droppedDimension
 	case "3DFACE", "3DSOLID", "BODY", "MESH", "SURFACE", "HELIX", "EXTRUDEDSURFACE", "LOFTEDSURFACE", "PLANESURFACE", "REVOLVEDSURFACE", "SWEPTSURFACE":
@@ -122,7 +122,7 @@ func level(heights ...float64) bool {
 	return len(heights) == 0 || slices.Max(heights)-slices.Min(heights) <= noise
 }
 
-// figure returns what the current record draws, or nil.
+// figure returns what the current record draws.
 func (p *parser) figure() figure {
 	const codeEndAngle = 51
 	r := &p.record
@@ -152,11 +152,9 @@ func (p *parser) figure() figure {
 	case "INSERT":
 		return p.insert()
 	case "REGION", "MLINE", "MPOLYGON", "ACAD_PROXY_ENTITY":
-		p.warn("regions, multilines and proxies are not read; explode them in the CAD program")
-		return nil
+		return dropped{droppedUnread, r.kind}
 	}
-	p.warn(droppedOther)
-	return nil
+	return dropped{droppedOther, r.kind}
 }
 
 func ellipse(r *record) figure {
@@ -227,7 +225,7 @@ func (p *parser) oldPolyline(e *entity) error {
 	if level(heights...) {
 		e.figure = line.figure()
 	} else {
-		p.warn(droppedSpace)
+		e.figure = dropped{droppedSpace, "POLYLINE"}
 	}
 	return nil
 }

@@ -1,123 +1,12 @@
 package dxf
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
-
-// A nesting is a block, and those through which it is inserted.
-type nesting struct {
-	block *block
-	outer *nesting
-}
-
-func (n *nesting) enter(b *block, limits layout.Limits) (*nesting, error) {
-	var depth uint64
-	for outer := n; outer != nil; outer = outer.outer {
-		if outer.block == b {
-			return nil, fmt.Errorf("block %.200q inserts itself", b.name)
-		}
-		depth++
-	}
-	return &nesting{b, n}, limits.CheckDepth(depth)
-}
-
-// A variant is a block as one cell draws it. Scales are drawn into the cell, so
-// that its curves keep their tolerance and its points are rounded once.
-type variant struct {
-	block *block
-	scale affine
-	// layer is the one that its entities inherit, if any does.
-	layer layout.Layer
-}
-
-// A pendingCell is a variant that has been placed and is still to be drawn.
-type pendingCell struct {
-	variant
-	name   string
-	within *nesting
-}
-
-// blocks finds the blocks of a drawing, and names their cells.
-type blocks struct {
-	exact, folded map[string]*block
-	inheriting    map[*block]bool
-	cells         map[variant]string
-	// variants counts the cells of each block that is used.
-	variants map[*block]int
-	taken    map[string]bool
-	pending  []pendingCell
-}
-
-func (r *Reader) indexBlocks() {
-	r.blocks = blocks{
-		exact: map[string]*block{}, folded: map[string]*block{}, inheriting: map[*block]bool{},
-		cells: map[variant]string{}, variants: map[*block]int{}, taken: map[string]bool{},
-	}
-	for _, b := range r.drawing.blocks {
-		if r.exact[b.name] != nil {
-			r.options.Warnings.Add("a block is defined twice; the last counts", 1, func() string { return fmt.Sprintf("%.200q", b.name) })
-		}
-		r.exact[b.name] = b
-		r.folded[strings.ToUpper(b.name)] = b
-		r.taken[b.name] = true
-		for _, e := range b.entities {
-			r.inheriting[b] = r.inheriting[b] || r.inherits(b, e)
-			if i, ok := e.figure.(insert); ok {
-				r.taken[i.block] = true
-			}
-		}
-	}
-	for _, e := range r.drawing.top.entities {
-		if i, ok := e.figure.(insert); ok {
-			r.taken[i.block] = true
-		}
-	}
-}
-
-func (r *Reader) inherits(b *block, e entity) bool {
-	return b != &r.drawing.top && r.drawing.layers[e.layer] == inheritedLayer
-}
-
-// find returns the block of a name. Letter case counts only where two differ in nothing else.
-func (b *blocks) find(name string) *block {
-	if found := b.exact[name]; found != nil {
-		return found
-	}
-	return b.folded[strings.ToUpper(name)]
-}
-
-// freeName returns name with the first free suffix from $n on.
-func (b *blocks) freeName(name string, n int) string {
-	for ; b.taken[fmt.Sprint(name, "$", n)]; n++ {
-	}
-	name = fmt.Sprint(name, "$", n)
-	b.taken[name] = true
-	return name
-}
-
-func (b *blocks) cellFor(v variant, within *nesting) string {
-	if !b.inheriting[v.block] {
-		v.layer = layout.Layer{}
-	}
-	name, known := b.cells[v]
-	if known {
-		return name
-	}
-	name = v.block.name
-	if n := b.variants[v.block]; n > 0 {
-		name = b.freeName(name, n)
-	}
-	b.variants[v.block]++
-	b.cells[v] = name
-	b.pending = append(b.pending, pendingCell{v, name, within})
-	return name
-}
 
 func (i insert) draw(c *cellBuilder, where place) error {
 	// The steps of an array turn with the block, but do not grow with it.
@@ -128,15 +17,11 @@ func (i insert) draw(c *cellBuilder, where place) error {
 		return layout.ErrOverflow
 	}
 	shape := layout.Shape{Kind: layout.Placement, Cell: i.block, Transform: transform}
-	if b := c.find(i.block); b != nil && !b.external {
-		var err error
-		if where.within, err = where.within.enter(b, c.options.Limits); err != nil {
-			return err
-		}
+	if b := c.find(i.block); b != nil {
 		if c.options.Nested == Holes {
 			return i.dissolve(c, b, where, turned)
 		}
-		shape.Cell = c.cellFor(variant{b, scale, where.layer}, where.within)
+		shape.Cell = c.cellFor(variant{b, scale, where.layer})
 	}
 	lattice := i.lattice(turned)
 	corners := []vec{{}}
@@ -185,7 +70,6 @@ func (i insert) lattice(turned affine) *layout.Repetition {
 
 // dissolve draws each copy into the cell, where its outlines can be holes in others.
 func (i insert) dissolve(c *cellBuilder, b *block, where place, turned affine) error {
-	c.variants[b]++
 	if err := c.budget.spend(intmath.Mul(i.count(), entityBytes), where.line); err != nil {
 		return err
 	}

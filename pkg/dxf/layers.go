@@ -29,21 +29,24 @@ func spelledLayer(name string) (layer layout.Layer, rest string, ok bool) {
 	return layout.Layer{Number: number, Type: kind}, parts[3], ok
 }
 
-// numberLayers gives each name its layer, and returns the records that keep the names.
+// numberLayers gives each used name its layer, and returns the records that keep the names.
 // Those that neither spell numbers nor are in the map get the lowest free numbers.
-func numberLayers(names []string, given map[string]layout.Layer, warnings *layout.Warnings) (layers []layout.Layer, records []layout.Record) {
+func numberLayers(names []string, used []bool, given map[string]layout.Layer, warnings *layout.Warnings) (layers []layout.Layer, records []layout.Record) {
 	mapped := map[string]layout.Layer{}
 	taken := map[uint64]bool{}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		mapped[strings.ToUpper(name)] = given[name]
 		taken[given[name].Number] = true
-		if !slices.ContainsFunc(names, func(used string) bool { return strings.EqualFold(used, name) }) {
+		if !slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) }) {
 			warnings.Add("a layer of the map is not in the drawing", 1, func() string { return fmt.Sprintf("%.200q", name) })
 		}
 	}
 	layers = make([]layout.Layer, len(names))
 	var unnumbered []int
 	for i, name := range names {
+		if !used[i] {
+			continue
+		}
 		layer, rest, ok := spelledLayer(name)
 		if target, inMap := mapped[strings.ToUpper(name)]; inMap {
 			layer, rest = target, name

@@ -50,7 +50,7 @@ func nest(outlines [][]geom.Point, slack float64) iter.Seq[*ring] {
 	}
 	slices.SortStableFunc(rings, func(a, b *ring) int { return cmp.Compare(b.area, a.area) })
 	return func(yield func(*ring) bool) {
-		index := ringIndex{squares: map[square][]int{}}
+		index := ringIndex{squares: map[gridSquare][]int{}}
 		for i, r := range rings {
 			around := index.last(r.box, func(j int) bool { return rings[j].holds(r, slack) })
 			if around >= 0 {
@@ -147,12 +147,12 @@ func (r *ring) winds(p geom.Point) bool {
 // width and height, in which a box meets at most four squares.
 type ringIndex struct {
 	grids   []gridShifts
-	squares map[square][]int
+	squares map[gridSquare][]int
 }
 
 type gridShifts struct{ x, y int }
 
-type square struct {
+type gridSquare struct {
 	grid gridShifts
 	x, y int64
 }
@@ -165,7 +165,7 @@ func (x *ringIndex) add(box geom.Box, id int) {
 	}
 	for column := box.Min.X >> grid.x; column <= box.Max.X>>grid.x; column++ {
 		for row := box.Min.Y >> grid.y; row <= box.Max.Y>>grid.y; row++ {
-			key := square{grid, column, row}
+			key := gridSquare{grid, column, row}
 			x.squares[key] = append(x.squares[key], id)
 		}
 	}
@@ -176,7 +176,7 @@ func (x *ringIndex) last(box geom.Box, matches func(id int) bool) int {
 	middle := box.Min.Add(geom.Pt(box.Size().X/2, box.Size().Y/2))
 	best := -1
 	for _, grid := range slices.Backward(x.grids) {
-		for _, id := range slices.Backward(x.squares[square{grid, middle.X >> grid.x, middle.Y >> grid.y}]) {
+		for _, id := range slices.Backward(x.squares[gridSquare{grid, middle.X >> grid.x, middle.Y >> grid.y}]) {
 			if id < best {
 				break
 			}

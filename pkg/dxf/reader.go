@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/pipe"
@@ -91,7 +90,7 @@ func (r *Reader) Next() (layout.Record, error) {
 		case len(r.pending) > 0:
 			r.err = r.drawCell()
 		default:
-			r.warnAtEnd()
+			r.warnOfUnit()
 			r.err = io.EOF
 		}
 	}
@@ -119,15 +118,18 @@ func (r *Reader) start() (err error) {
 	if err != nil {
 		return err
 	}
+	usedLayers, err := r.survey()
+	if err != nil {
+		return err
+	}
 	var names []layout.Record
-	r.layers, names = numberLayers(r.drawing.layers, r.options.Layers, r.options.Warnings)
-	r.ready = append(pipe.Buffer{&layout.Header{Unit: r.grid}}, names...)
-	r.indexBlocks()
+	r.layers, names = numberLayers(r.drawing.layers, usedLayers, r.options.Layers, r.options.Warnings)
+	r.ready = append(pipe.Buffer{&layout.Header{Unit: r.grid, Origin: layout.DXF}}, names...)
 	top := &r.drawing.top
 	if r.taken[top.name] {
 		top.name = r.freeName(top.name, 1)
 	}
-	r.cellFor(variant{block: top, scale: scaling(unit*r.grid, unit*r.grid)}, nil)
+	r.cellFor(variant{block: top, scale: scaling(unit*r.grid, unit*r.grid)})
 	return nil
 }
 
@@ -164,7 +166,7 @@ func (r *Reader) drawCell() error {
 	next := r.pending[0]
 	r.pending = r.pending[1:]
 	c := cellBuilder{Reader: r, name: next.name, outlines: map[layout.Layer][][]geom.Point{}}
-	if err := c.drawBlock(next.block, place{affine: next.scale, layer: next.layer, within: next.within}); err != nil {
+	if err := c.drawBlock(next.block, place{affine: next.scale, layer: next.layer}); err != nil {
 		return err
 	}
 	c.finish()
@@ -190,14 +192,7 @@ func placed(err error, line int) error {
 	return &layout.InputError{Offset: -1, Line: line, Err: err}
 }
 
-func (r *Reader) warnAtEnd() {
-	for _, b := range r.drawing.blocks {
-		// CAD programs keep their sheets, dimensions and arrows in blocks with such names.
-		internal := strings.IndexAny(b.name, "*$_") == 0
-		if r.variants[b] == 0 && len(b.entities) > 0 && !internal {
-			r.options.Warnings.Add("blocks that nothing inserts are dropped", 1, func() string { return fmt.Sprintf("%.200q", b.name) })
-		}
-	}
+func (r *Reader) warnOfUnit() {
 	size := r.extent.size(r.drawing.top.name).mul(1 / r.grid)
 	describe := func() string { return fmt.Sprintf("it is %.6g by %.6g um", size.x, size.y) }
 	const metre = 1e6
