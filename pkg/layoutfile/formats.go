@@ -22,6 +22,7 @@ var formats = []*format{
 	&tokenFormat,
 	&tokenTextFormat,
 	&dxfFormat,
+	&archiveFormat,
 	&cifFormat,
 }
 
