@@ -39,8 +39,8 @@ func affineAt(origin geom.Point, t geom.Transform) affine {
 // direction returns the cosine and sine of an angle. KLayout keeps the quadrant
 // and the cosine within it, and takes the sine from that.
 func direction(degrees float64) (cos, sin float64) {
-	// Below this, a sine from the cosine would move a point a metre away by a nanometre.
-	const slightestSine = 1e-7
+	// Below this, a sine from the cosine would move a point a metre away by over 0.01 nm.
+	const slightestSine = 1e-5
 	turns := int(math.Floor(math.Mod(degrees, 360)/90)) & 3
 	cos = 1
 	if math.Mod(degrees, 90) != 0 {
