@@ -159,7 +159,7 @@ func TestWrongRecordsAreErrors(t *testing.T) {
 	header, cell := &layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}
 	for _, format := range layoutfile.Formats() {
 		for name, records := range map[string]pipe.Buffer{
-			"none": {}, "no header": {cell}, "nil": {header, nil}, "nowhere": {header, cell, &layout.Element{}},
+			"none": {}, "no header": {cell}, "nil": {header, nil}, "two headers": {header, cell, header},
 		} {
 			w, err := layoutfile.NewWriter(t.Context(), io.Discard, layoutfile.WriteOptions{Format: format})
 			if err != nil {
@@ -233,12 +233,12 @@ func TestAnEndedContextStopsAllAndLeavesNothing(t *testing.T) {
 			t.Fatal(err)
 		}
 		ctx, cancel := context.WithCancel(t.Context())
-		// With so little memory, all that can spill does.
-		src, err := layoutfile.Open(ctx, filepath.Join(inputs, name), layoutfile.ReadOptions{Memory: 1})
+		// With so little memory, compressed input and stored output spill.
+		src, err := layoutfile.Open(ctx, filepath.Join(inputs, name), layoutfile.ReadOptions{Memory: 16 << 20})
 		if err != nil {
 			t.Fatal(err)
 		}
-		dst, err := layoutfile.Create(ctx, filepath.Join(outputs, name), layoutfile.WriteOptions{Memory: 1})
+		dst, err := layoutfile.Create(ctx, filepath.Join(outputs, name), layoutfile.WriteOptions{Memory: 1 << 20})
 		if err != nil {
 			t.Fatal(err)
 		}

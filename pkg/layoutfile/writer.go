@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -22,6 +23,7 @@ type Writer struct {
 	encoder encoder
 	packer  io.Closer // or nil
 	out     *gate
+	order   hierarchy.Order
 	ended   bool
 	err     error
 }
@@ -68,11 +70,18 @@ func (w *Writer) Write(record layout.Record) error {
 	if w.err != nil {
 		return w.err
 	}
-	if header, ok := record.(*layout.Header); ok && header != nil {
+	w.err = w.write(record)
+	return w.err
+}
+
+func (w *Writer) write(record layout.Record) error {
+	if err := w.order.Add(record); err != nil {
+		return err
+	}
+	if header, ok := record.(*layout.Header); ok {
 		record = w.adjust(*header)
 	}
-	w.err = w.encoder.Write(record)
-	return w.err
+	return w.encoder.Write(record)
 }
 
 func (w *Writer) adjust(header layout.Header) *layout.Header {
@@ -93,7 +102,7 @@ func (w *Writer) adjust(header layout.Header) *layout.Header {
 // layout is. It does not close the io.Writer.
 func (w *Writer) Close() error {
 	defer w.Discard()
-	w.err = cmp.Or(w.err, w.ctx.Err())
+	w.err = cmp.Or(w.err, w.ctx.Err(), w.order.End())
 	if w.err != nil {
 		return w.err
 	}

@@ -21,6 +21,8 @@ func (o *Order) Add(record layout.Record) error {
 		return errors.New("a layout has one header, as its first record")
 	}
 	switch r := record.(type) {
+	case nil:
+		return errors.New("a record is nil")
 	case *layout.Header:
 		o.started = true
 		return checkHeader(header)
