@@ -45,7 +45,8 @@ func Lines(text string) iter.Seq[Line] {
 					return
 				}
 			}
-			if start = end + 1; strings.HasPrefix(text[end:], "\r\n") {
+			start = end + 1
+			if strings.HasPrefix(text[end:], "\r\n") {
 				start++
 			}
 		}

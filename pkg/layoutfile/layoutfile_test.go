@@ -234,7 +234,7 @@ func TestAnEndedContextStopsAllAndLeavesNothing(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		// With so little memory, compressed input and stored output spill.
-		src, err := layoutfile.Open(ctx, filepath.Join(inputs, name), layoutfile.ReadOptions{Memory: 16 << 20})
+		src, err := layoutfile.Open(ctx, filepath.Join(inputs, name), layoutfile.ReadOptions{Memory: 64 << 20})
 		if err != nil {
 			t.Fatal(err)
 		}

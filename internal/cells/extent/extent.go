@@ -25,7 +25,8 @@ func Boxes(l *store.Layout, keep func(*layout.Element) bool) (map[*hierarchy.Nod
 		box := geom.EmptyBox()
 		err := s.each(cell, func(e *layout.Element) error {
 			one, err := s.boxOf(e)
-			if box = box.Union(one.Sweep(geom.Bounds(e.At)).Sweep(e.Rep.Bounds())); err == nil && !box.InRange() {
+			box = box.Union(one.Sweep(geom.Bounds(e.At)).Sweep(e.Rep.Bounds()))
+			if err == nil && !box.InRange() {
 				err = layout.ErrOverflow
 			}
 			return err
@@ -100,7 +101,8 @@ func (s survey) hullOf(cell *hierarchy.Node) ([]geom.Point, error) {
 	err := s.each(cell, func(e *layout.Element) error {
 		points, err := s.pointsOf(e)
 		points = sweep(sweep(hull(points), hull(slices.Clone(e.At))), corners(e.Rep))
-		if all = append(all, points...); len(all) > 2*settled+1024 {
+		all = append(all, points...)
+		if len(all) > 2*settled+1024 {
 			all = hull(all)
 			settled = len(all)
 		}
@@ -169,7 +171,8 @@ func before(u, v geom.Point) bool {
 // leftmost point. It reorders the points.
 func hull(points []geom.Point) []geom.Point {
 	slices.SortFunc(points, geom.Point.Compare)
-	if points = slices.Compact(points); len(points) < 3 {
+	points = slices.Compact(points)
+	if len(points) < 3 {
 		return points
 	}
 	var ring []geom.Point
