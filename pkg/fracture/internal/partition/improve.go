@@ -25,6 +25,27 @@ func Singles(boxes []geom.Box) Partition {
 	return Partition{boxes, slices.Repeat([]int32{-1}, len(boxes))}
 }
 
+// Start returns the partition into the fewest rectangles from which to improve a
+// figure. Where plain rows or columns are as few, one of them may be far better
+// by the goal: the search would take long to turn a whole disc of slivers.
+func Start(f Figure, g Goal) []geom.Box {
+	best := Minimum(f)
+	if g.Sliver == 0 || len(best) <= windowBoxes {
+		return best
+	}
+	rows := f.Oriented(transpose, geom.Point{}).slabs(nil)
+	for i := range rows {
+		rows[i] = flip(rows[i])
+	}
+	g.MaxShot = 0 // Slivers are settled first.
+	for _, boxes := range [][]geom.Box{rows, f.slabs(nil)} {
+		if len(boxes) == len(best) && g.compare(Singles(boxes).cost(&g), Singles(best).cost(&g)) < 0 {
+			best = boxes
+		}
+	}
+	return best
+}
+
 // Improve returns a partition of the same area that is no worse by the goal,
 // given one into the fewest rectangles. The search is random, with a fixed seed.
 func Improve(boxes []geom.Box, g Goal) Partition {

@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -67,25 +68,25 @@ type view struct {
 }
 
 // look returns the view from y among the heights of the edges on the scan line.
-func look(edges []int64, y int64) view {
-	i, on := slices.BinarySearch(edges, y)
+func look(edges *scanLine, y int64) view {
+	i, on := edges.find(y)
 	j := i
 	if on {
 		j++
 	}
-	v := view{insideBelow: i%2 == 1, insideAbove: j%2 == 1}
+	v := view{insideBelow: i%2 == 1, insideAbove: j%2 == 1, up: math.MaxInt64}
 	if v.insideBelow {
-		v.down = edges[i-1]
+		v.down = edges.at(i - 1).y
 	}
-	if j < len(edges) {
-		v.up = edges[j]
+	if j < edges.length {
+		v.up = edges.at(j).y
 	}
 	return v
 }
 
 // rays returns the vertical ray of each reflex corner, in the corners' order.
 func (f Figure) rays() (rays []ray, sound bool) {
-	edges, views := make([]int64, 0, 16), make([]view, 0, 8)
+	edges, views := &scanLine{levels: make([]level, 0, 8)}, make([]view, 0, 8)
 	rays = make([]ray, 0, max(len(f)/2-2, 0))
 	for len(f) > 0 {
 		column := f.column()
@@ -94,18 +95,19 @@ func (f Figure) rays() (rays []ray, sound bool) {
 		for i, c := range column {
 			v := look(edges, c.At.Y)
 			views = append(views, v)
-			if change += c.Weight; change != 0 {
-				edgeBetween := len(edges) > 0 && edges[len(edges)-1] > c.At.Y && v.up < column[i+1].At.Y
+			change += c.Weight
+			if change != 0 {
+				edgeBetween := v.up < column[i+1].At.Y
 				if edgeBetween || change*change > 1 || v.insideAbove != (change < 0) {
 					return nil, false
 				}
 			}
 		}
 		for _, c := range column {
-			if i, on := slices.BinarySearch(edges, c.At.Y); c.Weight%2 != 0 && on {
-				edges = slices.Delete(edges, i, i+1)
+			if i, on := edges.find(c.At.Y); c.Weight%2 != 0 && on {
+				edges.remove(i)
 			} else if c.Weight%2 != 0 {
-				edges = slices.Insert(edges, i, c.At.Y)
+				edges.insert(i, level{y: c.At.Y})
 			}
 		}
 		for i, c := range column {
@@ -124,17 +126,10 @@ func (f Figure) rays() (rays []ray, sound bool) {
 	return rays, true
 }
 
-// A level is an edge or a horizontal cut on the scan line.
-type level struct {
-	y     int64
-	since int64 // where the rectangle above it began
-	edge  int   // 1 for a floor, -1 for a ceiling, 0 for a cut
-}
-
 // A slabScan turns levels into rectangles.
 type slabScan struct {
-	levels []level
-	boxes  []geom.Box
+	scanLine
+	boxes []geom.Box
 }
 
 // slabs makes the horizontal cuts, which start at reflex corners, and cuts
@@ -151,7 +146,7 @@ func (f Figure) slabs(cuts []segment) []geom.Box {
 		}
 		events = events.reduce()
 	}
-	s := slabScan{levels: make([]level, 0, 8), boxes: make([]geom.Box, 0, len(f)/2)}
+	s := slabScan{scanLine: scanLine{levels: make([]level, 0, 8)}, boxes: make([]geom.Box, 0, len(f)/2)}
 	weightOf := [3]int{-1, cutWeight, 1}
 	for len(events) > 0 {
 		column := events.column()
@@ -163,7 +158,7 @@ func (f Figure) slabs(cuts []segment) []geom.Box {
 				s.end(i-1, c.At.X)
 				continue
 			}
-			was := weightOf[s.levels[i].edge+1]
+			was := weightOf[s.at(i).edge+1]
 			is := was + c.Weight
 			if is == 0 || is == 1 || was == 1 {
 				s.end(i-1, c.At.X)
@@ -174,27 +169,15 @@ func (f Figure) slabs(cuts []segment) []geom.Box {
 		}
 		for _, c := range column {
 			if i, on := s.find(c.At.Y); !on {
-				s.levels = slices.Insert(s.levels, i, level{c.At.Y, c.At.X, c.Weight % cutWeight})
-			} else if is := weightOf[s.levels[i].edge+1] + c.Weight; is == 0 {
-				s.levels = slices.Delete(s.levels, i, i+1)
+				s.insert(i, level{c.At.Y, c.At.X, c.Weight % cutWeight})
+			} else if is := weightOf[s.at(i).edge+1] + c.Weight; is == 0 {
+				s.remove(i)
 			} else {
-				s.levels[i].edge = is % cutWeight
+				s.at(i).edge = is % cutWeight
 			}
 		}
 	}
 	return s.boxes
-}
-
-func (s *slabScan) find(y int64) (int, bool) {
-	lo, hi := 0, len(s.levels)
-	for lo < hi {
-		if mid := (lo + hi) / 2; s.levels[mid].y < y {
-			lo = mid + 1
-		} else {
-			hi = mid
-		}
-	}
-	return lo, lo < len(s.levels) && s.levels[lo].y == y
 }
 
 // end ends the rectangle above level i at x, if there is one.
@@ -202,9 +185,9 @@ func (s *slabScan) end(i int, x int64) {
 	if i < 0 {
 		return
 	}
-	l := &s.levels[i]
+	l := s.at(i)
 	if l.edge >= 0 && l.since < x {
-		s.boxes = append(s.boxes, geom.Box{Min: geom.Pt(l.since, l.y), Max: geom.Pt(x, s.levels[i+1].y)})
+		s.boxes = append(s.boxes, geom.Box{Min: geom.Pt(l.since, l.y), Max: geom.Pt(x, s.at(i+1).y)})
 	}
 	l.since = x
 }

@@ -76,7 +76,7 @@ func (r Rules) rectLimit() int64 {
 }
 
 func (p *planner) addManhattan(f partition.Figure) {
-	best := partition.Improve(partition.Minimum(f), p.goal)
+	best := partition.Improve(partition.Start(f, p.goal), p.goal)
 	first := len(p.Parts)
 	p.Parts = appendShots(p.Parts, best)
 	parts := p.Parts[first:]
