@@ -37,11 +37,12 @@ and adds the masks to the top cells as four datatypes.`,
 			cli.Bool("check", "check that OUT is IN with valid masks; exit 1 if not"),
 			stageflags.KeepContext(),
 			cli.String("layer", "in a layout, colour the layers in `LIST`, such as 8/0", ""),
-			cli.String("datatypes", "write A, B, C and E to the four datatypes in `LIST`", "101,102,103,104"),
+			cli.String("datatypes", "write the masks to the four datatypes `A,B,C,E`", "101,102,103,104"),
 			cli.Bool("replace", "drop the shapes that those datatypes already hold"),
 			cli.String("cell", "colour the cell `NAME`, not each top cell", ""),
 		},
-		Run: run,
+		Lead: []string{"output", "layer", "dmin", "datatypes", "check"},
+		Run:  run,
 	})
 }
 
@@ -81,7 +82,7 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	options := maskcolor.Options{Square: r.Choice("metric") == "square", States: r.Int("states")}
+	options := maskcolor.Options{Square: r.Choice("metric") == "square", States: r.Int("states"), Memory: r.Memory}
 	colour := colourRows
 	switch {
 	case r.Bool("check"):
@@ -103,7 +104,7 @@ func colourLayout(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (
 		return report, errors.New("a layout needs --layer, such as --layer 8/0")
 	}
 	options.Cell, options.Replace = r.String("cell"), r.Bool("replace")
-	options.Memory, options.Limits, options.Warnings = r.Memory, r.Limits, r.Warnings
+	options.Limits, options.Warnings = r.Limits, r.Warnings
 	if options.Layers, err = r.Layers("layer"); err != nil {
 		return report, err
 	}

@@ -35,10 +35,19 @@ func colourRows(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (re
 		return report, err
 	}
 	options.Distance = int64(dmin)
-	if report, err = maskcolor.Rows(out, in, options); err != nil {
+	report, err = maskcolor.Rows(out, in, options)
+	if err != nil {
 		return report, input.Named(in.Name, err)
 	}
 	return report, nil
+}
+
+func readRows(r *cli.Run, in *input.Raw) (*rowfile.File, error) {
+	file, _, err := rowfile.Read(in, r.Memory)
+	if err != nil {
+		return nil, input.Named(in.Name, err)
+	}
+	return file, nil
 }
 
 func check(r *cli.Run, j job, in *input.Raw, square bool) error {
@@ -49,7 +58,7 @@ func check(r *cli.Run, j job, in *input.Raw, square bool) error {
 	if err != nil {
 		return err
 	}
-	before, err := input.Parse(in, rowfile.Parse)
+	before, err := readRows(r, in)
 	if err != nil {
 		return err
 	}
@@ -57,7 +66,7 @@ func check(r *cli.Run, j job, in *input.Raw, square bool) error {
 	if err != nil {
 		return err
 	}
-	after, err := input.Parse(out, rowfile.Parse)
+	after, err := readRows(r, out)
 	if err != nil {
 		return err
 	}

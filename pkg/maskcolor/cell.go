@@ -12,6 +12,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
@@ -19,7 +20,7 @@ import (
 )
 
 // maxCopies is the default limit on the shapes of one cell. It is lower than
-// in other stages, because all their polygons are in memory at once.
+// in other stages, because their conflict graph is in memory.
 const maxCopies = 1e8
 
 // maxVertices is what GDSII can hold, for the pieces of a polygon with holes.
@@ -29,7 +30,7 @@ const maxVertices = 8190
 func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 	limits := s.Limits
 	limits.Copies = cmp.Or(limits.Copies, maxCopies)
-	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: limits})
+	layers := boolean.NewLayers(boolean.Options{Memory: memory.Budget(s.Memory) / 2, Limits: limits})
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	var copies int64
 	keep := func(e *layout.Element) bool { return e.Kind == layout.Placement || s.selects(e) }
@@ -58,54 +59,72 @@ func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 	return nil
 }
 
-// A polygon has its left edge at hand for sorting.
-type polygon struct {
-	boolean.Polygon
-	left int64
-}
-
-func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers, layer layout.Layer) error {
-	var polygons []polygon
-	rounding, err := layers.Merge(layer, func(p boolean.Polygon) error {
-		polygons = append(polygons, polygon{p, geom.Bounds(p.Outer).Min.X})
-		return nil
+func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers, layer layout.Layer) (err error) {
+	polygons := newPolygonSpool(memory.Budget(s.Memory) / 32)
+	defer func() { err = errors.Join(err, polygons.Close()) }()
+	graph, ranks, err := s.conflicts(cell, layers, layer, polygons)
+	if err != nil {
+		return &layout.InputError{Offset: -1, Cell: cell, Err: err}
+	}
+	masks := s.report.colour(graph, s.States, s.room()-tricolor.Bytes(graph.Len(), graph.Edges()))
+	datatypes := [...]uint64{tricolor.A: s.Datatypes[0], tricolor.B: s.Datatypes[1], tricolor.C: s.Datatypes[2], tricolor.EBeam: s.Datatypes[3]}
+	sink := batch.Sink{Dst: dst}
+	err = polygons.each(func(i int, p boolean.Polygon) error {
+		layer.Type = datatypes[masks[ranks[i]]]
+		return writePolygon(&sink, cell, layer, p)
 	})
 	if err != nil {
 		return err
+	}
+	return sink.Flush()
+}
+
+// conflicts merges a layer into the spool. It returns the conflict graph, whose
+// vertices go from left to right, and the vertex of each polygon.
+func (s *stage) conflicts(cell string, layers *boolean.Layers, layer layout.Layer, polygons *polygonSpool) (_ *tricolor.Graph, ranks []int32, err error) {
+	search := conflict.NewSearch(s.rule, s.room()/8)
+	defer func() { err = errors.Join(err, search.Close()) }()
+	var lefts []int64
+	search.Fits = func(pairs int) error { return s.fits(tricolor.Bytes(len(lefts), pairs)) }
+	rounding, err := layers.Merge(layer, func(p boolean.Polygon) error {
+		for _, ring := range p.Rings() {
+			if err := search.AddOutline(int32(len(lefts)), ring); err != nil {
+				return err
+			}
+		}
+		lefts = append(lefts, geom.Bounds(p.Outer).Min.X)
+		return polygons.add(p)
+	})
+	if err != nil {
+		return nil, nil, err
 	}
 	if rounding.Count > 0 {
 		s.Warnings.Add("edges cross between grid points; the masks have the nearest ones", rounding.Count,
 			func() string { return fmt.Sprintf("cell %.200q, layer %d, at %v", cell, layer.Number, rounding.First) })
 	}
-	slices.SortStableFunc(polygons, func(a, b polygon) int { return cmp.Compare(a.left, b.left) })
-	pairs, err := conflicts(polygons, s.rule)
+	pairs, err := search.Pairs()
 	if err != nil {
-		return &layout.InputError{Offset: -1, Cell: cell, Err: err}
+		return nil, nil, err
 	}
-	datatypes := [...]uint64{tricolor.A: s.Datatypes[0], tricolor.B: s.Datatypes[1], tricolor.C: s.Datatypes[2], tricolor.EBeam: s.Datatypes[3]}
-	sink := batch.Sink{Dst: dst}
-	for i, mask := range s.report.colour(len(polygons), pairs, s.States) {
-		layer.Type = datatypes[mask]
-		if err := writePolygon(&sink, cell, layer, polygons[i].Polygon); err != nil {
-			return err
-		}
+	ranks = rank(lefts)
+	for i, pair := range pairs {
+		pairs[i] = tricolor.Edge{U: ranks[pair.U], V: ranks[pair.V]}
 	}
-	return sink.Flush()
+	return tricolor.NewGraph(len(ranks), pairs), ranks, nil
 }
 
-func conflicts(polygons []polygon, rule conflict.Rule) ([]tricolor.Edge, error) {
-	features := 0
-	for _, p := range polygons {
-		features += len(p.Outer)
+// rank returns the place of each key in their stable order.
+func rank(keys []int64) []int32 {
+	order := make([]int32, len(keys))
+	for i := range order {
+		order[i] = int32(i)
 	}
-	var set conflict.Set
-	set.Grow(features)
-	for i, p := range polygons {
-		for _, ring := range p.Rings() {
-			set.AddOutline(int32(i), ring)
-		}
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(keys[a], keys[b]), cmp.Compare(a, b)) })
+	ranks := make([]int32, len(keys))
+	for place, i := range order {
+		ranks[i] = int32(place)
 	}
-	return set.AppendPairs(nil, rule)
+	return ranks
 }
 
 // writePolygon cuts a polygon with holes into abutting pieces, since no format has holes.

@@ -4,15 +4,17 @@
 // It builds the conflict graph, sets aside what can always be coloured, and
 // solves each part by dynamic programming over its cuts: exactly, in time
 // linear in the part and exponential in its widest cut. Past a budget it
-// reports a lower bound beside the result. One layer of one top cell is in
-// memory at a time, flat.
+// reports a lower bound beside the result. The conflict graph of one layer of
+// one top cell is in memory at a time; its polygons wait on disk.
 package maskcolor
 
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/conflict"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
@@ -43,11 +45,13 @@ type Options struct {
 	// Datatypes take the masks A, B, C and E. All zero is 101, 102, 103 and 104.
 	Datatypes [4]uint64
 	// Replace drops the shapes that those datatypes hold, which is otherwise an error.
+	// It stays one for a shape of Layers that the masks of Cell would not cover.
 	Replace bool
 	// Cell is the cell to colour. Empty is each top cell by itself.
 	Cell string
 
-	// Memory is the budget of the whole process in bytes, or 0.
+	// Memory, unless 0, is the budget of the whole process in bytes. It lowers
+	// States where they would not fit, and a graph that does not is a LimitError.
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
@@ -79,10 +83,9 @@ func (r Report) String() string {
 }
 
 // colour solves one graph, and adds it to the report.
-func (r *Report) colour(polygons int, pairs []tricolor.Edge, states int) []tricolor.Mask {
-	graph := tricolor.NewGraph(polygons, pairs)
-	result := tricolor.Solve(graph, states)
-	r.Polygons += polygons
+func (r *Report) colour(graph *tricolor.Graph, states int, memory int64) []tricolor.Mask {
+	result := tricolor.SolveWithin(graph, states, memory)
+	r.Polygons += graph.Len()
 	r.Conflicts += graph.Edges()
 	r.spread(result)
 	r.EBeam += result.Counts[tricolor.EBeam]
@@ -116,4 +119,25 @@ func (o *Options) rule() (conflict.Rule, error) {
 		return conflict.Rule{}, errors.New("the minimum distance is negative or too large; it is in microns")
 	}
 	return conflict.Rule{Distance: o.Distance, Square: o.Square}, nil
+}
+
+// otherBytes of the memory, and an eighth of it, are for reading and writing.
+const otherBytes = 40 << 20
+
+// room returns the memory for the conflict graph and its colouring.
+func (o *Options) room() int64 {
+	if o.Memory <= 0 {
+		return math.MaxInt64
+	}
+	budget := max(o.Memory, memory.Least)
+	return budget - budget/8 - otherBytes
+}
+
+// fits returns a *layout.LimitError if there is no room for that many bytes.
+func (o *Options) fits(bytes int64) error {
+	if bytes <= o.room() {
+		return nil
+	}
+	needed := (bytes + otherBytes) / 7 * 8
+	return &layout.LimitError{What: "MiB or more for the polygons and their conflicts", Flag: "memory", Found: uint64(needed>>20) + 1, Limit: uint64(o.Memory >> 20)}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/textfile/rowfile"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -14,17 +13,13 @@ import (
 
 // Rows copies a text of ROW, POLYGON, MASK, LAYER and RECT lines, with only the
 // letters of the masks changed. Polygons of different rows never conflict. Of
-// the options it uses Distance, Square and States.
+// the options it uses Distance, Square, States and Memory.
 func Rows(dst io.Writer, src io.Reader, options Options) (report Report, err error) {
 	rule, err := options.rule()
 	if err != nil {
 		return report, err
 	}
-	var text strings.Builder
-	if _, err := io.Copy(&text, src); err != nil {
-		return report, err
-	}
-	file, err := rowfile.Parse(text.String())
+	file, size, err := rowfile.Read(src, options.Memory)
 	if err != nil {
 		return report, err
 	}
@@ -33,7 +28,7 @@ func Rows(dst io.Writer, src io.Reader, options Options) (report Report, err err
 	}
 	var polygons []*rowfile.Polygon
 	var pairs []tricolor.Edge
-	var set conflict.Set
+	set := conflict.Set{MaxPairs: options.room() / tricolor.Bytes(0, 1)}
 	for _, row := range file.Rows {
 		for _, p := range leftToRight(row.Polygons) {
 			for _, r := range p.Rects {
@@ -41,11 +36,17 @@ func Rows(dst io.Writer, src io.Reader, options Options) (report Report, err err
 			}
 			polygons = append(polygons, p.Polygon)
 		}
-		if pairs, err = set.AppendPairs(pairs, rule); err != nil {
+		pairs, err = set.AppendPairs(pairs, rule)
+		if err == nil {
+			err = options.fits(size + tricolor.Bytes(len(polygons), len(pairs)))
+		}
+		if err != nil {
 			return report, err
 		}
 	}
-	for i, mask := range report.colour(len(polygons), pairs, options.States) {
+	graph := tricolor.NewGraph(len(polygons), pairs)
+	room := options.room() - size - tricolor.Bytes(len(polygons), len(pairs))
+	for i, mask := range report.colour(graph, options.States, room) {
 		polygons[i].Mask = mask.String()[0]
 	}
 	_, err = dst.Write(file.Bytes())

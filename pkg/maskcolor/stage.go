@@ -65,8 +65,9 @@ func (s *stage) write(dst layout.Sink) error {
 	for _, top := range tops {
 		isTop[top] = true
 	}
+	elsewhere := s.shownOutside(isTop)
 	for _, cell := range s.stored.Cells() {
-		if err := s.stored.WriteCell(s.withoutMasks(dst, cell), cell); err != nil {
+		if err := s.stored.WriteCell(s.withoutMasks(dst, cell, elsewhere[cell]), cell); err != nil {
 			return err
 		}
 		if isTop[cell] {
@@ -122,13 +123,37 @@ func (s *stage) survey(used map[*hierarchy.Node]bool) error {
 	return nil
 }
 
-// withoutMasks keeps the shapes of a cell from mixing with the new masks.
-func (s *stage) withoutMasks(dst layout.Sink, cell *hierarchy.Node) layout.Sink {
+// shownOutside returns the cells that the layout shows other than through the
+// coloured ones.
+func (s *stage) shownOutside(coloured map[*hierarchy.Node]bool) map[*hierarchy.Node]bool {
+	shown := map[*hierarchy.Node]bool{}
+	for _, cell := range slices.Backward(s.stored.BottomUp()) {
+		if coloured[cell] || cell.Name == layout.ContextCell || cell.Placed && !shown[cell] {
+			delete(shown, cell)
+			continue
+		}
+		shown[cell] = true
+		for _, child := range cell.Children {
+			shown[child] = true
+		}
+	}
+	return shown
+}
+
+// withoutMasks keeps the shapes of a cell from mixing with the new masks. If the
+// cell is shown elsewhere, no mask takes the place of what is dropped there.
+func (s *stage) withoutMasks(dst layout.Sink, cell *hierarchy.Node, elsewhere bool) layout.Sink {
 	return layout.SinkFunc(func(record layout.Record) error {
 		e, ok := record.(*layout.Element)
 		switch {
 		case !ok || !e.Kind.HasArea() || !s.numbers[e.Layer.Number] || !slices.Contains(s.Datatypes[:], e.Layer.Type):
 			return dst.Write(record)
+		case s.Replace && elsewhere && s.selects(e):
+			return &layout.InputError{Offset: -1, Cell: cell.Name, Layer: &e.Layer,
+				Err: fmt.Errorf("--replace would drop shapes that lie outside cell %.200q and so get no mask; choose other --datatypes", s.Cell)}
+		case s.Replace && elsewhere:
+			s.Warnings.AddElement("--replace drops shapes outside the coloured cell too", cell.Name, e)
+			return nil
 		case s.Replace:
 			return nil
 		}

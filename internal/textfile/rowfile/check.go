@@ -68,39 +68,32 @@ type owned struct {
 func (f *File) conflicts(dmin textfile.Decimal, square bool) (faults []string) {
 	reported := map[[2]int]bool{}
 	for _, row := range f.Rows {
-		var behind []owned // still within dmin of the sweep line
-		for _, r := range row.optical() {
-			behind = slices.DeleteFunc(behind, func(b owned) bool { return r.X0-b.X1 >= dmin })
-			for _, b := range behind {
+		for _, mask := range []byte("ABC") {
+			sweep(row.onMask(mask), dmin, func(b, r owned) bool {
 				dx, dy := max(r.X0-b.X1, 0), max(r.Y0-b.Y1, b.Y0-r.Y1, 0)
-				if b.owner.Mask != r.owner.Mask || b.owner == r.owner || dy >= dmin || !square && dx*dx+dy*dy >= dmin*dmin {
-					continue
-				}
-				if lines := [2]int{min(b.owner.Line, r.owner.Line), max(b.owner.Line, r.owner.Line)}; !reported[lines] {
+				lines := [2]int{min(b.owner.Line, r.owner.Line), max(b.owner.Line, r.owner.Line)}
+				if b.owner != r.owner && (square || dx*dx+dy*dy < dmin*dmin) && !reported[lines] && len(faults) < maxFaults {
 					reported[lines] = true
 					faults = append(faults, fmt.Sprintf("lines %d and %d: polygons %q and %q of row %q conflict on mask %c",
-						b.owner.Line, r.owner.Line, b.owner.Name, r.owner.Name, row.Name, r.owner.Mask))
+						b.owner.Line, r.owner.Line, b.owner.Name, r.owner.Name, row.Name, mask))
 				}
-			}
-			if len(faults) >= maxFaults {
-				return faults[:maxFaults]
-			}
-			behind = append(behind, r)
+				return len(faults) < maxFaults
+			})
 		}
 	}
 	return faults
 }
 
-// optical lists the rectangles that are not on e-beam, from left to right.
-func (row *Row) optical() (rects []owned) {
+// onMask lists the rectangles of a mask, from bottom to top.
+func (row *Row) onMask(mask byte) (rects []owned) {
 	for i := range row.Polygons {
-		if p := &row.Polygons[i]; p.Mask != 'E' && p.Mask != noMask {
+		if p := &row.Polygons[i]; p.Mask == mask {
 			for j := range p.Rects {
 				rects = append(rects, owned{&p.Rects[j], p})
 			}
 		}
 	}
-	slices.SortStableFunc(rects, func(a, b owned) int { return cmp.Compare(a.X0, b.X0) })
+	slices.SortStableFunc(rects, func(a, b owned) int { return cmp.Compare(a.Y0, b.Y0) })
 	return rects
 }
 

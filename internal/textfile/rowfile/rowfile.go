@@ -4,10 +4,13 @@ package rowfile
 
 import (
 	"errors"
+	"io"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/textfile"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A File is the rows of one file, with its text.
@@ -83,6 +86,34 @@ var statements = map[string]struct {
 // expected lists the keywords by the number of open blocks.
 var expected = [...]string{"ROW", "POLYGON or END", "MASK, LAYER or END", "RECT or END"}
 
+// The memory that a byte of text takes: once parsed, and while it is coloured or
+// checked against a file like it.
+const (
+	parsedBytes  = 4
+	workingBytes = 12
+)
+
+// Read parses a file if it fits in the memory, of which 0 is any amount. It also
+// returns about how much the file then holds.
+func Read(src io.Reader, memory int64) (*File, int64, error) {
+	most := int64(math.MaxInt64 - 1)
+	if memory > 0 {
+		most = memory / workingBytes
+	}
+	var text strings.Builder
+	size, err := io.Copy(&text, io.LimitReader(src, most+1))
+	if err != nil {
+		return nil, 0, err
+	}
+	if size > most {
+		rest, _ := io.Copy(io.Discard, io.LimitReader(src, 1<<30)) // Only to say how much it takes.
+		needed := (size + rest) * workingBytes
+		return nil, 0, &layout.LimitError{What: "MiB for this text", Flag: "memory", Found: uint64(needed>>20) + 1, Limit: uint64(memory >> 20)}
+	}
+	file, err := Parse(text.String())
+	return file, size * parsedBytes, err
+}
+
 // Parse reads a file. Keywords and masks may be in either case.
 func Parse(text string) (*File, error) {
 	p := parser{File: File{text: text}}
@@ -90,7 +121,8 @@ func Parse(text string) (*File, error) {
 	for line := range textfile.Lines(text) {
 		words = words[:0]
 		for word := range strings.FieldsSeq(line.Text) {
-			if words = append(words, word); len(words) > 5 {
+			words = append(words, word)
+			if len(words) > 5 {
 				break
 			}
 		}
@@ -144,7 +176,8 @@ func (p *parser) statement(line textfile.Line, words []string) error {
 
 func numbers(line textfile.Line, words []string, into []textfile.Decimal) (err error) {
 	for i, word := range words {
-		if into[i], err = textfile.ParseDecimal(word); err != nil {
+		into[i], err = textfile.ParseDecimal(word)
+		if err != nil {
 			return line.Errorf("%w", err)
 		}
 	}
@@ -163,7 +196,8 @@ func (p *parser) mask(line textfile.Line, letter string) {
 }
 
 func (p *parser) maskFault(err error) {
-	if p.polygon.Mask = noMask; len(p.MaskFaults) < maxFaults {
+	p.polygon.Mask = noMask
+	if len(p.MaskFaults) < maxFaults {
 		p.MaskFaults = append(p.MaskFaults, err)
 	}
 }

@@ -1,12 +1,12 @@
 // Package conflict finds the polygons that lie nearer to each other than a
 // distance, exactly. Their rectangles or edges go into a tree of boxes that is
-// joined with itself: O(n log n) plus the number of near pairs.
+// joined with itself: O(n log n) plus the number of near pairs. Branches with
+// slanted edges also have a box that is turned to fit them.
 package conflict
 
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
@@ -21,6 +21,8 @@ const (
 	maxPairs           = 1 << 24
 	maxPairsPerFeature = 64
 )
+
+func pairLimit(features int) int { return max(maxPairs, maxPairsPerFeature*features) }
 
 // ErrTooMany says that the conflicts would not fit in memory.
 var ErrTooMany = errors.New("tens of millions of pairs of polygons conflict; the minimum distance is in microns")
@@ -40,12 +42,12 @@ type feature struct {
 
 // A Set gathers the features of numbered polygons. The zero value is ready.
 type Set struct {
+	// MaxPairs, unless 0, is where a search stops, a few pairs later, without an error.
+	MaxPairs int64
+
 	features []feature
 	searched int // features of earlier searches
 }
-
-// Grow makes room for n more boxes or edges.
-func (s *Set) Grow(n int) { s.features = slices.Grow(s.features, n) }
 
 // AddBox adds a rectangle to a polygon.
 func (s *Set) AddBox(owner int32, box geom.Box) {
@@ -56,28 +58,36 @@ func (s *Set) AddBox(owner int32, box geom.Box) {
 // overlap any other.
 func (s *Set) AddOutline(owner int32, outline []geom.Point) {
 	for i, p := range outline {
-		q := outline[(i+1)%len(outline)]
-		f := feature{Box: geom.Bounds([]geom.Point{p, q}), owner: owner}
-		if p.X != q.X && p.Y != q.Y {
-			if f.slope = -1; p == f.Min || q == f.Min {
-				f.slope = 1
-			}
-		}
-		s.features = append(s.features, f)
+		s.features = append(s.features, edgeFeature(owner, p, outline[(i+1)%len(outline)]))
 	}
+}
+
+func edgeFeature(owner int32, p, q geom.Point) feature {
+	f := feature{Box: geom.Bounds([]geom.Point{p, q}), owner: owner}
+	switch {
+	case p.X == q.X || p.Y == q.Y:
+	case p == f.Min || q == f.Min:
+		f.slope = 1
+	default:
+		f.slope = -1
+	}
+	return f
 }
 
 // AppendPairs appends the conflicting pairs, some more than once, and empties the set.
 func (s *Set) AppendPairs(pairs []tricolor.Edge, rule Rule) ([]tricolor.Edge, error) {
 	j := joiner{Rule: rule, features: s.features, pairs: pairs}
 	s.searched += len(s.features)
-	j.limit = max(maxPairs, maxPairsPerFeature*s.searched)
+	j.limit = pairLimit(s.searched)
+	if s.MaxPairs > 0 {
+		j.limit = int(min(int64(j.limit), s.MaxPairs))
+	}
 	if len(s.features) > 0 {
 		root := j.build(0, len(s.features))
 		j.join(root, root)
 	}
 	s.features = s.features[:0]
-	if len(j.pairs) > j.limit {
+	if len(j.pairs) > pairLimit(s.searched) {
 		return nil, ErrTooMany
 	}
 	return j.pairs, nil
@@ -85,15 +95,18 @@ func (s *Set) AppendPairs(pairs []tricolor.Edge, rule Rule) ([]tricolor.Edge, er
 
 const (
 	leafSize = 8
-	mixed    = -1
+	// longSlant is how many distances wide and high an edge must be to get a turned box.
+	longSlant = 4
+	mixed     = -1
 )
 
 // A branch covers features[from:to].
 type branch struct {
 	box       geom.Box
 	from, to  int
-	low, high int32 // its halves; equal in a leaf
-	owner     int32 // of all its features, or mixed
+	low, high int32      // its halves; equal in a leaf
+	owner     int32      // of all its features, or mixed
+	turned    *turnedBox // or nil
 }
 
 type joiner struct {
@@ -108,19 +121,28 @@ type joiner struct {
 // build returns the branch for some features, after its halves.
 func (j *joiner) build(from, to int) int32 {
 	b := branch{box: geom.EmptyBox(), from: from, to: to, owner: j.features[from].owner}
+	slanted := false
 	if to-from > leafSize {
 		middle := from + split(j.features[from:to])
 		b.low, b.high = j.build(from, middle), j.build(middle, to)
 		low, high := &j.branches[b.low], &j.branches[b.high]
-		if b.box, b.owner = low.box.Union(high.box), low.owner; high.owner != low.owner {
+		b.box = low.box.Union(high.box)
+		b.owner = low.owner
+		if high.owner != low.owner {
 			b.owner = mixed
 		}
+		slanted = low.turned != nil || high.turned != nil
 	} else {
 		for _, f := range j.features[from:to] {
-			if b.box = b.box.Union(f.Box); f.owner != b.owner {
+			b.box = b.box.Union(f.Box)
+			if f.owner != b.owner {
 				b.owner = mixed
 			}
+			slanted = slanted || f.slope != 0 && min(f.Size().X, f.Size().Y) > longSlant*j.Distance
 		}
+	}
+	if slanted {
+		b.turned = fitTurnedBox(j.features[from:to])
 	}
 	j.branches = append(j.branches, b)
 	return int32(len(j.branches) - 1)
@@ -155,6 +177,7 @@ func (j *joiner) join(first, second int32) {
 	a, b := &j.branches[first], &j.branches[second]
 	switch {
 	case a.owner == b.owner && a.owner != mixed, !j.boxesNear(&a.box, &b.box), len(j.pairs) > j.limit:
+	case (a.turned != nil || b.turned != nil) && j.branchesApart(a, b):
 	case a.low == a.high && b.low == b.high:
 		for i := a.from; i < a.to; i++ {
 			others := j.features[b.from:b.to]

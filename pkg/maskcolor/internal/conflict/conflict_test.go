@@ -93,3 +93,42 @@ func TestExactlyTheDistanceIsNoConflict(t *testing.T) {
 		}
 	}
 }
+
+// Long wires at many angles get turned boxes, and small batches go to disk.
+// Neither may lose a pair that the comparison of all edges finds.
+func TestSlantedWiresInBatchesEqualAllPairs(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for round := range 60 {
+		rule := Rule{Distance: 1 + random.Int64N(40), Square: round%2 == 0}
+		shift := geom.Pt(1, -1).Mul(int64(round%3) << 58)
+		run := geom.Pt(random.Int64N(40000)-20000, 20000)
+		search := NewSearch(rule, featureBytes*2*(1+random.Int64N(300)))
+		search.Fits = func(int) error { return nil }
+		var all Set
+		for i := range int32(60) {
+			foot := shift.Add(geom.Pt(int64(i)*60+random.Int64N(20), random.Int64N(10)))
+			head := foot.Add(run).Add(geom.Pt(random.Int64N(20), 0))
+			wire := []geom.Point{foot, foot.Add(geom.Pt(10, 0)), head.Add(geom.Pt(10, 0)), head}
+			all.AddOutline(i, wire)
+			if err := search.AddOutline(i, wire); err != nil {
+				t.Fatal(err)
+			}
+		}
+		want := map[tricolor.Edge]bool{}
+		for i, f := range all.features {
+			for _, g := range all.features[:i] {
+				if g.owner != f.owner && rule.edgesNear(&f, &g) {
+					want[tricolor.Edge{U: g.owner, V: f.owner}] = true
+				}
+			}
+		}
+		pairs, err := search.Pairs()
+		got := map[tricolor.Edge]bool{}
+		for _, pair := range pairs {
+			got[pair] = true
+		}
+		if err != nil || search.Close() != nil || !maps.Equal(got, want) {
+			t.Fatalf("round %d: %d pairs, want %d; %v", round, len(got), len(want), err)
+		}
+	}
+}

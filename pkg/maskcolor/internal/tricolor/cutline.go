@@ -30,15 +30,18 @@ func (s state) slots(m Mask) state {
 func (s state) canonical() (renamed state, was [4]Mask) {
 	a, b, c := s.slots(A), s.slots(B), s.slots(C)
 	was = [4]Mask{EBeam, A, B, C}
-	later := func(x, y state) bool { return x&-x-1 > y&-y-1 }
+	later := func(x, y state) bool { return bits.TrailingZeros64(uint64(x)) > bits.TrailingZeros64(uint64(y)) }
 	if later(a, b) {
-		a, b, was[A], was[B] = b, a, was[B], was[A]
+		a, b = b, a
+		was[A], was[B] = was[B], was[A]
 	}
 	if later(b, c) {
-		b, c, was[B], was[C] = c, b, was[C], was[B]
+		b, c = c, b
+		was[B], was[C] = was[C], was[B]
 	}
 	if later(a, b) {
-		a, b, was[A], was[B] = b, a, was[B], was[A]
+		a, b = b, a
+		was[A], was[B] = was[B], was[A]
 	}
 	return a | b<<1 | c*3, was
 }
@@ -120,7 +123,8 @@ func (c *cutLines) solve(g *Graph, states int, steps int64) (masks []Mask, spent
 	c.now, c.trail = append(c.now[:0], node{}), c.trail[:0]
 	for v, m := range list {
 		c.advance(m)
-		if spent += stateSteps * int64(len(c.now)); len(c.now) > states || spent > steps {
+		spent += stateSteps * int64(len(c.now))
+		if len(c.now) > states || spent > steps {
 			return nil, spent
 		}
 		starts[v] = len(c.trail)

@@ -50,17 +50,19 @@ func (g *Graph) Neighbours(v int32) []int32 { return g.heads[g.first[v]:g.first[
 // peel removes vertices with fewer than three neighbours until there are none.
 // Put back in reverse order, each of them finds a free mask.
 func (g *Graph) peel() (peeled []int32, inCore []bool) {
-	degree := make([]int, g.Len())
+	degree := make([]int32, g.Len())
 	inCore = make([]bool, g.Len())
 	for v := range int32(g.Len()) {
-		degree[v] = len(g.Neighbours(v))
-		if inCore[v] = degree[v] >= 3; !inCore[v] {
+		degree[v] = int32(len(g.Neighbours(v)))
+		inCore[v] = degree[v] >= 3
+		if !inCore[v] {
 			peeled = append(peeled, v)
 		}
 	}
 	for i := 0; i < len(peeled); i++ {
 		for _, u := range g.Neighbours(peeled[i]) {
-			if degree[u]--; inCore[u] && degree[u] < 3 {
+			degree[u]--
+			if inCore[u] && degree[u] < 3 {
 				inCore[u] = false
 				peeled = append(peeled, u)
 			}

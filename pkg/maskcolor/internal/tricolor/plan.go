@@ -2,9 +2,10 @@ package tricolor
 
 import (
 	"cmp"
-	"container/heap"
 	"math/bits"
 	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/container"
 )
 
 // plan is an order in which to eliminate vertices: a tree decomposition.
@@ -35,31 +36,8 @@ type candidate struct {
 	vertex int32
 }
 
-type queue []candidate
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q queue) Less(i, j int) bool {
-	return q[i].price < q[j].price || q[i].price == q[j].price && q[i].vertex < q[j].vertex
-}
-
-// Push and Pop are never called: the queue grows and shrinks through heap.Fix,
-// which does not box its elements.
-func (q *queue) Push(any) {}
-func (q *queue) Pop() any { return nil }
-
-func (q *queue) add(c candidate) {
-	*q = append(*q, c)
-	heap.Fix(q, len(*q)-1)
-}
-
-func (q *queue) take() candidate {
-	first, last := (*q)[0], len(*q)-1
-	(*q)[0] = (*q)[last]
-	if *q = (*q)[:last]; last > 0 {
-		heap.Fix(q, 0)
-	}
-	return first
+func (c candidate) less(d candidate) bool {
+	return c.price < d.price || c.price == d.price && c.vertex < d.vertex
 }
 
 // planner eliminates the vertex whose neighbours lack the fewest edges among
@@ -68,7 +46,7 @@ type planner struct {
 	width  int
 	lists  [][]int32 // sorted neighbours among the vertices left
 	prices []int64   // gone for those that are not left
-	queue  queue
+	queue  container.Heap[candidate]
 }
 
 const (
@@ -79,15 +57,17 @@ const (
 func newPlan(g *Graph, width int) plan {
 	n := g.Len()
 	p := planner{width: width, lists: make([][]int32, n), prices: make([]int64, n)}
+	p.queue.Less = candidate.less
 	for v := range int32(n) {
-		p.lists[v], p.prices[v] = slices.Clone(g.Neighbours(v)), gone
+		p.lists[v] = slices.Clone(g.Neighbours(v))
+		p.prices[v] = gone
 	}
 	for v := range int32(n) {
 		p.reprice(v)
 	}
 	result := plan{graph: g}
-	for len(p.queue) > 0 {
-		c := p.queue.take()
+	for p.queue.Len() > 0 {
+		c := p.queue.Pop()
 		switch {
 		case c.price != p.prices[c.vertex]:
 		case c.price < tooWide:
@@ -101,7 +81,8 @@ func newPlan(g *Graph, width int) plan {
 			p.remove(hub, false)
 		}
 	}
-	if result.findCuts(); result.loosened != nil {
+	result.findCuts()
+	if result.loosened != nil {
 		result.reattach(width)
 	}
 	return result
@@ -123,7 +104,7 @@ func (p *planner) reprice(v int32) {
 	}
 	if price != p.prices[v] {
 		p.prices[v] = price
-		p.queue.add(candidate{price, v})
+		p.queue.Push(candidate{price, v})
 	}
 }
 

@@ -12,6 +12,7 @@ package tricolor
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -57,12 +58,29 @@ type Result struct {
 // Solve colours the graph. It is quickest if the vertices are numbered from
 // left to right. states is the most colourings kept for one cut; 0 is
 // DefaultStates.
-func Solve(g *Graph, states int) Result {
+func Solve(g *Graph, states int) Result { return SolveWithin(g, states, math.MaxInt64) }
+
+// Bytes returns the memory that it takes to build and reduce a graph.
+func Bytes(vertices, edges int) int64 { return 56*int64(vertices) + 24*int64(edges) }
+
+// The memory that solving a part takes besides its steps.
+const (
+	bytesPerState      = 160
+	lineBytesPerVertex = 40
+	planBytesPerVertex = 220
+	planBytesPerEdge   = 32
+)
+
+// SolveWithin is like Solve, but lowers the budgets so that a part takes at most
+// that much memory, on top of Bytes. A part that is too large for any exact
+// method gets local search alone.
+func SolveWithin(g *Graph, states int, memory int64) Result {
 	if states <= 0 {
 		states = DefaultStates
 	}
-	s := solver{states: min(states, MaxStates)}
-	result := s.solve(g, int64(s.states)*stepsPerGraph)
+	states = min(states, MaxStates)
+	s := solver{states: int(max(min(int64(states), memory/4/bytesPerState), 1)), memory: memory - memory/4}
+	result := s.solve(g, int64(states)*stepsPerGraph)
 	balance(g, result.Masks)
 	for _, m := range result.Masks {
 		result.Counts[m]++
@@ -72,6 +90,7 @@ func Solve(g *Graph, states int) Result {
 
 type solver struct {
 	states int
+	memory int64 // beside that of the states
 	lines  cutLines
 }
 
@@ -106,15 +125,29 @@ func (s *solver) solve(g *Graph, steps int64) Result {
 // solvePart colours a connected graph, and bounds its e-beam count from below.
 func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spent int64) {
 	width := cutWidth(g)
-	if width <= narrowCut {
-		if masks, spent = s.lines.solve(g, s.states, steps); masks != nil {
+	lineRoom := s.memory - lineBytesPerVertex*int64(g.Len())
+	planRoom := s.memory - planBytesPerVertex*int64(g.Len()) - planBytesPerEdge*int64(g.Edges())
+	if width <= narrowCut && lineRoom > 0 {
+		masks, spent = s.lines.solve(g, s.states, min(steps, lineRoom))
+		if masks != nil {
 			return masks, onEBeam(masks), spent
 		}
 	}
+	if planRoom <= 0 {
+		masks = make([]Mask, g.Len())
+		for v := range int32(g.Len()) {
+			masks[v] = g.freeMask(v, masks)
+		}
+		bound = cliqueBound(g)
+		anneal(g, masks, bound)
+		return masks, bound, spent
+	}
+	steps = min(steps, planRoom/2) // The trail of a failed line is still held.
 	plan := planWithin(g, s.states, steps)
 	if len(plan.loosened) > 0 && narrowCut < width && width <= maxCut {
 		// A wide line through a dense graph has few colourings without conflict.
-		if masks, spent = s.lines.solve(g, s.states, steps); masks != nil {
+		masks, spent = s.lines.solve(g, s.states, steps)
+		if masks != nil {
 			return masks, onEBeam(masks), spent
 		}
 	}
