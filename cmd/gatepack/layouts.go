@@ -43,7 +43,7 @@ func packLayouts(r *cli.Run, first *input.Raw) (plan *floorplan.Plan, err error)
 		return nil, err
 	}
 	// The names of the cells to place are known only once all is joined.
-	joined := spool.NewRecords(min(memory.Budget(r.Memory), memory.Least) / 16)
+	joined := spool.NewRecords(memory.Staged.Of(r.Memory))
 	defer func() { err = errors.Join(err, joined.Close()) }()
 	var unit float64
 	var options gatepack.Options

@@ -66,7 +66,8 @@ func (p *problem) sums(side func(Size) int64, limit int64) []int64 {
 		}
 		sums = slices.DeleteFunc(sums, func(sum int64) bool { return sum > limit })
 		slices.Sort(sums)
-		if sums = slices.Compact(sums); len(sums) > maxSums {
+		sums = slices.Compact(sums)
+		if len(sums) > maxSums {
 			break
 		}
 	}

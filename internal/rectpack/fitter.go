@@ -46,7 +46,8 @@ func (f *fitter) column(x, free, slack int64, waiting, open set, from int) bool 
 	if waiting == 0 {
 		return f.stackUp(1<<f.count-1, 0, -1)
 	}
-	if *f.steps -= int64(f.count); *f.steps < 0 {
+	*f.steps -= int64(f.count)
+	if *f.steps < 0 {
 		return false
 	}
 	for rest := (waiting &^ (f.twins & (waiting << 1))) >> from << from; rest != 0; rest &= rest - 1 {
@@ -78,7 +79,8 @@ func (f *fitter) advance(x, free, slack int64, waiting, open set) bool {
 		c := &f.pieces[rest.first()]
 		next = min(next, c.x+c.W)
 	}
-	if slack -= free * (next - x); slack < 0 {
+	slack -= free * (next - x)
+	if slack < 0 {
 		return false
 	}
 	for rest := open; rest != 0; rest &= rest - 1 {
@@ -150,7 +152,8 @@ func (f *fitter) stackUp(waiting set, floor int64, last int) bool {
 	if waiting == 0 {
 		return true
 	}
-	if *f.steps -= int64(f.count * f.count); *f.steps < 0 {
+	*f.steps -= int64(f.count * f.count)
+	if *f.steps < 0 {
 		return false
 	}
 	var rests [exactLimit]int64

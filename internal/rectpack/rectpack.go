@@ -11,6 +11,8 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
 )
 
 // MaxSide is the longest side, spacing included, that Pack accepts.
@@ -157,10 +159,10 @@ func newProblem(sizes []Size, opt Options) (*problem, error) {
 		case opt.MaxHeight > 0 && s.H > opt.MaxHeight && (!opt.Rotate || s.W > opt.MaxHeight):
 			return nil, &SizeError{i, "is higher than the maximum height"}
 		}
-		p.unit = Size{gcd(p.unit.W, s.W), gcd(p.unit.H, s.H)}
+		p.unit = Size{intmath.GCD(p.unit.W, s.W), intmath.GCD(p.unit.H, s.H)}
 	}
 	if opt.Rotate || opt.Method != Best { // these compare widths with heights
-		g := gcd(p.unit.W, p.unit.H)
+		g := intmath.GCD(p.unit.W, p.unit.H)
 		p.unit = Size{g, g}
 	}
 	p.gap = Size{opt.Spacing / p.unit.W, opt.Spacing / p.unit.H}
@@ -178,26 +180,22 @@ func (p *problem) add(sizes []Size) error {
 	for _, s := range sizes {
 		s = Size{s.W/p.unit.W + p.gap.W, s.H/p.unit.H + p.gap.H}
 		p.sizes = append(p.sizes, s)
-		if p.area += s.Area(); p.area >= maxArea {
+		p.area += s.Area()
+		if p.area >= maxArea {
 			return errTooLarge
 		}
-		if p.span += s.W; p.rotate {
+		p.span += s.W
+		if p.rotate {
 			p.span += max(s.H-s.W, 0)
 			s = Size{min(s.W, s.H), min(s.W, s.H)}
 		}
 		p.least = Size{max(p.least.W, s.W), max(p.least.H, s.H)}
 	}
-	if p.least.W = max(p.least.W, (p.area-1)/p.maxHeight+1); p.least.W > p.maxWidth {
+	p.least.W = max(p.least.W, (p.area-1)/p.maxHeight+1)
+	if p.least.W > p.maxWidth {
 		return &NoFitError{Proven: true}
 	}
 	return nil
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // cost is the area of a box without the spacing along its right and top.

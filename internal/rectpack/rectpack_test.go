@@ -165,7 +165,9 @@ func TestAllMethodsAreValidAndRepeatable(t *testing.T) {
 	for i := range 400 {
 		side := []int64{3, 50, 1e6}[i%3]
 		sizes, opt := randomSizes(random, 1+random.IntN(200), side), randomOptions(random, side)
-		opt.Method, opt.Order, opt.Effort = Method(i%4), Order(random.IntN(5)), 0.001
+		opt.Method = Method(i % 4)
+		opt.Order = Order(random.IntN(5))
+		opt.Effort = 0.001
 		if first := mustPack(t, sizes, opt); !reflect.DeepEqual(first, mustPack(t, sizes, opt)) {
 			t.Fatalf("%v with %+v packs in two ways", sizes, opt)
 		}

@@ -61,7 +61,8 @@ func (a *annealer) squareUp() {
 			}
 			t := newTrial(box.W, order)
 			a.sky.start(t.ledges, t.order, box.H)
-			if a.sky.fill(0); len(a.sky.waiting) == 0 {
+			a.sky.fill(0)
+			if len(a.sky.waiting) == 0 {
 				optimal := a.best.Optimal
 				a.best = a.result(t)
 				a.best.Optimal = optimal

@@ -22,7 +22,7 @@ func (j *joiner) outputCells(parts []*part) []*outputCell {
 	byName := make(map[string]*outputCell, len(j.names))
 	for _, p := range parts {
 		for _, cell := range p.Cells() {
-			u := p.byCell[cell.Name]
+			u := p.byIndex[cell.Index]
 			if u == nil || u.variant.source != u || u.variant.fate == Replaced {
 				continue
 			}
@@ -54,7 +54,7 @@ func (j *joiner) outputCells(parts []*part) []*outputCell {
 func (p *part) rootNames() []string {
 	names := []string{}
 	for _, root := range p.roots {
-		names = append(names, p.byCell[root.Name].final())
+		names = append(names, p.byIndex[root.Index].final())
 	}
 	return names
 }
@@ -70,7 +70,7 @@ func reach(cells map[string]*outputCell, todo []string) {
 		cell.reached = true
 		for _, u := range cell.pieces {
 			for _, child := range u.cell.Children {
-				todo = append(todo, u.part.byCell[child.Name].final())
+				todo = append(todo, u.part.byIndex[child.Index].final())
 			}
 		}
 	}
@@ -112,7 +112,7 @@ func (u *use) writeBody(dst layout.Sink) error {
 		case !ok:
 			return dst.Write(record)
 		case e.Kind == layout.Placement:
-			return dst.Write(p.translated(e, p.byCell[e.Cell].final()))
+			return dst.Write(p.translated(e, p.useOf(e.Cell).final()))
 		}
 		return dst.Write(p.translated(e, ""))
 	})

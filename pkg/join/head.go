@@ -79,7 +79,7 @@ func (p *part) fileProperties() []layout.Property {
 	var props []layout.Property
 	for _, prop := range p.Header.Props {
 		if prop.Name == layout.TopCellProperty && len(prop.Values) == 1 && p.Header.Shard.Count <= 1 {
-			top := p.byCell[prop.Values[0].Text]
+			top := p.useOf(prop.Values[0].Text)
 			if top == nil {
 				continue
 			}

@@ -11,9 +11,9 @@ package join
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
-	"github.com/oasispipe/oasispipe/internal/cells/identity"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -91,7 +91,7 @@ type joiner struct {
 
 	names    map[string]*name
 	order    []*name // by first use, children first
-	patterns map[identity.Digest]*variant
+	variants map[content]*variant
 	keys     int // handed out so far
 	suffixes map[string]int
 }
@@ -103,30 +103,17 @@ func (j *joiner) run(dst layout.Sink, dies []Die) (Report, error) {
 	case j.Clash > Overlay:
 		return Report{}, fmt.Errorf("there is no way %d to settle a clash of names", j.Clash)
 	}
-	var graph hierarchy.Graph
-	checked := layout.SinkFunc(func(record layout.Record) error {
-		if err := graph.Add(record); err != nil {
-			return err
-		}
-		return dst.Write(record)
-	})
 	if only := dies[0]; len(dies) == 1 && only.Prefix == "" && only.Cells == nil {
-		return j.stream(checked, only.Source, &graph)
+		return j.stream(dst, only.Source)
 	}
-	if err := j.join(checked, dies); err != nil {
-		return j.report, err
-	}
-	// One input's external cell can be another's, and so close a cycle.
-	if err := graph.Finish(j.Limits); err != nil {
-		return j.report, err
-	}
-	j.warnOfUndefined(&graph)
-	return j.report, nil
+	err := j.join(dst, dies)
+	return j.report, err
 }
 
-// stream passes a single input on to a sink that adds it to the graph.
-func (j *joiner) stream(dst layout.Sink, src layout.Source, graph *hierarchy.Graph) (Report, error) {
-	if err := layout.Copy(dst, src); err != nil {
+// stream passes a single input on.
+func (j *joiner) stream(dst layout.Sink, src layout.Source) (Report, error) {
+	var graph hierarchy.Graph
+	if err := layout.Copy(adding(dst, &graph), src); err != nil {
 		return Report{}, err
 	}
 	tops := []string{}
@@ -136,8 +123,18 @@ func (j *joiner) stream(dst layout.Sink, src layout.Source, graph *hierarchy.Gra
 	return Report{Tops: [][]string{tops}}, graph.Finish(j.Limits)
 }
 
+// adding returns a sink that adds the records to a graph on their way to dst.
+func adding(dst layout.Sink, graph *hierarchy.Graph) layout.Sink {
+	return layout.SinkFunc(func(record layout.Record) error {
+		if err := graph.Add(record); err != nil {
+			return err
+		}
+		return dst.Write(record)
+	})
+}
+
 func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
-	elements := spool.NewRecords(min(memory.Budget(j.Memory), memory.Least) / 16)
+	elements := spool.NewRecords(memory.Stored.Of(j.Memory))
 	defer func() { err = errors.Join(err, elements.Close()) }()
 	parts, err := j.load(dies, elements)
 	if err != nil {
@@ -160,20 +157,33 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 	}
 	cells := j.outputCells(ordered)
 	j.reportCells(parts, cells)
-	if err := writeHead(dst, ordered); err != nil {
+	j.warnOfUndefined()
+	if !j.sharded && !slices.ContainsFunc(j.report.Changes, Change.links) {
+		return write(dst, ordered, cells)
+	}
+	// One input's cell in another's hierarchy can close a cycle.
+	var graph hierarchy.Graph
+	if err := write(adding(dst, &graph), ordered, cells); err != nil {
+		return err
+	}
+	return graph.Finish(j.Limits)
+}
+
+func write(dst layout.Sink, parts []*part, cells []*outputCell) error {
+	if err := writeHead(dst, parts); err != nil {
 		return err
 	}
 	return writeCells(dst, cells)
 }
 
-func (j *joiner) warnOfUndefined(graph *hierarchy.Graph) {
+func (j *joiner) warnOfUndefined() {
 	what := "a cell is placed, but no input defines it; it counts as empty"
 	if !j.links {
 		what = "a cell is placed, but its own input does not define it; it stays empty"
 	}
-	for _, cell := range graph.External() {
-		if !j.sharded {
-			j.Warnings.Add(what, 1, func() string { return fmt.Sprintf("cell %.200q", cell.Name) })
+	for _, n := range j.order {
+		if !j.sharded && n.undefined != nil && (n.definitions == nil || !j.links) {
+			j.Warnings.Add(what, 1, func() string { return fmt.Sprintf("cell %.200q of %s", n.text, n.undefined.part.Name) })
 		}
 	}
 }

@@ -17,9 +17,9 @@ type part struct {
 	Input
 	// roots are the cells that were asked for.
 	roots []*hierarchy.Node
-	// uses has the cells below the roots, children first, and byCell has the same.
-	uses   []*use
-	byCell map[string]*use
+	// uses has the cells below the roots, children first, and byIndex has the same.
+	uses    []*use
+	byIndex []*use
 	// layers has the layers that hold elements, and renumbered those that get
 	// another number in the output.
 	layers     map[layout.Layer]bool
@@ -84,21 +84,23 @@ func (p *part) choose(cells []string) error {
 		}
 		p.roots = append(p.roots, root)
 	}
-	below := hierarchy.Below(p.roots...)
-	if context := p.Node(layout.ContextCell); context != nil && cells == nil {
-		below = hierarchy.Below(append(slices.Clone(p.roots), context)...)
+	var below map[*hierarchy.Node]bool
+	if cells != nil {
+		below = hierarchy.Below(p.roots...)
 	}
-	p.byCell = make(map[string]*use, len(below))
+	p.byIndex = make([]*use, p.Len())
 	for _, cell := range slices.Concat(p.External(), p.BottomUp()) {
-		if !below[cell] {
+		if cells != nil && !below[cell] {
 			continue
 		}
-		if other := p.Node(p.wanted(cell)); other != cell && other != nil && other.Cell == nil {
-			return fmt.Errorf("with its prefix, cell %.200q would take the place of the undefined cell %.200q", cell.Name, other.Name)
+		if p.Prefix != "" && cell.Cell != nil {
+			if other := p.Node(p.wanted(cell)); other != nil && other.Cell == nil {
+				return fmt.Errorf("with its prefix, cell %.200q would take the place of the undefined cell %.200q", cell.Name, other.Name)
+			}
 		}
 		u := &use{part: p, cell: cell}
 		p.uses = append(p.uses, u)
-		p.byCell[cell.Name] = u
+		p.byIndex[cell.Index] = u
 	}
 	return nil
 }
@@ -111,6 +113,14 @@ func (p *part) root(name string) (*hierarchy.Node, error) {
 		return nil, fmt.Errorf("there are %d top cells, such as %.200q and %.200q; name the one to take", len(tops), tops[0].Name, tops[1].Name)
 	}
 	return p.Top("")
+}
+
+// useOf returns the cell of that name, or nil if it is not below the roots.
+func (p *part) useOf(name string) *use {
+	if cell := p.Node(name); cell != nil {
+		return p.byIndex[cell.Index]
+	}
+	return nil
 }
 
 // wanted returns the name that a cell has in the output unless it clashes.

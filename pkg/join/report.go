@@ -62,6 +62,11 @@ func (c Change) String() string {
 	}
 }
 
+// links reports whether the change puts cells of two inputs into one hierarchy.
+func (c Change) links() bool {
+	return c.Action == Replaced || c.Action == Overlaid || c.Action == Filled
+}
+
 // A LayerChange gives the number that a layer with only a name has in the output.
 type LayerChange struct {
 	Input string `json:"input"`

@@ -23,7 +23,12 @@ type name struct {
 	// undefined is the first use that only places it, or nil.
 	undefined *use
 	variants  []*variant
-	byDigest  map[identity.Digest]*variant
+}
+
+// A content identifies a variant. A pattern has no name.
+type content struct {
+	name   *name
+	digest identity.Digest
 }
 
 // A variant is one content of a name, or of a pattern.
@@ -40,8 +45,8 @@ type variant struct {
 
 // identifyCells sorts all defined cells into variants.
 func (j *joiner) identifyCells(parts []*part) error {
-	j.names = map[string]*name{}
-	j.patterns = map[identity.Digest]*variant{}
+	j.names = make(map[string]*name, len(parts[0].uses))
+	j.variants = map[content]*variant{}
 	for _, p := range parts {
 		for _, u := range p.uses {
 			if !u.cell.Dissolves() {
@@ -94,22 +99,16 @@ func (j *joiner) identify(u *use) error {
 	if err != nil {
 		return err
 	}
-	known := j.patterns
-	if u.name != nil {
-		if u.name.byDigest == nil {
-			u.name.byDigest = map[identity.Digest]*variant{}
-		}
-		known = u.name.byDigest
-	}
+	u.variant = j.variants[content{u.name, digest}]
 	switch {
-	case known[digest] == nil:
-		known[digest] = &variant{source: u, key: j.newKey(), empty: empty}
+	case u.variant == nil:
+		u.variant = &variant{source: u, key: j.newKey(), empty: empty}
+		j.variants[content{u.name, digest}] = u.variant
 	case u.name == nil:
 		j.report.EqualPatterns++
 	default:
 		j.report.EqualCells++
 	}
-	u.variant = known[digest]
 	u.variant.inputs++
 	return nil
 }
@@ -132,7 +131,7 @@ func (j *joiner) digest(u *use) (digest identity.Digest, empty bool, err error) 
 			sum.Add(p.translated(e, ""))
 			return nil
 		}
-		key, err := j.keyOf(p.byCell[e.Cell])
+		key, err := j.keyOf(p.useOf(e.Cell))
 		sum.Add(p.translated(e, key))
 		return err
 	})

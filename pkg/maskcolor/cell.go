@@ -10,7 +10,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
-	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -22,9 +21,6 @@ import (
 // maxCopies is the default limit on the shapes of one cell. It is lower than
 // in other stages, because their conflict graph is in memory.
 const maxCopies = 1e8
-
-// maxVertices is what GDSII can hold, for the pieces of a polygon with holes.
-const maxVertices = 8190
 
 // colourCell writes the masks of a cell with all that it places.
 func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
@@ -60,7 +56,7 @@ func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 }
 
 func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers, layer layout.Layer) (err error) {
-	polygons := newPolygonSpool(memory.Budget(s.Memory) / 32)
+	polygons := newPolygonSpool(memory.Tiled.Of(s.Memory))
 	defer func() { err = errors.Join(err, polygons.Close()) }()
 	graph, ranks, err := s.conflicts(cell, layers, layer, polygons)
 	if err != nil {
@@ -71,7 +67,7 @@ func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers
 	sink := batch.Sink{Dst: dst}
 	err = polygons.each(func(i int, p boolean.Polygon) error {
 		layer.Type = datatypes[masks[ranks[i]]]
-		return writePolygon(&sink, cell, layer, p)
+		return p.Write(&sink, layer)
 	})
 	if err != nil {
 		return err
@@ -125,27 +121,4 @@ func rank(keys []int64) []int32 {
 		ranks[i] = int32(place)
 	}
 	return ranks
-}
-
-// writePolygon cuts a polygon with holes into abutting pieces, since no format has holes.
-func writePolygon(dst layout.Sink, cell string, layer layout.Layer, p boolean.Polygon) error {
-	pieces, sound := [][]geom.Point{p.Outer}, true
-	if len(p.Holes) > 0 {
-		pieces, sound = decompose.New(p.Rings()...).Split(maxVertices)
-	}
-	if !sound {
-		return &layout.InputError{Offset: -1, Cell: cell, Layer: &layer,
-			Err: fmt.Errorf("the merged polygon at %v crosses itself, which is a bug", p.Outer[0])}
-	}
-	for _, piece := range pieces {
-		shape, at := layout.NewPolygon(layer, piece)
-		e := &layout.Element{Shape: shape, At: []geom.Point{at}}
-		if err := e.Validate(); err != nil {
-			return &layout.InputError{Offset: -1, Cell: cell, Layer: &layer, Err: err}
-		}
-		if err := dst.Write(e); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -83,7 +83,8 @@ func TestRowsEqualBruteForce(t *testing.T) {
 			x, y := random.IntN(50), random.IntN(25)
 			for range 1 + random.IntN(3) {
 				r := testRect{x, y, x + 1 + random.IntN(12), y + 1 + random.IntN(6)}
-				polygons[v], x, y = append(polygons[v], r), r.x1, r.y1-1
+				polygons[v] = append(polygons[v], r)
+				x, y = r.x1, r.y1-1
 			}
 			for _, other := range polygons[:v] {
 				conflicts[v] = append(conflicts[v], near(polygons[v], other, dmin, square))
