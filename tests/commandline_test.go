@@ -31,6 +31,7 @@ func TestNumbersAreDecimal(t *testing.T) {
 	sh := withPair(t)
 	sh.expect(2, "10 is not between 1 and 3", "oasiswrite a.txt -o x.oas --effort 010")
 	sh.expect(2, `"0x2" is not a whole number`, "oasiswrite a.txt -o x.oas --effort 0x2")
+	sh.expect(2, "needs an argument: --effort", "oasiswrite a.txt --effort")
 	sh.run("oasiscmp a.txt a.txt --max-differences 09")
 }
 
@@ -142,6 +143,7 @@ func TestAnEndingGivesItsFormatOrARefusal(t *testing.T) {
 		sh.run(command + " a.txt -o x.txt; grep -q '^rectangle top 1/0' x.txt")
 		sh.run(command + " a.txt -o x.gds.zip; unzip -qo x.gds.zip; oasisstat x.gds | grep GDSII; oasiscmp a.txt x.gds.zip")
 	}
+	sh.expect(2, "the name of a layout", "oasisstat a.txt -o table.oas")
 	sh.run("oasiswrite a.txt --format gds -o x.svg; oasiswrite a.txt -o part.1")
 	sh.run("repenc a.txt -o x.ops --report r.json.gz; gzip -t r.json.gz; oasisstat --dump a.txt -o d.txt.gz; gzip -dc d.txt.gz | oasiscmp - a.txt")
 }

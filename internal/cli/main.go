@@ -6,6 +6,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -77,10 +78,7 @@ func (c Command) app() *urfave.App {
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*urfave.Context, error) {},
 		OnUsageError: func(_ *urfave.Context, err error, _ bool) error {
-			if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok && len(name) > 1 {
-				err = fmt.Errorf("there is no flag --%s", name)
-			}
-			return fmt.Errorf("%w; see %s --help", err, c.Name)
+			return fmt.Errorf("%s; see %s --help", reworded(err), c.Name)
 		},
 		Action: func(ctx *urfave.Context) error {
 			if done, err := c.describe(ctx); done {
@@ -92,6 +90,14 @@ func (c Command) app() *urfave.App {
 			return c.run(ctx)
 		},
 	}
+}
+
+var longFlagWithOneDash = regexp.MustCompile(` -(\w[\w-]+(:|$))`)
+
+// reworded spells the flag in a message of Go's flag package as the help does.
+func reworded(err error) string {
+	message := strings.Replace(err.Error(), "flag provided but not defined:", "there is no flag", 1)
+	return longFlagWithOneDash.ReplaceAllString(message, " --$1")
 }
 
 func (c Command) countArgs(ctx *urfave.Context) error {

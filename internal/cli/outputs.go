@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 
@@ -48,6 +49,10 @@ func (r *Run) create(path string) (out *file.Output, err error) {
 func (r *Run) CreateText(path string) (*file.Output, error) {
 	if err := r.refuseOverwriting(path); err != nil {
 		return nil, err
+	}
+	// Such a name is most likely that of a layout, typed in the wrong place.
+	if format, _, _ := layoutfile.ByName(path); format == "oas" || format == "gds" {
+		return nil, fmt.Errorf("%s is the name of a layout, but this output is none; give it another ending", path)
 	}
 	out, err := r.create(path)
 	if err != nil {

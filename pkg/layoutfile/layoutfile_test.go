@@ -45,13 +45,13 @@ func encode(t testing.TB, records pipe.Buffer, o layoutfile.WriteOptions) []byte
 	return data.Bytes()
 }
 
-func decode(ctx context.Context, from io.Reader, o layoutfile.ReadOptions) (records pipe.Buffer, err error) {
+func readAll(ctx context.Context, from io.Reader, o layoutfile.ReadOptions) error {
 	r, err := layoutfile.NewReader(ctx, from, o)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	err = layout.Copy(&records, r)
-	return records, errors.Join(err, r.Close())
+	err = layout.Copy(&pipe.Buffer{}, r)
+	return errors.Join(err, r.Close())
 }
 
 func TestEveryEndingComesBack(t *testing.T) {
@@ -148,7 +148,7 @@ func TestWrongOptionsAreErrors(t *testing.T) {
 	for _, o := range []layoutfile.ReadOptions{
 		{Memory: -1}, {Limits: layout.Limits{Depth: -1}}, {Settings: map[string]string{"colour": "red"}}, {Member: "x"},
 	} {
-		if _, err := decode(t.Context(), bytes.NewReader(data), o); err == nil || errors.Is(err, layoutfile.ErrDamaged) {
+		if err := readAll(t.Context(), bytes.NewReader(data), o); err == nil || errors.Is(err, layoutfile.ErrDamaged) {
 			t.Errorf("%+v: %v", o, err)
 		}
 	}
@@ -192,15 +192,15 @@ func TestErrorsTellTheirKind(t *testing.T) {
 		for _, compression := range []string{"", ".gz", ".xz", ".zst", ".zip"} {
 			data := encode(t, samplechip.Chip(2), layoutfile.WriteOptions{Format: format, Compression: compression})
 			half := data[:len(data)/2]
-			_, cut := decode(t.Context(), bytes.NewReader(half), layoutfile.ReadOptions{})
-			_, deep := decode(t.Context(), bytes.NewReader(data), layoutfile.ReadOptions{Limits: layout.Limits{StringBytes: 1}})
-			_, failed := decode(t.Context(), io.MultiReader(bytes.NewReader(half), iotest.ErrReader(errDisk)), layoutfile.ReadOptions{})
+			cut := readAll(t.Context(), bytes.NewReader(half), layoutfile.ReadOptions{})
+			deep := readAll(t.Context(), bytes.NewReader(data), layoutfile.ReadOptions{Limits: layout.Limits{StringBytes: 1}})
+			failed := readAll(t.Context(), io.MultiReader(bytes.NewReader(half), iotest.ErrReader(errDisk)), layoutfile.ReadOptions{})
 			if kindOf(cut) != "damaged" || kindOf(deep) != "limit" || kindOf(failed) != "" || !errors.Is(failed, errDisk) {
 				t.Errorf("%s%s: got\n%s: %v\n%s: %v\n%s: %v", format, compression, kindOf(cut), cut, kindOf(deep), deep, kindOf(failed), failed)
 			}
 		}
 	}
-	if _, err := decode(t.Context(), strings.NewReader("%PDF-1.7"), layoutfile.ReadOptions{}); kindOf(err) != "unsupported" {
+	if err := readAll(t.Context(), strings.NewReader("%PDF-1.7"), layoutfile.ReadOptions{}); kindOf(err) != "unsupported" {
 		t.Errorf("a PDF: %v", err)
 	}
 	if _, err := layoutfile.Open(t.Context(), "no/such.gds", layoutfile.ReadOptions{}); kindOf(err) != "" || !errors.Is(err, fs.ErrNotExist) {
@@ -273,7 +273,7 @@ func FuzzNewReader(f *testing.F) {
 	f.Add([]byte("BZh91AY&SY"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		options := layoutfile.ReadOptions{Memory: 16 << 20, Limits: layout.Limits{BlockBytes: 1 << 20, Vertices: 1000, Copies: 1000}}
-		_, err := decode(t.Context(), bytes.NewReader(data), options)
+		err := readAll(t.Context(), bytes.NewReader(data), options)
 		if kind := kindOf(err); len(kind) > len("unsupported") {
 			t.Errorf("of several kinds: %v", err)
 		}
