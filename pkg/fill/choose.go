@@ -80,7 +80,7 @@ func (j *job) room(sizes []*sites.Grid) []int64 {
 func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
 	free, types := sizes[0].Clone(), reptype.Set(j.Types)
 	byWindow := j.Method == Greedy && j.Amounts == ByWindow
-	roomForBins := j.afford(int64(free.Columns)*int64(free.Rows), "sites with amounts by tile", binBytes)
+	roomForBins := j.affordBins(free)
 	switch {
 	case !byWindow && roomForBins != nil:
 		return place.Fill{}, roomForBins
@@ -106,6 +106,16 @@ func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
 		return place.Fill{}, roomForBins
 	}
 	return j.rescue(t, free, packer), nil
+}
+
+// affordBins refuses amounts by tile if they cannot be in memory. Random fill keeps
+// no list of its sites, and needs room only where a row passes into another bin.
+func (j *job) affordBins(free *sites.Grid) error {
+	columns := int64(free.Columns)
+	if j.Method == Random && j.windows != nil {
+		columns = min(columns, 4*int64(j.windows.Tiles().Columns))
+	}
+	return j.afford(columns*int64(free.Rows), "sites with amounts by tile", binBytes)
 }
 
 func everySite(free *sites.Grid, types reptype.Set) place.Fill {

@@ -5,7 +5,7 @@
 //
 // A rule costs one flattening and merge of its layers, which spill to disk, one
 // bit for each site, and a few passes over the sites, tiles and windows. Amounts
-// by tile take four bytes more for each site, and a linear program.
+// by tile take up to eight bytes more for each site, and a linear program.
 package fill
 
 import (

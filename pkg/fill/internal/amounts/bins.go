@@ -2,6 +2,8 @@ package amounts
 
 import (
 	"math"
+	"slices"
+	"sort"
 
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
@@ -21,26 +23,33 @@ type Bin struct {
 
 // Bins is the free sites of a grid, sorted into bins.
 type Bins struct {
-	List    []Bin
-	columns int
-	index   []int32
+	List []Bin
+	// rows has, for each row of sites, where its free sites change their bin.
+	rows [][]stretch
 }
+
+// A stretch is the free sites of a row from a column up to the next stretch.
+type stretch struct{ column, bin int32 }
 
 // Of returns the bin of a free site.
 func (b *Bins) Of(i, j int) *Bin { return &b.List[b.Number(i, j)] }
 
 // Number returns the place in List of a free site's bin.
-func (b *Bins) Number(i, j int) int { return int(b.index[j*b.columns+i]) }
+func (b *Bins) Number(i, j int) int {
+	row := b.rows[j]
+	after := sort.Search(len(row), func(k int) bool { return int(row[k].column) > i })
+	return int(row[after-1].bin)
+}
 
 // Whole returns one bin that takes all free sites.
 func Whole(free *sites.Grid) *Bins {
 	n := free.Count()
-	return &Bins{[]Bin{{Free: n, Least: n, Most: n}}, free.Columns, make([]int32, free.Columns*free.Rows)}
+	return &Bins{[]Bin{{Free: n, Least: n, Most: n}}, slices.Repeat([][]stretch{{{}}}, free.Rows)}
 }
 
 // Sort puts the free sites into bins, whose amounts are 0.
 func Sort(free *sites.Grid, tiles density.Frame) *Bins {
-	b := &Bins{columns: free.Columns, index: make([]int32, free.Columns*free.Rows)}
+	b := &Bins{rows: make([][]stretch, free.Rows)}
 	// class is the start of the tile that holds a square, else the square's own.
 	class := func(axis density.Axis, start, size int64) int64 {
 		if first, end := axis.Over(start, start+size); end == first+1 {
@@ -65,7 +74,9 @@ func Sort(free *sites.Grid, tiles density.Frame) *Bins {
 			}
 			last = key
 		}
-		b.index[j*b.columns+i] = int32(number)
+		if row := b.rows[j]; len(row) == 0 || int(row[len(row)-1].bin) != number {
+			b.rows[j] = append(row, stretch{int32(i), int32(number)})
+		}
 		b.List[number].Free++
 	}
 	return b
