@@ -13,15 +13,13 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// The layers under which a survey merges its unions.
-var coveredUnion, ringUnion, boundaryUnion = layout.Layer{Number: 0}, layout.Layer{Number: 1}, layout.Layer{Number: 2}
-
 // A survey is one pass over the flat layers of a rule.
 type survey struct {
 	*job
-	// unions has the three layers above, and wells each layer whose edges matter.
-	unions, wells *boolean.Layers
-	roles         map[layout.Layer]role
+	covered, slits, ring, boundary *boolean.Region
+	// wells has each layer whose edges matter.
+	wells *boolean.Layers
+	roles map[layout.Layer]role
 	// near is as far as a shape can be and still block a site.
 	near   geom.Box
 	copies int64
@@ -41,11 +39,13 @@ func surveyAll(jobs []*job) error {
 // survey blocks the sites that are not free, and measures the gauges.
 func (j *job) survey() (err error) {
 	merging := boolean.Options{Memory: j.Memory, Limits: j.Limits}
+	space := boolean.NewWorkspace(merging)
 	s := &survey{
-		job: j, unions: boolean.NewLayers(merging), wells: boolean.NewLayers(merging),
+		covered: space.NewRegion(), slits: space.NewRegion(), ring: space.NewRegion(), boundary: space.NewRegion(),
+		job: j, wells: boolean.NewLayers(merging),
 		roles: map[layout.Layer]role{}, near: grown(j.Area, 2*sites.MaxLength),
 	}
-	defer func() { err = errors.Join(err, s.unions.Close(), s.wells.Close()) }()
+	defer func() { err = errors.Join(err, space.Close(), s.wells.Close()) }()
 	if err := s.flatten(); err != nil {
 		return err
 	}
@@ -135,22 +135,17 @@ func (s *survey) block(e *layout.Element, o role) {
 
 // gather adds a shape to the merges that it belongs in.
 func (s *survey) gather(e *layout.Element, o role, inArea bool) (err error) {
-	on := func(layer layout.Layer) *layout.Element {
-		moved := *e
-		moved.Layer = layer
-		return &moved
-	}
 	measured := inArea && (s.windows != nil || s.die != nil)
 	if measured && o.slit {
-		err = s.unions.AddSecond(on(coveredUnion))
+		err = s.slits.Add(e)
 	} else if measured && (o.design || o.fill) {
-		err = s.unions.Add(on(coveredUnion))
+		err = s.covered.Add(e)
 	}
 	if err == nil && o.ring {
-		err = s.unions.Add(on(ringUnion))
+		err = s.ring.Add(e)
 	}
 	if err == nil && o.boundary {
-		err = s.unions.Add(on(boundaryUnion))
+		err = s.boundary.Add(e)
 	}
 	if err == nil && o.awayFromEdges != anyDistance {
 		err = s.wells.Add(e)
@@ -181,13 +176,13 @@ func (s *survey) confine() error {
 			}
 			return all
 		}
-		if err := s.keepWithin(ringUnion, holes, "closed ring on the layers of the seal ring; add one, or for a block give --ring none"); err != nil {
+		if err := s.keepWithin(s.ring, holes, "closed ring on the layers of the seal ring; add one, or for a block give --ring none"); err != nil {
 			return err
 		}
 	}
 	if !s.Boundary.All() {
 		itself := func(p boolean.Polygon) []boolean.Polygon { return []boolean.Polygon{p} }
-		return s.keepWithin(boundaryUnion, itself, "shapes on the boundary layers")
+		return s.keepWithin(s.boundary, itself, "shapes on the boundary layers")
 	}
 	return nil
 }
@@ -201,14 +196,14 @@ func (s *survey) blockEdges(rings [][]geom.Point, distance int64) {
 }
 
 // keepWithin blocks all sites but those that lie the inset within the parts of a
-// union. It is an error, which says what is lacking, if there are no parts.
-func (s *survey) keepWithin(union layout.Layer, parts func(boolean.Polygon) []boolean.Polygon, lacking string) error {
+// region. It is an error, which says what is lacking, if there are no parts.
+func (s *survey) keepWithin(region *boolean.Region, parts func(boolean.Polygon) []boolean.Polygon, lacking string) error {
 	var outside []*sites.Grid
 	for _, g := range s.free {
 		outside = append(outside, g.Clone())
 	}
 	found := false
-	_, err := s.unions.Merge(union, func(p boolean.Polygon) error {
+	err := region.Merge(func(p boolean.Polygon) error {
 		for _, part := range parts(p) {
 			found = true
 			for _, g := range outside {
@@ -236,7 +231,12 @@ func (s *survey) measure() error {
 	for _, g := range gauges {
 		meters = append(meters, density.NewMeter(g.Tiles()))
 	}
-	_, err := s.unions.Combine(boolean.Not, coveredUnion, func(p boolean.Polygon) error {
+	covered, err := s.covered.Combine(boolean.Not, s.slits)
+	if err != nil {
+		return err
+	}
+	// Pieces need no stitching, so a power mesh is never in memory whole.
+	err = covered.Pieces(0, func(p boolean.Polygon, _ bool) error {
 		for _, meter := range meters {
 			meter.Add(p.Outer)
 			for _, hole := range p.Holes {

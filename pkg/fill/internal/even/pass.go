@@ -27,6 +27,9 @@ var combs = [...]comb{
 const (
 	// whole is all sites, in sixteenths.
 	whole = 16
+	// mostArrays is the most that the outline of a tile's sites counts for. Routed
+	// blocks take far more, and must not stay sparse to save them.
+	mostArrays = 8
 	// finestStep is the least difference in density that is worth a thinned level.
 	finestStep = 0.03
 )
@@ -67,7 +70,7 @@ func newPass(from Pass, tiles density.Frame) *pass {
 	p.arrays = make([]float64, tiles.Len())
 	for corner := range p.Free.Corners() {
 		for t := range tiles.Overlaps(geom.Box{Min: corner, Max: corner.Add(geom.Pt(1, 1))}) {
-			p.arrays[t] += 0.5
+			p.arrays[t] = min(p.arrays[t]+0.5, mostArrays)
 		}
 	}
 	return p
