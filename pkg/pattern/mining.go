@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"context"
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -23,7 +24,8 @@ const (
 
 // mining is the state of one run of the method Mine.
 type mining struct {
-	Mined
+	*Mined
+	ctx     context.Context
 	dst     layout.Sink
 	options Options
 	stored  *store.Layout
@@ -41,24 +43,9 @@ func weigh(e *layout.Element) (items, shape int64) {
 	return mine.Weight(e), elementWeight + int64(len(e.Points))
 }
 
-// pass is the whole stage at effort 1.
-func (m *mining) pass(record layout.Record) error {
-	if e, ok := record.(*layout.Element); ok {
-		m.CopiesIn = intmath.Add(m.CopiesIn, e.Count())
-	}
-	return m.write(m.dst, record)
-}
-
-func (m *mining) write(dst layout.Sink, record layout.Record) error {
-	if e, ok := record.(*layout.Element); ok {
-		m.CopiesOut = intmath.Add(m.CopiesOut, e.Count())
-	}
-	return dst.Write(record)
-}
-
 func (m *mining) run(stored *store.Layout) error {
 	m.stored = stored
-	if err := stored.WriteHead(layout.SinkFunc(m.pass)); err != nil {
+	if err := stored.WriteHead(m.dst); err != nil {
 		return err
 	}
 	capacity := int64(memory.Window(m.options.Memory, bytesPerItem, defaultTile))
@@ -66,7 +53,7 @@ func (m *mining) run(stored *store.Layout) error {
 		var err error
 		if cell.Name == layout.ContextCell {
 			// It must stay the first cell, and a pattern that only it placed would be a top cell.
-			err = stored.WriteCell(layout.SinkFunc(m.pass), cell)
+			err = stored.WriteCell(m.dst, cell)
 		} else {
 			err = m.addCell(cell, capacity)
 		}
@@ -87,7 +74,7 @@ func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
 			notes = append(notes, r)
 		case *layout.Element:
 			items, shape := weigh(r)
-			m.CopiesIn, weight = intmath.Add(m.CopiesIn, r.Count()), intmath.Add(weight, intmath.Add(items, shape))
+			weight = intmath.Add(weight, intmath.Add(items, shape))
 			if elements = append(elements, r); weight > capacity {
 				elements = nil
 			}
@@ -120,7 +107,7 @@ func (m *mining) mine(cells [][]*layout.Element, weight int64) ([][]*layout.Elem
 		}
 		m.written[p.Name] = true
 		m.Patterns++
-		if err := m.writeCell(m.dst, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements); err != nil {
+		if err := writeCell(m.dst, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements); err != nil {
 			return nil, err
 		}
 	}
@@ -135,24 +122,6 @@ func (m *mining) freeName(name string) string {
 	return name
 }
 
-func (m *mining) writeCell(dst layout.Sink, cell *layout.Cell, notes []layout.Record, elements []*layout.Element) error {
-	if cell != nil {
-		notes = append([]layout.Record{cell}, notes...)
-	}
-	for _, record := range notes {
-		if err := dst.Write(record); err != nil {
-			return err
-		}
-	}
-	for i, e := range elements {
-		elements[i] = nil
-		if err := m.write(dst, e); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // flush searches the waiting cells together.
 func (m *mining) flush() error {
 	if m.cells == nil {
@@ -160,7 +129,7 @@ func (m *mining) flush() error {
 	}
 	out, err := m.mine(m.elements, m.weight)
 	for i := 0; err == nil && i < len(m.cells); i++ {
-		err = m.writeCell(m.dst, m.cells[i].Cell, m.notes[i], out[i])
+		err = writeCell(m.dst, m.cells[i].Cell, m.notes[i], out[i])
 	}
 	m.cells, m.notes, m.elements, m.weight = nil, nil, nil, 0
 	return err
@@ -176,7 +145,7 @@ func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, 
 	body := spool.NewRecords(spoolBytes)
 	m.cells = []*hierarchy.Node{cell}
 	defer func() { m.cells, err = nil, errors.Join(err, body.Close()) }()
-	if err := m.writeCell(body, cell.Cell, notes, nil); err != nil {
+	if err := writeCell(body, cell.Cell, notes, nil); err != nil {
 		return err
 	}
 	large := tile.Cell{
@@ -189,7 +158,7 @@ func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, 
 		if err != nil {
 			return err
 		}
-		return m.writeCell(body, nil, nil, out[0])
+		return writeCell(body, nil, nil, out[0])
 	})
 	if err != nil {
 		return err

@@ -6,11 +6,15 @@
 package pattern
 
 import (
+	"context"
 	"errors"
+	"fmt"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/lz78"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -71,36 +75,57 @@ type Mined struct {
 // Run copies a layout from src to dst with its patterns as cells. Each new cell
 // comes before the cells that place it.
 func Run(dst layout.Sink, src layout.Source, options Options) (Report, error) {
-	dst = markHeader(dst, options.KeepHierarchy)
+	return RunContext(context.Background(), dst, src, options)
+}
+
+// RunContext is like Run, but stops with the context's error once that ends.
+func RunContext(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	if err := options.check(); err != nil {
+		return Report{}, err
+	}
+	src = pipe.Source(ctx, src)
+	dst = markHeader(pipe.Sink(ctx, dst), options.KeepHierarchy)
 	if options.Method == LZ78 {
-		if options.KeepHierarchy {
-			return Report{}, errors.New("the method lz78 always makes cells, so it cannot keep the hierarchy")
-		}
 		phrases, err := lz78.Run(dst, src, lz78.Options{
 			MinRepeat: options.MinRepeat, Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings,
 		})
 		return Report{Phrases: &phrases}, err
 	}
-	m := &mining{dst: dst, options: options, written: map[string]bool{}}
-	if options.Effort == 1 {
-		return Report{Mined: &m.Mined}, layout.Copy(layout.SinkFunc(m.pass), src)
+	mined := &Mined{}
+	src = countingSource{src, &mined.CopiesIn}
+	dst = countingSink(dst, &mined.CopiesOut)
+	var err error
+	switch {
+	case layout.Effort(options.Effort) == layout.Fast:
+		err = layout.Copy(dst, src)
+	case options.KeepHierarchy:
+		mined.Tiles, err = runSharing(ctx, dst, src, options)
+	default:
+		m := &mining{Mined: mined, ctx: ctx, dst: dst, options: options, written: map[string]bool{}}
+		err = withStore(src, options, m.run)
 	}
-	return Report{Mined: &m.Mined}, withStore(src, options, m.run)
+	return Report{Mined: mined}, err
 }
 
-// markHeader tells later stages whether they may add cells.
-func markHeader(dst layout.Sink, keepHierarchy bool) layout.Sink {
-	return layout.SinkFunc(func(record layout.Record) error {
-		r, ok := record.(*layout.Header)
-		if !ok {
-			return dst.Write(record)
-		}
-		header := *r
-		header.KeepHierarchy = keepHierarchy
-		header.AddCells = !keepHierarchy
-		return dst.Write(&header)
-	})
+func (o Options) check() error {
+	_, err := layout.Effort(o.Effort).Resolve()
+	switch {
+	case err != nil:
+		return err
+	case o.Method > LZ78:
+		return fmt.Errorf("there is no method %d of finding patterns", o.Method)
+	case o.Method == LZ78 && o.KeepHierarchy:
+		return errors.New("the method lz78 always makes cells, so it cannot keep the hierarchy")
+	case o.MinRepeat < 0 || o.Memory < 0:
+		return errors.New("MinRepeat or Memory is negative")
+	case o.Types>>(reptype.ListOnGrid+1) != 0:
+		return errors.New("the repetition types are 0 to 11")
+	}
+	return o.Limits.Validate()
 }
+
+// allowsLists reports whether any set of positions can be one repetition.
+func (o Options) allowsLists() bool { return reptype.Set(o.Types).HasList(reptype.List) }
 
 // Decode copies a layout with its pattern cells dissolved.
 func Decode(dst layout.Sink, src layout.Source, options Options) error {

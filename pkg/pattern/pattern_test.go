@@ -200,17 +200,17 @@ func TestNestedArraysAreLossless(t *testing.T) {
 				}
 			}
 			cells, patterns := mine.Run(cells, mine.Options{Strategy: strategy, Name: func(name string) string { return name }})
-			out, m := pipe.Buffer{in[0]}, mining{}
+			out := pipe.Buffer{in[0]}
 			var err error
 			written := map[string]bool{}
 			for _, p := range patterns {
 				if !written[p.Name] {
 					written[p.Name] = true
-					err = errors.Join(err, m.writeCell(&out, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements))
+					err = errors.Join(err, writeCell(&out, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements))
 				}
 			}
 			for i, elements := range cells {
-				err = errors.Join(err, m.writeCell(&out, &layout.Cell{Name: fmt.Sprint("cell", i)}, nil, elements))
+				err = errors.Join(err, writeCell(&out, &layout.Cell{Name: fmt.Sprint("cell", i)}, nil, elements))
 			}
 			if err != nil {
 				t.Fatal(err)

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/cells/distinct"
 	"github.com/oasispipe/oasispipe/internal/oasis/price"
-	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -17,8 +17,6 @@ type job struct {
 	sharers []sharer
 	// plain and folded are the elements of the first sharer, without and with a repetition.
 	plain, folded []*layout.Element
-	// borrowed are those of folded whose repetition an earlier element pays for.
-	borrowed map[*layout.Element]bool
 	// unfold says that the folded elements are worth unfolding to try again.
 	unfold bool
 	// stays says that the shapes may not move into a new cell.
@@ -36,52 +34,88 @@ type sharer struct {
 	shift geom.Point
 }
 
-// gather sorts a cell's elements into jobs: first those whose positions equal
-// another element's, then one for each shape, and joins equal ones of those too.
-func gather(elements []*layout.Element, options Options) []*job {
-	var jobs []*job
-	if options.Method == Priced {
-		alone := make([]*job, len(elements))
-		for i, e := range elements {
-			alone[i] = newJob(e)
-		}
-		alone, elements = share(alone), nil
-		for _, j := range alone {
-			if len(j.sharers) > 1 {
-				jobs = append(jobs, j)
-			} else {
-				elements = append(append(elements, j.plain...), j.folded...)
-			}
-		}
-	}
-	byShape, paid := map[string]*job{}, map[string]bool{}
-	var key []byte
-	var ofShapes []*job
-	for _, e := range elements {
-		key = wire.AppendShape(key[:0], &e.Shape)
-		j := byShape[string(key)]
-		if j == nil {
-			j = &job{sharers: []sharer{{shape: &e.Shape}}}
-			byShape[string(key)], ofShapes = j, append(ofShapes, j)
-		}
-		j.add(e)
-		if e.Rep != nil {
-			if key = wire.AppendRepetition(key[:0], e.Rep); paid[string(key)] {
-				j.borrow(e)
-			}
-			paid[string(key)] = true
-		}
-	}
-	if options.Method == Priced {
-		ofShapes = share(ofShapes)
-	}
-	return append(jobs, ofShapes...)
+// A gatherer sorts the elements of cells into jobs, and keeps its buffers.
+type gatherer struct {
+	shapes  distinct.Shapes
+	numbers []int
 }
 
-func newJob(e *layout.Element) *job {
-	j := &job{sharers: []sharer{{shape: &e.Shape}}}
-	j.add(e)
-	return j
+// gather returns the jobs of a cell: one for each list that several records
+// share, and one for each other shape. It also returns the elements that have
+// nothing to be arranged with.
+func (g *gatherer) gather(elements []*layout.Element, method Method) (jobs []*job, alone []*layout.Element) {
+	if method == Priced {
+		jobs, elements = byList(elements)
+	}
+	g.shapes.Reset(len(elements))
+	g.numbers = g.numbers[:0]
+	counts := make([]int32, len(elements))
+	for _, e := range elements {
+		number := g.shapes.Number(&e.Shape)
+		g.numbers = append(g.numbers, number)
+		counts[number]++
+	}
+	byShape := make([]*job, g.shapes.Len())
+	var ofShapes []*job
+	for i, e := range elements {
+		number := g.numbers[i]
+		if e.Kind == layout.VendorElement || counts[number] == 1 && e.Count() == 1 {
+			alone = append(alone, e)
+			continue
+		}
+		if byShape[number] == nil {
+			byShape[number] = &job{sharers: []sharer{{shape: &e.Shape}}}
+			ofShapes = append(ofShapes, byShape[number])
+		}
+		byShape[number].add(e)
+	}
+	if method == Priced {
+		ofShapes = share(ofShapes)
+	}
+	return append(jobs, ofShapes...), alone
+}
+
+// byList returns a job for each list that several records share, and the other elements.
+func byList(elements []*layout.Element) (jobs []*job, others []*layout.Element) {
+	var last *job
+	known := map[uint64]*job{}
+	owners := make([]*job, len(elements))
+	for i, e := range elements {
+		if e.Rep == nil || e.Rep.Offsets == nil {
+			continue
+		}
+		if last == nil || !distinct.SameList(e.Rep, last.folded[0].Rep) {
+			hash := hashOffsets(e.Rep.Offsets, geom.Point{})
+			last = known[hash]
+			if last == nil || !distinct.SameList(e.Rep, last.folded[0].Rep) {
+				last = &job{folded: []*layout.Element{{Shape: e.Shape, At: e.At[:1], Rep: e.Rep}}}
+				known[hash] = last
+				jobs = append(jobs, last)
+			}
+		}
+		owners[i] = last
+		for _, at := range e.At {
+			last.sharers = append(last.sharers, sharer{&e.Shape, at.Sub(last.folded[0].At[0])})
+		}
+	}
+	if jobs == nil {
+		return nil, elements
+	}
+	for i, e := range elements {
+		if owners[i] == nil || len(owners[i].sharers) == 1 {
+			others = append(others, e)
+		}
+	}
+	return slices.DeleteFunc(jobs, func(j *job) bool { return len(j.sharers) == 1 }), others
+}
+
+// hashOffsets hashes the offsets of points from an origin, in any order.
+func hashOffsets(points []geom.Point, origin geom.Point) (sum uint64) {
+	for _, p := range points {
+		hash := uint64(p.X-origin.X)*0x9E3779B97F4A7C15 + uint64(p.Y-origin.Y)*0xC2B2AE3D27D4EB4F
+		sum += (hash ^ hash>>29) * 0xBF58476D1CE4E5B9
+	}
+	return sum
 }
 
 func (j *job) add(e *layout.Element) {
@@ -90,13 +124,6 @@ func (j *job) add(e *layout.Element) {
 	} else {
 		j.folded = append(j.folded, e)
 	}
-}
-
-func (j *job) borrow(e *layout.Element) {
-	if j.borrowed == nil {
-		j.borrowed = map[*layout.Element]bool{}
-	}
-	j.borrowed[e] = true
 }
 
 // positions returns a copy of the positions of the plain elements, with room for more.
@@ -129,10 +156,7 @@ func (j *job) signature() (s signature, first geom.Point) {
 	}
 	for _, e := range j.plain {
 		s.count += len(e.At)
-		for _, p := range e.At {
-			h := uint64(p.X-first.X)*0x9E3779B97F4A7C15 + uint64(p.Y-first.Y)*0xC2B2AE3D27D4EB4F
-			s.hash += (h ^ h>>29) * 0xBF58476D1CE4E5B9
-		}
+		s.hash += hashOffsets(e.At, first)
 	}
 	return s, first
 }
@@ -155,7 +179,7 @@ func share(jobs []*job) (joined []*job) {
 		return points
 	}
 	for _, j := range jobs {
-		if j.folded != nil || j.sharers[0].shape.Kind == layout.VendorElement || len(j.plain) == 1 && len(j.plain[0].At) < priced.LeastShared {
+		if j.folded != nil || len(j.plain) == 1 && len(j.plain[0].At) < priced.LeastShared {
 			joined = append(joined, j)
 			continue
 		}
@@ -215,13 +239,9 @@ func worthUnfolding(e *layout.Element) bool {
 func (j *job) keptBits(elements []*layout.Element, sheet *price.Sheet) int {
 	sheet.Reset()
 	for _, e := range elements {
-		for i, at := range e.At {
-			if e.Rep.Offsets != nil && (i > 0 || j.borrowed[e]) {
-				sheet.Add(at, nil)
-			} else {
-				sheet.Add(at, e.Rep)
-			}
+		for _, at := range e.At {
+			sheet.Add(at, e.Rep)
 		}
 	}
-	return sheet.Bits()
+	return sheet.Bits() + (len(j.sharers)-1)*sheet.Records()*price.Record
 }

@@ -8,8 +8,13 @@
 package repetition
 
 import (
+	"context"
+	"errors"
+	"fmt"
+
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -64,14 +69,41 @@ type Options struct {
 
 // Run copies a layout from src to dst with its repetitions chosen anew.
 func Run(dst layout.Sink, src layout.Source, options Options) (Report, error) {
-	s := newStage(dst, options)
-	if err := layout.Copy(s, src); err != nil {
+	return RunContext(context.Background(), dst, src, options)
+}
+
+// RunContext is like Run, but stops with the context's error once that ends.
+func RunContext(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	if err := options.check(); err != nil {
+		return Report{}, err
+	}
+	s := newStage(ctx, dst, options)
+	if err := layout.Copy(s, pipe.Source(ctx, src)); err != nil {
 		return Report{}, err
 	}
 	if err := s.flush(true); err != nil {
 		return Report{}, err
 	}
 	return s.tally.report(), nil
+}
+
+func (o Options) check() error {
+	_, err := layout.Effort(o.Effort).Resolve()
+	switch {
+	case err != nil:
+		return err
+	case o.Method > RSBG:
+		return fmt.Errorf("there is no method %d of finding repetitions", o.Method)
+	case o.Cover > CoverFirst:
+		return fmt.Errorf("there is no cover %d", o.Cover)
+	case o.Types>>(reptype.ListOnGrid+1) != 0:
+		return errors.New("the repetition types are 0 to 11")
+	case !(o.Threshold >= 0):
+		return fmt.Errorf("the threshold %v is not a positive number", o.Threshold)
+	case o.Memory < 0:
+		return errors.New("the memory budget is negative")
+	}
+	return nil
 }
 
 func (o Options) types() reptype.Set { return reptype.Set(o.Types) }

@@ -58,6 +58,12 @@ func (t *totals) add(j *job) {
 	}
 }
 
+// addAlone counts an element that was in no job.
+func (t *totals) addAlone(e *layout.Element) {
+	t.Copies = intmath.Add(t.Copies, e.Count())
+	t.addElement(e, 0)
+}
+
 // appraise prices the repetitions of a solved job for the report, while that
 // can still be done on all cores.
 func (w *worker) appraise(j *job) {

@@ -1,6 +1,9 @@
 package repetition
 
 import (
+	"context"
+
+	"github.com/oasispipe/oasispipe/internal/cells/distinct"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
@@ -17,6 +20,7 @@ const (
 
 // A stage is the sink that gathers a window.
 type stage struct {
+	ctx      context.Context
 	dst      layout.Sink
 	options  Options
 	capacity int
@@ -27,6 +31,11 @@ type stage struct {
 	// late are new cells that wait for the end of the cell that places them.
 	late  []layout.Record
 	tally totals
+	// list is that of the last element, or nil.
+	list *layout.Repetition
+
+	gatherer gatherer
+	workers  parallel.Pool[worker]
 }
 
 // A part is what a window has of one cell.
@@ -37,14 +46,16 @@ type part struct {
 	notes    []layout.Record
 	elements []*layout.Element
 	jobs     []*job
+	// alone are the elements that are in no job.
+	alone []*layout.Element
 }
 
-func newStage(dst layout.Sink, options Options) *stage {
+func newStage(ctx context.Context, dst layout.Sink, options Options) *stage {
 	capacity := memory.Window(options.Memory, bytesPerPosition, defaultWindow)
 	if options.Effort == 1 {
 		capacity = (capacity + 1) / 2 // so that more of the work is done while the input is still read
 	}
-	return &stage{dst: dst, options: options, capacity: capacity, names: map[string]bool{}, tally: totals{priced: options.EstimateBytes}}
+	return &stage{ctx: ctx, dst: dst, options: options, capacity: capacity, names: map[string]bool{}, tally: totals{priced: options.EstimateBytes}}
 }
 
 func (s *stage) Write(record layout.Record) error {
@@ -82,38 +93,54 @@ func (s *stage) add(e *layout.Element) error {
 	if len(s.parts) == 0 {
 		return s.dst.Write(e) // for the sink to refuse
 	}
-	if e.Kind == layout.Placement {
+	if e.Kind == layout.Placement && !s.options.KeepHierarchy {
 		s.names[e.Cell] = true
 	}
+	// A window ends between two lists if it can, and holds each only once.
+	sharing := distinct.SameList(e.Rep, s.list)
+	if s.weight >= s.capacity && (!sharing || s.weight >= s.capacity+s.capacity/2) {
+		if err := s.flush(false); err != nil {
+			return err
+		}
+	}
+	if sharing && e.Rep != s.list {
+		lighter := *e
+		lighter.Rep = s.list
+		e = &lighter
+	}
+	s.list = e.Rep
 	current := s.parts[len(s.parts)-1]
 	current.elements = append(current.elements, e)
 	s.weight += elementWeight + len(e.At) + len(e.Points)
-	if e.Rep != nil {
+	if e.Rep != nil && !sharing {
 		s.weight += len(e.Rep.Offsets)
 	}
-	if s.weight < s.capacity {
-		return nil
-	}
-	return s.flush(false)
+	return nil
 }
 
 // flush arranges and writes the window. ended says that its last cell is complete.
 func (s *stage) flush(ended bool) error {
 	var jobs []*job
 	for _, p := range s.parts {
-		p.jobs = gather(p.elements, s.options)
+		p.jobs, p.alone = s.gatherer.gather(p.elements, s.options.Method)
 		for _, j := range p.jobs {
 			j.stays = s.options.KeepHierarchy || p.name == layout.ContextCell
 		}
 		p.elements, jobs = nil, append(jobs, p.jobs...)
 	}
 	allowUnfolding(jobs, s.capacity)
-	parallel.Each(len(jobs), func(w *worker, i int) {
+	s.workers.Each(len(jobs), func(w *worker, i int) {
+		if s.ctx.Err() != nil {
+			return
+		}
 		w.solve(jobs[i], s.options)
 		if s.options.EstimateBytes {
 			w.appraise(jobs[i])
 		}
 	})
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
 	parts := s.parts
 	s.parts, s.weight = nil, 0
 	for i, p := range parts {
@@ -158,6 +185,12 @@ func (s *stage) write(p *part) error {
 			}
 		}
 		*j = job{}
+	}
+	for _, e := range p.alone {
+		s.tally.addAlone(e)
+		if err := s.dst.Write(e); err != nil {
+			return err
+		}
 	}
 	return nil
 }

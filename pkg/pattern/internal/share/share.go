@@ -1,0 +1,130 @@
+// Package share finds shapes of one cell that recur together, so that they can
+// share one list of positions, which OASIS stores once. It makes no cells.
+//
+// A family is shapes at fixed offsets from each other, with the positions at
+// which they all occur. Each shape starts as a family of its own, and families
+// merge wherever the estimated bits fall:
+//
+//  1. Families whose positions differ only by a shift become one.
+//  2. Large lattices are set aside, since they cost next to nothing as they are.
+//  3. A family takes in every neighbour that all its copies have. That finds the
+//     cells of a flattened library.
+//  4. Samples of a family vote for neighbours that many have, and the copies with
+//     those become a new family. That finds a wire's vias.
+//
+// A copy of a family is one item in a grid, however many shapes it has, so the
+// work shrinks as families grow. It is bounded by a multiple of the copies, and a
+// copy takes about 24 bytes.
+package share
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/cells/distinct"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
+	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A Strategy says how to search.
+type Strategy struct {
+	// Lattice is the size from which a lattice is set aside at the start, and
+	// LateLattice that before the voting.
+	Lattice, LateLattice int
+	// Near is about how many items around a sample take part in a vote.
+	Near int
+	// Record is the price in bits of a record that reuses a list.
+	Record int
+	// Sweeps is how often all families vote.
+	Sweeps  int
+	X, Y, Z int
+}
+
+// Standard is the strategy that does best on most layouts.
+var Standard = Strategy{Lattice: 24, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1}
+
+// A Finder searches one cell after another, and keeps its buffers. The zero
+// value is ready.
+type Finder struct {
+	strategy Strategy
+	// shapes are those that recur, and origin is where the spot (0,0) lies.
+	shapes []placed
+	origin geom.Point
+	// families are in the grid, by their numbers; settled ones take no part.
+	families, settled []*family
+	grid              grid
+	// work counts look-ups, of which there may be up to budget.
+	work, budget int
+
+	// The rest is scratch memory.
+	numbers distinct.Shapes
+	steps   price.Steps
+	points  []geom.Point
+	found   []int32
+	claims  []int32
+	ballot  ballot
+}
+
+// A search stops after this many look-ups for each copy, and besides.
+const (
+	workPerCopy = 150
+	workBesides = 100_000
+)
+
+// Run returns the elements of a cell, with those of a family next to each other
+// and with one repetition. It empties elements. If the context ends, it stops
+// searching.
+func (f *Finder) Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*layout.Element {
+	f.strategy = strategy
+	out := f.load(elements)
+	f.joinCongruent()
+	f.settleLattices(strategy.Lattice)
+	f.index()
+	f.work = 0
+	f.budget = workBesides + workPerCopy*len(f.grid.items)
+	f.sweep(ctx, f.complete)
+	for sweep := range strategy.Sweeps {
+		if sweep == 0 && strategy.LateLattice < strategy.Lattice {
+			f.settleLattices(strategy.LateLattice)
+			f.index()
+		} else if 4*f.grid.live < 3*len(f.grid.items) {
+			f.index()
+		}
+		f.sweep(ctx, f.divide)
+	}
+	f.sweep(ctx, f.complete)
+	out = f.emit(out)
+	f.shapes = nil
+	f.families = nil
+	f.settled = nil
+	return out
+}
+
+// sweep visits the families, frequent ones first: those can hardly take a
+// neighbour by chance, which a rarer family would need.
+func (f *Finder) sweep(ctx context.Context, visit func(*family)) {
+	anchors := slices.DeleteFunc(slices.Clone(f.families), func(a *family) bool { return a.live < 2 })
+	slices.SortFunc(anchors, func(a, b *family) int {
+		return cmp.Or(cmp.Compare(b.live, a.live), cmp.Compare(a.number, b.number))
+	})
+	for _, a := range anchors {
+		if f.work > f.budget || ctx.Err() != nil {
+			return
+		}
+		visit(a)
+	}
+}
+
+// index puts the families into a new grid, and numbers them anew.
+func (f *Finder) index() {
+	f.families = slices.DeleteFunc(f.families, func(a *family) bool { return a.live == 0 })
+	for _, a := range f.families {
+		f.refresh(a)
+	}
+	for i, a := range f.families {
+		a.number = int32(i)
+	}
+	f.grid.build(f.families)
+}
