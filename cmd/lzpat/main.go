@@ -33,7 +33,8 @@ method lz78 makes cells of frequent phrases among the rectangles that rectmap ma
 			stageflags.Lzpat(),
 			[]cli.Flag{cli.Bool("decode", "dissolve pattern cells instead"), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
-		Run: run,
+		Lead: []string{"output", "add-cells", "effort", "decode", "memory"},
+		Run:  run,
 	})
 }
 

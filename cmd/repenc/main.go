@@ -29,7 +29,8 @@ by compressed bytes. The input's repetitions stay where they are cheaper.`,
 			stageflags.Repenc(),
 			[]cli.Flag{cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext()},
 		),
-		Run: run,
+		Lead: []string{"output", "effort", "types", "memory", "report"},
+		Run:  run,
 	})
 }
 

@@ -13,6 +13,7 @@ import (
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
@@ -38,13 +39,14 @@ type Options struct {
 
 // Run copies a layout with its frequent phrases as pattern cells.
 func Run(dst layout.Sink, src layout.Source, options Options) (_ Report, err error) {
-	stored, err := store.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
+	stored, closed, err := sealed.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
 	if err != nil {
 		return Report{}, err
 	}
 	defer func() { err = errors.Join(err, stored.Close()) }()
 	m := miner{
 		stored:     stored,
+		sealed:     closed,
 		dictionary: newDictionary(min(cmp.Or(options.Memory/4, maxDictionaryBytes), maxDictionaryBytes)),
 		names:      map[int32]string{},
 		written:    map[string]bool{},
@@ -70,6 +72,7 @@ func Run(dst layout.Sink, src layout.Source, options Options) (_ Report, err err
 
 type miner struct {
 	stored     *store.Layout
+	sealed     map[string]bool
 	dictionary *dictionary
 	names      map[int32]string // of the phrases that have a cell
 	written    map[string]bool  // the pattern cells so far
@@ -77,11 +80,11 @@ type miner struct {
 }
 
 // mined leaves out the input's pattern cells, whose names state their content.
-func mined(cell *hierarchy.Node) bool { return !cell.Cell.Pattern && cell.Name != layout.ContextCell }
+func (m *miner) mined(cell *hierarchy.Node) bool { return !cell.Cell.Pattern && !m.sealed[cell.Name] }
 
 func (m *miner) scanAll(others layout.SinkFunc, visit func(*piece)) error {
 	for _, cell := range m.stored.Cells() {
-		if !mined(cell) {
+		if !m.mined(cell) {
 			continue
 		}
 		if err := scan(m.stored.Body(cell), others, func(p *piece) error { visit(p); return nil }); err != nil {
@@ -204,7 +207,7 @@ func (m *miner) writeCells(dst layout.Sink) error {
 		var err error
 		switch {
 		case m.written[cell.Name]:
-		case !mined(cell):
+		case !m.mined(cell):
 			err = m.stored.WriteCell(dst, cell)
 		default:
 			if err = dst.Write(cell.Cell); err == nil {

@@ -5,113 +5,206 @@ import (
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
-	"github.com/oasispipe/oasispipe/internal/cells/tile"
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
-	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/pattern/internal/known"
 	"github.com/oasispipe/oasispipe/pkg/pattern/internal/mine"
 )
 
-// A tile is measured in items. An element weighs as much as elementWeight of
-// them, and each takes up to bytesPerItem, with what the next stages hold.
 const (
+	// A tile is measured in items. An element weighs as much as elementWeight of
+	// them, and each takes up to bytesPerItem, with what the next stages hold.
 	elementWeight = 8
 	bytesPerItem  = 160
 	defaultTile   = 6 << 20
+	// mostUnfolded is the number of copies from which a shared list stays as it is.
+	mostUnfolded = 1 << 20
 )
 
-// mining is the state of one run of the method Mine.
+// mining is the state of one search for pattern cells.
 type mining struct {
 	*Mined
-	ctx     context.Context
-	dst     layout.Sink
-	options Options
-	stored  *store.Layout
-	// written are the new cells so far. A later tile may find them again.
-	written map[string]bool
+	ctx      context.Context
+	dst      layout.Sink
+	options  Options
+	stored   *store.Layout
+	capacity int64
+	// dictionary has the patterns so far, and written those that are in the output.
+	dictionary *known.Dictionary
+	written    map[string]bool
 
-	// These are the cells of the tile at hand.
-	cells    []*hierarchy.Node
-	notes    [][]layout.Record
-	elements [][]*layout.Element
-	weight   int64
+	// waiting are the cells of the tile at hand.
+	waiting []*body
+	weight  int64
 }
 
 func weigh(e *layout.Element) (items, shape int64) {
 	return mine.Weight(e), elementWeight + int64(len(e.Points))
 }
 
-func (m *mining) run(stored *store.Layout) error {
-	m.stored = stored
-	if err := stored.WriteHead(m.dst); err != nil {
+// makeCells copies a layout with its patterns as cells.
+func makeCells(ctx context.Context, dst layout.Sink, src layout.Source, options Options, report *Mined) (err error) {
+	stored, closed, err := sealed.Load(src, options.storing())
+	if err != nil {
 		return err
 	}
-	capacity := int64(memory.Window(m.options.Memory, bytesPerItem, defaultTile))
+	defer func() { err = errors.Join(err, stored.Close()) }()
+	m := &mining{Mined: report, ctx: ctx, dst: dst, options: options, stored: stored, written: map[string]bool{}}
+	m.capacity = int64(memory.Window(options.Memory, bytesPerItem, defaultTile))
+	m.dictionary = known.New(int(m.capacity / dictionaryShare))
+	if options.Dictionary != nil {
+		if err := m.addGiven(options.Dictionary); err != nil {
+			return err
+		}
+	}
+	if err := stored.WriteHead(dst); err != nil {
+		return err
+	}
 	for _, cell := range stored.Cells() {
-		var err error
-		if cell.Name == layout.ContextCell {
-			// It must stay the first cell, and a pattern that only it placed would be a top cell.
-			err = stored.WriteCell(m.dst, cell)
+		if closed[cell.Name] {
+			err = stored.WriteCell(dst, cell)
 		} else {
-			err = m.addCell(cell, capacity)
+			err = m.addCell(cell)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return m.flush()
+	return m.flush(false)
 }
 
-func (m *mining) addCell(cell *hierarchy.Node, capacity int64) error {
-	var notes []layout.Record
-	var elements []*layout.Element
-	var weight int64
+// split reads a cell. It hands the elements to search for patterns to search, and
+// the other records to keep.
+func (m *mining) split(cell *hierarchy.Node, search func(*layout.Element) error, keep func(layout.Record) error) error {
+	lists := listRun{leastCopies: mostUnfolded, search: search, keep: func(e *layout.Element) error { return keep(e) }}
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		switch r := record.(type) {
-		case *layout.Note:
-			notes = append(notes, r)
 		case *layout.Element:
-			items, shape := weigh(r)
-			weight = intmath.Add(weight, intmath.Add(items, shape))
-			if elements = append(elements, r); weight > capacity {
-				elements = nil
-			}
+			return lists.add(r)
+		case *layout.Note:
+			return keep(r)
 		}
 		return nil
-	}), m.stored.Body(cell))
+	}), pipe.Source(m.ctx, m.stored.Body(cell)))
 	if err != nil {
 		return err
 	}
-	if intmath.Add(m.weight, weight) > capacity {
-		if err := m.flush(); err != nil {
+	return lists.end()
+}
+
+func (m *mining) addCell(cell *hierarchy.Node) error {
+	b := &body{cell: cell.Cell}
+	grow := func(weight int64) {
+		b.weight = intmath.Add(b.weight, weight)
+		if b.weight > m.capacity {
+			b.elements = nil
+			b.kept = nil
+		}
+	}
+	err := m.split(cell, func(e *layout.Element) error {
+		b.elements = append(b.elements, e)
+		grow(intmath.Add(weigh(e)))
+		return nil
+	}, func(record layout.Record) error {
+		b.kept = append(b.kept, record)
+		grow(elementWeight)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if intmath.Add(m.weight, b.weight) > m.capacity {
+		if err := m.flush(true); err != nil {
 			return err
 		}
 	}
-	if weight > capacity {
-		return m.mineLarge(cell, notes, weight, capacity)
+	if b.weight > m.capacity {
+		return m.mineLarge(cell, b.weight)
 	}
-	m.cells, m.notes, m.elements = append(m.cells, cell), append(m.notes, notes), append(m.elements, elements)
-	m.weight += weight + elementWeight
+	m.waiting = append(m.waiting, b)
+	m.weight += b.weight + elementWeight
 	return nil
 }
 
-// mine searches one tile, and writes the patterns that are new.
-func (m *mining) mine(cells [][]*layout.Element, weight int64) ([][]*layout.Element, error) {
+// flush searches the waiting cells together. more says that other tiles follow.
+func (m *mining) flush(more bool) error {
+	waiting := m.waiting
+	if waiting == nil {
+		return nil
+	}
+	cells := make([][]*layout.Element, len(waiting))
+	for i, b := range waiting {
+		cells[i] = b.elements
+		b.elements = nil
+		// The input's own patterns may be the dictionary's, which must not come to place themselves.
+		if !b.cell.Pattern {
+			var err error
+			if cells[i], _, err = m.match(cells[i], nil); err != nil {
+				return err
+			}
+		}
+	}
+	cells, err := m.mine(cells, m.weight, more)
+	m.waiting = nil
+	m.weight = 0
+	if err != nil {
+		return err
+	}
+	for i, b := range waiting {
+		if err := writeCell(m.dst, b.cell, b.kept, cells[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// mine searches one tile, and writes the patterns that are new. If more tiles
+// follow, it notes them for those.
+func (m *mining) mine(cells [][]*layout.Element, weight int64, more bool) ([][]*layout.Element, error) {
 	m.Tiles++
 	best := m.search(cells, weight)
+	if err := m.ctx.Err(); err != nil {
+		return nil, err
+	}
 	for _, p := range best.patterns {
-		if m.written[p.Name] {
-			continue
+		if more {
+			m.dictionary.Add(p.Name, p.Elements)
 		}
-		m.written[p.Name] = true
-		m.Patterns++
-		if err := writeCell(m.dst, &layout.Cell{Name: p.Name, Pattern: true}, nil, p.Elements); err != nil {
+		if err := m.writePattern(p.Name, p.Elements); err != nil {
 			return nil, err
 		}
 	}
 	return best.cells, nil
+}
+
+// writePattern writes a pattern cell unless that has been done, after those of
+// the dictionary that it places.
+func (m *mining) writePattern(name string, elements []*layout.Element) error {
+	if m.written[name] {
+		return nil
+	}
+	m.written[name] = true
+	m.Patterns++
+	for _, e := range elements {
+		if inner := m.dictionary.Elements(e.Cell); inner != nil {
+			if err := m.writePattern(e.Cell, inner); err != nil {
+				return err
+			}
+		}
+	}
+	if err := m.dst.Write(&layout.Cell{Name: name, Pattern: true}); err != nil {
+		return err
+	}
+	for _, e := range elements {
+		if err := m.dst.Write(e); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // freeName avoids the input's cells. One of them may have had this content once.
@@ -120,48 +213,4 @@ func (m *mining) freeName(name string) string {
 		name += "_"
 	}
 	return name
-}
-
-// flush searches the waiting cells together.
-func (m *mining) flush() error {
-	if m.cells == nil {
-		return nil
-	}
-	out, err := m.mine(m.elements, m.weight)
-	for i := 0; err == nil && i < len(m.cells); i++ {
-		err = writeCell(m.dst, m.cells[i].Cell, m.notes[i], out[i])
-	}
-	m.cells, m.notes, m.elements, m.weight = nil, nil, nil, 0
-	return err
-}
-
-// mineLarge searches a cell tile by tile. Its new body waits in a spool until
-// all its patterns are written.
-func (m *mining) mineLarge(cell *hierarchy.Node, notes []layout.Record, weight, capacity int64) (err error) {
-	if err := m.options.Limits.CheckCopies(uint64(weight)); err != nil {
-		return &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
-	}
-	spoolBytes := memory.Budget(m.options.Memory) / 32
-	body := spool.NewRecords(spoolBytes)
-	m.cells = []*hierarchy.Node{cell}
-	defer func() { m.cells, err = nil, errors.Join(err, body.Close()) }()
-	if err := writeCell(body, cell.Cell, notes, nil); err != nil {
-		return err
-	}
-	large := tile.Cell{
-		Elements: func(visit func(*layout.Element) error) error { return m.stored.Elements(cell, visit) },
-		Weight:   weight,
-		Weigh:    weigh,
-	}
-	err = tile.Cut(large, capacity, spoolBytes, func(elements []*layout.Element) error {
-		out, err := m.mine([][]*layout.Element{elements}, capacity)
-		if err != nil {
-			return err
-		}
-		return writeCell(body, nil, nil, out[0])
-	})
-	if err != nil {
-		return err
-	}
-	return layout.Copy(m.dst, body.Range(0, body.Size()))
 }

@@ -45,6 +45,8 @@ type Options struct {
 	Types uint16
 	// MinRepeat is how often a phrase of LZ78 must occur, or 0 for 50.
 	MinRepeat int
+	// Dictionary, if not nil, has patterns that Mine places before it seeks new ones.
+	Dictionary *Dictionary
 
 	// Memory is the budget of the process in bytes, or 0 for the default.
 	Memory   int64
@@ -94,15 +96,17 @@ func RunContext(ctx context.Context, dst layout.Sink, src layout.Source, options
 	mined := &Mined{}
 	src = countingSource{src, &mined.CopiesIn}
 	dst = countingSink(dst, &mined.CopiesOut)
-	var err error
-	switch {
-	case layout.Effort(options.Effort) == layout.Fast:
-		err = layout.Copy(dst, src)
-	case options.KeepHierarchy:
-		mined.Tiles, err = runSharing(ctx, dst, src, options)
-	default:
-		m := &mining{Mined: mined, ctx: ctx, dst: dst, options: options, written: map[string]bool{}}
-		err = withStore(src, options, m.run)
+	if layout.Effort(options.Effort) == layout.Fast {
+		return Report{Mined: mined}, layout.Copy(dst, src)
+	}
+	tiles, err := withSharing(ctx, dst, options, func(dst layout.Sink) error {
+		if options.KeepHierarchy {
+			return layout.Copy(dst, src)
+		}
+		return makeCells(ctx, dst, src, options, mined)
+	})
+	if options.KeepHierarchy {
+		mined.Tiles = max(tiles, 1)
 	}
 	return Report{Mined: mined}, err
 }
@@ -116,6 +120,8 @@ func (o Options) check() error {
 		return fmt.Errorf("there is no method %d of finding patterns", o.Method)
 	case o.Method == LZ78 && o.KeepHierarchy:
 		return errors.New("the method lz78 always makes cells, so it cannot keep the hierarchy")
+	case o.Dictionary != nil && (o.Method != Mine || o.KeepHierarchy):
+		return errors.New("a dictionary has cells for the method mine, so it cannot go with lz78 or with keeping the hierarchy")
 	case o.MinRepeat < 0 || o.Memory < 0:
 		return errors.New("MinRepeat or Memory is negative")
 	case o.Types>>(reptype.ListOnGrid+1) != 0:
@@ -124,11 +130,18 @@ func (o Options) check() error {
 	return o.Limits.Validate()
 }
 
+func (o Options) storing() store.Options {
+	return store.Options{Memory: o.Memory, Limits: o.Limits, Warnings: o.Warnings}
+}
+
 // allowsLists reports whether any set of positions can be one repetition.
 func (o Options) allowsLists() bool { return reptype.Set(o.Types).HasList(reptype.List) }
 
 // Decode copies a layout with its pattern cells dissolved.
 func Decode(dst layout.Sink, src layout.Source, options Options) error {
+	if err := options.check(); err != nil {
+		return err
+	}
 	return withStore(src, options, func(stored *store.Layout) error {
 		batched := &batch.Sink{Dst: markHeader(dst, true)}
 		if err := stored.WriteHead(batched); err != nil {
@@ -153,7 +166,7 @@ func Decode(dst layout.Sink, src layout.Source, options Options) error {
 }
 
 func withStore(src layout.Source, options Options, work func(*store.Layout) error) error {
-	stored, err := store.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
+	stored, err := store.Load(src, options.storing())
 	if err != nil {
 		return err
 	}

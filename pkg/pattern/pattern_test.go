@@ -199,7 +199,7 @@ func TestNestedArraysAreLossless(t *testing.T) {
 					cells = append(cells, nil)
 				}
 			}
-			cells, patterns := mine.Run(cells, mine.Options{Strategy: strategy, Name: func(name string) string { return name }})
+			cells, patterns := mine.Run(t.Context(), cells, mine.Options{Strategy: strategy, Name: func(name string) string { return name }})
 			out := pipe.Buffer{in[0]}
 			var err error
 			written := map[string]bool{}

@@ -3,7 +3,6 @@ package pattern
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/tile"
@@ -12,7 +11,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
-	"github.com/oasispipe/oasispipe/pkg/pattern/internal/share"
 )
 
 const (
@@ -23,8 +21,8 @@ const (
 	jobsAhead = 64
 )
 
-// sharing is the method Mine without new cells. Each cell is then searched by
-// itself, so cells pass through on all cores as they arrive.
+// sharing is the sink that lets shapes share their lists of positions. Each cell
+// is searched by itself, so cells pass through on all cores as they arrive.
 type sharing struct {
 	ctx      context.Context
 	dst      layout.Sink
@@ -59,9 +57,10 @@ type body struct {
 	weight   int64
 }
 
-// runSharing returns the number of tiles that it searched.
-func runSharing(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (tiles int64, err error) {
-	s := &sharing{ctx: ctx, dst: dst, options: options, tiles: 1}
+// withSharing gives write the sink that shares lists, and returns the number of
+// tiles that large cells were cut into.
+func withSharing(ctx context.Context, dst layout.Sink, options Options, write func(layout.Sink) error) (tiles int64, err error) {
+	s := &sharing{ctx: ctx, dst: dst, options: options}
 	s.capacity = int64(memory.Window(options.Memory, sharedItemBytes, defaultTile))
 	s.lists = listRun{search: s.add, keep: s.keepElement}
 	s.jobs = parallel.NewOrdered(ctx, jobsAhead, s.writeJob)
@@ -69,7 +68,7 @@ func runSharing(ctx context.Context, dst layout.Sink, src layout.Source, options
 		s.jobs.Stop()
 		err = errors.Join(err, s.closeSpool())
 	}()
-	if err := layout.Copy(s, src); err != nil {
+	if err := write(s); err != nil {
 		return 0, err
 	}
 	if err := s.endCell(); err != nil {
@@ -88,7 +87,8 @@ func (s *sharing) Write(record layout.Record) error {
 		s.open = &body{cell: r, weight: elementWeight}
 		return err
 	case *layout.Element:
-		if s.open.cell.Name == layout.ContextCell {
+		// The name of a pattern cell stands for its content.
+		if s.open.cell.Name == layout.ContextCell || s.open.cell.Pattern {
 			return s.keepElement(r)
 		}
 		return s.lists.add(r)
@@ -139,7 +139,7 @@ func (s *sharing) grow(weight int64) error {
 	return s.writeBody(s.open)
 }
 
-func (s *sharing) spoolBytes() int64 { return memory.Budget(s.options.Memory) / 32 }
+func (s *sharing) spoolBytes() int64 { return memory.Tiled.Of(s.options.Memory) }
 
 func (s *sharing) closeSpool() error {
 	if s.spilled == nil {
@@ -227,17 +227,4 @@ func (s *sharing) searchTiles() error {
 		}
 		return writeCell(s.dst, nil, nil, elements)
 	})
-}
-
-var finders = sync.Pool{New: func() any { return new(share.Finder) }}
-
-// shareLists returns the elements of one cell with those that recur together on
-// one list. It empties elements.
-func shareLists(ctx context.Context, elements []*layout.Element, options Options) []*layout.Element {
-	if len(elements) == 0 || !options.allowsLists() {
-		return elements
-	}
-	finder, _ := finders.Get().(*share.Finder)
-	defer finders.Put(finder)
-	return finder.Run(ctx, elements, share.Standard)
 }

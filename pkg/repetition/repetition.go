@@ -78,13 +78,18 @@ func RunContext(ctx context.Context, dst layout.Sink, src layout.Source, options
 		return Report{}, err
 	}
 	s := newStage(ctx, dst, options)
-	if err := layout.Copy(s, pipe.Source(ctx, src)); err != nil {
+	if err := s.read(pipe.Source(ctx, src)); err != nil {
 		return Report{}, err
 	}
 	if err := s.flush(true); err != nil {
 		return Report{}, err
 	}
 	return s.tally.report(), nil
+}
+
+// makesCells reports whether irregular arrays may become cells.
+func (o Options) makesCells() bool {
+	return !o.KeepHierarchy && o.Method == Priced && layout.Effort(o.Effort) != layout.Fast
 }
 
 func (o Options) check() error {

@@ -88,7 +88,7 @@ func (w *worker) arrange(j *job, points []geom.Point, opened []*layout.Element, 
 			return
 		}
 	}
-	if len(j.sharers) == 1 && !j.stays && layout.Effort(options.Effort) != layout.Fast {
+	if len(j.sharers) == 1 && !j.stays {
 		plan = w.tryIrregular(j, points, plan, arranging)
 	}
 	j.emit(plan.Groups...)

@@ -2,9 +2,14 @@ package repetition
 
 import (
 	"context"
+	"errors"
+	"math"
 
 	"github.com/oasispipe/oasispipe/internal/cells/distinct"
+	"github.com/oasispipe/oasispipe/internal/cells/sealed"
+	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -26,8 +31,10 @@ type stage struct {
 	capacity int
 	weight   int
 	parts    []*part
-	// names are the cells met so far, which a new cell must not be called.
-	names map[string]bool
+	// stored is the input, and sealed its cells that get no new ones. Both are nil
+	// if none does. made are the names of the new cells.
+	stored       *store.Layout
+	sealed, made map[string]bool
 	// late are new cells that wait for the end of the cell that places them.
 	late  []layout.Record
 	tally totals
@@ -52,10 +59,27 @@ type part struct {
 
 func newStage(ctx context.Context, dst layout.Sink, options Options) *stage {
 	capacity := memory.Window(options.Memory, bytesPerPosition, defaultWindow)
-	if options.Effort == 1 {
+	if layout.Effort(options.Effort) == layout.Fast {
 		capacity = (capacity + 1) / 2 // so that more of the work is done while the input is still read
 	}
-	return &stage{ctx: ctx, dst: dst, options: options, capacity: capacity, names: map[string]bool{}, tally: totals{priced: options.EstimateBytes}}
+	return &stage{ctx: ctx, dst: dst, options: options, capacity: capacity, made: map[string]bool{}, tally: totals{priced: options.EstimateBytes}}
+}
+
+// read takes a layout. Where new cells are allowed it stores it first, since the
+// last placement may still seal any cell.
+func (s *stage) read(src layout.Source) error {
+	if !s.options.makesCells() {
+		return layout.Copy(s, src)
+	}
+	// The commands check the limits as they read.
+	unlimited := layout.Limits{Depth: math.MaxInt64}
+	stored, closed, err := sealed.Load(src, store.Options{Memory: s.options.Memory, Limits: unlimited})
+	if err != nil {
+		return err
+	}
+	s.stored = stored
+	s.sealed = closed
+	return errors.Join(stored.WriteAll(pipe.Sink(s.ctx, s)), stored.Close())
 }
 
 func (s *stage) Write(record layout.Record) error {
@@ -73,7 +97,6 @@ func (s *stage) Write(record layout.Record) error {
 				return err
 			}
 		}
-		s.names[r.Name] = true
 		s.parts = append(s.parts, &part{name: r.Name, start: r})
 		s.weight += elementWeight
 	case *layout.Element:
@@ -92,9 +115,6 @@ func (s *stage) Write(record layout.Record) error {
 func (s *stage) add(e *layout.Element) error {
 	if len(s.parts) == 0 {
 		return s.dst.Write(e) // for the sink to refuse
-	}
-	if e.Kind == layout.Placement && !s.options.KeepHierarchy {
-		s.names[e.Cell] = true
 	}
 	// A window ends between two lists if it can, and holds each only once.
 	sharing := distinct.SameList(e.Rep, s.list)
@@ -124,7 +144,7 @@ func (s *stage) flush(ended bool) error {
 	for _, p := range s.parts {
 		p.jobs, p.alone = s.gatherer.gather(p.elements, s.options.Method)
 		for _, j := range p.jobs {
-			j.stays = s.options.KeepHierarchy || p.name == layout.ContextCell
+			j.stays = s.stored == nil || s.sealed[p.name]
 		}
 		p.elements, jobs = nil, append(jobs, p.jobs...)
 	}
@@ -198,13 +218,13 @@ func (s *stage) write(p *part) error {
 // irregularArray queues the cell for an array's row, and returns its placement.
 func (s *stage) irregularArray(owner string, array irregular) *layout.Element {
 	column := &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: owner}, At: array.at, Rep: array.column}
-	// The owner and the place go into the name, because a cell of the same
-	// content may still come up in the input.
+	// The owner and the place go into the name, so that each shard's is its own.
 	name := wire.PatternName([]*layout.Element{array.row, column})
-	for s.names[name] {
+	for s.made[name] || s.stored.Node(name) != nil {
 		name += "_"
 	}
-	s.names[name], column.Cell = true, name
+	s.made[name] = true
+	column.Cell = name
 	s.late = append(s.late, &layout.Cell{Name: name, Pattern: true}, array.row)
 	return column
 }

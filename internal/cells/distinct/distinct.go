@@ -41,25 +41,41 @@ func (s *Shapes) Len() int { return len(s.ends) }
 
 // Number returns a shape's number, which is Len if it is new.
 func (s *Shapes) Number(shape *layout.Shape) int {
+	start := len(s.keys)
+	slot, hash := s.probe(shape)
+	if *slot != 0 {
+		s.keys = s.keys[:start]
+		return int(uint32(*slot)) - 1
+	}
+	s.ends = append(s.ends, len(s.keys))
+	*slot = hash<<32 | uint64(len(s.ends))
+	return len(s.ends) - 1
+}
+
+// Find returns a shape's number if it has one.
+func (s *Shapes) Find(shape *layout.Shape) (number int, known bool) {
+	start := len(s.keys)
+	slot, _ := s.probe(shape)
+	s.keys = s.keys[:start]
+	return int(uint32(*slot)) - 1, *slot != 0
+}
+
+// probe appends a shape's key, and returns its slot or the empty one for it.
+func (s *Shapes) probe(shape *layout.Shape) (slot *uint64, hash uint64) {
 	if 2*len(s.ends) >= len(s.slots) {
 		s.grow()
 	}
 	start := len(s.keys)
 	s.keys = wire.AppendShape(s.keys, shape)
 	key := s.keys[start:]
-	hash := maphash.Bytes(seed, key) >> 32
+	hash = maphash.Bytes(seed, key) >> 32
 	mask := uint64(len(s.slots) - 1)
-	i := hash & mask
-	for ; s.slots[i] != 0; i = (i + 1) & mask {
-		number := int(uint32(s.slots[i])) - 1
-		if s.slots[i]>>32 == hash && bytes.Equal(s.key(number), key) {
-			s.keys = s.keys[:start]
-			return number
+	for i := hash & mask; ; i = (i + 1) & mask {
+		slot = &s.slots[i]
+		if *slot == 0 || *slot>>32 == hash && bytes.Equal(s.key(int(uint32(*slot))-1), key) {
+			return slot, hash
 		}
 	}
-	s.ends = append(s.ends, len(s.keys))
-	s.slots[i] = hash<<32 | uint64(len(s.ends))
-	return len(s.ends) - 1
 }
 
 func (s *Shapes) key(number int) []byte {

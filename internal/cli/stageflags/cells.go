@@ -36,6 +36,8 @@ func flagThatAddsCells(r *cli.Run, method string) string {
 		return "--add-cells"
 	case method == "lz78":
 		return "--method lz78"
+	case r.String("dictionary") != "":
+		return "--dictionary"
 	case r.Bool("mine-texts"):
 		return "--mine-texts"
 	case r.String("prefix") != "":

@@ -130,9 +130,6 @@ func gatherSmall(uses []use) (gathered []use) {
 }
 
 func (e *emitter) worthACell(k *kind, body, uses []use) bool {
-	if k.pinned || e.options.KeepHierarchy {
-		return false
-	}
 	inline, cell, placements := 0, price.Cell, 0
 	for _, b := range body {
 		cell += price.Record + e.kindOf(b.class).alone + price.Repetition(b.rep) + (len(b.spots)-1)*price.Record/2

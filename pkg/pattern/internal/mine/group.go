@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/oasis/price"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -73,7 +75,14 @@ func (m *miner) cost(g *group, n int) int {
 func (m *miner) settle(fold int64) {
 	for changed := m.changedGroups(fold); len(changed) > 0; changed = m.changedGroups(0) {
 		lattices := make([][]priced.Group, len(changed))
-		parallel.Each(len(changed), func(p *pricer, i int) { lattices[i] = m.reprice(p, changed[i], fold) })
+		parallel.Each(len(changed), func(p *pricer, i int) {
+			if m.ctx.Err() == nil {
+				lattices[i] = m.reprice(p, changed[i], fold)
+			}
+		})
+		if m.ctx.Err() != nil {
+			return
+		}
 		for i, g := range changed {
 			for _, l := range lattices[i] {
 				of, centre := m.arrayClass(g.class, l.Rep)
@@ -97,7 +106,7 @@ func (m *miner) settle(fold int64) {
 			g.first, m.items, m.groups = m.items, m.items+g.live, append(m.groups, g)
 		}
 	}
-	m.taken = make(bitset, m.items/64+1)
+	m.taken = container.NewBitSet(m.items)
 }
 
 // changedGroups returns the groups that need a new price, largest first.
@@ -125,7 +134,7 @@ const roughFrom = 256
 // A pricer is the scratch memory for pricing positions.
 type pricer struct {
 	arranger priced.Arranger
-	sorter   priced.Sorter
+	sorter   container.Radix
 	points   []geom.Point
 }
 
@@ -156,7 +165,7 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	if g.live > 0 {
 		spots = slices.Grow(spots, g.live)
 		for i, s := range g.spots {
-			if g.live == len(g.spots) || !m.taken.has(g.first+i) {
+			if g.live == len(g.spots) || !m.taken.Has(g.first+i) {
 				spots = append(spots, s)
 			}
 		}
@@ -173,26 +182,25 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	}
 	g.stale = 0
 	if !slices.IsSorted(spots) {
-		p.sorter.Keys(spots)
+		p.sorter.Sort(spots)
 	}
 	arranging := m.arranging
 	if g.rough = m.pass.rough && len(spots) > roughFrom; g.rough {
 		arranging.Effort = 1
 	}
 	k, plan := m.kindOf(g.class), p.plan(spots, arranging)
-	foldable := !k.pinned && (k.array == nil || !m.options.KeepHierarchy)
-	if fold > 0 && foldable {
-		if lattices = g.fold(plan.Groups, fold); g.live == 0 {
+	if fold > 0 {
+		lattices = g.fold(k.foldable(plan.Groups), fold)
+		if g.live == 0 {
 			return lattices
-		} else if lattices != nil {
+		}
+		if lattices != nil {
 			plan = p.plan(g.spots, arranging)
 		}
 	}
 	g.largest = 0
-	for _, l := range plan.Groups {
-		if foldable {
-			g.largest = max(g.largest, l.Rep.Count())
-		}
+	for _, l := range k.foldable(plan.Groups) {
+		g.largest = max(g.largest, l.Rep.Count())
 	}
 	g.fixed, g.steps, g.records = price.Record+k.bits, plan.Bits-price.Record, plan.Records
 	if k.array != nil {
@@ -202,9 +210,20 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	return lattices
 }
 
+// foldable returns the lattices that may become arrays of a kind. Any but a drawn
+// shape may end as a placement, whose skewed arrays Magic misreads in GDSII.
+func (k *kind) foldable(lattices []priced.Group) []priced.Group {
+	if k.shape != nil && k.shape.Kind != layout.Placement {
+		return lattices
+	}
+	return slices.DeleteFunc(slices.Clone(lattices), func(l priced.Group) bool { return !alongAxes(l.Rep) })
+}
+
+func alongAxes(r *layout.Repetition) bool { return reptype.Of(r) <= reptype.Column }
+
 // fold takes the large lattices of a plan out of the group.
 func (g *group) fold(plan []priced.Group, least int64) (lattices []priced.Group) {
-	first, gone := pointOf(g.spots[0]), make(bitset, len(g.spots)/64+1)
+	first, gone := pointOf(g.spots[0]), container.NewBitSet(len(g.spots))
 	for _, l := range plan {
 		if l.Rep == nil || l.Rep.Offsets != nil || l.Rep.Count() < least {
 			continue
@@ -215,10 +234,10 @@ func (g *group) fold(plan []priced.Group, least int64) (lattices []priced.Group)
 			folded.At = append(folded.At, at)
 			i := 0
 			for offset := range l.Rep.All() {
-				for i = seek(g.spots, i, spotAt(at.Add(offset.Mul(2)))); gone.has(i); {
+				for i = seek(g.spots, i, spotAt(at.Add(offset.Mul(2)))); gone.Has(i); {
 					i++
 				}
-				gone.set(i)
+				gone.Add(i)
 				g.live--
 			}
 		}
@@ -227,7 +246,7 @@ func (g *group) fold(plan []priced.Group, least int64) (lattices []priced.Group)
 	if lattices != nil {
 		left := make([]spot, 0, g.live)
 		for i, s := range g.spots {
-			if !gone.has(i) {
+			if !gone.Has(i) {
 				left = append(left, s)
 			}
 		}
@@ -255,9 +274,3 @@ func seek(spots []spot, hint int, want spot) int {
 	}
 	return lo
 }
-
-type bitset []uint64
-
-func (b bitset) has(i int) bool { return b[i>>6]>>(i&63)&1 != 0 }
-func (b bitset) set(i int)      { b[i>>6] |= 1 << (i & 63) }
-func (b bitset) clear(i int)    { b[i>>6] &^= 1 << (i & 63) }

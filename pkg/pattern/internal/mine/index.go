@@ -1,6 +1,7 @@
 package mine
 
 import (
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -115,7 +116,7 @@ func partition(entries []entry, axis int, pivot int64) (below int) {
 // A search collects the items in a box that are not taken, up to a limit.
 type search struct {
 	box     bounds
-	taken   bitset
+	taken   container.BitSet
 	found   []entry
 	limit   int
 	visited int
@@ -146,7 +147,7 @@ func (s *search) scan(entries []entry) {
 	s.visited += len(entries)
 	low, high := s.box.min, s.box.max
 	for _, e := range entries {
-		if (e.at[0]-low[0])|(high[0]-e.at[0])|(e.at[1]-low[1])|(high[1]-e.at[1]) >= 0 && !s.taken.has(int(e.item)) {
+		if (e.at[0]-low[0])|(high[0]-e.at[0])|(e.at[1]-low[1])|(high[1]-e.at[1]) >= 0 && !s.taken.Has(int(e.item)) {
 			s.found = append(s.found, e)
 		}
 	}

@@ -52,8 +52,6 @@ type kind struct {
 	// bits is the price of a first record of it, beyond price.Record, and alone
 	// the same in a cell that has nothing like it.
 	bits, alone int
-	// pinned kinds must stay in their cell, and are never turned.
-	pinned bool
 }
 
 // An array is a lattice of one class, taken as a single item.
@@ -91,11 +89,11 @@ func (c *catalogue) sizeOf(of class) geom.Point {
 	return size
 }
 
-// find looks for a thing by its description in each of the first n orientations.
+// find looks for a thing by its description in each orientation.
 // If it is new, add makes it a kind, whose orientation 0 is as it lies now.
-func (c *catalogue) find(n int, describe func([]byte, geom.Orient) []byte) (found class, known bool, add func(*kind) class) {
+func (c *catalogue) find(describe func([]byte, geom.Orient) []byte) (found class, known bool, add func(*kind) class) {
 	var least geom.Orient
-	for o := range geom.Orient(n) {
+	for o := range geom.Orient(8) {
 		if c.keys[o] = describe(c.keys[o][:0], o); string(c.keys[o]) < string(c.keys[least]) {
 			least = o
 		}
@@ -104,8 +102,8 @@ func (c *catalogue) find(n int, describe func([]byte, geom.Orient) []byte) (foun
 		return c.turn(found, least.Inverse()), true, nil
 	}
 	var same [8]geom.Orient
-	for o := range n {
-		same[o] = geom.Orient(slices.IndexFunc(c.keys[:n], func(key []byte) bool { return string(key) == string(c.keys[o]) }))
+	for o := range same {
+		same[o] = geom.Orient(slices.IndexFunc(c.keys[:], func(key []byte) bool { return string(key) == string(c.keys[o]) }))
 	}
 	key := string(c.keys[least])
 	return 0, false, func(k *kind) class {
@@ -116,13 +114,6 @@ func (c *catalogue) find(n int, describe func([]byte, geom.Orient) []byte) (foun
 	}
 }
 
-func orientations(pinned bool) int {
-	if pinned {
-		return 1
-	}
-	return 8
-}
-
 // frame returns the box that a plain shape's centre is taken from.
 func frame(s *layout.Shape) geom.Box {
 	if s.Points != nil {
@@ -131,8 +122,8 @@ func frame(s *layout.Shape) geom.Box {
 	return geom.Box{Max: s.Size}
 }
 
-func (c *catalogue) shapeClass(s *layout.Shape, pinned bool) class {
-	found, known, add := c.find(orientations(pinned), func(key []byte, o geom.Orient) []byte {
+func (c *catalogue) shapeClass(s *layout.Shape) class {
+	found, known, add := c.find(func(key []byte, o geom.Orient) []byte {
 		turned, _ := s.Oriented(o)
 		return wire.AppendShape(append(key, 's'), &turned)
 	})
@@ -140,7 +131,7 @@ func (c *catalogue) shapeClass(s *layout.Shape, pinned bool) class {
 		return found
 	}
 	kept := *s // without the element around it
-	k := &kind{shape: &kept, size: frame(s).Size(), leaves: 1, bits: price.Shape(s), pinned: pinned}
+	k := &kind{shape: &kept, size: frame(s).Size(), leaves: 1, bits: price.Shape(s)}
 	if k.alone = k.bits; price.Curved(s) {
 		k.alone = price.Outlines(s)
 		k.bits = k.alone * c.curveShare >> 8
@@ -151,7 +142,7 @@ func (c *catalogue) shapeClass(s *layout.Shape, pinned bool) class {
 // arrayClass also returns the offset of the array's centre from its first copy's.
 func (c *catalogue) arrayClass(of class, rep *layout.Repetition) (class, geom.Point) {
 	bounds := rep.Bounds()
-	found, known, add := c.find(8, func(key []byte, o geom.Orient) []byte {
+	found, known, add := c.find(func(key []byte, o geom.Orient) []byte {
 		key = binary.AppendUvarint(append(key, 'a'), uint64(c.turn(of, o)))
 		return wire.AppendRepetition(key, forward(rep.Oriented(o)))
 	})
@@ -199,14 +190,14 @@ func (c *catalogue) centred(members []member) (centre, size geom.Point) {
 }
 
 // findPattern is find for centred members.
-func (c *catalogue) findPattern(members []member, pinned bool) (class, bool, func(*kind) class) {
+func (c *catalogue) findPattern(members []member) (class, bool, func(*kind) class) {
 	turned := make([]member, len(members))
-	return c.find(orientations(pinned), func(key []byte, o geom.Orient) []byte {
+	return c.find(func(key []byte, o geom.Orient) []byte {
 		for i, m := range members {
 			turned[i] = member{c.turn(m.class, o), o.Apply(m.at)}
 		}
 		slices.SortFunc(turned, func(a, b member) int { return cmp.Or(cmp.Compare(a.class, b.class), a.at.Compare(b.at)) })
-		key = append(key, 'p', byte(orientations(pinned)))
+		key = append(key, 'p')
 		for _, m := range turned {
 			key = binary.AppendVarint(binary.AppendVarint(binary.AppendUvarint(key, uint64(m.class)), m.at.X), m.at.Y)
 		}

@@ -96,7 +96,9 @@ func orientedHash(key *[]byte, s *layout.Shape) uint64 {
 
 // add reports whether an element could become items.
 func (m *miner) add(s *space, e *layout.Element) bool {
-	pinned := e.Kind == layout.Text && !m.options.MineTexts
+	if e.Kind == layout.Text && !m.options.MineTexts {
+		return false
+	}
 	folded := Weight(e) != e.Count()
 	box := frame(&e.Shape)
 	reach := box.Sweep(geom.Bounds(e.At)).Sweep(e.Rep.Bounds()).Add(halve(s.zero).Mul(-1))
@@ -105,12 +107,14 @@ func (m *miner) add(s *space, e *layout.Element) bool {
 		return false // These do not turn exactly.
 	case max(reach.Max.X, reach.Max.Y, -reach.Min.X, -reach.Min.Y) > maxSpot/4:
 		return false
-	case folded && (pinned || e.Rep.Count() > mostFolded || !m.arranging.Types.States(e.Rep)):
+	case folded && (e.Rep.Count() > mostFolded || !m.arranging.Types.States(e.Rep)):
+		return false
+	case folded && e.Kind == layout.Placement && !alongAxes(e.Rep):
 		return false
 	case folded && min(e.Rep.N, e.Rep.M) == 1:
 		return false // Inside a pattern, repenc could not stack it on its neighbours.
 	}
-	of, centre := m.shapeClass(&e.Shape, pinned), box.Min.Add(box.Max).Sub(s.zero)
+	of, centre := m.shapeClass(&e.Shape), box.Min.Add(box.Max).Sub(s.zero)
 	offsets := e.Rep
 	if folded {
 		var shift geom.Point

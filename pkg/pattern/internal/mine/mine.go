@@ -16,9 +16,11 @@ package mine
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/priced"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -29,9 +31,7 @@ import (
 type Options struct {
 	Strategy  Strategy
 	MineTexts bool
-	// KeepHierarchy makes no cells, only elements with equal positions.
-	KeepHierarchy bool
-	Types         reptype.Set
+	Types     reptype.Set
 	// Name turns a name made from a pattern's content into one that is free.
 	Name func(string) string
 }
@@ -43,20 +43,23 @@ type Pattern struct {
 }
 
 // Run returns the new elements of each cell, and the patterns, each after those
-// that it places. It empties cells.
-func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pattern) {
+// that it places. It empties cells. If the context ends, it returns nothing.
+func Run(ctx context.Context, cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pattern) {
 	m := &miner{
+		ctx:       ctx,
 		catalogue: catalogue{known: map[string]class{}},
 		options:   options,
 		arranging: priced.Options{Types: options.Types},
 	}
 	m.load(cells)
 	for _, p := range options.Strategy.passes {
-		p.pinned = p.pinned || options.KeepHierarchy
 		m.run(p)
 	}
 	m.pass = pass{}
 	m.settle(0)
+	if ctx.Err() != nil {
+		return nil, nil
+	}
 	patterns := m.emit(m.spaces[:len(cells)])
 	out := make([][]*layout.Element, len(cells))
 	for i := range out {
@@ -67,6 +70,7 @@ func Run(cells [][]*layout.Element, options Options) ([][]*layout.Element, []Pat
 
 type miner struct {
 	catalogue
+	ctx       context.Context
 	options   Options
 	arranging priced.Options
 	spaces    []*space
@@ -75,7 +79,7 @@ type miner struct {
 	pass   pass
 	groups []*group
 	items  int
-	taken  bitset
+	taken  container.BitSet
 	work   int
 
 	// The rest is scratch memory.
@@ -98,13 +102,16 @@ const (
 func (m *miner) run(p pass) {
 	m.pass = p
 	m.settle(p.fold)
+	if m.ctx.Err() != nil {
+		return
+	}
 	anchors := m.anchors()
 	if len(anchors) == 0 {
 		return
 	}
 	m.buildIndexes()
 	m.work = 0
-	for budget := workPerItem*m.items + workBesides; len(anchors) > 0 && m.work < budget; {
+	for budget := workPerItem*m.items + workBesides; len(anchors) > 0 && m.work < budget && m.ctx.Err() == nil; {
 		anchors = m.round(anchors)
 	}
 }
@@ -137,26 +144,12 @@ func (m *miner) round(anchors []*anchor) []*anchor {
 	return rest
 }
 
-// hidden reports whether a group is left out of this pass.
-func (m *miner) hidden(g *group) bool {
-	k := m.kindOf(g.class)
-	if m.pass.pinned {
-		return k.array != nil || g.space.owner != nil
-	}
-	return k.pinned
-}
-
 func (m *miner) buildIndexes() {
 	sizes := map[*space]int{}
 	for _, g := range m.groups {
-		if !m.hidden(g) {
-			sizes[g.space] += g.live
-		}
+		sizes[g.space] += g.live
 	}
 	for i, g := range m.groups {
-		if m.hidden(g) {
-			continue
-		}
 		x := &g.space.index
 		if x.entries == nil {
 			x.entries = make([]entry, 0, sizes[g.space])
@@ -175,11 +168,7 @@ func (m *miner) anchors() (anchors []*anchor) {
 	for _, g := range m.groups {
 		k := m.kindOf(g.class)
 		switch {
-		case m.hidden(g) || k.corners() < m.pass.corners:
-		case m.pass.pinned:
-			if g.live >= priced.LeastShared {
-				anchors = append(anchors, &anchor{groups: []*group{g}, class: g.class})
-			}
+		case k.corners() < m.pass.corners:
 		case ofKind[k] == nil:
 			a := &anchor{groups: []*group{g}, class: g.class &^ 7}
 			for o, same := range k.same {

@@ -57,12 +57,9 @@ func (m *scout) propose(a *anchor, k int) []member {
 	if live > len(samples) {
 		c.least = 3 // Two samples of many agree by chance.
 	}
-	if a.frames == nil {
-		c.initial = price.Record
-	}
 	neighbours := m.neighbours(a, samples, k, c.least)
 	c.bundles = m.bundle(neighbours)
-	chosen, ok := c.climb(max(len(a.frames), 1))
+	chosen, ok := c.climb(len(a.frames))
 	if !ok {
 		return nil
 	}

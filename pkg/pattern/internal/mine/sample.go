@@ -36,8 +36,7 @@ type anchor struct {
 	groups []*group
 	// class is the anchor as a member of the pattern.
 	class class
-	// frames are the orientations that leave it as it is. If the pattern is not
-	// to be turned, there are none, and the anchor is a single group.
+	// frames are the orientations that leave it as it is.
 	frames []geom.Orient
 }
 
@@ -46,14 +45,6 @@ func (a *anchor) live() (n int) {
 		n += g.live
 	}
 	return n
-}
-
-// orient returns how the pattern lies at the items of one of the groups.
-func (a *anchor) orient(g *group) geom.Orient {
-	if a.frames == nil {
-		return 0
-	}
-	return g.class.orient()
 }
 
 // A copyOf is one item of an anchor.
@@ -105,7 +96,7 @@ func (m *scout) pickSamples(a *anchor, live, k int) []copyOf {
 	want := next()
 	for _, g := range a.groups {
 		for i := 0; i < len(g.spots) && len(samples) < n; i++ {
-			if m.taken.has(g.first + i) {
+			if m.taken.Has(g.first + i) {
 				continue
 			}
 			if rank++; rank > want {
@@ -211,7 +202,7 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 	live := a.live()
 	for _, s := range sightings {
 		if int(m.counts[s.slot]) >= least {
-			back := a.orient(samples[s.sample].group).Inverse()
+			back := samples[s.sample].group.class.orient().Inverse()
 			n := m.neighbour(member{m.turn(s.group.class, back), back.Apply(s.at)})
 			n.mask[0] |= 1 << s.sample
 			n.weight, n.seen = n.weight+m.weight(s.group, live), n.seen+1

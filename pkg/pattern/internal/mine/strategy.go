@@ -23,9 +23,6 @@ type pass struct {
 	rough bool
 	// fresh takes only anchors that have gained items since they were last one.
 	fresh bool
-	// pinned seeks patterns that are only shifted and never become cells. They
-	// may hold texts.
-	pinned bool
 }
 
 // Standard is the strategy that does best on most layouts. Polygons come first,
@@ -36,7 +33,6 @@ var Standard = Strategy{growth: 256, passes: []pass{
 	{fold: leastFolded, neighbours: 16},
 	{fold: leastFolded, neighbours: 16, fresh: true},
 	{fold: leastFolded, neighbours: 16, fresh: true},
-	{neighbours: 12, pinned: true},
 }}
 
 // Thorough are strategies of which one or another does best.
@@ -47,14 +43,11 @@ var Thorough = []Strategy{
 		{fold: leastFolded, neighbours: 32},
 		{fold: leastFolded, neighbours: 32, fresh: true},
 		{fold: leastFolded, neighbours: 24},
-		{neighbours: 24, pinned: true},
 	}},
 	{growth: 320, passes: []pass{
 		{fold: leastFolded, neighbours: 64, corners: 5},
 		{fold: leastFolded, neighbours: 24},
 		{fold: leastFolded, neighbours: 24, fresh: true},
-		{neighbours: 16, pinned: true},
-		{neighbours: 16, pinned: true, fresh: true},
 	}},
 }
 

@@ -32,7 +32,7 @@ type occurrences struct {
 // Follow it with keep or undo.
 func (m *miner) try(a *anchor, members []member) *trial {
 	t := &trial{members: slices.Clone(members), items: m.claims[:0]}
-	t.kind = kind{pinned: a.frames == nil, bits: price.Placement, alone: price.Placement}
+	t.kind = kind{bits: price.Placement, alone: price.Placement}
 	var centre geom.Point
 	centre, t.kind.size = m.centred(t.members)
 	for _, member := range members {
@@ -41,17 +41,13 @@ func (m *miner) try(a *anchor, members []member) *trial {
 	if !centre.InRange() || t.kind.size.X|t.kind.size.Y > maxSpot {
 		return t
 	}
-	t.class, _, t.add = m.findPattern(t.members, t.kind.pinned)
-	frames := a.frames
-	if frames == nil {
-		frames = []geom.Orient{0}
-	}
+	t.class, _, t.add = m.findPattern(t.members)
 	for _, g := range a.groups {
 		// A pattern that replaced all of a body like its own could come to hold itself.
 		if owner := g.space.owner; g.live == 0 || owner != nil && t.add == nil && owner.leaves == t.kind.leaves {
 			continue
 		}
-		m.match(t, g, members, frames, a.orient(g), centre)
+		m.match(t, g, members, a.frames, g.class.orient(), centre)
 	}
 	m.claims = t.items
 	t.gain = m.gain(t)
@@ -73,7 +69,7 @@ func (m *miner) match(t *trial, g *group, members []member, frames []geom.Orient
 		probes[f] = m.probes(g.space, members, base.After(frame))
 	}
 	for i, at := range g.spots {
-		for f := 0; f < len(frames) && !m.taken.has(g.first+i); f++ {
+		for f := 0; f < len(frames) && !m.taken.Has(g.first+i); f++ {
 			if probes[f] != nil && m.claim(t, probes[f], at) {
 				spots[f] = append(spots[f], at+offsetOf(base.After(frames[f]).Apply(centre)))
 			}
@@ -99,7 +95,7 @@ func (m *miner) probes(s *space, members []member, o geom.Orient) (probes []prob
 	for i := range members {
 		member := members[(i+1)%len(members)]
 		g := s.byClass[m.turn(member.class, o)]
-		if m.work++; g == nil || g.live == 0 || m.hidden(g) {
+		if m.work++; g == nil || g.live == 0 {
 			return nil
 		}
 		probes = append(probes, probe{group: g, offset: offsetOf(o.Apply(member.at))})
@@ -117,7 +113,7 @@ func (m *miner) claim(t *trial, probes []probe, anchor spot) bool {
 		spots, want := p.group.spots, anchor+p.offset
 		p.at = seek(spots, p.at, want)
 		at, end := p.at, min(p.at+mostCoincident, len(spots))
-		for at < end && spots[at] == want && m.taken.has(p.group.first+at) {
+		for at < end && spots[at] == want && m.taken.Has(p.group.first+at) {
 			at++
 		}
 		if m.work++; at == end || spots[at] != want {
@@ -125,7 +121,7 @@ func (m *miner) claim(t *trial, probes []probe, anchor spot) bool {
 			t.items = t.items[:start]
 			return false
 		}
-		m.taken.set(p.group.first + at)
+		m.taken.Add(p.group.first + at)
 		t.items = append(t.items, int32(p.group.first+at))
 	}
 	return true
@@ -133,7 +129,7 @@ func (m *miner) claim(t *trial, probes []probe, anchor spot) bool {
 
 func (m *miner) release(items []int32) {
 	for _, item := range items {
-		m.taken.clear(int(item))
+		m.taken.Remove(int(item))
 	}
 }
 
@@ -178,10 +174,7 @@ func (m *miner) definition(t *trial, records, copies int) int {
 			seen[member.class], cell = true, cell+price.Record/2+k.alone
 		}
 	}
-	switch {
-	case t.kind.pinned:
-		return inline
-	case t.add == nil:
+	if t.add == nil {
 		return min(inline, records*price.Placement)
 	}
 	return min(inline, price.Raw(cell)+records*price.Placement)

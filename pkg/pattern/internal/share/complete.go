@@ -18,7 +18,7 @@ type view struct {
 // viewOf returns a view with about near items beyond a family's shapes. It is one
 // box if that holds no more than most. Otherwise it has the family's spot and
 // its two ends, where a wire has its vias.
-func (f *Finder) viewOf(a *family, near, most int) view {
+func (f *finder) viewOf(a *family, near, most int) view {
 	var shares [3]int64
 	for i := range shares {
 		shares[i] = f.grid.share(pointOf(a.spots[(2*i+1)*len(a.spots)/6]))
@@ -43,7 +43,7 @@ func (f *Finder) viewOf(a *family, near, most int) view {
 }
 
 // look returns the items in the view from a spot. One may come up twice.
-func (f *Finder) look(v *view, from spot) []int32 {
+func (f *finder) look(v *view, from spot) []int32 {
 	f.found = f.found[:0]
 	for _, box := range v.boxes[:v.count] {
 		var visited int
@@ -55,7 +55,7 @@ func (f *Finder) look(v *view, from spot) []int32 {
 
 // complete lets a family take in the neighbours that all its copies have, for
 // as long as that brings more into view.
-func (f *Finder) complete(a *family) {
+func (f *finder) complete(a *family) {
 	const (
 		near = 48
 		most = 2048
@@ -82,7 +82,7 @@ func (f *Finder) complete(a *family) {
 
 // takeEverywhere makes b part of a if each copy of a has one at the offset, and
 // if that saves bits.
-func (f *Finder) takeEverywhere(a, b *family, offset spot) {
+func (f *finder) takeEverywhere(a, b *family, offset spot) {
 	if b.live < a.live {
 		return
 	}

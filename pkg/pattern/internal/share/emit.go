@@ -10,7 +10,7 @@ import (
 )
 
 // emit appends the elements of all families.
-func (f *Finder) emit(out []*layout.Element) []*layout.Element {
+func (f *finder) emit(out []*layout.Element) []*layout.Element {
 	for _, a := range f.families {
 		if a.live > 0 {
 			f.refresh(a)
@@ -83,11 +83,11 @@ func merge(a, b []spot) []spot {
 }
 
 // position returns that of a member of the family at a spot.
-func (f *Finder) position(m member, s spot) geom.Point {
+func (f *finder) position(m member, s spot) geom.Point {
 	return pointOf(s + m.offset).Add(f.origin).Sub(f.shapes[m.shape].centre)
 }
 
-func (f *Finder) emitPlain(out []*layout.Element, a *family) []*layout.Element {
+func (f *finder) emitPlain(out []*layout.Element, a *family) []*layout.Element {
 	for _, m := range a.members {
 		at := make([]geom.Point, len(a.spots))
 		for i, s := range a.spots {
@@ -98,7 +98,7 @@ func (f *Finder) emitPlain(out []*layout.Element, a *family) []*layout.Element {
 	return out
 }
 
-func (f *Finder) emitShared(out []*layout.Element, a *family) []*layout.Element {
+func (f *finder) emitShared(out []*layout.Element, a *family) []*layout.Element {
 	list := &layout.Repetition{Offsets: make([]geom.Point, len(a.spots))}
 	for i, s := range a.spots {
 		list.Offsets[i] = pointOf(s - a.spots[0])

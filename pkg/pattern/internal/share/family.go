@@ -70,7 +70,7 @@ func (a *family) sibling(spots []spot) *family {
 }
 
 // refresh drops the spots that have left a family.
-func (f *Finder) refresh(a *family) {
+func (f *finder) refresh(a *family) {
 	if a.live == len(a.spots) {
 		return
 	}
@@ -88,7 +88,7 @@ func (f *Finder) refresh(a *family) {
 }
 
 // listBits prices sorted spots as a list, a long one by some stretches of it.
-func (f *Finder) listBits(spots []spot) int {
+func (f *finder) listBits(spots []spot) int {
 	const (
 		stretches = 3
 		stretch   = 1024
@@ -107,7 +107,7 @@ func (f *Finder) listBits(spots []spot) int {
 	return listHead + bits*len(spots)/(stretches*stretch)
 }
 
-func (f *Finder) stepBits(spots []spot) int {
+func (f *finder) stepBits(spots []spot) int {
 	f.points = f.points[:0]
 	for _, s := range spots {
 		f.points = append(f.points, pointOf(s))
@@ -117,7 +117,7 @@ func (f *Finder) stepBits(spots []spot) int {
 }
 
 // reprice measures a family's list, unless it has changed little since the last time.
-func (f *Finder) reprice(a *family) {
+func (f *finder) reprice(a *family) {
 	if a.priced > 0 && 4*a.live > 3*a.priced {
 		return
 	}
@@ -139,7 +139,7 @@ func (a *family) cost(n int) int {
 
 // saving estimates what it saves if n spots leave a family for one in which its
 // members need records again.
-func (f *Finder) saving(b *family, n int) int {
+func (f *finder) saving(b *family, n int) int {
 	f.reprice(b)
 	return b.cost(b.live) - b.cost(b.live-n) - b.records
 }

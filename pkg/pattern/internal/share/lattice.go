@@ -27,7 +27,7 @@ type stack struct {
 
 // settleLattices takes the spots that lie in lattices of at least that size out
 // of the search. The grid must be built anew after it.
-func (f *Finder) settleLattices(least int) {
+func (f *finder) settleLattices(least int) {
 	for _, a := range f.families {
 		if a.live < least {
 			continue

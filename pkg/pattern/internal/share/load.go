@@ -33,7 +33,7 @@ type tally struct {
 }
 
 // load makes a family of each shape that recurs, and returns the other elements.
-func (f *Finder) load(elements []*layout.Element) (others []*layout.Element) {
+func (f *finder) load(elements []*layout.Element) (others []*layout.Element) {
 	f.numbers.Reset(len(elements))
 	f.found = slices.Grow(f.found[:0], len(elements))
 	tallies := make([]tally, 0, len(elements))
@@ -72,7 +72,7 @@ func extent(e *layout.Element) geom.Box {
 
 // chooseOrigin puts the origin where the chosen elements have spots. If that
 // cannot be for all, it returns a test for those that have.
-func (f *Finder) chooseOrigin(elements []*layout.Element, chosen func(int) bool) (reach func(*layout.Element) bool) {
+func (f *finder) chooseOrigin(elements []*layout.Element, chosen func(int) bool) (reach func(*layout.Element) bool) {
 	box := geom.EmptyBox()
 	for i, e := range elements {
 		if chosen(i) {
@@ -90,7 +90,7 @@ func (f *Finder) chooseOrigin(elements []*layout.Element, chosen func(int) bool)
 }
 
 // newFamily takes a copy of the shape, so that its element can be freed.
-func (f *Finder) newFamily(shape layout.Shape, copies int) *family {
+func (f *finder) newFamily(shape layout.Shape, copies int) *family {
 	box := frame(&shape)
 	centre := box.Min.Add(geom.Pt(box.Size().X/2, box.Size().Y/2))
 	a := &family{
@@ -108,7 +108,7 @@ func (f *Finder) newFamily(shape layout.Shape, copies int) *family {
 	return a
 }
 
-func (f *Finder) addSpots(a *family, e *layout.Element) {
+func (f *finder) addSpots(a *family, e *layout.Element) {
 	shift := f.shapes[a.members[0].shape].centre.Sub(f.origin)
 	if e.Rep == nil {
 		for _, at := range e.At {
@@ -122,7 +122,7 @@ func (f *Finder) addSpots(a *family, e *layout.Element) {
 }
 
 // sortSpots sorts each family, and moves coincident copies to siblings.
-func (f *Finder) sortSpots() {
+func (f *finder) sortSpots() {
 	const (
 		parallelFrom = 1 << 16
 		// Copies of a pile beyond this many take no part in the search.
@@ -178,7 +178,7 @@ func (a *family) dropCoincident() (again []spot) {
 }
 
 // joinCongruent merges the families whose spots differ only by a shift.
-func (f *Finder) joinCongruent() {
+func (f *finder) joinCongruent() {
 	// Fewer spots agree by chance with some at the other end of the cell.
 	const leastSpots = 4
 	owners := map[uint64]*family{}

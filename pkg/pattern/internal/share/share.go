@@ -21,6 +21,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/oasispipe/oasispipe/internal/cells/distinct"
 	"github.com/oasispipe/oasispipe/internal/oasis/price"
@@ -45,9 +46,15 @@ type Strategy struct {
 // Standard is the strategy that does best on most layouts.
 var Standard = Strategy{Lattice: 24, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1}
 
-// A Finder searches one cell after another, and keeps its buffers. The zero
-// value is ready.
-type Finder struct {
+// Thorough are strategies of which one or another does best.
+var Thorough = []Strategy{
+	Standard,
+	{Lattice: 1024, LateLattice: 24, Near: 24, Record: 28, Sweeps: 2},
+	{Lattice: 12, LateLattice: 12, Near: 24, Record: 36, Sweeps: 2},
+}
+
+// A finder searches one cell after another, and keeps its buffers.
+type finder struct {
 	strategy Strategy
 	// shapes are those that recur, and origin is where the spot (0,0) lies.
 	shapes []placed
@@ -67,6 +74,8 @@ type Finder struct {
 	ballot  ballot
 }
 
+var finders = sync.Pool{New: func() any { return new(finder) }}
+
 // A search stops after this many look-ups for each copy, and besides.
 const (
 	workPerCopy = 150
@@ -76,7 +85,9 @@ const (
 // Run returns the elements of a cell, with those of a family next to each other
 // and with one repetition. It empties elements. If the context ends, it stops
 // searching.
-func (f *Finder) Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*layout.Element {
+func Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*layout.Element {
+	f, _ := finders.Get().(*finder)
+	defer finders.Put(f)
 	f.strategy = strategy
 	out := f.load(elements)
 	f.joinCongruent()
@@ -104,7 +115,7 @@ func (f *Finder) Run(ctx context.Context, elements []*layout.Element, strategy S
 
 // sweep visits the families, frequent ones first: those can hardly take a
 // neighbour by chance, which a rarer family would need.
-func (f *Finder) sweep(ctx context.Context, visit func(*family)) {
+func (f *finder) sweep(ctx context.Context, visit func(*family)) {
 	anchors := slices.DeleteFunc(slices.Clone(f.families), func(a *family) bool { return a.live < 2 })
 	slices.SortFunc(anchors, func(a, b *family) int {
 		return cmp.Or(cmp.Compare(b.live, a.live), cmp.Compare(a.number, b.number))
@@ -118,7 +129,7 @@ func (f *Finder) sweep(ctx context.Context, visit func(*family)) {
 }
 
 // index puts the families into a new grid, and numbers them anew.
-func (f *Finder) index() {
+func (f *finder) index() {
 	f.families = slices.DeleteFunc(f.families, func(a *family) bool { return a.live == 0 })
 	for _, a := range f.families {
 		f.refresh(a)

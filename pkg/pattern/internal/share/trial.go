@@ -19,7 +19,7 @@ const leastGain = 216
 
 // attempt makes a family of the copies of a that have all the parts around them,
 // if that saves bits. Otherwise it returns nil.
-func (f *Finder) attempt(a *family, parts []part) *family {
+func (f *finder) attempt(a *family, parts []part) *family {
 	if len(parts) == 0 {
 		return nil
 	}
@@ -59,7 +59,7 @@ func (f *Finder) attempt(a *family, parts []part) *family {
 
 // claim marks as taken the items of every occurrence of the parts, and notes them
 // in claims. It returns the spots of the occurrences.
-func (f *Finder) claim(a *family, parts []part) (spots []spot) {
+func (f *finder) claim(a *family, parts []part) (spots []spot) {
 	// The search starts from a much smaller family if there is one.
 	start := part{family: a}
 	for _, p := range parts {
@@ -77,7 +77,7 @@ func (f *Finder) claim(a *family, parts []part) (spots []spot) {
 }
 
 // claimAt takes an item for each part, or none.
-func (f *Finder) claimAt(s spot, parts []part) bool {
+func (f *finder) claimAt(s spot, parts []part) bool {
 	for i, p := range parts {
 		f.work++
 		item := f.grid.find(s+p.offset, p.family.number)
@@ -96,7 +96,7 @@ func (f *Finder) claimAt(s spot, parts []part) bool {
 }
 
 // gain returns the bits that it saves to make a family of the claimed parts.
-func (f *Finder) gain(a *family, parts []part, spots []spot) int {
+func (f *finder) gain(a *family, parts []part, spots []spot) int {
 	list := f.listBits(spots)
 	gain := -list
 	for i, p := range parts {
@@ -122,7 +122,7 @@ func (f *Finder) gain(a *family, parts []part, spots []spot) int {
 
 // measuredSaving prices a family before and after the claims. An estimate would
 // not see that they break up its regular stretches.
-func (f *Finder) measuredSaving(a *family, left int) int {
+func (f *finder) measuredSaving(a *family, left int) int {
 	before := a.cost(a.live)
 	if left < 2 || 8*left > 7*a.live {
 		return before - a.cost(left)

@@ -60,7 +60,7 @@ func (b *ballot) vote(family int32, offset spot, sample uint64) {
 
 // poll returns the neighbours that several samples of a family have, and the
 // number of samples.
-func (f *Finder) poll(a *family) (common []neighbour, samples int) {
+func (f *finder) poll(a *family) (common []neighbour, samples int) {
 	f.refresh(a)
 	samples = min(a.live, maxSamples>>f.strategy.Z)
 	v := f.viewOf(a, f.strategy.Near, 4*f.strategy.Near)
@@ -109,7 +109,7 @@ type proposal struct {
 }
 
 // propose returns the most promising proposals, the best first.
-func (f *Finder) propose(a *family, common []neighbour, samples int) (proposals []proposal) {
+func (f *finder) propose(a *family, common []neighbour, samples int) (proposals []proposal) {
 	const mostMasks = 24
 	weight := func(n neighbour) int { return int(n.worth) * bits.OnesCount64(n.mask) }
 	slices.SortStableFunc(common, func(p, q neighbour) int { return cmp.Compare(weight(q), weight(p)) })
@@ -144,7 +144,7 @@ func (a *family) divisionCost(n int) int {
 
 // divide moves copies of a family that have the same neighbours into new
 // families, for as long as that pays.
-func (f *Finder) divide(a *family) {
+func (f *finder) divide(a *family) {
 	for todo := []*family{a}; len(todo) > 0 && f.work <= f.budget; {
 		a := todo[len(todo)-1]
 		todo = todo[:len(todo)-1]
@@ -170,7 +170,7 @@ func (a *family) mayDivide() bool {
 }
 
 // divideOnce tries the proposals of one poll, and returns the families that came of them.
-func (f *Finder) divideOnce(a *family) (made []*family) {
+func (f *finder) divideOnce(a *family) (made []*family) {
 	const mostFailures = 2
 	common, samples := f.poll(a)
 	var gone uint64
