@@ -76,16 +76,13 @@ func (o Options) resolved() (_ Options, err error) {
 		o.Fracture = &cutting
 	}
 
-	o.Pattern.KeepHierarchy = !o.AddCells
 	o.Pattern.Types = o.Repetition.Types
 	o.Pattern.Memory = o.Memory
 	o.Pattern.Limits = o.Limits
 
-	o.Repetition.KeepHierarchy = !o.AddCells
 	o.Repetition.Memory = o.Memory
 
 	o.Write.Format = strings.ToLower(cmp.Or(o.Write.Format, "oas"))
-	o.Write.AddCells = o.AddCells
 	o.Write.KeepContext = o.Write.KeepContext || o.Read.KeepContext
 	o.Write.Memory = o.Memory
 	o.Write.Limits = o.Limits

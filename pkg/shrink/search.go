@@ -28,16 +28,23 @@ type shrinker struct {
 	closers []io.Closer
 
 	check *check // nil without verification
-	// again has the input for the lower efforts, or is nil if they are not tried.
-	again *spool.Records
-	// best is the smallest candidate, and fast that of the fast effort, or nil.
-	best, fast *candidate
+	// again has the input for the rival recipes, or is nil if there are none.
+	again          *spool.Records
+	largeHasRivals bool
+	// best is the smallest candidate, and plain one without mined patterns, or nil.
+	best, plain *candidate
 }
 
-// A candidate is the file of one effort.
+// A recipe is a way to shrink.
+type recipe struct {
+	effort   layout.Effort
+	addCells bool
+}
+
+// A candidate is the file of one recipe.
 type candidate struct {
+	recipe
 	file       *spool.File
-	effort     layout.Effort
 	warnings   layout.Warnings
 	pattern    pattern.Report
 	repetition repetition.Report
@@ -78,7 +85,7 @@ func tap(sink layout.Sink) layout.Stage {
 	}
 }
 
-// search makes the candidates. That of the chosen effort is made while the input is read.
+// search makes the candidates. That of the chosen recipe is made while the input is read.
 func (s *shrinker) search(src layout.Source) error {
 	stages := []layout.Stage{s.filter}
 	if !s.NoVerify {
@@ -91,20 +98,41 @@ func (s *shrinker) search(src layout.Source) error {
 	if s.Fracture != nil {
 		stages = append(stages, s.fracturing()...)
 	}
-	if s.Effort > layout.Fast {
+	chosen := recipe{s.Effort, s.AddCells}
+	if len(s.rivals(true)) > 0 {
 		s.again = s.newRecords()
-		stages = append(stages, tap(layout.SinkFunc(s.keepForLowerEfforts)))
+		s.largeHasRivals = len(s.rivals(false)) > 0
+		stages = append(stages, tap(layout.SinkFunc(s.keepForRivals)))
 	}
-	if err := s.try(s.Effort, src, stages...); err != nil {
+	if err := s.try(chosen, src, stages...); err != nil || s.again == nil {
 		return err
 	}
-	for effort := s.Effort - 1; effort >= layout.Fast && s.again != nil; effort-- {
-		s.status("trying less effort")
-		if err := s.try(effort, all(s.again)); err != nil {
+	for _, rival := range s.rivals(s.again.Size() <= smallInput) {
+		s.status("trying a simpler way")
+		if err := s.try(rival, all(s.again)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// rivals returns the recipes to measure the chosen one against, so that neither
+// more effort nor new cells make a file larger.
+func (s *shrinker) rivals(small bool) (recipes []recipe) {
+	// These two methods are asked for, not chosen by size.
+	needsCells := s.Pattern.Method == pattern.LZ78 || s.Pattern.Dictionary != nil
+	for effort := s.Effort; effort >= layout.Fast; effort-- {
+		if effort == layout.Fast && !small && !needsCells {
+			break
+		}
+		if effort < s.Effort {
+			recipes = append(recipes, recipe{effort, s.AddCells})
+		}
+		if s.AddCells && !needsCells && effort > layout.Fast {
+			recipes = append(recipes, recipe{effort, false})
+		}
+	}
+	return recipes
 }
 
 func (s *shrinker) filter(dst layout.Sink, src layout.Source) error {
@@ -113,14 +141,12 @@ func (s *shrinker) filter(dst layout.Sink, src layout.Source) error {
 	return err
 }
 
-// keepForLowerEfforts spools the input while there is a reason to shrink it again:
-// it is small, time does not count, or the warnings need a run without patterns.
-func (s *shrinker) keepForLowerEfforts(record layout.Record) error {
-	if s.again == nil {
-		return nil
-	}
-	if s.again.Size() > smallInput && s.Effort < layout.Smallest && !s.AddCells {
+// keepForRivals spools the input for as long as it has any.
+func (s *shrinker) keepForRivals(record layout.Record) error {
+	if s.again != nil && s.again.Size() > smallInput && !s.largeHasRivals {
 		s.again = nil
+	}
+	if s.again == nil {
 		return nil
 	}
 	return s.again.Write(record)
@@ -145,13 +171,14 @@ func (s *shrinker) fracturing() (stages []layout.Stage) {
 	})
 }
 
-// try makes the file of one effort from what the stages make of src, and keeps
+// try makes the file of one recipe from what the stages make of src, and keeps
 // it if it is the smallest so far.
-func (s *shrinker) try(effort layout.Effort, src layout.Source, stages ...layout.Stage) error {
-	c := &candidate{file: spool.New(s.spoolBytes()), effort: effort}
+func (s *shrinker) try(r recipe, src layout.Source, stages ...layout.Stage) error {
+	c := &candidate{file: spool.New(s.spoolBytes()), recipe: r}
 	s.closers = append(s.closers, c.file)
 	writing := s.Write
-	writing.Effort = int(effort)
+	writing.Effort = int(r.effort)
+	writing.AddCells = r.addCells
 	writing.Warnings = &c.warnings
 	writer, err := layoutfile.NewWriter(s.ctx, c.file, writing)
 	if err != nil {
@@ -179,8 +206,8 @@ func (s *shrinker) try(effort layout.Effort, src layout.Source, stages ...layout
 	if err := writer.Close(); err != nil {
 		return err
 	}
-	if effort == layout.Fast {
-		s.fast = c
+	if r.effort == layout.Fast || !r.addCells {
+		s.plain = c
 	}
 	if s.best == nil || c.file.Size() < s.best.file.Size() {
 		s.best = c
@@ -190,6 +217,7 @@ func (s *shrinker) try(effort layout.Effort, src layout.Source, stages ...layout
 
 func (c *candidate) mining(ctx context.Context, options pattern.Options) layout.Stage {
 	options.Effort = int(c.effort)
+	options.KeepHierarchy = !c.addCells
 	options.Warnings = &c.warnings
 	return func(dst layout.Sink, src layout.Source) (err error) {
 		c.pattern, err = pattern.RunContext(ctx, dst, src, options)
@@ -199,6 +227,7 @@ func (c *candidate) mining(ctx context.Context, options pattern.Options) layout.
 
 func (c *candidate) arranging(ctx context.Context, options repetition.Options) layout.Stage {
 	options.Effort = int(c.effort)
+	options.KeepHierarchy = !c.addCells
 	options.Warnings = &c.warnings
 	return func(dst layout.Sink, src layout.Source) (err error) {
 		c.repetition, err = repetition.RunContext(ctx, dst, src, options)
@@ -228,11 +257,11 @@ func (s *shrinker) choose() (io.Reader, error) {
 }
 
 // passWarnings hands on those of the best candidate. A shape in a pattern cell is
-// warned of once, so the counts and places are those of the fast candidate.
+// warned of once, so the counts and places are those of the plain candidate.
 func (s *shrinker) passWarnings() {
 	plain := map[string]layout.Warning{}
-	if s.fast != nil {
-		for _, w := range s.fast.warnings.List() {
+	if s.plain != nil {
+		for _, w := range s.plain.warnings.List() {
 			plain[w.What] = w
 		}
 	}
