@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -53,8 +54,7 @@ func Job(name string, dst io.Writer, open func(int) (*input.Raw, error)) error {
 		return err
 	}
 	if effort, err := strconv.Atoi(strings.TrimPrefix(name, jobEffort)); err == nil {
-		_, err := shrink.Run(dst, src, shrink.Options{Effort: effort, NoVerify: true, MayCopy: true})
-		return err
+		return shrinkAt(layout.Effort(effort), dst, src)
 	}
 	if name == jobVerify {
 		return verify(src, open)
@@ -127,5 +127,17 @@ func verify(original layout.Source, open func(int) (*input.Raw, error)) error {
 	if err == nil && !verdict.Equal {
 		return fmt.Errorf("the result differs from the input: %v", verdict.Differences[0])
 	}
+	return err
+}
+
+// shrinkAt does what oasisshrink --no-verify does.
+func shrinkAt(effort layout.Effort, dst io.Writer, src *input.File) (err error) {
+	options := shrink.Options{Effort: effort, NoVerify: true}
+	if src.Format == layout.OASIS.String() {
+		if options.Original, err = src.Seekable(); err != nil {
+			return err
+		}
+	}
+	_, err = shrink.Run(context.Background(), dst, src, options)
 	return err
 }
