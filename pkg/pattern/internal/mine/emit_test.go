@@ -28,7 +28,7 @@ func TestPatternWhoseBodyBecomesAnOlderArrayKeepsItsShapes(t *testing.T) {
 	cell := []*layout.Element{{Shape: square, At: slices.Collect(blocks.Copies())}, {Shape: square, At: make([]geom.Point, 1), Rep: block}}
 	want := records(cell, nil)
 
-	m := &miner{catalogue: catalogue{known: map[string]class{}}, options: Options{Strategy: Standard, Name: func(name string) string { return name }}}
+	m := &miner{ctx: t.Context(), catalogue: catalogue{known: map[string]class{}}, options: Options{Strategy: Standard, Name: func(name string) string { return name }}}
 	m.load([][]*layout.Element{cell})
 	m.settle(0)
 	singles := m.groups[0]
