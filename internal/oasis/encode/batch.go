@@ -43,6 +43,9 @@ type piece struct {
 	reps    map[string]*repetition
 	units   []*unit
 	blocks  []block
+	weight  int
+	digest  digest // or zero
+	twin    *piece // an equal one, whose blocks serve
 }
 
 // A group is a record at each of some positions, moved by its own.
@@ -122,6 +125,25 @@ func (w *Writer) numberCells(pieces []*piece) {
 }
 
 func (w *Writer) writeBatch(pieces []*piece) error {
+	parallel.Each(len(pieces), func(h *hasher, i int) { h.hash(pieces[i]) })
+	distinct := w.twins.find(pieces)
+	w.plan(distinct)
+	var blocks []*block
+	for _, p := range distinct {
+		for i := range p.blocks {
+			blocks = append(blocks, &p.blocks[i])
+		}
+	}
+	w.compress(blocks)
+	w.twins.keep(distinct)
+	for _, p := range pieces {
+		w.out.writePiece(p)
+	}
+	return w.out.flush()
+}
+
+// plan orders and spells the records of pieces, and numbers their fresh strings.
+func (w *Writer) plan(pieces []*piece) {
 	parallel.Each(len(pieces), func(_ *struct{}, i int) { pieces[i].cut() })
 	var units []*unit
 	strings := &w.propStrings
@@ -138,7 +160,6 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 		p.effort, p.raw = int(w.effort), w.options.NoCBlocks
 		p.encode(units[i])
 	})
-	var blocks []*block
 	for _, p := range pieces {
 		for _, u := range p.units {
 			for _, n := range u.strings {
@@ -147,24 +168,5 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 			p.blocks = gather(p.blocks, u.blocks)
 		}
 		p.units = nil
-		for i := range p.blocks {
-			blocks = append(blocks, &p.blocks[i])
-		}
 	}
-	w.compress(blocks)
-	for _, p := range pieces {
-		if p.head != nil {
-			w.out.write(p.head)
-		} else if p.cell != nil {
-			p.cell.offset = w.out.offset
-			w.out.write(appendUint([]byte{spec.Cell}, uint64(p.cell.number)))
-		}
-		for _, b := range p.blocks {
-			w.out.write(b.data)
-		}
-		if p.head != nil {
-			w.out.front = len(w.out.held)
-		}
-	}
-	return w.out.flush()
 }

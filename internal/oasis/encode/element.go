@@ -128,6 +128,7 @@ func (w *Writer) addRecords(f *figure, each int, code []byte, at []geom.Point, s
 		p.groups = append(p.groups, group{record{figure: f, rep: rep, at: shift}, at[:n]})
 		w.batch.weight += groupWeight
 		at = at[n:]
+		p.weight += n * each
 		if w.batch.weight += n * each; w.batch.weight >= windowWeight {
 			w.seal(true)
 			w.batch.pieces = []*piece{{}}

@@ -2,8 +2,10 @@ package encode
 
 import (
 	"bytes"
+	"cmp"
 	"hash/crc32"
 	"io"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
@@ -71,7 +73,7 @@ func (w *Writer) compress(blocks []*block) {
 		p.packed = p.encoder.Append(p.packed[:0], b.data, effort)
 		head := appendUint(appendUint([]byte{spec.CBlock, 0}, uint64(n)), uint64(len(p.packed)))
 		if b.mode == always || len(head)+len(p.packed) < n {
-			b.data = append(append(b.data[:0], head...), p.packed...)
+			b.data = slices.Concat(head, p.packed)
 		}
 	})
 }
@@ -96,9 +98,25 @@ func (o *output) write(data []byte) {
 		o.send(data)
 		return
 	}
-	// A block's buffer still has the capacity of its raw records.
-	if o.held = append(o.held, bytes.Clone(data)); o.offset+int64(heldWeight*len(o.held)) > int64(windowWeight/2) {
+	// A block's buffer may have far more capacity.
+	o.held = append(o.held, bytes.Clone(data))
+	if o.offset+int64(heldWeight*len(o.held)) > int64(windowWeight/2) {
 		o.release()
+	}
+}
+
+func (o *output) writePiece(p *piece) {
+	if p.head != nil {
+		o.write(p.head)
+	} else if p.cell != nil {
+		p.cell.offset = o.offset
+		o.write(appendUint([]byte{spec.Cell}, uint64(p.cell.number)))
+	}
+	for _, b := range cmp.Or(p.twin, p).blocks {
+		o.write(b.data)
+	}
+	if p.head != nil {
+		o.front = len(o.held)
 	}
 }
 

@@ -57,8 +57,9 @@ type Writer struct {
 	batch batch
 	// busy delivers the result of the batch before, which owns out and the
 	// tables' entries until then.
-	busy chan error
-	out  output
+	busy  chan error
+	out   output
+	twins twins
 }
 
 // NewWriter returns a Writer to w.
