@@ -8,6 +8,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // windowWeight is the size of the window. Only tests change it.
@@ -54,22 +55,32 @@ type group struct {
 	positions []geom.Point
 }
 
-// seal numbers the new names of the batch, and hands it to the background. If
-// open is set, the last cell goes on in the next batch.
-func (w *Writer) seal(open bool) {
-	if w.wait(); w.err != nil {
+// A seam is where a batch ends.
+type seam uint8
+
+const (
+	withinCell seam = iota
+	betweenCells
+	atEnd
+)
+
+// seal numbers the new names of the batch, and hands it to the background.
+func (w *Writer) seal(at seam) {
+	w.wait()
+	if w.err != nil {
 		return
 	}
 	w.linkCells()
 	pieces := w.batch.pieces
 	w.batch = batch{}
-	sortCells(pieces, open)
+	sortCells(pieces, at == withinCell)
 	w.numberCells(pieces)
 	w.textStrings.numberSorted(0)
 	w.propNames.numberSorted(0)
 	w.propStrings.numberSorted(shared)
 	w.busy = make(chan error, 1)
-	go func(done chan<- error) { done <- w.writeBatch(pieces) }(w.busy)
+	whole := at == atEnd && pieces[0].head != nil
+	go func(done chan<- error) { done <- w.writeBatch(pieces, whole) }(w.busy)
 }
 
 // sortCells puts the whole cells of a batch in the order of their names, after
@@ -90,11 +101,16 @@ func sortCells(pieces []*piece, open bool) {
 		}
 		return deflate.Estimate(table)
 	}
-	rank := map[bool]int{false: 1}
+	rank := func(p *piece) int {
+		if p.pattern {
+			return 0
+		}
+		return 1
+	}
 	sorted := slices.Clone(pieces)
 	slices.SortStableFunc(sorted, func(a, b *piece) int {
 		if a.pattern || b.pattern {
-			return cmp.Compare(rank[a.pattern], rank[b.pattern])
+			return cmp.Compare(rank(a), rank(b))
 		}
 		return compareNames(a.cell, b.cell)
 	})
@@ -124,10 +140,10 @@ func (w *Writer) numberCells(pieces []*piece) {
 	t.pending = nil
 }
 
-func (w *Writer) writeBatch(pieces []*piece) error {
+func (w *Writer) writeBatch(pieces []*piece, whole bool) error {
 	parallel.Each(len(pieces), func(h *hasher, i int) { h.hash(pieces[i]) })
 	distinct := w.twins.find(pieces)
-	w.plan(distinct)
+	w.plan(distinct, whole)
 	var blocks []*block
 	for _, p := range distinct {
 		for i := range p.blocks {
@@ -143,8 +159,8 @@ func (w *Writer) writeBatch(pieces []*piece) error {
 }
 
 // plan orders and spells the records of pieces, and numbers their fresh strings.
-func (w *Writer) plan(pieces []*piece) {
-	parallel.Each(len(pieces), func(_ *struct{}, i int) { pieces[i].cut() })
+func (w *Writer) plan(pieces []*piece, whole bool) {
+	w.planners.Each(len(pieces), func(p *planner, i int) { pieces[i].cut(&p.sorter, w.effort > layout.Fast) })
 	var units []*unit
 	strings := &w.propStrings
 	for _, p := range pieces {
@@ -156,8 +172,11 @@ func (w *Writer) plan(pieces []*piece) {
 			units = append(units, u)
 		}
 	}
-	parallel.Each(len(units), func(p *planner, i int) {
-		p.effort, p.raw = int(w.effort), w.options.NoCBlocks
+	w.small = w.allowance.grant(units, whole)
+	// The longest go first, so that the cores end together.
+	slices.SortFunc(units, func(a, b *unit) int { return cmp.Compare(len(b.records), len(a.records)) })
+	w.planners.Each(len(units), func(p *planner, i int) {
+		p.effort, p.raw = w.effort, w.options.NoCBlocks
 		p.encode(units[i])
 	})
 	for _, p := range pieces {

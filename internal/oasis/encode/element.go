@@ -2,6 +2,7 @@ package encode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
@@ -11,12 +12,20 @@ import (
 
 // addElement turns an element into records, and warns of what OASIS cannot hold.
 func (w *Writer) addElement(e *layout.Element) {
+	// Many elements may share one long list, which is then walked once.
+	known := w.spelt.find(e.Rep)
+	outer := *e
+	outer.Rep = known.hull
+	w.refuse(outer.Validate())
+	if w.err != nil {
+		return
+	}
 	warn := func(what string) { w.options.Warnings.AddElement(what, w.cell, e) }
 	if e.Kind == layout.Node {
 		warn("OASIS has no NODEs; they were dropped")
 		return
 	}
-	if box := e.Extent(); !fits32(box.Min) || !fits32(box.Max) {
+	if box := outer.Extent(); !fits32(box.Min) || !fits32(box.Max) {
 		warn("coordinates exceed 32 bits; that is valid OASIS, but KLayout and others cannot read it")
 	}
 	if e.Layer.Number|e.Layer.Type > math.MaxUint32 {
@@ -38,10 +47,11 @@ func (w *Writer) addElement(e *layout.Element) {
 		if e.Round {
 			warn("OASIS has no round path ends; they were written as circles")
 			circle := figure{id: spec.Circle, layer: f.layer, size: f.size, detail: &noDetail}
-			if w.addCopies(circle, e, geom.Point{}); len(e.Points) == 1 {
+			w.addCopies(circle, e, known, geom.Point{})
+			if len(e.Points) == 1 {
 				return
 			}
-			w.addCopies(circle, e, e.Points[len(e.Points)-1])
+			w.addCopies(circle, e, known, e.Points[len(e.Points)-1])
 		}
 	case layout.Circle:
 		f.id, f.size.X = spec.Circle, e.Radius
@@ -55,13 +65,14 @@ func (w *Writer) addElement(e *layout.Element) {
 		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform.Reduced())
 		f.layer = family(e.Props)
 	default:
-		if f.id, f.detail = spec.XGeometry, &(detail{attribute: e.Attribute, data: e.Text}); e.Kind == layout.VendorElement {
+		f.id, f.detail = spec.XGeometry, &detail{attribute: e.Attribute, data: e.Text}
+		if e.Kind == layout.VendorElement {
 			f.id = spec.XElement
 		}
 		w.refuse(w.options.Limits.CheckString(uint64(len(e.Text))))
 	}
 	w.refuse(w.options.Limits.CheckVertices(uint64(len(e.Points))))
-	w.addCopies(f, e, geom.Point{})
+	w.addCopies(f, e, known, geom.Point{})
 }
 
 func (f *figure) place(cell *name, t geom.Transform) {
@@ -85,10 +96,8 @@ func (f *figure) place(cell *name, t geom.Transform) {
 }
 
 // addCopies adds the records of f at all positions of e, moved by shift.
-func (w *Writer) addCopies(f figure, e *layout.Element, shift geom.Point) {
-	types := w.types
-	types.placed = e.Kind == layout.Placement
-	parts := types.parts(e.Rep)
+func (w *Writer) addCopies(f figure, e *layout.Element, known *speltRepetition, shift geom.Point) {
+	parts := known.partsOf(e, w.types)
 	var records int64
 	for _, p := range parts {
 		records = intmath.Add(records, intmath.Mul(p.outer.Count(), int64(len(e.At))))
@@ -104,34 +113,58 @@ func (w *Writer) addCopies(f figure, e *layout.Element, shift geom.Point) {
 	}
 	// A record weighs what it may take to spell, too. From here on f may be in the background's hands.
 	weight := recordWeight + len(f.data) + len(f.points) + len(f.props)
-	for _, p := range parts {
+	for i := range parts {
+		p := &parts[i]
+		// The records of a long list follow each other, and state it once.
+		each := weight + min(len(p.code), longList)
+		if f.id >= spec.XElement {
+			each = weight + len(p.code)
+		}
 		for offset := range p.outer.All() {
-			if w.addRecords(&f, weight+len(p.code), p.code, e.At, offset.Add(p.shift).Add(shift)); w.err != nil {
+			w.addRecords(&f, each, p, e.At, offset.Add(p.shift).Add(shift))
+			if w.err != nil {
 				return
 			}
 		}
 	}
 }
 
-func (w *Writer) addRecords(f *figure, each int, code []byte, at []geom.Point, shift geom.Point) {
+func (w *Writer) addRecords(f *figure, each int, copies *part, at []geom.Point, shift geom.Point) {
 	for len(at) > 0 && w.err == nil {
 		p := w.batch.pieces[len(w.batch.pieces)-1]
-		rep := p.reps[string(code)]
-		if rep == nil && code != nil {
-			if rep = (&repetition{code: string(code)}); p.reps == nil {
-				p.reps = map[string]*repetition{}
-			}
-			p.reps[rep.code] = rep
-			w.batch.weight += repWeight + len(code)
-		}
+		rep := w.repetitionIn(p, copies)
 		n := min(len(at), max((windowWeight-w.batch.weight)/each, 0)+1)
+		if len(p.groups) == cap(p.groups) {
+			p.groups = slices.Grow(p.groups, len(p.groups)) // append would copy five times as much.
+		}
 		p.groups = append(p.groups, group{record{figure: f, rep: rep, at: shift}, at[:n]})
-		w.batch.weight += groupWeight
 		at = at[n:]
 		p.weight += n * each
-		if w.batch.weight += n * each; w.batch.weight >= windowWeight {
-			w.seal(true)
+		w.batch.weight += groupWeight + n*each
+		if w.batch.weight >= windowWeight {
+			w.seal(withinCell)
 			w.batch.pieces = []*piece{{}}
 		}
 	}
+}
+
+// repetitionIn returns the one repetition of a piece that has the code of copies.
+func (w *Writer) repetitionIn(p *piece, copies *part) *repetition {
+	if copies.code == nil {
+		return nil
+	}
+	if copies.piece == p {
+		return copies.rep
+	}
+	rep := p.reps[string(copies.code)]
+	if rep == nil {
+		if p.reps == nil {
+			p.reps = map[string]*repetition{}
+		}
+		rep = &repetition{code: string(copies.code)}
+		p.reps[rep.code] = rep
+		w.batch.weight += repWeight + 2*len(rep.code) // here and when it is spelt
+	}
+	copies.piece, copies.rep = p, rep
+	return rep
 }

@@ -30,30 +30,36 @@ type detail struct {
 
 var noDetail detail
 
-// compareForm orders figures by all but layer and properties.
-func (f *figure) compareForm(g *figure) int {
-	switch {
-	case f.id != g.id:
-		return cmp.Compare(f.id, g.id)
-	case f.name != g.name:
-		return cmp.Compare(f.name.number, g.name.number)
-	case f.size.X != g.size.X:
-		return cmp.Compare(f.size.X, g.size.X)
-	case f.size.Y != g.size.Y:
-		return cmp.Compare(f.size.Y, g.size.Y)
-	case f.flags != g.flags || f.detail == g.detail:
-		return cmp.Compare(f.flags, g.flags)
+// formFields, and after them compareDetail, order figures by all but layer and properties.
+func (f *figure) formFields() keyFields {
+	if f.name != nil {
+		return keyFields{int64(f.id), int64(f.name.number), int64(f.flags)}
 	}
-	return cmp.Or(cmp.Compare(f.begin, g.begin), cmp.Compare(f.end, g.end), cmp.Compare(len(f.points), len(g.points)),
-		slices.CompareFunc(f.points, g.points, geom.Point.Compare), cmp.Compare(f.data, g.data))
+	return keyFields{int64(f.id), f.size.X, f.size.Y}
+}
+
+func (d *detail) compareDetail(e *detail) int {
+	switch {
+	case d == e:
+		return 0
+	case d.begin != e.begin:
+		return cmp.Compare(d.begin, e.begin)
+	case d.end != e.end:
+		return cmp.Compare(d.end, e.end)
+	case len(d.points) != len(e.points):
+		return cmp.Compare(len(d.points), len(e.points))
+	}
+	return cmp.Or(slices.CompareFunc(d.points, e.points, geom.Point.Compare), cmp.Compare(d.data, e.data))
 }
 
 // A repetition is shared by all records of a piece that have the same one.
 type repetition struct {
-	code    string
-	texture int64 // orders long lists
-	shared  bool  // see markShared
-	rank    int32 // from 1, in the order of the codes
+	code        string
+	texture     int64   // see the function
+	textureRank int32   // from 1, in the order of the textures
+	shared      bool    // see markShared
+	first       *figure // that has it
+	rank        int32   // from 1, in the order of the codes
 }
 
 // A record is one OASIS record, with the choices that the planner has made for it.
@@ -66,6 +72,7 @@ type record struct {
 	rank        int32 // of the layer
 	label       int32 // the rank of its first fresh string
 	relative    bool
+	inSection   uint8
 	outline     *outline // of a polygon or path
 }
 

@@ -29,108 +29,89 @@ const (
 // tourOrders is the number of orders, from the first, that suit any section.
 const tourOrders = textures
 
-// A sortKey stands for one record while it is sorted.
-type sortKey struct {
-	major, a, b  int64
-	minor, index int32
-}
-
-func compareKeys(p, q sortKey) int {
-	switch {
-	case p.major != q.major:
-		return cmp.Compare(p.major, q.major)
-	case p.a != q.a:
-		return cmp.Compare(p.a, q.a)
-	case p.b != q.b:
-		return cmp.Compare(p.b, q.b)
-	case p.minor != q.minor:
-		return cmp.Compare(p.minor, q.minor)
+// fields returns what the order sorts a record by.
+func (o order) fields(r *record) keyFields {
+	at := r.position()
+	shape, layer, form := int64(r.shape), int64(r.rank), int64(r.form)
+	var rep, texture int64
+	if r.rep != nil {
+		rep, texture = int64(r.rep.rank), int64(r.rep.textureRank)
 	}
-	return cmp.Compare(p.index, q.index)
-}
-
-// keys appends the keys of records in the order o.
-func (o order) keys(keys []sortKey, records []record) []sortKey {
-	for i := range records {
-		r := &records[i]
-		at := r.position()
-		k := sortKey{a: at.Y, b: at.X, minor: r.shape, index: int32(i)}
-		if o == shapeColumns || o == layerColumns || o == columns {
-			k.a, k.b = k.b, k.a
+	switch o {
+	case shapeRows:
+		return keyFields{shape, at.Y, at.X}
+	case shapeColumns:
+		return keyFields{shape, at.X, at.Y}
+	case layerRows:
+		return keyFields{layer, at.Y, at.X, shape}
+	case layerColumns:
+		return keyFields{layer, at.X, at.Y, shape}
+	case rows:
+		return keyFields{at.Y, at.X, form}
+	case columns:
+		return keyFields{at.X, at.Y, form}
+	case formRows:
+		return keyFields{form, at.Y, at.X, shape}
+	case sharedRepetitions:
+		return keyFields{rep, at.Y, at.X, shape}
+	case textures:
+		return keyFields{texture, shape, at.Y, at.X}
+	case layerTextures:
+		if r.rep != nil {
+			return keyFields{layer<<32 | texture, shape, at.Y, at.X}
 		}
-		switch o {
-		case shapeRows, shapeColumns:
-			k.major = int64(r.shape)
-		case layerRows, layerColumns:
-			k.major = int64(r.rank)
-		case formRows:
-			k.major = int64(r.form)
-		case sharedRepetitions:
-			if r.rep != nil {
-				k.major = int64(r.rep.rank)
-			}
-		case textures, layerTextures:
-			if k.major = int64(r.rank); o == textures {
-				k.major = 0
-			}
-			if r.rep != nil {
-				k.a, k.b, k.minor = r.rep.texture, int64(r.rep.rank), 0
-			}
-		case names, shapeNames:
-			if k.major = int64(r.shape); o == names {
-				k.major = 0
-			}
-			k.a = int64(r.label)
-		default:
-			k.minor = r.form
-		}
-		keys = append(keys, k)
+		return keyFields{layer << 32, at.Y, at.X, shape}
+	case names:
+		return keyFields{int64(r.label), at.X, shape}
+	default:
+		return keyFields{shape, int64(r.label), at.X}
 	}
-	slices.SortFunc(keys, compareKeys)
-	return keys
 }
 
-const (
-	// clusterBytes is about how many bytes of repetitions pay for a code of their own.
-	clusterBytes = 6000
-	maxClusters  = 24
-)
+// clusterBytes is about how many bytes of repetitions pay for a code of their own.
+const clusterBytes = 6000
 
 // clusterKeys appends keys that bring together the records whose repetitions have
 // like bytes. Within a group, long lists go by shape and others keep their order.
 // It appends none if the repetitions are too few.
 func clusterKeys(keys []sortKey, records []record) []sortKey {
+	// The records of a piece's repetition may lie in several units, so it cannot hold these.
+	lead := map[*repetition]keyFields{}
 	var reps []*repetition
-	lead, size := map[*repetition]sortKey{}, 0
+	var last *repetition
+	size := 0
 	for i := range records {
 		r := &records[i]
-		if _, known := lead[r.rep]; r.rep != nil && !known {
-			reps, size = append(reps, r.rep), size+len(r.rep.code)
-			lead[r.rep] = sortKey{a: int64(r.shape)}
+		if r.rep == nil || r.rep == last {
+			continue
+		}
+		last = r.rep
+		if _, known := lead[r.rep]; !known {
+			reps = append(reps, r.rep)
+			size += len(r.rep.code)
+			lead[r.rep] = keyFields{1: int64(r.shape), 2: int64(r.rep.rank)}
 		}
 	}
-	n := min(size/clusterBytes, len(reps)/2, maxClusters)
+	n := min(size/clusterBytes, len(reps)/2, deflate.MaxClusters)
 	if n < 2 {
 		return keys
 	}
-	slices.SortFunc(reps, func(a, b *repetition) int {
-		return cmp.Or(cmp.Compare(a.texture, b.texture), cmp.Compare(a.rank, b.rank))
-	})
+	slices.SortFunc(reps, func(a, b *repetition) int { return cmp.Compare(a.textureRank, b.textureRank) })
 	codes := make([]string, len(reps))
 	for i, rep := range reps {
 		codes[i] = rep.code
 	}
+	long := records[0].section() >= sectionShared
 	for i, group := range deflate.Cluster(codes, n) {
-		lead[reps[i]] = sortKey{major: int64(group) + 1, a: lead[reps[i]].a, b: int64(reps[i].rank)}
+		var fields keyFields
+		if long {
+			fields = lead[reps[i]]
+		}
+		fields[0] = int64(group) + 1
+		lead[reps[i]] = fields
 	}
 	for i := range records {
-		k := lead[records[i].rep]
-		k.index = int32(i)
-		if records[i].section() < sectionShared {
-			k.a, k.b = 0, 0
-		}
-		keys = append(keys, k)
+		keys = append(keys, sortKey{fields: lead[records[i].rep], index: int32(i)})
 	}
-	slices.SortFunc(keys, compareKeys)
 	return keys
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // restyle gives all polygons and paths of p.trial one style, and reports whether that changed any.
@@ -27,19 +28,21 @@ func (p *planner) restyle(s style) (changed bool) {
 }
 
 // chooseStyle finds the best style for all of p.trial, one choice at a time.
-func (p *planner) chooseStyle() {
+func (p *planner) chooseStyle() style {
 	best := asCurve | asTrapezoid
 	p.restyle(best)
 	p.judge()
 	choices := []style{asCurve, asTrapezoid, longestLast, clockwise}
-	if p.effort == 1 {
+	if p.effort == layout.Fast {
 		choices = choices[:1]
 	}
 	for _, bit := range choices {
-		if copy(p.trial, p.best); p.restyle(best^bit) && p.judge() {
+		copy(p.trial, p.best)
+		if p.restyle(best^bit) && p.judge() {
 			best ^= bit
 		}
 	}
+	return best
 }
 
 // chooseOutlines goes through the best order, and gives each polygon the start,
@@ -79,7 +82,8 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 	best, least := r.outline, math.MaxInt
 	offer := func(o *outline, bonus int) {
 		e.state, e.buf, r.outline = *before, e.buf[:0], o
-		if e.record(&r); next.form != r.form {
+		e.record(&r)
+		if next.form != r.form {
 			from, to := r.position(), next.position()
 			for _, axis := range [...][2]int64{{from.X, to.X}, {from.Y, to.Y}} {
 				if axis[0] != axis[1] && next.relative {
@@ -123,7 +127,7 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 // mostStarts is the most vertices for which every start is tried, at quadratic cost.
 func (p *planner) mostStarts() int {
 	switch {
-	case p.effort == 3:
+	case p.effort == layout.Smallest:
 		return 96
 	case p.bytes < bulky:
 		return 24

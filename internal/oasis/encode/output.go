@@ -9,7 +9,6 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
-	"github.com/oasispipe/oasispipe/internal/parallel"
 )
 
 const (
@@ -61,7 +60,7 @@ func (w *Writer) compress(blocks []*block) {
 		return
 	}
 	effort := int(w.effort)
-	parallel.Each(len(blocks), func(p *packer, i int) {
+	w.packers.Each(len(blocks), func(p *packer, i int) {
 		b := blocks[i]
 		n := len(b.data)
 		if b.mode == never || b.mode == ifSmaller && n < hopeless[effort] && deflate.Estimate(b.data) == 8*n {

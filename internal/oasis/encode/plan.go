@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A planner chooses the order and spelling of records by their deflated size.
 // It plans one section at a time: each candidate is spelt out and estimated.
 type planner struct {
-	effort int
+	effort layout.Effort
 	raw    bool // the file has no CBLOCKs
 
 	before  state // ahead of the section
@@ -22,6 +23,7 @@ type planner struct {
 	bytes   int // of best, raw
 	block   int // for the fresh strings of best
 
+	sorter   keySorter
 	sorted   [tourOrders][]sortKey
 	tour     tour
 	model    *deflate.Model
@@ -33,10 +35,14 @@ func (p *planner) encode(u *unit) {
 	e := encoder{state: u.start}
 	e.properties(u.props)
 	for section := range runs(u.records, sameSection) {
-		p.before, p.block = e.state, 1
+		p.before, p.block, p.bits = e.state, 1, math.MaxInt
 		p.strings.first, p.strings.block = u.firstString+len(u.strings), 1
-		if section[0].section() != sectionVendor {
-			p.plan(section)
+		switch {
+		case section[0].section() == sectionVendor:
+		case len(section) <= u.searched && repetitionBytes(section) <= mostRespelt:
+			p.search(section)
+		default:
+			p.shortlist(section)
 		}
 		p.strings.block = p.block
 		u.strings = append(u.strings, p.strings.number(section)...)
@@ -52,28 +58,19 @@ const (
 	likelyDeflated = 120
 	// Above bulky, the default effort tries only the candidates that tend to win.
 	bulky = 48 << 10
+	// mostRespelt bounds the repetitions of a section that is spelt in orders
+	// which part their records, and so may state them for each.
+	mostRespelt = 16 * bulky
 )
 
-// plan sorts and spells one section.
-func (p *planner) plan(records []record) {
-	p.bits = math.MaxInt
-	if p.effort == 1 && records[0].section() >= sectionShared && repetitionBytes(records) > 4*bulky {
-		p.arrange(records, textures, 0) // It nearly always wins, and judging costs more than deflating.
-		p.restyle(asCurve | asTrapezoid)
-		p.setMode(true)
-		copy(records, p.trial)
-		return
-	}
+// search sorts and spells a section by trying all that the effort allows.
+func (p *planner) search(records []record) {
 	p.arrange(records, shapeRows, 0)
 	p.setMode(true)
-	outlined := slices.ContainsFunc(records, func(r record) bool { return r.points != nil })
-	switch {
-	case outlined:
+	outlined := hasOutlines(records)
+	if outlined {
 		p.chooseStyle()
-	case p.effort == 1 && len(records) > bulky/8 && records[0].section() < sectionNamed:
-		copy(records, p.trial)
-		return
-	default:
+	} else {
 		p.judge()
 	}
 	copy(records, p.best)
@@ -82,28 +79,37 @@ func (p *planner) plan(records []record) {
 	switch {
 	case len(records) == 1:
 		p.tryOrders(records, true, shapeRows)
-	case p.effort == 1 && small:
-		p.tryOrders(records, true, shapeRows, layerRows)
-	case p.effort == 3 || small:
+	case p.effort == layout.Fast:
+		p.tryOrders(records, true, shapeRows, layerRows, sharedRepetitions)
+	case p.effort == layout.Smallest || small:
 		p.searchAll(records)
 	case records[0].section() >= sectionShared:
 		p.tryOrders(records, false, sharedRepetitions)
-	case p.effort == 2:
-		p.tryOrders(records, false, shapeColumns, layerRows, sharedRepetitions)
+	default:
+		p.tryOrders(records, false, shapeColumns, layerRows, formRows, sharedRepetitions)
 	}
-	if records[0].section() >= sectionShared && len(records) > 2 {
-		p.tryOrders(records, false, []order{textures, layerTextures}[:min(p.effort, 2)]...)
+	if len(records) > 2 && repetitionBytes(records) > 0 {
+		p.tryOrders(records, false, textures)
+		if p.effort > layout.Fast {
+			p.tryOrders(records, false, layerTextures)
+		}
 	}
-	if p.effort > 1 && !p.raw {
-		p.tryClusters(records)
-	}
-	if slices.ContainsFunc(records, func(r record) bool { return r.label > 0 }) && len(records) > 2 {
+	p.tryClusters(records)
+	if len(records) > 2 && hasLabels(records) {
 		p.tryNames(records)
 	}
-	for pass := 1; outlined && pass < p.effort; pass++ {
+	for pass := layout.Fast; outlined && pass < p.effort; pass++ {
 		p.chooseOutlines()
 	}
 	copy(records, p.best)
+}
+
+func hasOutlines(records []record) bool {
+	return slices.ContainsFunc(records, func(r record) bool { return r.points != nil })
+}
+
+func hasLabels(records []record) bool {
+	return slices.ContainsFunc(records, func(r record) bool { return r.label > 0 })
 }
 
 // size spells records, and estimates the bits that they take in the file.
@@ -140,17 +146,26 @@ func (p *planner) setMode(relative bool) {
 
 // arrange sets p.trial to the records in an order, whose keys stay in p.sorted[slot].
 func (p *planner) arrange(records []record, o, slot order) {
-	p.sorted[slot] = o.keys(p.sorted[slot][:0], records)
-	p.trial = p.trial[:0]
-	for _, k := range p.sorted[slot] {
-		p.trial = append(p.trial, records[k.index])
+	keys := slices.Grow(p.sorted[slot][:0], len(records))
+	for i := range records {
+		keys = append(keys, sortKey{fields: o.fields(&records[i]), index: int32(i)})
+	}
+	p.sorted[slot] = keys
+	p.arrangeBy(records, keys)
+}
+
+func (p *planner) arrangeBy(records []record, keys []sortKey) {
+	p.sorter.sort(keys)
+	p.trial = slices.Grow(p.trial[:0], len(records))
+	for i := range keys {
+		p.trial = append(p.trial, records[keys[i].index])
 	}
 }
 
 func repetitionBytes(records []record) (n int) {
-	for _, r := range records {
-		if r.rep != nil {
-			n += len(r.rep.code)
+	for i := range records {
+		if rep := records[i].rep; rep != nil {
+			n += len(rep.code)
 		}
 	}
 	return n
@@ -184,6 +199,9 @@ func (p *planner) searchAll(records []record) {
 			p.judgeModes(true)
 		}
 	}
+	if records[0].section() == sectionNamed && len(records) > fewRecords && p.effort < layout.Smallest {
+		return // A tour does not price their names.
+	}
 	if len(records) > 2 && (p.raw || p.bytes < likelyRaw) {
 		p.tryTours(records, true)
 	}
@@ -206,11 +224,12 @@ func (p *planner) tryTours(records []record, raw bool) {
 			p.judge()
 		}
 		// Absolute coordinates win only in small cells.
-		if !relative && p.effort < 3 && len(records) > 256 && p.best[0].relative {
+		if !relative && p.effort < layout.Smallest && len(records) > 256 && p.best[0].relative {
 			break
 		}
 		p.tour.chain(p.sorted[:], relative)
-		if judge(); len(records) <= maxImproved {
+		judge()
+		if len(records) <= maxImproved {
 			p.tour.improve(p.sorted[:])
 			judge()
 		}
@@ -219,23 +238,30 @@ func (p *planner) tryTours(records []record, raw bool) {
 
 // tryClusters regroups the best order by the statistics of its repetitions.
 func (p *planner) tryClusters(records []record) {
-	copy(records, p.best)
-	if p.sorted[0] = clusterKeys(p.sorted[0][:0], records); len(p.sorted[0]) > 0 {
-		for i, k := range p.sorted[0] {
-			p.trial[i] = records[k.index]
-		}
-		p.judgeModes(false)
+	if p.effort == layout.Fast || p.raw {
+		return
 	}
+	copy(records, p.best)
+	p.sorted[0] = clusterKeys(p.sorted[0][:0], records)
+	if len(p.sorted[0]) == 0 {
+		return
+	}
+	p.arrangeBy(records, p.sorted[0])
+	if p.bits == math.MaxInt { // It nearly always wins, and no rival has been judged.
+		copy(p.best, p.trial)
+		return
+	}
+	p.judgeModes(false)
 }
 
 // tryNames weighs cheap positions against cheap strings: either may be the sorted one.
 func (p *planner) tryNames(records []record) {
-	p.tryOrders(records, p.effort > 1, names)
-	if p.effort > 1 {
+	p.tryOrders(records, p.effort > layout.Fast, names)
+	if p.effort > layout.Fast {
 		p.tryOrders(records, false, shapeNames)
 		for _, o := range [...]order{shapeRows, rows} {
 			p.arrange(records, o, 0)
-			for _, p.strings.block = range [...]int{oneByteNumbers, math.MaxInt32} {
+			for _, p.strings.block = range [...]int{oneByteNumbers, allStrings} {
 				p.judgeModes(false)
 			}
 		}

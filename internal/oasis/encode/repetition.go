@@ -35,14 +35,20 @@ func (s *spelling) keep(t typeSet, code []byte, shift geom.Point) {
 type part struct {
 	spelling
 	outer *layout.Repetition
+	// rep stands for the code in the piece that had it last.
+	piece *piece
+	rep   *repetition
 }
+
+// single is the one part of no repetition. Having no code, it never changes.
+var single = []part{{}}
 
 // parts states r in the allowed types. It takes several records where no type
 // fits, and for zero steps, whose copies KLayout would drop.
 func (t typeSet) parts(r *layout.Repetition) []part {
 	switch {
 	case r == nil:
-		return []part{{}}
+		return single
 	case r.Offsets == nil:
 		return []part{t.latticePart(r)}
 	}
@@ -77,7 +83,7 @@ func (t typeSet) latticePart(r *layout.Repetition) part {
 	}
 	for range 2 {
 		if s := t.line(n, a); s.code != nil {
-			return part{s, &layout.Repetition{N: m, A: b, M: 1}}
+			return part{spelling: s, outer: &layout.Repetition{N: m, A: b, M: 1}}
 		}
 		if m > 1 && b != (geom.Point{}) {
 			n, a, m, b = m, b, n, a

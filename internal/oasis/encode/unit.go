@@ -11,10 +11,12 @@ import (
 
 // A unit is records of one cell that are ordered and spelt together.
 type unit struct {
-	start   state
-	props   []property // of the file
-	records []record
-	blocks  []block
+	start state
+	props []property // after START or CELL
+	// searched is the most records of a section that gets the full search.
+	searched int
+	records  []record
+	blocks   []block
 	// strings are the fresh ones of its records, numbered from firstString.
 	strings     []*name
 	firstString int
@@ -39,7 +41,10 @@ const (
 	sectionVendor // in their first order, which may mean something to the vendor
 )
 
-func (r *record) section() int {
+func (r *record) section() int { return int(r.inSection) }
+
+// findSection may be called once the shared repetitions are marked.
+func (r *record) findSection() uint8 {
 	switch {
 	case r.id >= spec.XElement:
 		return sectionVendor
@@ -77,10 +82,14 @@ func sameSection(a, b *record) bool { return a.section() == b.section() }
 func sameLayer(a, b *record) bool   { return a.layer == b.layer }
 
 // cut sorts the piece by section, layer and form, and cuts it into units.
-func (p *piece) cut() {
-	records := p.sort()
+func (p *piece) cut(sorter *keySorter, labelled bool) {
+	records := p.sort(sorter)
+	if labelled {
+		label(records)
+	}
 	first := &unit{props: p.props}
-	if p.units = append(p.units, first); p.cell != nil {
+	p.units = append(p.units, first)
+	if p.cell != nil {
 		first.start.enterCell()
 	}
 	from, to := 0, 0
@@ -97,7 +106,8 @@ func (p *piece) cut() {
 		}
 		for layer := range runs(section, sameLayer) {
 			if len(layer) < layerRecords {
-				if to += len(layer); to-from >= 4*layerRecords {
+				to += len(layer)
+				if to-from >= 4*layerRecords {
 					end()
 				}
 				continue
@@ -114,39 +124,32 @@ func (p *piece) cut() {
 }
 
 // sort empties the piece, and returns its records by section, layer and form.
-func (p *piece) sort() []record {
-	groups, count := make([]*group, len(p.groups)), 0
+func (p *piece) sort(sorter *keySorter) []record {
+	groups, count := p.groups, 0
 	for i := range groups {
-		groups[i], count = &p.groups[i], count+len(p.groups[i].positions)
+		count += len(groups[i].positions)
 	}
-	for i, code := range slices.Sorted(maps.Keys(p.reps)) {
-		p.reps[code].rank, p.reps[code].texture = int32(i+1), texture(code)
-	}
+	rankRepetitions(p.reps)
 	p.groups, p.reps = nil, nil
 	markShared(groups, count >= layerRecords)
-	slices.SortStableFunc(groups, func(a, b *group) int {
-		if a.id >= spec.XElement && b.id >= spec.XElement {
-			return 0
-		}
-		return a.compareForm(b.figure)
-	})
-	for i := 1; i < len(groups); i++ {
-		if groups[i].form = groups[i-1].form; groups[i].compareForm(groups[i-1].figure) != 0 {
-			groups[i].form++
+	keys := numberForms(groups, sorter)
+	for i := range keys {
+		g := &groups[keys[i].index]
+		g.inSection = g.findSection()
+		keys[i].fields = keyFields{int64(g.inSection), signed(g.layer.Number), signed(g.layer.Type)}
+		if g.inSection == sectionVendor {
+			keys[i].fields = keyFields{sectionVendor, signed(0), signed(0), int64(keys[i].index)}
 		}
 	}
-	slices.SortStableFunc(groups, func(a, b *group) int {
-		if order := cmp.Compare(a.section(), b.section()); order != 0 || a.section() == sectionVendor {
-			return order
-		}
-		return a.layer.Compare(b.layer)
-	})
+	sorter.sort(keys)
 	records := make([]record, 0, count)
-	for i, g := range groups {
-		last := groups[max(i-1, 0)]
-		if g.shape, g.rank = last.shape, last.rank; g.layer != last.layer {
-			g.shape, g.rank = g.shape+1, g.rank+1
-		} else if g.form != last.form {
+	for i, k := range keys {
+		g, last := &groups[k.index], &groups[keys[max(i-1, 0)].index]
+		g.shape, g.rank = last.shape, last.rank
+		if g.layer != last.layer {
+			g.rank++
+		}
+		if g.layer != last.layer || g.form != last.form {
 			g.shape++
 		}
 		for _, at := range g.positions {
@@ -154,21 +157,59 @@ func (p *piece) sort() []record {
 			records[len(records)-1].at = at.Add(g.at)
 		}
 	}
-	label(records)
 	return records
+}
+
+// numberForms gives groups of equal form one number, and returns their keys in that order.
+func numberForms(groups []group, sorter *keySorter) []sortKey {
+	keys := make([]sortKey, len(groups))
+	for i := range groups {
+		keys[i] = sortKey{fields: groups[i].formFields(), index: int32(i)}
+	}
+	sorter.sort(keys)
+	byDetail := func(a, b sortKey) int { return groups[a.index].compareDetail(groups[b.index].detail) }
+	var form int32
+	for rest := keys; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].fields == rest[0].fields {
+			n++
+		}
+		slices.SortFunc(rest[:n], func(a, b sortKey) int { return cmp.Or(byDetail(a, b), cmp.Compare(a.index, b.index)) })
+		for i, k := range rest[:n] {
+			if i == 0 || byDetail(rest[i-1], k) != 0 {
+				form++
+			}
+			groups[k.index].form = form
+		}
+		rest = rest[n:]
+	}
+	return keys
+}
+
+func rankRepetitions(byCode map[string]*repetition) {
+	reps := slices.SortedFunc(maps.Values(byCode), func(a, b *repetition) int { return cmp.Compare(a.code, b.code) })
+	for i, rep := range reps {
+		rep.rank, rep.texture = int32(i+1), texture(rep.code)
+	}
+	slices.SortFunc(reps, func(a, b *repetition) int {
+		return cmp.Or(cmp.Compare(a.texture, b.texture), cmp.Compare(a.rank, b.rank))
+	})
+	for i, rep := range reps {
+		rep.textureRank = int32(i + 1)
+	}
 }
 
 // markShared finds the repetitions that are worth keeping their records together
 // for, so that all but the first can say "as before". Layers part only in a large piece.
-func markShared(groups []*group, large bool) {
+func markShared(groups []group, large bool) {
 	const leastSize = 7
-	first := map[*repetition]*figure{}
-	for _, r := range groups {
+	for i := range groups {
+		r := &groups[i]
 		if r.rep == nil || len(r.rep.code) < leastSize {
 			continue
 		}
-		if f := first[r.rep]; f == nil {
-			first[r.rep] = r.figure
+		if f := r.rep.first; f == nil {
+			r.rep.first = r.figure
 		} else if f.class() != r.class() || large && f.layer != r.layer && len(r.rep.code) >= 2*leastSize {
 			r.rep.shared = true
 		}
@@ -182,7 +223,8 @@ func (u *unit) spell(e *encoder, records []record) {
 		if long || len(e.buf) >= blockSize {
 			u.endBlock(e, ifSmaller)
 		}
-		if e.record(&records[i]); long {
+		e.record(&records[i])
+		if long {
 			u.endBlock(e, never)
 		}
 	}

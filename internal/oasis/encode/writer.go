@@ -19,6 +19,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -55,11 +56,16 @@ type Writer struct {
 	tops []string
 
 	batch batch
-	// busy delivers the result of the batch before, which owns out and the
-	// tables' entries until then.
-	busy  chan error
-	out   output
-	twins twins
+	spelt spelt
+	// busy delivers the result of the batch before, which owns the tables'
+	// entries and the fields below until then.
+	busy      chan error
+	out       output
+	twins     twins
+	allowance allowance
+	small     bool // the file is a small one
+	planners  parallel.Pool[planner]
+	packers   parallel.Pool[packer]
 }
 
 // NewWriter returns a Writer to w.
@@ -68,6 +74,7 @@ func NewWriter(w io.Writer, options Options) *Writer {
 	return &Writer{
 		options:       options,
 		effort:        effort,
+		allowance:     newAllowance(effort),
 		err:           cmp.Or(err, patternname.CheckPrefix(options.Prefix)),
 		cellNames:     table{id: spec.CellName, alphabet: spec.Visible},
 		textStrings:   table{id: spec.TextString, alphabet: spec.Printable},
@@ -121,17 +128,17 @@ func (w *Writer) add(record layout.Record) {
 			w.options.Warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
 		}
 	case *layout.Element:
-		if w.refuse(r.Validate()); w.err != nil {
-			return
-		}
 		w.addElement(r)
 	}
-	w.namer.Add(record)
+	if w.err == nil {
+		w.namer.Add(record)
+	}
 }
 
 func (w *Writer) addCell(c *layout.Cell) {
-	if w.batch.weight += pieceWeight; w.batch.weight >= windowWeight {
-		w.seal(false)
+	w.batch.weight += pieceWeight
+	if w.batch.weight >= windowWeight {
+		w.seal(betweenCells)
 	}
 	w.cell = c.Name
 	n := w.name(&w.cellNames, c.Name, 1)
@@ -175,7 +182,7 @@ func (w *Writer) Close() error {
 	}
 	if w.err == nil {
 		w.nameCells()
-		w.seal(false)
+		w.seal(atEnd)
 		w.warnOfLostLinks()
 		w.warnOfTops()
 	}

@@ -150,3 +150,13 @@ func GCD(a, b int64) int64 {
 	}
 	return max(b, -b)
 }
+
+// Hull returns a short repetition with the bounds of r, which is valid if r is.
+// Elements that share a long list are checked with that in its place.
+func Hull(r *layout.Repetition) *layout.Repetition {
+	if r == nil || len(r.Offsets) <= 3 {
+		return r
+	}
+	box := r.Bounds()
+	return &layout.Repetition{N: r.N, M: r.M, Offsets: []geom.Point{r.Offsets[0], box.Min, box.Max}}
+}

@@ -1,0 +1,58 @@
+package encode
+
+import (
+	"math"
+
+	"github.com/oasispipe/oasispipe/pkg/layout"
+)
+
+// A full search takes a hundred times as long as spelling a section, and gains
+// most on short ones. An allowance says which sections get it. It follows from
+// the input alone, so the bytes do not depend on the machine.
+type allowance struct {
+	effort layout.Effort
+	// left is the number of records in short sections that may still be searched.
+	left int
+}
+
+const (
+	// fewRecords is the most records of a short section.
+	fewRecords = 400
+	// Every section of a file of at most smallFile records is searched.
+	smallFile = 30_000
+	// In a larger file, startingRecords are searched, and one more for each searchedShare.
+	startingRecords = 6000
+	searchedShare   = 64
+)
+
+func newAllowance(effort layout.Effort) allowance {
+	if effort == layout.Fast {
+		return allowance{effort: effort, left: startingRecords / 2}
+	}
+	return allowance{effort: effort, left: startingRecords}
+}
+
+// grant sets how long a section of each unit may be to get the full search, and
+// reports whether the units are a small file. whole says that they are all of the file.
+func (a *allowance) grant(units []*unit, whole bool) (small bool) {
+	records := 0
+	for _, u := range units {
+		records += len(u.records)
+	}
+	small = whole && records <= smallFile
+	a.left += records / searchedShare
+	for _, u := range units {
+		switch {
+		case small || a.effort == layout.Smallest:
+			u.searched = math.MaxInt
+		case a.left > 0:
+			u.searched = fewRecords
+			for section := range runs(u.records, sameSection) {
+				if len(section) <= fewRecords {
+					a.left -= len(section)
+				}
+			}
+		}
+	}
+	return small
+}
