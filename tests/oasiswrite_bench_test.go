@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -48,8 +47,8 @@ func BenchmarkOASISWriter(b *testing.B) {
 		})
 	}
 	var encoder deflate.Encoder
-	for effort := 1; effort <= 3; effort++ {
-		measureDeflate(b, "deflate-"+strconv.Itoa(effort), blocks, func(data []byte) int { return len(encoder.Append(nil, data, effort)) })
+	for level, name := range []string{"fast", "brisk", "thorough", "smallest"} {
+		measureDeflate(b, "deflate-"+name, blocks, func(data []byte) int { return len(encoder.Append(nil, data, deflate.Level(level))) })
 	}
 	for _, level := range []int{6, 9} {
 		var packed bytes.Buffer

@@ -17,6 +17,9 @@ const flushSize = 64 << 10
 
 // A Writer is a layout.Sink that writes the text form of a valid layout.
 type Writer struct {
+	// Joined leaves out where one element ends and an equal one starts.
+	Joined bool
+
 	out  io.Writer
 	buf  line
 	cell []byte // as its column has it
@@ -100,7 +103,7 @@ func (w *Writer) element(e *layout.Element) error {
 		if i == 0 && statesPositions(e) {
 			w.buf.sample(e.Sample)
 		} else if i == 0 {
-			w.buf.flag("new", bytes.Equal(w.head, w.lastHead) && bytes.Equal(w.tail, w.lastTail))
+			w.buf.flag("new", !w.Joined && bytes.Equal(w.head, w.lastHead) && bytes.Equal(w.tail, w.lastTail))
 		}
 		if err := w.endLine(); err != nil {
 			return err

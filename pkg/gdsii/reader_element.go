@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -187,9 +188,14 @@ func (r *Reader) readElementProperty() error {
 	props, n := r.el.props, len(r.el.props)
 	if n < cap(props) && props[:n+1][n].Values != nil {
 		props = props[:n+1]
-		props[n].Values[0].Uint, props[n].Values[1].Text = attribute, r.intern(r.unpadded())
 	} else {
-		props = append(props, layout.GDSProperty(attribute, r.intern(r.unpadded())))
+		props = append(props, layout.GDSProperty(0, ""))
+	}
+	// Values mostly occur once or in a row, so interning them would not pay.
+	values := props[n].Values
+	values[0].Uint = attribute
+	if text := r.unpadded(); values[1].Text != string(text) {
+		values[1].Text = string(text)
 	}
 	r.el.props = props
 	return nil
@@ -226,7 +232,7 @@ func (r *Reader) readRectangles() {
 		}
 		x0, y0, x1, y1 := coordinate(b[20:]), coordinate(b[24:]), coordinate(b[36:]), coordinate(b[40:])
 		on := layout.Layer{Number: uint64(be.Uint16(b[8:])), Type: uint64(be.Uint16(b[14:]))}
-		size := geom.Pt(max(x1-x0, x0-x1), max(y1-y0, y0-y1))
+		size := geom.Pt(intmath.Abs(x1-x0), intmath.Abs(y1-y0))
 		if len(at) > 0 && (on != shape.Layer || size != shape.Size || len(at) == longestRun) {
 			r.batch.Add(&shape, at...)
 			at = at[:0]
@@ -234,7 +240,8 @@ func (r *Reader) readRectangles() {
 		shape.Layer, shape.Size = on, size
 		at = append(at, geom.Pt(min(x0, x1), min(y0, y1)))
 	}
-	if r.el.points = at; len(at) > 0 {
+	r.el.points = at
+	if len(at) > 0 {
 		r.batch.Add(&shape, at...)
 	}
 }

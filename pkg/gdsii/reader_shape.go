@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -78,7 +79,7 @@ func (r *Reader) buildPath() {
 	if el.width < 0 {
 		r.log.Warn("negative path widths become positive, and so scale with their placements")
 	}
-	shape := layout.Shape{Kind: layout.Path, Layer: el.layer, Width: max(el.width, -el.width)}
+	shape := layout.Shape{Kind: layout.Path, Layer: el.layer, Width: intmath.Abs(el.width)}
 	switch el.pathType {
 	case flushEnds:
 	case roundEnds:
@@ -162,12 +163,10 @@ func (r *Reader) buildPlacement() error {
 	case el.columns > maxCount || el.rows > maxCount:
 		r.log.Note("an AREF has more than 32767 columns or rows")
 	}
-	for _, p := range el.props {
-		p.Values = slices.Clone(p.Values)
-		shape.Props = append(shape.Props, p)
-	}
-	e := r.array()
-	e.Shape = shape
+	shape.Props = el.props
+	copies := r.array()
+	e := r.batch.Element(&shape, copies.At)
+	e.Rep = copies.Rep
 	r.deliver(e)
 	return nil
 }

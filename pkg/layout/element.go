@@ -115,6 +115,7 @@ func (s *Shape) validateShape() error {
 
 func validateTransform(t geom.Transform) error {
 	switch {
+	case t.OnGrid() && t.Orient < 2*geom.Mirror:
 	case !(t.Mag >= 0) || math.IsInf(t.Mag, 0):
 		return fmt.Errorf("magnification %v is not a positive number", t.Mag)
 	case math.IsNaN(t.Angle) || math.IsInf(t.Angle, 0):

@@ -26,8 +26,8 @@ func NewReader(data io.ReaderAt, size int64, options ReaderOptions) *Reader {
 	})}
 }
 
-// Next returns the next record, or io.EOF after END. The first call reads the
-// whole file, to find its names and verify its signature.
+// Next returns the next record, or io.EOF after END. The first call finds the
+// file's names and verifies its signature, for which it may read all of it.
 func (r *Reader) Next() (layout.Record, error) { return r.decoder.Next() }
 
 // Check calls report for each violation of the standard in a file, up to the

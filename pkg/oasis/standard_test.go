@@ -1,7 +1,9 @@
 package oasis_test
 
 import (
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"strings"
 	"testing"
 
@@ -60,5 +62,28 @@ func TestAnotherVersionIsUnsupported(t *testing.T) {
 	_, _, err := parser.Read(strings.Replace(o.File(), "1.0", "2.0", 1), layout.Limits{})
 	if !errors.As(err, new(layout.UnsupportedError)) {
 		t.Error(err)
+	}
+}
+
+// signedStrict is a file with a CRC, whose tables are all strict. That of the cell names starts at an offset.
+func signedStrict(offset uint64, records string) string {
+	file := o.Magic + "\x01" + o.Str("1.0") + o.U(0, 1000, 1) + records
+	file += "\x02" + o.U(1, offset) + strings.Repeat("\x01\x00", 5) + o.Str(strings.Repeat("\x00", 236)) + "\x01"
+	return string(binary.LittleEndian.AppendUint32([]byte(file), crc32.ChecksumIEEE([]byte(file))))
+}
+
+func TestStrictTablesAreTrustedOnlyAsFarAsTheyHold(t *testing.T) {
+	cell, name, mark := "\x0d\x00"+square, "\x03"+o.Str("T"), "\x1c\x04"+o.Str("p")
+	parser.Expect(t, []testkit.Finding{
+		{Name: "after the cells", File: signedStrict(32, cell+name), Sketch: squareSketch},
+		{Name: "before the cells", File: signedStrict(22, o.Block(name)+cell), Sketch: squareSketch},
+		{Name: "in a block with a cell", File: signedStrict(22, o.Block(name+cell)), Sketch: squareSketch, Warning: "within a CBLOCK", Violation: "within a CBLOCK"},
+		{Name: "wrong offset", File: signedStrict(29, cell+name), Sketch: squareSketch, Violation: "outside its strict table"},
+		{Name: "stray name", File: signedStrict(35, "\x03\x01A"+cell+name), Error: "outside its strict table"},
+		{Name: "table ends the cell", File: signedStrict(32, cell+name+square), Error: "outside any cell"},
+	})
+	got := mustRead(t, signedStrict(41, "\x0d\x00"+mark+"\x10"+mark+square+name+mark))[1].(*layout.Cell)
+	if got.Name != "T" || len(got.Props) != 3 {
+		t.Errorf("the cell is %+v", got)
 	}
 }

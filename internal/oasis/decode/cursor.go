@@ -75,7 +75,8 @@ func (c *cursor) refill() bool {
 	if c.tracing {
 		c.kept, c.mark = append(c.kept, c.buf[c.mark:c.pos]...), 0
 	}
-	if c.base, c.pos = c.position(), 0; cap(c.buf) == 0 {
+	c.base, c.pos = c.position(), 0
+	if cap(c.buf) == 0 {
 		c.buf = make([]byte, min(bufferSize, c.size))
 	}
 	if c.inBlock {
@@ -107,7 +108,8 @@ func (c *cursor) inflate() bool {
 	got := 0
 	for got < len(c.buf) {
 		n, err := c.block.inflater.Read(c.buf[got:])
-		if got += n; got == len(c.buf) {
+		got += n
+		if got == len(c.buf) {
 			break
 		}
 		if err == io.EOF {
@@ -148,7 +150,8 @@ func (c *cursor) openBlock(offset int64, size, packed uint64) {
 	if packed > uint64(c.size-c.position()) {
 		c.failCut()
 	}
-	if c.fail(c.limits.CheckBlock(size)); c.err != nil {
+	c.fail(c.limits.CheckBlock(size))
+	if c.err != nil {
 		return
 	}
 	b := &c.block
@@ -168,17 +171,25 @@ func (c *cursor) openBlock(offset int64, size, packed uint64) {
 
 // closeBlock returns to the file, and reports whether packed bytes were left over.
 func (c *cursor) closeBlock() (surplus bool) {
-	if c.checkBlockEnd(); c.err != nil {
+	c.checkBlockEnd()
+	if c.err != nil {
 		return false
 	}
 	_, err := c.block.packed.ReadByte()
-	c.window, c.inBlock = c.block.file, false
-	if pos := c.block.end - c.base; pos <= int64(len(c.buf)) {
+	c.seek(c.block.end)
+	return err == nil
+}
+
+// seek moves to an offset in the file, out of any block.
+func (c *cursor) seek(offset int64) {
+	if c.inBlock {
+		c.window, c.inBlock = c.block.file, false
+	}
+	if pos := offset - c.base; pos >= 0 && pos <= int64(len(c.buf)) && c.err == nil {
 		c.pos = int(pos)
 	} else {
-		c.window = window{buf: c.buf[:0], base: c.block.end}
+		c.window = window{buf: c.buf[:0], base: offset}
 	}
-	return err == nil
 }
 
 func (c *cursor) byte() byte {

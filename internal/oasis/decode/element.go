@@ -2,7 +2,6 @@ package decode
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -30,7 +29,8 @@ type element struct {
 func (r *Reader) hold() {
 	h := &r.held
 	h.figure, h.props, h.at = r.figure, h.props[:0], append(h.at[:0], r.at)
-	if h.offset, h.inner, h.cell = r.offset, r.inner, r.cellName; r.faulty {
+	h.offset, h.inner, h.cell = r.offset, r.inner, r.cellName
+	if r.faulty {
 		h.kind = 0
 	} else if r.points != nil && h.copyOf != h.list {
 		h.points, h.copyOf = append(h.points[:0], r.points.points...), h.list
@@ -74,17 +74,21 @@ func (r *Reader) endRun() {
 	}
 	offset, inner, layer, layered, cell, faulty := r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty
 	r.offset, r.inner, r.figure.layer, r.layered, r.cellName = run.offset, run.inner, run.layer, run.kind.HasLayer(), run.cell
-	e := layout.Element{At: run.at, Rep: run.rep.of}
+	e := layout.Element{At: run.at, Rep: run.rep.hull}
 	r.buildShape(&e)
 	if err := e.Validate(); err != nil {
 		r.fail(r.log.At(err))
 	}
-	switch r.countCopied(e.Text+e.Cell, e.Props); {
+	r.countCopied(e.Text+e.Cell, e.Props)
+	switch {
 	case r.err != nil:
 	case e.Rep != nil || e.Kind == layout.VendorElement || e.Kind == layout.VendorGeometry:
-		r.ready = append(r.ready, detach(e))
+		repeated := r.batch.Element(&e.Shape, e.At)
+		repeated.Rep = run.rep.of
+		r.deliver(repeated)
 	default:
-		if r.batch.Add(&e.Shape, e.At...); r.batch.Full() {
+		r.batch.Add(&e.Shape, e.At...)
+		if r.batch.Full() {
 			r.flush()
 		}
 	}
@@ -125,15 +129,6 @@ func (r *Reader) buildShape(e *layout.Element) {
 		r.resolved = r.resolve(r.resolved[:0], run.props, onElement)
 		e.Props = r.resolved
 	}
-}
-
-// detach returns a copy that shares no memory with the reader's.
-func detach(e layout.Element) *layout.Element {
-	e.At, e.Points, e.Props = slices.Clone(e.At), slices.Clone(e.Points), slices.Clone(e.Props)
-	for i, p := range e.Props {
-		e.Props[i].Values = append([]layout.Value(nil), p.Values...)
-	}
-	return &e
 }
 
 // countCopied bounds the work that long strings and lists of values cause when

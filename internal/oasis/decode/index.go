@@ -72,6 +72,8 @@ type index struct {
 	originals [tableCount]map[string]string
 	// The most bytes of a string, and vertices of a point list.
 	longestString, longestPolygon, longestPath uint64
+	// tableEnds is set if only the tables were read. It has where each ends, by where it starts.
+	tableEnds map[int64]int64
 	// whole is false if the pass ended at a fault.
 	whole bool
 }
@@ -86,9 +88,6 @@ type indexer struct {
 	last    owner // what pending points to
 	// checking leaves the signature to the second pass, which goes on after a wrong one.
 	checking bool
-	previous figure
-	// reused counts the entries of lists that the second pass will copy.
-	reused int64
 	// weight is about the memory of the index.
 	weight int64
 }
@@ -96,10 +95,10 @@ type indexer struct {
 // buildIndex reads the whole file. On an error, the index has what came before.
 func (x *indexer) buildIndex() error {
 	x.first, x.owner = true, &x.index.fileProps
-	x.index.placed = map[ref]bool{}
 	x.index.frame = x.readStart()
 	for x.err == nil && x.id != spec.End {
-		if x.next(); x.err == nil {
+		x.next()
+		if x.err == nil {
 			x.take()
 		}
 	}
@@ -126,14 +125,16 @@ func (x *indexer) take() {
 			index.names = append(index.names, *x.pending)
 			x.owner, x.pending = &index.names[len(index.names)-1].props, nil
 		}
-		if x.previous.kind = 0; x.owner != nil {
+		x.previous.kind = 0
+		if x.owner != nil {
 			*x.owner = append(*x.owner, x.property)
 			x.weigh(x.property.weight())
 		}
 	case id == spec.Cell || id == spec.CellNamed:
 		x.weigh(entryBytes + len(x.name.text))
 		index.cells = append(index.cells, owner{nameRecord: nameRecord{ref: x.name.ref}, offset: x.offset})
-		if x.cellName = x.name.text; x.name.numbered {
+		x.cellName = x.name.text
+		if x.name.numbered {
 			x.cellName, _ = index.strings[cellNames].get(x.name.number)
 		}
 		fallthrough
@@ -164,21 +165,21 @@ func (x *indexer) noteFigure() {
 
 // countReuse refuses at once a file that uses long lists so often, for
 // elements that differ, that its records would be beyond all measure.
-func (x *indexer) countReuse() {
+func (p *parser) countReuse() {
 	const short = 64
-	entries := x.figure.rep.entries
-	if x.points != nil {
-		entries += x.points.entries
+	entries := p.figure.rep.entries
+	if p.points != nil {
+		entries += p.points.entries
 	}
 	if entries < short {
-		x.previous.kind = 0
+		p.previous.kind = 0
 	}
-	if entries < short || x.figure == x.previous {
+	if entries < short || p.figure == p.previous {
 		return
 	}
-	x.previous, x.reused = x.figure, intmath.Add(x.reused, int64(entries))
-	if err := x.limits.CheckCopies(uint64(x.reused)); err != nil {
-		x.failf("each entry of a list that is used again counts as a copy: %w", err)
+	p.previous, p.reused = p.figure, intmath.Add(p.reused, int64(entries))
+	if err := p.limits.CheckCopies(uint64(p.reused)); err != nil {
+		p.failf("each entry of a list that is used again counts as a copy: %w", err)
 	}
 }
 
@@ -196,7 +197,8 @@ func (x *indexer) addName() {
 		name.number, d.implicit = uint64(len(d.implicit)), append(d.implicit, name.text)
 	}
 	x.last = owner{nameRecord: name, offset: x.offset}
-	if x.owner, x.pending = nil, &x.last; name.table >= layerNames {
+	x.owner, x.pending = nil, &x.last
+	if name.table >= layerNames {
 		x.index.names = append(x.index.names, x.last)
 		x.owner, x.pending = &x.index.names[len(x.index.names)-1].props, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -13,6 +14,8 @@ import (
 type repetition struct {
 	// of is nil in the first pass, which builds no lists.
 	of *layout.Repetition
+	// hull stands for it where only its bounds count.
+	hull *layout.Repetition
 	// serial tells it from every other of the file, and entries is a list's length.
 	serial, entries uint64
 }
@@ -55,6 +58,7 @@ func (p *parser) readRepetition() {
 	}
 	if !p.first {
 		p.rep.of = new(r)
+		p.rep.hull = reptype.Hull(p.rep.of)
 	}
 }
 

@@ -39,6 +39,9 @@ type parser struct {
 	inCell   bool
 	cellName string
 	owned    uint64 // bytes of the current owner's properties
+	// previous is the figure before, and reused counts the entries of the lists that figures share.
+	previous figure
+	reused   int64
 	// longestString is the most bytes of a string so far.
 	longestString uint64
 	// The point lists are modal too, but keep their memory over a reset.
@@ -69,16 +72,14 @@ func (p *parser) fault(format string, args ...any) {
 // next reads a record. After a CBLOCK come the records within it.
 func (p *parser) next() {
 	p.faulty, p.layered, p.repType = false, false, -1
-	if p.inBlock && p.position() == p.block.size {
-		if p.offset, p.inner = p.block.offset, -1; p.closeBlock() {
-			p.log.Note("a CBLOCK has packed bytes after the end of its deflate stream")
-		}
-	}
-	if p.offset, p.inner = p.position(), -1; p.inBlock {
+	p.leaveBlock()
+	p.offset, p.inner = p.position(), -1
+	if p.inBlock {
 		p.offset, p.inner = p.block.offset, p.position()
 	}
 	p.kept, p.mark = p.kept[:0], p.pos
-	switch p.id = p.uint(); {
+	p.id = p.uint()
+	switch {
 	case p.err != nil || p.id == spec.Pad:
 	case isFigure(p.id):
 		p.owned = 0
@@ -108,6 +109,17 @@ func (p *parser) next() {
 		p.failf("a second START record")
 	default:
 		p.failf("record type %d is unknown", p.id)
+	}
+}
+
+// leaveBlock returns to the file if the open CBLOCK has been read.
+func (p *parser) leaveBlock() {
+	if !p.inBlock || p.position() != p.block.size {
+		return
+	}
+	p.offset, p.inner = p.block.offset, -1
+	if p.closeBlock() {
+		p.log.Note("a CBLOCK has packed bytes after the end of its deflate stream")
 	}
 }
 
@@ -160,10 +172,13 @@ func (p *parser) readRef(numbered bool, t table) ref {
 	return r
 }
 
+const schemeCRC = 1
+
 // A frame is what START and END say.
 type frame struct {
 	unit         float64
 	offsetsInEnd bool
+	scheme       uint64 // of the signature
 	tables       [tableCount]struct {
 		strict bool
 		offset uint64
@@ -214,6 +229,7 @@ func (p *parser) readEnd(f *frame, verify bool) {
 	}
 	p.stringBytes()
 	scheme := p.uint()
+	f.scheme = scheme
 	signed := p.position()
 	if scheme > 2 {
 		p.failf("validation scheme %d is unknown", scheme)
@@ -238,7 +254,7 @@ func (p *parser) readEnd(f *frame, verify bool) {
 // first byte, as gdstk has it.
 func (p *parser) verify(scheme uint64, signature uint32, end int64) {
 	add := func(sum uint32, data []byte) uint32 {
-		if scheme == 1 {
+		if scheme == schemeCRC {
 			return crc32.Update(sum, crc32.IEEETable, data)
 		}
 		for _, b := range data {

@@ -2,7 +2,8 @@
 //
 // Names may follow their use, so one parser goes over the file twice. The first
 // pass finds the names, and verifies the syntax and the signature; the second
-// delivers the records. Both inflate CBLOCKs as a stream, so memory grows with
+// delivers the records. Where strict tables say where the names are, the first
+// reads only those. Both inflate CBLOCKs as a stream, so memory grows with
 // the names and strings alone. Records in a row that differ only in position
 // become one element, and cost nothing for the lists that they share.
 package decode
@@ -10,6 +11,7 @@ package decode
 import (
 	"errors"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
@@ -62,6 +64,9 @@ type Reader struct {
 	// named has what CELLNAME records say of cells, until each is delivered.
 	named map[string]layout.Cell
 
+	// cell is held back until its first elements go, as properties may follow.
+	cell *layout.Cell
+
 	// An element is held until its properties have been read, and then joins the
 	// run or starts a new one.
 	held, run element
@@ -112,12 +117,12 @@ func (r *Reader) Next() (layout.Record, error) {
 
 func (r *Reader) start() {
 	r.started = true
-	x := &indexer{checking: r.log.Checking()}
-	x.cursor, x.index, x.log = cursor{data: r.data, size: r.size, limits: r.limits}, r.index, violation.Log{Place: x.place}
-	// A check goes on to find what comes before the fault, and then meets it again.
-	if err := x.buildIndex(); err != nil && (!x.checking || violation.Unjudged(err)) {
-		r.fail(err)
-		return
+	if r.log.Checking() || r.tracing || !r.newIndexer().skim() {
+		// A check goes on to find what comes before the fault, and then meets it again.
+		if err := r.newIndexer().buildIndex(); err != nil && (!r.log.Checking() || violation.Unjudged(err)) {
+			r.fail(err)
+			return
+		}
 	}
 	r.readStart()
 	r.id = spec.Start
@@ -135,6 +140,16 @@ func (r *Reader) start() {
 	r.deliverNames()
 }
 
+// newIndexer returns a first pass that fills r.index anew.
+func (r *Reader) newIndexer() *indexer {
+	r.index = &index{placed: map[ref]bool{}}
+	x := &indexer{checking: r.log.Checking()}
+	x.cursor = cursor{data: r.data, size: r.size, limits: r.limits}
+	x.index = r.index
+	x.log = violation.Log{Place: x.place}
+	return x
+}
+
 func (r *Reader) deliverNames() {
 	onCellNames := map[string][]layout.Property{}
 	var order []*owner
@@ -145,10 +160,12 @@ func (r *Reader) deliverNames() {
 			on = onCell
 		}
 		props := r.resolve(nil, n.props, on)
-		if r.countCopied("", props); r.err != nil {
+		r.countCopied("", props)
+		if r.err != nil {
 			return
 		}
-		switch n.props = nil; n.table {
+		n.props = nil
+		switch n.table {
 		case cellNames:
 			if onCellNames[n.text] == nil {
 				order = append(order, n)
@@ -170,14 +187,13 @@ func (r *Reader) deliverNames() {
 	r.named = map[string]layout.Cell{}
 	for _, n := range order {
 		props := onCellNames[n.text]
-		if r.offset, r.cellName = n.offset, n.text; r.log.Checking() {
+		r.offset, r.cellName = n.offset, n.text
+		if r.log.Checking() {
 			r.checkCellName(props, offsets[n.text])
 		}
 		var cell layout.Cell
 		describe(&cell, props)
-		if offsets[n.text] == 0 && cell.Props != nil {
-			r.log.Warn("the properties of a cell that is named but not defined are dropped")
-		} else if cell.Pattern || cell.Props != nil {
+		if cell.Pattern || cell.Props != nil {
 			r.named[n.text] = cell
 		}
 	}
@@ -186,7 +202,12 @@ func (r *Reader) deliverNames() {
 
 // step reads one record.
 func (r *Reader) step() {
-	if r.next(); r.err != nil {
+	if len(r.index.tableEnds) > 0 && (!r.inBlock || r.position() == r.block.size) && r.skipTables() {
+		r.endCell()
+		r.reset()
+	}
+	r.next()
+	if r.err != nil {
 		return
 	}
 	switch id := r.id; {
@@ -202,6 +223,9 @@ func (r *Reader) step() {
 	case id == spec.Property || id == spec.PropertyAgain:
 		r.takeProperty()
 	case isFigure(id):
+		if r.index.skimmed() {
+			r.countReuse()
+		}
 		r.settle()
 		r.hold()
 	case id == spec.XYAbsolute || id == spec.XYRelative:
@@ -209,6 +233,7 @@ func (r *Reader) step() {
 		r.settle()
 	default:
 		r.endCell()
+		r.takeOutsideCell()
 	}
 	r.rules.padding = 0
 	r.rules.after = r.offset
@@ -222,44 +247,95 @@ func (r *Reader) reportProgress() {
 	}
 }
 
-// takeProperty leaves all but the properties of elements to the index.
+// takeProperty leaves to the index the properties that it has.
 func (r *Reader) takeProperty() {
-	switch {
-	case r.holding && !r.faulty:
-		r.held.props = append(r.held.props, r.property)
-	case r.afterMode:
+	r.previous.kind = 0
+	if r.holding {
+		if !r.faulty {
+			r.held.props = append(r.held.props, r.property)
+		}
+		return
+	}
+	if r.afterMode {
 		r.log.Warn("XYABSOLUTE or XYRELATIVE stands between an element and a property, which goes to the cell, as in KLayout")
+	}
+	switch {
+	case !r.index.skimmed() || !r.inCell:
+	case r.cell != nil:
+		r.cell.Props = append(r.cell.Props, r.resolve(nil, []property{r.property}, onCell)...)
+	default:
+		r.log.Warn("a cell's property that follows its elements is dropped")
 	}
 }
 
-// endCell takes a CELL, a name record or END.
+// endCell delivers what is left of the open cell.
 func (r *Reader) endCell() {
 	r.settle()
 	r.endRun()
 	r.flush()
-	switch r.afterMode = false; {
+	r.afterMode = false
+}
+
+// takeOutsideCell takes a CELL, a name record or END.
+func (r *Reader) takeOutsideCell() {
+	switch {
 	case r.id == spec.End:
-		r.readEnd(&r.index.frame, r.log.Checking())
-		r.checkTables()
-		r.done = io.EOF
+		r.end()
+	case isName(r.id) && r.index.skimmed():
+		r.failf("a %s record lies outside its strict table", RecordName(r.id))
 	case isName(r.id):
 		r.checkName()
-	case r.cells == len(r.index.cells):
+	case !r.index.skimmed() && r.cells == len(r.index.cells):
 		r.fail(readError(errors.New("the file has changed while it was read")))
 	default:
-		name := r.lookUp(r.name.ref, cellNames)
-		cell := r.named[name]
-		r.cellName, r.cellOffset, cell.Name = name, r.offset, name
-		describe(&cell, r.resolve(slices.Clip(cell.Props), r.index.cells[r.cells].props, onCell))
-		r.countCopied(name, cell.Props)
-		r.ready, r.cells = append(r.ready, &cell), r.cells+1
+		r.openCell()
+	}
+}
+
+func (r *Reader) openCell() {
+	name := r.lookUp(r.name.ref, cellNames)
+	cell := r.named[name]
+	delete(r.named, name)
+	cell.Name = name
+	r.cell, r.cellName, r.cellOffset = &cell, name, r.offset
+	cell.Props = slices.Clip(cell.Props)
+	if !r.index.skimmed() {
+		cell.Props = r.resolve(cell.Props, r.index.cells[r.cells].props, onCell)
+	}
+	r.cells++
+}
+
+func (r *Reader) end() {
+	if len(r.index.tableEnds) > 0 {
+		r.failf("a strict table does not start at a record")
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.named)) {
+		if r.named[name].Props != nil {
+			r.cellName = name
+			r.log.Warn("the properties of a cell that is named but not defined are dropped")
+		}
+	}
+	r.cellName = ""
+	r.readEnd(&r.index.frame, r.log.Checking())
+	r.checkTables()
+	r.done = io.EOF
+}
+
+// deliver hands over elements of the open cell, and first the cell.
+func (r *Reader) deliver(elements ...*layout.Element) {
+	if cell := r.cell; cell != nil {
+		describe(cell, cell.Props)
+		r.countCopied(cell.Name, cell.Props)
+		r.ready = append(r.ready, cell)
+		r.cell = nil
+	}
+	for _, e := range elements {
+		r.ready = append(r.ready, e)
 	}
 }
 
 func (r *Reader) flush() {
-	for _, e := range r.batch.Take() {
-		r.ready = append(r.ready, e)
-	}
+	r.deliver(r.batch.Take()...)
 	r.reportProgress()
 }
 

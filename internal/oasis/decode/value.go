@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/bits"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -13,10 +14,26 @@ var errTooLarge = errors.New("overflow: a number has more than 64 bits")
 
 // tagged reads an integer of any length whose lowest bits, 0 to 4 of them, are
 // flags. The rest may have 64 bits.
-func (c *cursor) tagged(bits uint) (v uint64, tag byte) {
+func (c *cursor) tagged(flags uint) (v uint64, tag byte) {
+	if len(c.buf)-c.pos >= 8 {
+		// Up to eight bytes are put together without a branch.
+		word := binary.LittleEndian.Uint64(c.buf[c.pos:])
+		if ends := ^word & 0x8080808080808080; ends != 0 {
+			c.pos += bits.TrailingZeros64(ends)/8 + 1
+			word &= ends ^ (ends - 1)
+			word = word&0x007F007F007F007F | word&0x7F007F007F007F00>>1
+			word = word&0x00003FFF00003FFF | word&0x3FFF00003FFF0000>>2
+			word = word&0x000000000FFFFFFF | word&0x0FFFFFFF00000000>>4
+			return word >> (flags & 7), byte(word) & (1<<(flags&7) - 1)
+		}
+	}
+	return c.longTagged(flags)
+}
+
+func (c *cursor) longTagged(flags uint) (v uint64, tag byte) {
 	b := c.byte()
-	v, tag = uint64(b&0x7F)>>bits, b&(1<<bits-1)
-	for shift := 7 - bits; b >= 0x80; shift = min(shift+7, 64) {
+	v, tag = uint64(b&0x7F)>>flags, b&(1<<flags-1)
+	for shift := 7 - flags; b >= 0x80; shift = min(shift+7, 64) {
 		b = c.byte()
 		group := uint64(b & 0x7F)
 		if group<<shift>>shift != group {
@@ -80,8 +97,8 @@ func (c *cursor) inRange(p geom.Point) geom.Point {
 var directions = [8]geom.Point{{X: 1}, {Y: 1}, {X: -1}, {Y: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: -1, Y: -1}, {X: 1, Y: -1}}
 
 // delta reads a 2-delta or a 3-delta.
-func (c *cursor) delta(bits uint) geom.Point {
-	v, direction := c.tagged(bits)
+func (c *cursor) delta(flags uint) geom.Point {
+	v, direction := c.tagged(flags)
 	return directions[direction].Mul(c.bounded(v))
 }
 

@@ -18,7 +18,7 @@ import (
 // segmentSize is the most input that is parsed at once.
 const segmentSize = 1 << 20
 
-// tuning is what one effort spends.
+// tuning is what one level spends.
 type tuning struct {
 	depth  int  // chain links followed at each position
 	nice   int  // a match this long ends the search, and is not searched inside
@@ -29,10 +29,22 @@ type tuning struct {
 	reseed bool // also start each block from other statistics
 }
 
+// A Level trades time for bytes.
+type Level uint8
+
+// The levels. Brisk takes a third of the time of Thorough, and leaves about 1% more.
+const (
+	Fast Level = iota
+	Brisk
+	Thorough
+	Smallest
+)
+
 var tunings = [...]tuning{
-	{depth: 6, nice: 24, chunk: 1024, rounds: 1, passes: 1},
-	{depth: 48, nice: 96, chunk: 192, rounds: 2, passes: 2, shape: true},
-	{depth: 1024, nice: maxMatch, chunk: 64, rounds: 3, passes: 6, shape: true, reseed: true},
+	Fast:     {depth: 6, nice: 24, chunk: 1024, rounds: 1, passes: 1},
+	Brisk:    {depth: 8, nice: 32, chunk: 1024, rounds: 1, passes: 2},
+	Thorough: {depth: 48, nice: 96, chunk: 192, rounds: 2, passes: 2, shape: true},
+	Smallest: {depth: 1024, nice: maxMatch, chunk: 64, rounds: 3, passes: 6, shape: true, reseed: true},
 }
 
 // An Encoder compresses one input after another and keeps its buffers between
@@ -52,16 +64,12 @@ type Encoder struct {
 	library *flate.Writer
 }
 
-// Append appends src to dst as one closed DEFLATE stream. Effort runs from 1
-// (fastest) to 3 (smallest); any other value means 2.
-func (e *Encoder) Append(dst, src []byte, effort int) []byte {
-	if effort < 1 || effort > len(tunings) {
-		effort = 2
-	}
-	if effort == 1 && len(src) >= libraryFrom {
+// Append appends src to dst as one closed DEFLATE stream.
+func (e *Encoder) Append(dst, src []byte, level Level) []byte {
+	if level == Fast && len(src) >= libraryFrom {
 		return e.appendByLibrary(dst, src)
 	}
-	e.tuning = tunings[effort-1]
+	e.tuning = tunings[level]
 	e.out = bitWriter{buf: dst}
 	for start := 0; ; start += segmentSize {
 		end := min(start+segmentSize, len(src))
@@ -78,9 +86,9 @@ func (e *Encoder) Append(dst, src []byte, effort int) []byte {
 	return dst
 }
 
-// libraryFrom is the size from which effort 1 takes klauspost's encoder, which
+// libraryFrom is the size from which Fast takes klauspost's encoder, which
 // is four times as fast and leaves 8% more.
-const libraryFrom = 128 << 10
+const libraryFrom = 32 << 10
 
 func (e *Encoder) appendByLibrary(dst, src []byte) []byte {
 	// Nothing fails with a valid level and a buffer to write to.

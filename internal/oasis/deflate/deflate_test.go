@@ -10,13 +10,13 @@ import (
 	"testing"
 )
 
-func roundTrip(t *testing.T, e *Encoder, data []byte, effort int) []byte {
+func roundTrip(t *testing.T, e *Encoder, data []byte, level Level) []byte {
 	t.Helper()
-	packed := e.Append(nil, data, effort)
+	packed := e.Append(nil, data, level)
 	rest := bytes.NewReader(packed)
 	got, err := io.ReadAll(flate.NewReader(rest))
 	if err != nil || !bytes.Equal(got, data) || rest.Len() != 0 {
-		t.Fatalf("effort %d, %d bytes: inflated to %d with %d left over: %v", effort, len(data), len(got), rest.Len(), err)
+		t.Fatalf("level %d, %d bytes: inflated to %d with %d left over: %v", level, len(data), len(got), rest.Len(), err)
 	}
 	return packed
 }
@@ -50,8 +50,8 @@ func TestRoundTripAndReuse(t *testing.T) {
 	var reused Encoder
 	for i := range 240 {
 		data := records(r, i*i*i/900+i/3)
-		effort := 1 + i%3
-		if !bytes.Equal(roundTrip(t, &reused, data, effort), new(Encoder).Append(nil, data, effort)) {
+		level := Level(i % 4)
+		if !bytes.Equal(roundTrip(t, &reused, data, level), new(Encoder).Append(nil, data, level)) {
 			t.Fatalf("input %d: the output depends on earlier inputs", i)
 		}
 	}
@@ -132,8 +132,8 @@ func FuzzRoundTrip(f *testing.F) {
 	f.Add([]byte("abcabcabcabd"), 2)
 	f.Add(records(rand.New(rand.NewPCG(9, 10)), 1500), 3)
 	var e Encoder
-	f.Fuzz(func(t *testing.T, data []byte, effort int) {
-		roundTrip(t, &e, data, effort)
+	f.Fuzz(func(t *testing.T, data []byte, level int) {
+		roundTrip(t, &e, data, Level(level&3))
 		if Estimate(data) > 8*len(data) {
 			t.Fatal("the estimate exceeds the raw size")
 		}

@@ -1,8 +1,9 @@
 package deflate
 
 import (
-	"container/heap"
 	"slices"
+
+	"github.com/oasispipe/oasispipe/internal/container"
 )
 
 // A splitter cuts a parse into blocks. It starts from small pieces, joins the
@@ -10,7 +11,7 @@ import (
 // token.
 type splitter struct {
 	pieces []piece
-	joins  joinQueue
+	joins  container.Heap[join]
 	ends   []int
 }
 
@@ -27,13 +28,7 @@ type join struct {
 	piece, version int
 }
 
-type joinQueue []join
-
-func (q joinQueue) Len() int           { return len(q) }
-func (q joinQueue) Less(i, j int) bool { return q[i].gain > q[j].gain }
-func (q joinQueue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *joinQueue) Push(j any)        { *q = append(*q, j.(join)) }
-func (q *joinQueue) Pop() any          { *q = (*q)[:len(*q)-1]; return nil }
+func gainsMore(a, b join) bool { return a.gain > b.gain }
 
 // maxPieces bounds the memory of the histograms.
 const maxPieces = 4096
@@ -41,6 +36,7 @@ const maxPieces = 4096
 // cut returns the end of each block as an index into tokens.
 func (s *splitter) cut(tokens []token, chunk int) []int {
 	s.ends = s.ends[:0]
+	s.joins.Less = gainsMore
 	chunk = max(chunk, len(tokens)/maxPieces)
 	n := len(tokens) / chunk
 	if n < 2 {
@@ -77,9 +73,8 @@ func (s *splitter) joinPieces() {
 	for i := 0; i < len(s.pieces); i = s.pieces[i].next {
 		s.offer(i)
 	}
-	for len(s.joins) > 0 {
-		j := s.joins[0]
-		heap.Pop(&s.joins)
+	for s.joins.Len() > 0 {
+		j := s.joins.Pop()
 		a := &s.pieces[j.piece]
 		if a.end == 0 || a.version != j.version {
 			continue
@@ -109,8 +104,7 @@ func (s *splitter) offer(i int) {
 	var both histogram
 	both.join(&a.counts, &b.counts)
 	if gain := a.cost + b.cost - both.entropy(); gain >= 0 {
-		s.joins = append(s.joins, join{gain, i, a.version})
-		heap.Fix(&s.joins, len(s.joins)-1)
+		s.joins.Push(join{gain, i, a.version})
 	}
 }
 
@@ -125,7 +119,8 @@ func (s *splitter) slide(tokens []token, i, reach int) {
 	from, to := max(s.start(i)+1, a.end-reach), min(b.end-1, a.end+reach)
 	cut, sum, best := from, 0, 0
 	for k := from; k < to; k++ {
-		if sum += int(left.of(tokens[k])) - int(right.of(tokens[k])); sum < best {
+		sum += int(left.of(tokens[k])) - int(right.of(tokens[k]))
+		if sum < best {
 			cut, best = k+1, sum
 		}
 	}

@@ -3,16 +3,20 @@ package encode
 import (
 	"math"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A full search takes a hundred times as long as spelling a section, and gains
-// most on short ones. An allowance says which sections get it. It follows from
-// the input alone, so the bytes do not depend on the machine.
+// most on short ones. An allowance says which sections get it, and which blocks
+// the thorough deflate. It follows from the input alone,
+// so the bytes do not depend on the machine.
 type allowance struct {
 	effort layout.Effort
 	// left is the number of records in short sections that may still be searched.
 	left int
+	// bytes may still be deflated thoroughly.
+	bytes int
 }
 
 const (
@@ -23,23 +27,26 @@ const (
 	// In a larger file, startingRecords are searched, and one more for each searchedShare.
 	startingRecords = 6000
 	searchedShare   = 64
+	// Likewise for the bytes that are deflated thoroughly.
+	startingBytes = 3 << 20
+	thoroughShare = 16
 )
 
 func newAllowance(effort layout.Effort) allowance {
 	if effort == layout.Fast {
 		return allowance{effort: effort, left: startingRecords / 2}
 	}
-	return allowance{effort: effort, left: startingRecords}
+	return allowance{effort: effort, left: startingRecords, bytes: startingBytes}
 }
 
-// grant sets how long a section of each unit may be to get the full search, and
-// reports whether the units are a small file. whole says that they are all of the file.
-func (a *allowance) grant(units []*unit, whole bool) (small bool) {
+// grant sets how long a section of each unit may be to get the full search.
+// whole says that they are all of the file.
+func (a *allowance) grant(units []*unit, whole bool) {
 	records := 0
 	for _, u := range units {
 		records += len(u.records)
 	}
-	small = whole && records <= smallFile
+	small := whole && records <= smallFile
 	a.left += records / searchedShare
 	for _, u := range units {
 		switch {
@@ -54,5 +61,21 @@ func (a *allowance) grant(units []*unit, whole bool) (small bool) {
 			}
 		}
 	}
-	return small
+}
+
+// level returns how hard to deflate the next block.
+func (a *allowance) level(size int) deflate.Level {
+	// Shaping a header takes as long as parsing so many bytes.
+	const headerBytes = 1024
+	a.bytes += size / thoroughShare
+	switch {
+	case a.effort == layout.Fast:
+		return deflate.Fast
+	case a.effort == layout.Smallest:
+		return deflate.Smallest
+	case a.bytes < size+headerBytes:
+		return deflate.Brisk
+	}
+	a.bytes -= size + headerBytes
+	return deflate.Thorough
 }

@@ -172,7 +172,7 @@ func (w *Writer) plan(pieces []*piece, whole bool) {
 			units = append(units, u)
 		}
 	}
-	w.small = w.allowance.grant(units, whole)
+	w.allowance.grant(units, whole)
 	// The longest go first, so that the cores end together.
 	slices.SortFunc(units, func(a, b *unit) int { return cmp.Compare(len(b.records), len(a.records)) })
 	w.planners.Each(len(units), func(p *planner, i int) {

@@ -44,9 +44,9 @@ func gather(blocks, more []block) []block {
 	return blocks
 }
 
-// hopeless is, by effort, the size below which a block is not even tried if the
+// hopeless is, by level, the size below which a block is not even tried if the
 // estimate sees no gain. Above it, a well-shaped header may still make one.
-var hopeless = [...]int{1: blockSize / 4, 2: 96, 3: 24}
+var hopeless = [...]int{deflate.Fast: 4096, deflate.Brisk: 256, deflate.Thorough: 96, deflate.Smallest: 24}
 
 // A packer is one core's scratch space for deflate.
 type packer struct {
@@ -59,17 +59,22 @@ func (w *Writer) compress(blocks []*block) {
 	if w.options.NoCBlocks {
 		return
 	}
-	effort := int(w.effort)
+	// The short blocks gain most from a high level, and the long ones must start first.
+	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(len(b.data), len(a.data)) })
+	levels := make([]deflate.Level, len(blocks))
+	for i, b := range slices.Backward(blocks) {
+		levels[i] = w.allowance.level(len(b.data))
+	}
 	w.packers.Each(len(blocks), func(p *packer, i int) {
 		b := blocks[i]
 		n := len(b.data)
-		if b.mode == never || b.mode == ifSmaller && n < hopeless[effort] && deflate.Estimate(b.data) == 8*n {
+		if b.mode == never || b.mode == ifSmaller && n < hopeless[levels[i]] && deflate.Estimate(b.data) == 8*n {
 			return
 		}
 		if p.encoder == nil {
 			p.encoder = new(deflate.Encoder)
 		}
-		p.packed = p.encoder.Append(p.packed[:0], b.data, effort)
+		p.packed = p.encoder.Append(p.packed[:0], b.data, levels[i])
 		head := appendUint(appendUint([]byte{spec.CBlock, 0}, uint64(n)), uint64(len(p.packed)))
 		if b.mode == always || len(head)+len(p.packed) < n {
 			b.data = slices.Concat(head, p.packed)

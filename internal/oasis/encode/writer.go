@@ -63,7 +63,6 @@ type Writer struct {
 	out       output
 	twins     twins
 	allowance allowance
-	small     bool // the file is a small one
 	planners  parallel.Pool[planner]
 	packers   parallel.Pool[packer]
 }

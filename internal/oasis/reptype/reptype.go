@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -133,10 +134,10 @@ func Grid(points []geom.Point) int64 {
 		// Steps repeat or are 0 so often that it pays to spare them the division.
 		step := points[i].Sub(points[i-1])
 		if step.X != last.X && step.X != 0 {
-			grid = GCD(grid, step.X)
+			grid = intmath.GCD(grid, step.X)
 		}
 		if step.Y != last.Y && step.Y != 0 {
-			grid = GCD(grid, step.Y)
+			grid = intmath.GCD(grid, step.Y)
 		}
 		last = step
 	}
@@ -144,12 +145,7 @@ func Grid(points []geom.Point) int64 {
 }
 
 // GCD returns the greatest common divisor, which is not negative.
-func GCD(a, b int64) int64 {
-	for a != 0 {
-		a, b = b%a, a
-	}
-	return max(b, -b)
-}
+func GCD(a, b int64) int64 { return intmath.GCD(a, b) }
 
 // Hull returns a short repetition with the bounds of r, which is valid if r is.
 // Elements that share a long list are checked with that in its place.
