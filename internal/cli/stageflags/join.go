@@ -77,8 +77,11 @@ func setPrefix(inputs []join.Input, value string) error {
 }
 
 // WithFileName replaces {file} by a file's name, without its folder and up to
-// its first dot.
+// its first dot. The member of an archive counts as the file.
 func WithFileName(text, path string) string {
+	if _, member := file.SplitMember(path); member != "" {
+		path = member
+	}
 	stem, _, _ := strings.Cut(filepath.Base(path), ".")
 	return strings.ReplaceAll(text, "{file}", stem)
 }

@@ -54,7 +54,9 @@ var (
 		Columns: make([]table.Column, 4),
 		Arrange: func(cells []string) []string { return nameAndPair(cells, 4) },
 	}
-	totalLabel = regexp.MustCompile(`(?i)^(grand |sub-? ?)?(total|sum)s?:?$`)
+	totalLabel = regexp.MustCompile(`(?i)^(grand |sub-? ?)?(total|sum)s?(:| .*)?$`)
+	// cifStart is a comment, or a command of several words with its semicolon.
+	cifStart = regexp.MustCompile(`^\(|^[^;]*[^;\s]\s+[^;\s][^;]*;`)
 )
 
 // nameAndPair finds two numbers after a name, which may be several words, and
@@ -94,9 +96,8 @@ func StartsList(text string) bool {
 		if err == nil && t.Heading.Number > 0 {
 			return true
 		}
-		// CIF starts with the same words, but has a semicolon after them.
 		_, err = ParseGates(line.Text, nil)
-		return err == nil && (len(strings.Fields(line.Text)) == 1 || !strings.Contains(line.Text, ";"))
+		return err == nil && !cifStart.MatchString(line.Text)
 	}
 	return false
 }
@@ -125,7 +126,7 @@ func ParseGates(text string, warnings *layout.Warnings) ([]Gate, error) {
 		if first := seen[gate.Name]; first > 0 {
 			return nil, row.Errorf("gate %.40q is already on line %d", gate.Name, first)
 		}
-		if totalLabel.MatchString(gate.Name) && strings.Contains(strings.ToLower(gate.Name), "total") {
+		if saysTotal(gate.Name) {
 			warnings.Add("a row is called a total but does not hold the sums, so it is packed as a gate", 1,
 				func() string { return fmt.Sprintf("line %d", row.Number) })
 		}
@@ -150,6 +151,11 @@ func parseGate(row table.Row) (Gate, error) {
 	return Gate{row.Cells[0], w, h, row.Line}, err
 }
 
+// saysTotal is false for "sum", which is also a likely name for a gate.
+func saysTotal(name string) bool {
+	return totalLabel.MatchString(name) && strings.Contains(strings.ToLower(name), "total")
+}
+
 // totals are the sums of the widths and heights: of all gates, and of those since
 // the last row of totals.
 type totals struct {
@@ -170,10 +176,13 @@ func (t *totals) add(g Gate) {
 func (t *totals) isTotal(row table.Row) bool {
 	if row.Cells == nil {
 		words := strings.FieldsFunc(row.Text, func(r rune) bool { return strings.ContainsRune(",; \t\"", r) })
-		return t.gates > 0 && len(words) <= 2 && totalLabel.MatchString(words[0])
+		return t.gates > 0 && len(words) <= 3 && totalLabel.MatchString(words[0])
 	}
-	// Beside a single gate, one called "sum" may well be of the same size.
-	if name := row.Cells[0]; name != "" && !totalLabel.MatchString(name) || t.gates < 2 && strings.EqualFold(name, "sum") {
+	name := row.Cells[0]
+	if name != "" && !totalLabel.MatchString(name) {
+		return false
+	}
+	if t.gates < 2 && !saysTotal(name) { // The second gate may well have the size of the first.
 		return false
 	}
 	for i, cell := range row.Cells[1:] {

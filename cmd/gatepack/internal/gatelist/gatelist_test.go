@@ -17,6 +17,7 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 		"\ufeffName\tWidth\tHeight\r\n\r\n a\t1.50\t2 \r\nb,1 3e0 4 # last\r\n",
 		"name,width,height\n\"a\", 1.5, 2\n,,\nb,1;3;4;\n",
 		"a 1.5 2\nb,1 3 4\nTotal 4.5 6",
+		"name;width;height\n;µm;[um]\na;1.5;2\nb,1;3;4\nTotal size;;6",
 		"Gates of the ALU\n\nHeight (um),Area,Gate name,Width (um),Note\n2,3,a,1.5,\"two\nlines\"\n4,12,\"b,1\",3,\n,15,TOTAL:,,",
 		"\tName\tW [µm]\tH [um]\r\t\"a\"\t\"1.5\"\t\"2\"\r\t\"b,1\"\t\"3\"\t\"4\"\r\t\t4.5\t6",
 		"Part;height;width\na;2;1,5\nPart;height;width\nb,1;4;3\nSum;6;4,5",
@@ -63,12 +64,21 @@ func TestGateThatIsOnlyCalledTotalIsPacked(t *testing.T) {
 	}
 }
 
+func TestCIFIsNoList(t *testing.T) {
+	for text, want := range map[string]bool{"dsp1; 4; 2": true, "ds 1 1": true, "DS 1 1 1;": false, "(made 12 3 by hand": false} {
+		if StartsList(text) != want {
+			t.Errorf("%q: got %v", text, !want)
+		}
+	}
+}
+
 func TestBadListsNameTheLine(t *testing.T) {
 	for text, want := range map[string]string{
 		"\n":                                "no gates",
 		"a 1 1\n\nb 1":                      `line 3: expected "name width height"`,
 		"a 1 1 1":                           "line 1: expected",
 		"name w h\na 1 x":                   `line 2: "x" is not a number`,
+		"a;1,5;1\nb;1.200;1":                "line 2: the point",
 		"a 1,500 2":                         "decimal point",
 		"name,w (um),h (mm)\na,1,1":         "line 1: the widths are in",
 		"name,w,h,w\na,1,1,2":               "line 1: two columns",

@@ -5,6 +5,7 @@
 package table
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"io"
@@ -56,13 +57,54 @@ type Table struct {
 const blank = ' '
 
 var (
-	lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
-	word     = regexp.MustCompile(`"(?:[^"]|"")*"(?:\s|$)|\S+`)
-	comment  = regexp.MustCompile(`^([^\s]*)\s+#.*`)
+	lineEnds       = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
+	word           = regexp.MustCompile(`"(?:[^"]|"")*"(?:\s|$)|\S+`)
+	unitCell       = regexp.MustCompile(`^[(\[]?(?:(um|nm|mm|cm|mil|deg)|-?)[)\]]?$`)
+	thousandsPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
+	comment        = regexp.MustCompile(`^([^\s]*)\s+#.*`)
 )
 
 // Read reads a table. Lines above the heading are a title, unless one is a row.
 func (f Format) Read(text string) (*Table, error) {
+	t, err := f.read(text)
+	if err != nil {
+		return nil, err
+	}
+	t.takeUnits()
+	return t, t.checkPoints()
+}
+
+// takeUnits moves a row of units, right below the heading, into Units.
+func (t *Table) takeUnits() {
+	if t.Heading.Number == 0 || len(t.Rows) == 0 || t.Rows[0].Cells == nil {
+		return
+	}
+	units := slices.Clone(t.Units)
+	for c, cell := range t.Rows[0].Cells {
+		parts := unitCell.FindStringSubmatch(micro.Replace(strings.ToLower(cell)))
+		if parts == nil {
+			return
+		}
+		units[c] = cmp.Or(parts[1], units[c])
+	}
+	t.Units = units
+	t.Rows = t.Rows[1:]
+}
+
+// checkPoints refuses 1.200 in a table that has decimal commas, where it may be 1200.
+func (t *Table) checkPoints() error {
+	if !slices.ContainsFunc(t.Rows, func(row Row) bool { return slices.ContainsFunc(row.Cells, decimalComma.MatchString) }) {
+		return nil
+	}
+	for _, row := range t.Rows {
+		if i := slices.IndexFunc(row.Cells, thousandsPoint.MatchString); i >= 0 {
+			return row.Errorf("the point in %q may part thousands, since other numbers have a decimal comma; write it without", row.Cells[i])
+		}
+	}
+	return nil
+}
+
+func (f Format) read(text string) (*Table, error) {
 	text = lineEnds.Replace(text)
 	lines := strings.Split(text, "\n")
 	for line := range textfile.Lines(text) {
