@@ -18,14 +18,14 @@ var gdsiiName = regexp.MustCompile(`^[A-Za-z0-9_?$]+$`)
 // mainTops returns the top cell of the expected name, or else all top cells.
 func (c *checker) mainTops() []*hierarchy.Node {
 	tops := c.Tops()
-	if i := slices.IndexFunc(tops, func(top *hierarchy.Node) bool { return top.Name == c.Options.Top }); i >= 0 {
+	if i := slices.IndexFunc(tops, func(top *hierarchy.Node) bool { return top.Name == c.Top }); i >= 0 {
 		return tops[i : i+1]
 	}
 	return tops
 }
 
 func (c *checker) checkTop() {
-	tops, main, expected := c.Tops(), c.mainTops(), c.Options.Top
+	tops, main, expected := c.Tops(), c.mainTops(), c.Top
 	if len(tops) == 0 {
 		c.addUnplaced(Top, "", "the layout has no cells")
 	}

@@ -79,17 +79,18 @@ func (c *checker) checkGrid(cell *hierarchy.Node, e *layout.Element, grid step) 
 // gridPoints returns the points of a shape that must lie on the grid, and whether
 // they lie on database units. A curve counts by its centre and its radius.
 func gridPoints(s *layout.Shape) (points []geom.Point, exact bool) {
-	switch {
-	case s.Kind == layout.Rect:
+	switch s.Kind {
+	case layout.Rect:
 		return []geom.Point{{}, s.Size}, true
-	case s.Kind == layout.Polygon:
+	case layout.Polygon:
 		return s.Points, true
-	case s.Kind == layout.Circle:
+	case layout.Circle:
 		return []geom.Point{{}, {X: s.Radius}}, true
-	case s.Kind == layout.Path:
+	case layout.Path:
 		flush := *s
 		flush.Round = false
 		return outline.Of(&flush)
+	default:
+		return []geom.Point{{}}, true
 	}
-	return []geom.Point{{}}, true
 }

@@ -96,7 +96,7 @@ func (s *outsideSearch) cell(cell *hierarchy.Node, in instance) error {
 		if box.Empty() || e.Kind == layout.VendorElement {
 			return nil
 		}
-		if e.Kind == layout.Placement && !(in.exact() && e.Transform.OnGrid()) { // Its box has been rounded.
+		if e.Kind == layout.Placement && (!in.exact() || !e.Transform.OnGrid()) { // Its box has been rounded.
 			box = box.Sweep(geom.Box{Min: geom.Pt(-1, -1), Max: geom.Pt(1, 1)})
 		}
 		suspect := func(g group) (bool, error) {
