@@ -52,7 +52,7 @@ func runBatch(r *cli.Run, paths []string, folder string) error {
 	if err != nil {
 		return err
 	}
-	if err := refuseClashingReport(r.String("report"), targets); err != nil {
+	if err := refuseClashingReport(r.String("report"), slices.Concat(paths, targets)); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil { //nolint:gosec // The user's umask decides.
@@ -105,10 +105,10 @@ func stem(path string) string {
 	return name
 }
 
-func refuseClashingReport(report string, targets []string) error {
-	for _, target := range targets {
-		if report != "" && file.Replaces(report, target) {
-			return fmt.Errorf("--report would replace the result %s", target)
+func refuseClashingReport(report string, layouts []string) error {
+	for _, path := range layouts {
+		if report != "" && report != "-" && file.Replaces(report, path) {
+			return fmt.Errorf("--report would replace the layout %s", path)
 		}
 	}
 	return nil

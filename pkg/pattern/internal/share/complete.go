@@ -99,7 +99,7 @@ func (f *finder) takeEverywhere(a, b *family, offset spot) {
 		}
 		f.claims = append(f.claims, item)
 	}
-	if f.saving(b, a.live) <= f.strategy.X {
+	if f.saving(b, a.live) <= 0 {
 		return
 	}
 	for _, item := range f.claims {

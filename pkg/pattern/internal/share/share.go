@@ -6,9 +6,10 @@
 // merge wherever the estimated bits fall:
 //
 //  1. Families whose positions differ only by a shift become one.
-//  2. Large lattices are set aside, since they cost next to nothing as they are.
-//  3. A family takes in every neighbour that all its copies have. That finds the
+//  2. A family takes in every neighbour that all its copies have. That finds the
 //     cells of a flattened library.
+//  3. Lattices are set aside, the largest before step 2, since they cost next to
+//     nothing as they are.
 //  4. Samples of a family vote for neighbours that many have, and the copies with
 //     those become a new family. That finds a wire's vias.
 //
@@ -39,18 +40,19 @@ type Strategy struct {
 	// Record is the price in bits of a record that reuses a list.
 	Record int
 	// Sweeps is how often all families vote.
-	Sweeps  int
-	X, Y, Z int
+	Sweeps int
+	// Trust is the percentage of what a vote promises to save that is counted on.
+	Trust int
 }
 
 // Standard is the strategy that does best on most layouts.
-var Standard = Strategy{Lattice: 24, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1}
+var Standard = Strategy{Lattice: 1024, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1, Trust: 62}
 
 // Thorough are strategies of which one or another does best.
 var Thorough = []Strategy{
 	Standard,
-	{Lattice: 1024, LateLattice: 24, Near: 24, Record: 28, Sweeps: 2},
-	{Lattice: 12, LateLattice: 12, Near: 24, Record: 36, Sweeps: 2},
+	{Lattice: 1024, LateLattice: 24, Near: 24, Record: 22, Sweeps: 2, Trust: 55},
+	{Lattice: 24, LateLattice: 24, Near: 16, Record: 28, Sweeps: 2, Trust: 75},
 }
 
 // A finder searches one cell after another, and keeps its buffers.
@@ -95,7 +97,7 @@ func Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*
 	f.index()
 	f.work = 0
 	f.budget = workBesides + workPerCopy*len(f.grid.items)
-	f.sweep(ctx, f.complete)
+	f.sweep(ctx, frequentFirst, f.complete)
 	for sweep := range strategy.Sweeps {
 		if sweep == 0 && strategy.LateLattice < strategy.Lattice {
 			f.settleLattices(strategy.LateLattice)
@@ -103,9 +105,9 @@ func Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*
 		} else if 4*f.grid.live < 3*len(f.grid.items) {
 			f.index()
 		}
-		f.sweep(ctx, f.divide)
+		f.sweep(ctx, rareFirst, f.divide)
 	}
-	f.sweep(ctx, f.complete)
+	f.sweep(ctx, frequentFirst, f.complete)
 	out = f.emit(out)
 	f.shapes = nil
 	f.families = nil
@@ -113,13 +115,19 @@ func Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*
 	return out
 }
 
-// sweep visits the families, frequent ones first: those can hardly take a
-// neighbour by chance, which a rarer family would need.
-func (f *finder) sweep(ctx context.Context, visit func(*family)) {
+// A frequent family can hardly have a neighbour at all its copies by chance, and
+// take it from a rarer one.
+func frequentFirst(a, b *family) int {
+	return cmp.Or(cmp.Compare(b.live, a.live), cmp.Compare(a.number, b.number))
+}
+
+// A rare family tells most about its surroundings.
+func rareFirst(a, b *family) int { return frequentFirst(b, a) }
+
+// sweep visits the families in an order.
+func (f *finder) sweep(ctx context.Context, order func(a, b *family) int, visit func(*family)) {
 	anchors := slices.DeleteFunc(slices.Clone(f.families), func(a *family) bool { return a.live < 2 })
-	slices.SortFunc(anchors, func(a, b *family) int {
-		return cmp.Or(cmp.Compare(b.live, a.live), cmp.Compare(a.number, b.number))
-	})
+	slices.SortFunc(anchors, order)
 	for _, a := range anchors {
 		if f.work > f.budget || ctx.Err() != nil {
 			return

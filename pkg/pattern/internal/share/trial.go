@@ -15,7 +15,7 @@ type part struct {
 }
 
 // leastGain in bits makes up for the estimates that happen to be too high.
-const leastGain = 216
+const leastGain = 50
 
 // attempt makes a family of the copies of a that have all the parts around them,
 // if that saves bits. Otherwise it returns nil.
@@ -34,7 +34,7 @@ func (f *finder) attempt(a *family, parts []part) *family {
 	}
 	parts = append(parts, part{family: a})
 	spots := f.claim(a, parts)
-	if len(spots) < 2 || f.gain(a, parts, spots) <= leastGain+f.strategy.Y {
+	if len(spots) < 2 || f.gain(a, parts, spots) <= leastGain {
 		for i, item := range f.claims {
 			f.grid.items[item].family = parts[i%len(parts)].family.number
 		}
@@ -114,11 +114,15 @@ func (f *finder) gain(a *family, parts []part, spots []spot) int {
 		if b == a {
 			gain += f.measuredSaving(a, left)
 		} else {
-			gain += b.cost(b.live) - b.cost(left)
+			gain += f.trusted(b.cost(b.live) - b.cost(left))
 		}
 	}
 	return gain
 }
+
+// trusted returns the part of a neighbour's saving that is counted on. The copies
+// that go are often its cheapest, and other families could have taken them too.
+func (f *finder) trusted(saving int) int { return saving * f.strategy.Trust / 100 }
 
 // measuredSaving prices a family before and after the claims. An estimate would
 // not see that they break up its regular stretches.

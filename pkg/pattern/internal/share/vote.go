@@ -62,7 +62,7 @@ func (b *ballot) vote(family int32, offset spot, sample uint64) {
 // number of samples.
 func (f *finder) poll(a *family) (common []neighbour, samples int) {
 	f.refresh(a)
-	samples = min(a.live, maxSamples>>f.strategy.Z)
+	samples = min(a.live, maxSamples)
 	v := f.viewOf(a, f.strategy.Near, 4*f.strategy.Near)
 	f.ballot.reset()
 	for i := range samples {
@@ -96,7 +96,7 @@ func (f *finder) poll(a *family) (common []neighbour, samples int) {
 			continue
 		}
 		n.records = int32(min(b.records, 1<<30))
-		n.worth = int32(min((saving+b.records)/copies, 1<<20))
+		n.worth = int32(min(f.trusted(saving+b.records)/copies, 1<<20))
 		common = append(common, n)
 	}
 	return common, samples
@@ -125,7 +125,7 @@ func (f *finder) propose(a *family, common []neighbour, samples int) (proposals 
 			}
 		}
 		f.work += len(common) / 8
-		if p.gain > 0 {
+		if p.gain > leastGain*3/4 {
 			proposals = append(proposals, p)
 		}
 	}
@@ -166,7 +166,7 @@ func (f *finder) divide(a *family) {
 // mayDivide is false if no neighbour could pay for the family's records.
 func (a *family) mayDivide() bool {
 	const dearestCopy = 24
-	return a.live >= 3 && a.live*dearestCopy > a.records+listHead
+	return a.live >= 3 && a.live*dearestCopy > a.records+listHead+leastGain
 }
 
 // divideOnce tries the proposals of one poll, and returns the families that came of them.
