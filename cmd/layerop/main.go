@@ -40,7 +40,7 @@ Other layers, cells and texts pass through.`,
 			cli.OutputFlag(),
 			cli.Path("file", "read assignments from `PROGRAM`, before those on the command line", "f"),
 			cli.String("cell", "work on the cell `NAME`, and put the results there", ""),
-			cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext(),
+			stageflags.WriterEffort(), cli.MemoryFlag(), cli.ReportFlag(), stageflags.KeepContext(),
 		},
 		Lead: []string{"output", "file", "cell"},
 		Run:  run,
@@ -102,7 +102,7 @@ func readScript(r *cli.Run, assignments []string) (script, error) {
 }
 
 // explain shows the place of an error in the program.
-func (s script) explain(err error) error {
+func (s script) explain(r *cli.Run, err error) error {
 	var fault *layerop.Error
 	if !errors.As(err, &fault) {
 		return err
@@ -112,7 +112,9 @@ func (s script) explain(err error) error {
 		place = fmt.Sprintf("%s: line %d, %s", s.path, fault.Line, place)
 	}
 	text, pointer := fault.Excerpt()
-	return fmt.Errorf("%s: %s\n    %s\n    %s", place, fault.Message, text, pointer)
+	// A message is one line, so the excerpt follows it.
+	r.OnExit(func() { fmt.Fprintf(os.Stderr, "    %s\n    %s\n", cli.Printable(text), pointer) })
+	return fmt.Errorf("%s: %s", place, fault.Message)
 }
 
 func run(r *cli.Run) error {
@@ -129,7 +131,7 @@ func run(r *cli.Run) error {
 	}
 	program, err := layerop.Parse(s.text)
 	if err != nil {
-		return s.explain(err)
+		return s.explain(r, err)
 	}
 	dst, err := r.CreateLayout(r.String("output"), "stream")
 	if err != nil {
@@ -142,7 +144,7 @@ func run(r *cli.Run) error {
 	r.Status("deriving layers")
 	report, err := layerop.Run(dst, src, layerop.Options{Program: program, Cell: r.String("cell"), Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings})
 	if err != nil {
-		return s.explain(err)
+		return s.explain(r, err)
 	}
 	for _, layer := range report.Layers {
 		r.Summarize("layer %s: shapes: %d, area: %.12g square um", layer.Layer, layer.Shapes, layer.Area)

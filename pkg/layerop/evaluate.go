@@ -54,6 +54,9 @@ func (j *job) evaluate(dst layout.Sink) (report Report, err error) {
 // gather flattens the layers that the program reads.
 func (v *evaluation) gather() error {
 	wanted := func(e *layout.Element) bool {
+		// The store hands out a copy. Properties pass through with the original, so
+		// the flattener must not report them as lost.
+		e.Props = nil
 		return e.Kind == layout.Placement || (e.Kind.HasArea() || e.Kind == layout.VendorGeometry) && v.plan.inputs[e.Layer] != nil
 	}
 	return v.stored.Flatten(v.top, wanted, func(e *layout.Element) error {
