@@ -1,4 +1,4 @@
-// Package bench measures our stages beside gzip, zstd, xz and KLayout, on one
+// Package bench measures our commands beside gzip, zstd, xz and KLayout, on one
 // layout and in one run. It verifies every result of ours that it reports.
 package bench
 
@@ -13,12 +13,7 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/oasispipe/oasispipe/internal/file/input"
 )
-
-// Groups are the sets of rows that can be chosen, in their order.
-var Groups = []string{"gzip", "zstd", "xz", "klayout", "stages", "effort1", "effort2", "effort3"}
 
 // A Row is one measurement.
 type Row struct {
@@ -27,11 +22,13 @@ type Row struct {
 	Bytes  int64  `json:"bytes"`
 	// Ratio is the size of the plain GDSII over Bytes.
 	Ratio float64 `json:"ratio"`
-	// Seconds is the wall time of the method's last step, and PeakBytes its
-	// largest resident memory, or 0 where the system does not tell.
+	// Seconds is the wall time, and PeakBytes the largest resident memory, or 0
+	// where the system does not tell. For a stage they are those of the last step.
 	Seconds   float64 `json:"seconds"`
 	PeakBytes int64   `json:"peak_bytes"`
 	Verified  bool    `json:"verified"`
+	// UnpackSeconds is the wall time back to plain GDSII, or 0 if that is not measured.
+	UnpackSeconds float64 `json:"unpack_seconds"`
 }
 
 // A Bench runs the steps in a scratch folder.
@@ -41,6 +38,7 @@ type Bench struct {
 	// Dir is an empty folder for the results.
 	Dir    string
 	Groups []string
+	Own    []Command
 	Status func(string)
 
 	ctx        context.Context
@@ -53,174 +51,172 @@ type Bench struct {
 func (b *Bench) Sample(ctx context.Context) (string, error) {
 	b.ctx = ctx
 	path := b.file("sample.gds")
-	_, err := b.run(path, b.job(jobSample))
+	_, err := b.run(b.job(jobSample), os.DevNull, path)
 	return path, err
 }
 
 // Measure returns the rows for the layout at path, under the given name.
 func (b *Bench) Measure(ctx context.Context, name, path string) ([]Row, error) {
-	b.ctx, b.name, b.path, b.rows = ctx, name, path, nil
-	gds := b.file("plain.gds")
-	row, err := b.run(gds, b.job(jobGDSII, path))
+	b.ctx = ctx
+	b.name, b.path = name, path
+	b.rows = nil
+	row, err := b.run(b.job(jobGDSII), path, b.gds())
 	if err != nil {
 		return nil, err
 	}
 	b.gdsBytes = row.Bytes
-	b.add("GDSII", Row{Bytes: row.Bytes})
-	for _, group := range Groups {
-		if !slices.Contains(b.Groups, group) {
+	b.add(plainMethod, Row{Bytes: row.Bytes})
+	for _, g := range groups {
+		if !slices.Contains(b.Groups, g.name) {
 			continue
 		}
-		b.Status(name + ": " + group)
-		switch group {
-		case "gzip", "zstd", "xz":
-			err = b.compress(compressors[group], "GDSII", gds, false)
-		case "klayout":
-			err = b.klayout()
-		case "stages":
-			err = b.stages()
-		default:
-			err = b.ours("oasisshrink --effort "+strings.TrimPrefix(group, jobEffort), b.file("result"), b.job(group, path))
+		b.Status(name + ": " + g.name)
+		if err := g.measure(b); err != nil {
+			return nil, fmt.Errorf("%s: %w", g.name, err)
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", group, err)
+	}
+	for _, command := range b.Own {
+		b.Status(name + ": " + command.Pack)
+		if err := b.contest(command.method(b)); err != nil {
+			return nil, fmt.Errorf("%s: %w", command.Pack, err)
 		}
 	}
 	return b.rows, nil
 }
 
-// A compressor is a rival program at the level that its users choose.
-type compressor struct{ program, level, ending string }
+const plainMethod = "GDSII"
 
-var compressors = map[string]compressor{"gzip": {"gzip", "-6", ".gz"}, "zstd": {"zstd", "-9", ".zst"}, "xz": {"xz", "-6", ".xz"}}
+// A step makes a command that turns one file into another. If the command has no
+// standard output of its own, that is the second file.
+type step func(from, to string) *exec.Cmd
 
-func (b *Bench) compress(c compressor, what, path string, ours bool) error {
-	method, command := what+" | "+c.program+" "+c.level, []string{c.program, c.level, "-c", path}
-	if _, err := exec.LookPath(c.program); err != nil {
-		method, command = what+" | "+c.program+" (Go library)", b.job(c.ending, path)
-	}
-	if ours {
-		return b.ours(method, b.file("result"), command)
-	}
-	row, err := b.run(b.file("result"), command)
-	b.add(method, row)
-	return err
+// A method is a way to make a file smaller, and to get GDSII back.
+type method struct {
+	name         string
+	from         string
+	pack, unpack []step
+	// keeps says what must come back.
+	keeps promise
 }
 
-const klayoutScript = `import pya
-layout, options = pya.Layout(False), pya.SaveLayoutOptions()
-layout.read(source)
-options.format = "OASIS"
-options.write_context_info = False
-options.oasis_compression_level = 2
-options.oasis_recompress = options.oasis_strict_mode = options.oasis_write_cblocks = options.oasis_permissive = True
-layout.write(target, options)
-`
+type promise uint8
 
-// klayout measures what a user of KLayout runs. It reads the file as given, or
-// the GDSII form if that is not OASIS.
-func (b *Bench) klayout() error {
-	if _, err := exec.LookPath("klayout"); err != nil {
-		return nil //nolint:nilerr // It is measured only where it is installed.
-	}
-	script, source, target := b.file("convert.py"), b.file("plain.gds"), b.file("klayout.oas")
-	if isOASIS(b.path) {
-		source = b.path
-	}
-	if err := os.WriteFile(script, []byte(klayoutScript), 0o600); err != nil {
-		return err
-	}
-	row, err := b.run(b.file("klayout.log"), []string{"klayout", "-b", "-rd", "source=" + source, "-rd", "target=" + target, "-r", script})
+const (
+	unchecked promise = iota
+	sameLayout
+	sameBytes
+)
+
+// contest measures a method, and leaves its file as b.result().
+func (b *Bench) contest(m method) error {
+	row, err := b.chain(m.pack, m.from, b.result())
 	if err != nil {
 		return err
 	}
-	row.Bytes, err = size(target)
-	b.add("KLayout, level 2", row)
-	return err
-}
-
-// stages measures the stream after each stage, and what each stage adds to the file.
-func (b *Bench) stages() error {
-	from, pipeline := b.path, ""
-	for _, stage := range []string{"oasisread", "lzpat", "repenc"} {
-		stream := b.file(stage + ".ops")
-		pipeline = strings.TrimPrefix(pipeline+" | "+stage, " | ")
-		err := b.ours(pipeline, stream, b.job(stage, from))
-		for _, name := range []string{"gzip", "zstd"} {
-			if err == nil {
-				err = b.compress(compressors[name], pipeline, stream, true)
-			}
-		}
-		if err == nil {
-			err = b.ours(pipeline+" | oasiswrite", b.file("result"), b.job("oasiswrite", stream))
-		}
+	back := b.file("back.gds")
+	if m.unpack != nil {
+		unpacked, err := b.chain(m.unpack, b.result(), back)
 		if err != nil {
 			return err
 		}
-		from = stream
+		row.UnpackSeconds = unpacked.Seconds
 	}
-	if _, err := b.run(b.file("repenc.ops"), b.job("repenc", b.file("oasisread.ops"))); err != nil {
-		return err
+	switch m.keeps {
+	case sameLayout:
+		_, err = b.run(b.job(jobSameLayout, b.path), b.result(), b.file("verdict"))
+	case sameBytes:
+		_, err = b.run(b.job(jobSameBytes, m.from), back, b.file("verdict"))
+	case unchecked:
 	}
-	return b.ours("oasisread | repenc | oasiswrite", b.file("result"), b.job("oasiswrite", b.file("repenc.ops")))
-}
-
-// ours measures a command, and verifies what it wrote.
-func (b *Bench) ours(method, result string, command []string) error {
-	row, err := b.run(result, command)
-	if err == nil {
-		_, err = b.run(b.file("verdict"), b.job(jobVerify, b.path, result))
-	}
-	row.Verified = err == nil
-	b.add(method, row)
+	row.Verified = m.keeps != unchecked && err == nil
+	b.add(m.name, row)
 	return err
 }
 
+// chain runs steps one after the other, and adds up their times.
+func (b *Bench) chain(steps []step, from, to string) (total Row, err error) {
+	for i, s := range steps {
+		next := to
+		if i+1 < len(steps) {
+			next = b.file(fmt.Sprint("step", i))
+		}
+		row, err := b.run(s, from, next)
+		if err != nil {
+			return Row{}, err
+		}
+		total = Row{Bytes: row.Bytes, Seconds: total.Seconds + row.Seconds, PeakBytes: max(total.PeakBytes, row.PeakBytes)}
+		from = next
+	}
+	return total, nil
+}
+
 func (b *Bench) add(method string, row Row) {
-	row.File, row.Method, row.Ratio = b.name, method, float64(b.gdsBytes)/float64(max(row.Bytes, 1))
+	row.File, row.Method = b.name, method
+	row.Ratio = float64(b.gdsBytes) / float64(max(row.Bytes, 1))
 	b.rows = append(b.rows, row)
 }
 
 func (b *Bench) file(name string) string { return filepath.Join(b.Dir, name) }
+func (b *Bench) gds() string             { return b.file("plain.gds") }
+func (b *Bench) result() string          { return b.file("result") }
 
-func (b *Bench) job(name string, files ...string) []string {
-	return slices.Concat(b.Self, []string{name, "--"}, files)
+// program is a step that takes its input as the last argument.
+func (b *Bench) program(words ...string) step {
+	return func(from, _ string) *exec.Cmd {
+		return exec.CommandContext(b.ctx, words[0], slices.Concat(words[1:], []string{from})...)
+	}
 }
 
-// run measures a command whose standard output goes to a file.
-func (b *Bench) run(result string, command []string) (Row, error) {
-	file, err := os.Create(result)
+func (b *Bench) job(name string, files ...string) step {
+	return b.program(slices.Concat(b.Self, []string{name, "--"}, files)...)
+}
+
+// run measures one step.
+func (b *Bench) run(s step, from, to string) (Row, error) {
+	out, err := os.Create(to)
 	if err != nil {
 		return Row{}, err
 	}
 	var messages bytes.Buffer
-	cmd := exec.CommandContext(b.ctx, command[0], command[1:]...)
-	cmd.Stdout, cmd.Stderr = file, &messages
+	cmd := s(from, to)
+	cmd.Stderr = &messages
+	if cmd.Stdout == nil {
+		cmd.Stdout = out
+	}
 	start := time.Now()
-	if err := errors.Join(cmd.Run(), file.Close()); err != nil {
+	if err := errors.Join(cmd.Run(), out.Close()); err != nil {
 		if lines := strings.Split(strings.TrimSpace(messages.String()), "\n"); messages.Len() > 0 {
 			return Row{}, errors.New(strings.TrimPrefix(lines[len(lines)-1], "oasisbench: "))
 		}
-		return Row{}, fmt.Errorf("%s: %w", filepath.Base(command[0]), err)
+		return Row{}, fmt.Errorf("%s: %w", filepath.Base(cmd.Path), err)
 	}
 	row := Row{Seconds: time.Since(start).Seconds(), PeakBytes: PeakBytes(cmd.ProcessState)}
-	row.Bytes, err = size(result)
-	return row, err
+	info, err := os.Stat(to)
+	if err != nil {
+		return Row{}, err
+	}
+	row.Bytes = info.Size()
+	return row, nil
 }
 
-func size(path string) (int64, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return 0, err
+// Totals adds up the rows of each method over all files, under the given name.
+// The peak is the largest.
+func Totals(name string, rows []Row) (totals []Row) {
+	for _, row := range rows {
+		i := slices.IndexFunc(totals, func(total Row) bool { return total.Method == row.Method })
+		if i < 0 {
+			i = len(totals)
+			totals = append(totals, Row{File: name, Method: row.Method, Verified: true})
+		}
+		total := &totals[i]
+		total.Bytes += row.Bytes
+		total.Seconds += row.Seconds
+		total.UnpackSeconds += row.UnpackSeconds
+		total.PeakBytes = max(total.PeakBytes, row.PeakBytes)
+		total.Verified = total.Verified && row.Verified
 	}
-	return info.Size(), nil
-}
-
-func isOASIS(path string) bool {
-	raw, err := input.OpenRaw(path, input.Options{})
-	if err != nil {
-		return false
+	for i := range totals {
+		totals[i].Ratio = float64(totals[0].Bytes) / float64(max(totals[i].Bytes, 1))
 	}
-	plain := raw.Kind() == "OASIS" && raw.Compression == ""
-	return raw.Close() == nil && plain
+	return totals
 }

@@ -1,125 +1,235 @@
 package bench
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/oasispipe/oasispipe/internal/file/input"
-	"github.com/oasispipe/oasispipe/internal/file/output"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
+	"github.com/oasispipe/oasispipe/pkg/archive"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/pattern"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
 	"github.com/oasispipe/oasispipe/pkg/shrink"
 )
 
-// The jobs that are not named after a stage or a compression's ending.
+// The jobs. Those of the stages have their commands' names.
 const (
-	jobSample = "sample"
-	jobGDSII  = "gdsii"
-	jobVerify = "verify"
-	jobEffort = "effort"
+	jobSample      = "sample"
+	jobGDSII       = "gdsii"
+	jobSameLayout  = "same-layout"
+	jobSameBytes   = "same-bytes"
+	jobGzip        = "gzip"
+	jobZstd        = "zstd"
+	jobXZ          = "xz"
+	jobInflate     = "inflate"
+	jobRead        = "oasisread"
+	jobLzpat       = "lzpat"
+	jobRepenc      = "repenc"
+	jobWrite       = "oasiswrite"
+	jobEffort1     = "effort1"
+	jobEffort2     = "effort2"
+	jobEffort3     = "effort3"
+	jobAddCells    = "add-cells"
+	jobNoCBlocks   = "no-cblocks"
+	jobPack        = "pack"
+	jobPackExact   = "pack-exact"
+	jobUnpackExact = "unpack-exact"
 )
 
-// sampleRows makes the sample about 200,000 shapes.
-const sampleRows = 80
-
-// Job does one step of a benchmark, from the input files to dst. Each step is a
-// process of its own, so that its peak memory can be measured.
-func Job(name string, dst io.Writer, open func(int) (*input.Raw, error)) error {
-	if name == jobSample {
-		return write(dst, "gds", layout.Copy, samplechip.Chip(sampleRows).Source())
-	}
-	raw, err := open(0)
-	if err != nil {
-		return err
-	}
-	if strings.HasPrefix(name, ".") {
-		return pack(dst, raw, name)
-	}
-	if name == jobGDSII && raw.Kind() == "GDSII" {
-		_, err := raw.WriteTo(dst)
-		return err
-	}
-	src, err := raw.Layout()
-	if err != nil {
-		return err
-	}
-	if effort, err := strconv.Atoi(strings.TrimPrefix(name, jobEffort)); err == nil {
-		return shrinkAt(layout.Effort(effort), dst, src)
-	}
-	if name == jobVerify {
-		return verify(src, open)
-	}
-	return stage(name, dst, src)
+// A job is one step in the making.
+type job struct {
+	ctx    context.Context
+	dst    io.Writer
+	inputs []*file.Input
 }
 
-func stage(name string, dst io.Writer, src *input.File) error {
-	switch name {
-	case jobGDSII:
-		src.Header.KeepHierarchy = true // Nothing else has seen the header yet.
-		return write(dst, "gds", layout.Copy, src)
-	case "oasisread":
-		return write(dst, "stream", layout.Copy, src)
-	case "oasiswrite":
-		return write(dst, "oas", layout.Copy, src)
-	case "lzpat":
-		return write(dst, "stream", func(dst layout.Sink, src layout.Source) error {
-			_, err := pattern.Run(dst, src, pattern.Options{})
-			return err
-		}, src)
-	case "repenc":
-		return write(dst, "stream", func(dst layout.Sink, src layout.Source) error {
-			_, err := repetition.Run(dst, src, repetition.Options{})
-			return err
-		}, src)
-	}
-	return fmt.Errorf("unknown job %q", name)
+var jobs = map[string]func(job) error{
+	jobSample:      job.sample,
+	jobGDSII:       job.toGDSII,
+	jobSameLayout:  job.sameLayout,
+	jobSameBytes:   job.sameBytes,
+	jobGzip:        compressing(func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriterLevel(w, 7) }),
+	jobZstd:        compressing(betterZstd),
+	jobXZ:          compressing(func(w io.Writer) (io.WriteCloser, error) { return file.Compress(w, ".xz", "") }),
+	jobInflate:     job.inflate,
+	jobRead:        converting("stream", layout.Copy),
+	jobLzpat:       converting("stream", lzpat),
+	jobRepenc:      converting("stream", repenc),
+	jobWrite:       converting("oas", layout.Copy),
+	jobEffort1:     shrinking(shrink.Options{Effort: layout.Fast}),
+	jobEffort2:     shrinking(shrink.Options{Effort: layout.Balanced}),
+	jobEffort3:     shrinking(shrink.Options{Effort: layout.Smallest}),
+	jobAddCells:    shrinking(shrink.Options{AddCells: true}),
+	jobNoCBlocks:   shrinking(shrink.Options{Write: layoutfile.WriteOptions{NoCBlocks: true}}),
+	jobPack:        job.pack,
+	jobPackExact:   job.packExact,
+	jobUnpackExact: job.unpackExact,
 }
 
-func write(dst io.Writer, format string, stage layout.Stage, src layout.Source) error {
-	writer, err := output.NewWriter(dst, output.Options{Format: format})
-	if err == nil {
-		err = stage(writer, src)
+// Job does one step of a benchmark, from the files at paths to dst. Each step is
+// a process of its own, so that its peak memory can be measured.
+func Job(ctx context.Context, name string, dst io.Writer, paths []string) (err error) {
+	work := jobs[name]
+	if work == nil || len(paths) == 0 {
+		return fmt.Errorf("there is no job %q on %d files", name, len(paths))
 	}
+	j := job{ctx: ctx, dst: dst}
+	defer func() {
+		for _, in := range j.inputs {
+			err = errors.Join(err, in.Close())
+		}
+	}()
+	for _, path := range paths {
+		in, err := file.Open(ctx, path, file.Options{})
+		if err != nil {
+			return err
+		}
+		j.inputs = append(j.inputs, in)
+	}
+	return work(j)
+}
+
+func (j job) last() *file.Input { return j.inputs[len(j.inputs)-1] }
+
+func (j job) layout(in *file.Input) (*layoutfile.Reader, error) {
+	return layoutfile.NewReader(j.ctx, in, layoutfile.ReadOptions{})
+}
+
+func (j job) write(format string, stage layout.Stage, src layout.Source) error {
+	writer, err := layoutfile.NewWriter(j.ctx, j.dst, layoutfile.WriteOptions{Format: format})
 	if err != nil {
+		return err
+	}
+	defer writer.Discard()
+	if err := stage(writer, src); err != nil {
 		return err
 	}
 	return writer.Close()
 }
 
-// pack stands in for a compressor that is not installed, at about its level.
-func pack(dst io.Writer, src io.Reader, ending string) (err error) {
-	var packer io.WriteCloser
-	switch ending {
-	case ".gz":
-		packer, err = gzip.NewWriterLevel(dst, 7)
-	case ".zst":
-		packer, err = zstd.NewWriter(dst, zstd.WithEncoderLevel(zstd.SpeedBetterCompression))
-	default:
-		packer, err = output.Compress(dst, ending)
-	}
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(packer, src)
-	return errors.Join(err, packer.Close())
+func (j job) sample() error {
+	const rows = 80 // about 200,000 shapes
+	return j.write("gds", layout.Copy, samplechip.Chip(rows).Source())
 }
 
-func verify(original layout.Source, open func(int) (*input.Raw, error)) error {
-	raw, err := open(1)
+func (j job) toGDSII() error {
+	head, _ := j.last().Head() // Reading on gives any error again.
+	if layoutfile.Identify(head) == "GDSII" {
+		return j.inflate()
+	}
+	return converting("gds", layout.Copy)(j)
+}
+
+func converting(format string, stage layout.Stage) func(job) error {
+	return func(j job) error {
+		src, err := j.layout(j.last())
+		if err != nil {
+			return err
+		}
+		return j.write(format, stage, src)
+	}
+}
+
+func lzpat(dst layout.Sink, src layout.Source) error {
+	_, err := pattern.Run(dst, src, pattern.Options{KeepHierarchy: true})
+	return err
+}
+
+func repenc(dst layout.Sink, src layout.Source) error {
+	_, err := repetition.Run(dst, src, repetition.Options{KeepHierarchy: true})
+	return err
+}
+
+func shrinking(options shrink.Options) func(job) error {
+	return func(j job) error {
+		src, err := j.layout(j.last())
+		if err == nil && src.Format() == "OASIS" {
+			options.Original, err = j.last().Seekable()
+		}
+		if err == nil {
+			_, err = shrink.Run(j.ctx, j.dst, src, options)
+		}
+		return err
+	}
+}
+
+func (j job) archive(add func(*archive.Writer, archive.Member) error) error {
+	w, err := archive.NewWriter(j.ctx, j.dst, archive.WriterOptions{})
 	if err != nil {
 		return err
 	}
-	result, err := raw.Layout()
+	defer w.Discard()
+	if err := add(w, archive.Member{Name: "layout.gds", Format: "gds"}); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+func (j job) pack() error {
+	src, err := j.layout(j.last())
+	if err != nil {
+		return err
+	}
+	return j.archive(func(w *archive.Writer, m archive.Member) error { return w.AddLayout(m, src) })
+}
+
+func (j job) packExact() error {
+	return j.archive(func(w *archive.Writer, m archive.Member) error { return w.AddBytes(m, j.last()) })
+}
+
+func (j job) unpackExact() error {
+	data, err := j.last().Seekable()
+	if err != nil {
+		return err
+	}
+	r, err := archive.NewReader(j.ctx, data, data.Size(), archive.ReaderOptions{})
+	if err != nil {
+		return err
+	}
+	original, err := r.Bytes("")
+	if err == nil {
+		_, err = io.Copy(j.dst, original)
+	}
+	return errors.Join(err, r.Close())
+}
+
+func betterZstd(w io.Writer) (io.WriteCloser, error) {
+	return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedBetterCompression))
+}
+
+func compressing(open func(io.Writer) (io.WriteCloser, error)) func(job) error {
+	return func(j job) error {
+		packer, err := open(j.dst)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(packer, j.last())
+		return errors.Join(err, packer.Close())
+	}
+}
+
+// inflate copies the input, whose compression opening has undone.
+func (j job) inflate() error {
+	_, err := io.Copy(j.dst, j.last())
+	return err
+}
+
+func (j job) sameLayout() error {
+	original, err := j.layout(j.inputs[0])
+	if err != nil {
+		return err
+	}
+	result, err := j.layout(j.last())
 	if err != nil {
 		return err
 	}
@@ -130,14 +240,17 @@ func verify(original layout.Source, open func(int) (*input.Raw, error)) error {
 	return err
 }
 
-// shrinkAt does what oasisshrink --no-verify does.
-func shrinkAt(effort layout.Effort, dst io.Writer, src *input.File) (err error) {
-	options := shrink.Options{Effort: effort, NoVerify: true}
-	if src.Format == layout.OASIS.String() {
-		if options.Original, err = src.Seekable(); err != nil {
+func (j job) sameBytes() error {
+	var sums [][]byte
+	for _, in := range j.inputs {
+		sum := sha256.New()
+		if _, err := io.Copy(sum, in); err != nil {
 			return err
 		}
+		sums = append(sums, sum.Sum(nil))
 	}
-	_, err = shrink.Run(context.Background(), dst, src, options)
-	return err
+	if j.last().Compression != "" || !bytes.Equal(sums[0], sums[len(sums)-1]) {
+		return errors.New("unpacking gives other bytes than were packed")
+	}
+	return nil
 }

@@ -1,0 +1,92 @@
+package tests
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/oasispipe/oasispipe/internal/testkit"
+)
+
+// The JSON of oasisbench, spelt here so that a renamed field fails the tests.
+type benchRow struct {
+	File          string  `json:"file"`
+	Method        string  `json:"method"`
+	Bytes         int     `json:"bytes"`
+	Ratio         float64 `json:"ratio"`
+	Seconds       float64 `json:"seconds"`
+	PeakBytes     int64   `json:"peak_bytes"`
+	Verified      bool    `json:"verified"`
+	UnpackSeconds float64 `json:"unpack_seconds"`
+}
+
+// benchRows returns the rows of a run by their file and method.
+func benchRows(sh shell, flags string) map[string]benchRow {
+	sh.t.Helper()
+	var rows []benchRow
+	decoder := json.NewDecoder(strings.NewReader(sh.run("mkdir tmp; TMPDIR=tmp oasisbench --json " + flags + "; rmdir tmp").stdout))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&rows); err != nil {
+		sh.t.Fatal(err)
+	}
+	byName := map[string]benchRow{}
+	for _, row := range rows {
+		byName[row.File+": "+row.Method] = row
+	}
+	return byName
+}
+
+func TestBenchMeasuresWhatTheCommandsWrite(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "xz")
+	testkit.Need(t, "zstd")
+	sh := withSample(t)
+	rows := benchRows(sh, "chip.gds")
+	for _, row := range rows {
+		if row.Verified != strings.Contains(row.Method, "oasis") || row.Bytes == 0 {
+			t.Errorf("%+v", row)
+		}
+	}
+	for method, command := range map[string]string{
+		"oasisshrink --effort 2":           "oasisshrink chip.gds",
+		"oasisshrink --add-cells":          "oasisshrink --add-cells chip.gds",
+		"oasisshrink --no-cblock | xz -9e": "oasisshrink --no-cblock chip.gds | xz -9e",
+		"oasispack":                        "oasispack --name layout.gds chip.gds",
+		"GDSII | oasispack --exact":        "oasispack --exact --name layout.gds chip.gds",
+		"GDSII | xz -9e":                   "xz -9ec chip.gds",
+		"GDSII | zstd -19 --long":          "zstd -19 --long -c chip.gds",
+	} {
+		// An archive's catalog has the original's size and checksum, which the benchmark leaves out.
+		row, want := rows["chip.gds: "+method], len(sh.run(command).stdout)
+		if row.Bytes > want || row.Bytes < want-48*strings.Count(method, "oasispack") || row.UnpackSeconds <= 0 {
+			t.Errorf("%s writes %d bytes; its row is %+v", command, want, row)
+		}
+	}
+	pipeline := "oasisread | lzpat | repenc | oasiswrite"
+	if got, want := rows["chip.gds: "+pipeline].Bytes, len(sh.run("exec <chip.gds; "+pipeline).stdout); got != want {
+		t.Errorf("the pipeline writes %d bytes, not %d", want, got)
+	}
+}
+
+func TestBenchTakesOwnCommandsAndAddsUp(t *testing.T) {
+	t.Parallel()
+	sh := withSample(t)
+	sh.run(`cp chip.gds '=a,"$b'`)
+	rows := benchRows(sh, `--only gzip --totals --command 'gzip -1 | cat' --unpack 'gzip -d' chip.gds '=a,"$b'`)
+	own, total := rows["chip.gds: GDSII | gzip -1 | cat"], rows["total: GDSII | gzip -1 | cat"]
+	if own.Bytes != len(sh.run("gzip -1 <chip.gds").stdout) || !own.Verified || total.Bytes != 2*own.Bytes || total.Ratio != own.Ratio {
+		t.Errorf("%+v and in total %+v", own, total)
+	}
+	sh.expect(2, "other bytes", `oasisbench --only gzip --command 'head -c 99' --unpack cat chip.gds`)
+	sh.expect(2, "other bytes", `oasisbench --only gzip --command gzip --unpack cat chip.gds`)
+	sh.expect(2, "exit status 3", `oasisbench --only gzip --command 'exit 3' chip.gds`)
+	sh.expect(0, "\ntotal\n", `oasisbench --only gzip chip.gds chip.gds`)
+	lines, err := csv.NewReader(strings.NewReader(sh.run(`oasisbench --csv --only gzip '=a,"$b' chip.gds`).stdout)).ReadAll()
+	if err != nil || len(lines) != 5 || lines[2][0] != `./=a,"$b` {
+		t.Errorf("%q, %v", lines, err)
+	}
+	// Without the rivals' programs, libraries stand in for them.
+	sh.expect(0, "zstd (Go library)", `PATH= "$(command -v oasisbench)" --only zstd,zstd19,klayout chip.gds`)
+	sh.expect(2, "missing.gds: no such file", "oasisbench missing.gds")
+}
