@@ -71,7 +71,8 @@ func Unfold(records pipe.Buffer, flat bool) map[string]int {
 		case *layout.LayerName, *layout.Name:
 			u.lines[fmt.Sprintf("name %v", r)]++
 		case *layout.Cell:
-			current, u.cells[r.Name] = r.Name, r
+			current = r.Name
+			u.cells[r.Name] = r
 		case *layout.Element:
 			u.bodies[current] = append(u.bodies[current], r)
 			placed[r.Cell] = placed[r.Cell] || r.Kind == layout.Placement
@@ -98,7 +99,8 @@ func (u unfolder) add(owner, cell string, o geom.Orient, origin geom.Point) {
 		child := u.cells[e.Cell]
 		opens := e.Kind == layout.Placement && e.Transform.OnGrid() && (u.flat || child != nil && child.Pattern)
 		for at := range e.Copies() {
-			if at = o.Apply(at).Add(origin); opens {
+			at = o.Apply(at).Add(origin)
+			if opens {
 				u.add(owner, e.Cell, o.After(e.Transform.Orient), at)
 			} else {
 				u.lines[fmt.Sprintf("in %q: %s", owner, describe(e.Shape, o, at))]++

@@ -58,7 +58,8 @@ func TestNormalizeIgnoresStartDirectionAndSpareVertices(t *testing.T) {
 			padded = append(padded, []Point{p, Pt((p.X+q.X)/2, (p.Y+q.Y)/2), q}[:1+random.IntN(3)]...)
 		}
 		start := random.IntN(len(padded))
-		if padded = slices.Concat(padded[start:], padded[:start]); random.IntN(2) == 0 {
+		padded = slices.Concat(padded[start:], padded[:start])
+		if random.IntN(2) == 0 {
 			slices.Reverse(padded)
 		}
 		if want, got := Normalize(slices.Clone(outline)), Normalize(slices.Clone(padded)); !slices.Equal(got, want) {
