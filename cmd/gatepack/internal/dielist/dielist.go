@@ -103,6 +103,10 @@ func Parse(text string, warnings *layout.Warnings) ([]Entry, error) {
 		if row.Cells == nil {
 			return nil, row.Errorf(`expected "file cell x y orientation columns rows xstep ystep prefix", or the columns of a heading; found %.60q`, row.Text)
 		}
+		if entries != nil && table.IsTotal(row.Cells[fileColumn]) {
+			warnings.Add("a row of totals is left out of the list of dies", 1, func() string { return fmt.Sprintf("line %d", row.Number) })
+			continue
+		}
 		entry, err := parseRow(row)
 		if err != nil {
 			return nil, row.Errorf("%w", err)

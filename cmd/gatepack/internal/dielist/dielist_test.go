@@ -17,7 +17,7 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 	for _, text := range []string{
 		"ring.gds - frame\n\"my a.gds\" top 1.5 -2 m90 2 3 9 # two by three\nb.oas",
 		"Shuttle 7\r\n\r\nX (um),Y (um),File,Owner,Cell,Orient,Rows,Columns,x pitch\r\nFRAME,,ring.gds\r\n1.5,-2,my a.gds,me,top,FN,3,2,9\r\n,,b.oas,,,,,,\r\n",
-		"ring.gds;;frame\nmy a.gds;top;1,5;-2;MY;2;3;9;\nb.oas;;;",
+		"ring.gds;;frame\nmy a.gds;top;1,5;-2;MY;2;3;9;\nb.oas;;;\nTotal;;1,5;-2",
 		"ring.gds\t\tframe\nmy a.gds\ttop\t1.5\t-2\tm90\t2\t3\t9\nb.oas",
 	} {
 		got, err := Parse(text, nil)

@@ -54,7 +54,6 @@ var (
 		Columns: make([]table.Column, 4),
 		Arrange: func(cells []string) []string { return nameAndPair(cells, 4) },
 	}
-	totalLabel = regexp.MustCompile(`(?i)^(grand |sub-? ?)?(total|sum)s?(:| .*)?$`)
 	// cifStart is a comment, or a command of several words with its semicolon.
 	cifStart = regexp.MustCompile(`^\(|^[^;]*[^;\s]\s+[^;\s][^;]*;`)
 )
@@ -153,7 +152,7 @@ func parseGate(row table.Row) (Gate, error) {
 
 // saysTotal is false for "sum", which is also a likely name for a gate.
 func saysTotal(name string) bool {
-	return totalLabel.MatchString(name) && strings.Contains(strings.ToLower(name), "total")
+	return table.IsTotal(name) && strings.Contains(strings.ToLower(name), "total")
 }
 
 // totals are the sums of the widths and heights: of all gates, and of those since
@@ -176,10 +175,10 @@ func (t *totals) add(g Gate) {
 func (t *totals) isTotal(row table.Row) bool {
 	if row.Cells == nil {
 		words := strings.FieldsFunc(row.Text, func(r rune) bool { return strings.ContainsRune(",; \t\"", r) })
-		return t.gates > 0 && len(words) <= 3 && totalLabel.MatchString(words[0])
+		return t.gates > 0 && len(words) <= 3 && table.IsTotal(words[0])
 	}
 	name := row.Cells[0]
-	if name != "" && !totalLabel.MatchString(name) {
+	if name != "" && !table.IsTotal(name) {
 		return false
 	}
 	if t.gates < 2 && !saysTotal(name) { // The second gate may well have the size of the first.

@@ -57,11 +57,10 @@ type Table struct {
 const blank = ' '
 
 var (
-	lineEnds       = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
-	word           = regexp.MustCompile(`"(?:[^"]|"")*"(?:\s|$)|\S+`)
-	unitCell       = regexp.MustCompile(`^[(\[]?(?:(um|nm|mm|cm|mil|deg)|-?)[)\]]?$`)
-	thousandsPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
-	comment        = regexp.MustCompile(`^([^\s]*)\s+#.*`)
+	lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "")
+	word     = regexp.MustCompile(`"(?:[^"]|"")*"(?:\s|$)|\S+`)
+	unitCell = regexp.MustCompile(`^[(\[]?(?:(um|nm|mm|cm|mil|deg)|-?)[)\]]?$`)
+	comment  = regexp.MustCompile(`^([^\s]*)\s+#.*`)
 )
 
 // Read reads a table. Lines above the heading are a title, unless one is a row.
@@ -89,19 +88,6 @@ func (t *Table) takeUnits() {
 	}
 	t.Units = units
 	t.Rows = t.Rows[1:]
-}
-
-// checkPoints refuses 1.200 in a table that has decimal commas, where it may be 1200.
-func (t *Table) checkPoints() error {
-	if !slices.ContainsFunc(t.Rows, func(row Row) bool { return slices.ContainsFunc(row.Cells, decimalComma.MatchString) }) {
-		return nil
-	}
-	for _, row := range t.Rows {
-		if i := slices.IndexFunc(row.Cells, thousandsPoint.MatchString); i >= 0 {
-			return row.Errorf("the point in %q may part thousands, since other numbers have a decimal comma; write it without", row.Cells[i])
-		}
-	}
-	return nil
 }
 
 func (f Format) read(text string) (*Table, error) {
@@ -236,18 +222,3 @@ func (f Format) below(h *heading, lines []string, skipped int) ([]Row, error) {
 func closed(lines []string, breaks int) bool {
 	return strings.Count(strings.Join(lines[:min(len(lines), breaks+1)], ""), `"`)%2 == 0
 }
-
-var decimalComma = regexp.MustCompile(`^[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+)$`)
-
-// Number reads a cell. A comma is a decimal comma unless it may part thousands.
-func Number(cell string) (textfile.Decimal, error) {
-	if decimalComma.MatchString(cell) {
-		cell = strings.Replace(cell, ",", ".", 1)
-	}
-	return textfile.ParseDecimal(cell)
-}
-
-var numeric = regexp.MustCompile(`^[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?$`)
-
-// IsNumeric reports whether a cell is meant as a number, valid or not.
-func IsNumeric(cell string) bool { return numeric.MatchString(cell) }
