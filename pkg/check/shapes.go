@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -61,20 +62,29 @@ func polygonFault(points []geom.Point) Rule {
 	return ""
 }
 
-// A stretch is a run of a line's segments, with its halves unless it is just one.
-type stretch struct {
-	points []geom.Point
+// A bundle is segments that lie near each other, with its halves unless it is just one.
+type bundle struct {
+	edges  []edge
 	box    geom.Box
-	halves []stretch
+	halves []bundle
 }
 
-func newStretch(points []geom.Point) stretch {
-	if len(points) <= 2 {
-		return stretch{points: points, box: geom.Bounds(points)}
+// newBundle halves the segments along the longer side of the box of their middles.
+func newBundle(edges []edge) bundle {
+	if len(edges) == 1 {
+		return bundle{edges: edges, box: geom.Bounds([]geom.Point{edges[0].from, edges[0].to})}
 	}
-	middle := len(points) / 2
-	halves := []stretch{newStretch(points[:middle+1]), newStretch(points[middle:])}
-	return stretch{points: points, box: halves[0].box.Union(halves[1].box), halves: halves}
+	middles := geom.EmptyBox() // doubled
+	for _, e := range edges {
+		middles = middles.Union(geom.Box{}.Add(e.from.Add(e.to)))
+	}
+	key := func(e edge) int64 { return e.from.X + e.to.X }
+	if middles.Size().Y > middles.Size().X {
+		key = func(e edge) int64 { return e.from.Y + e.to.Y }
+	}
+	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(key(a), key(b)) })
+	halves := []bundle{newBundle(edges[:len(edges)/2]), newBundle(edges[len(edges)/2:])}
+	return bundle{edges: edges, box: halves[0].box.Union(halves[1].box), halves: halves}
 }
 
 // crossesItself reports whether two segments of an open line cross. Ending on the
@@ -83,7 +93,12 @@ func crossesItself(line []geom.Point) bool {
 	if len(line) < 4 {
 		return false
 	}
-	whole := newStretch(withoutStraightJoints(line))
+	line = withoutStraightJoints(line)
+	edges := make([]edge, len(line)-1)
+	for i := range edges {
+		edges[i] = edge{line[i], line[i+1]}
+	}
+	whole := newBundle(edges)
 	return whole.crosses(&whole)
 }
 
@@ -103,22 +118,22 @@ func withoutStraightJoints(line []geom.Point) []geom.Point {
 	return kept
 }
 
-func (s *stretch) crosses(t *stretch) bool {
+func (s *bundle) crosses(t *bundle) bool {
 	switch {
 	case s == t:
 		return s.halves != nil && (s.halves[0].crosses(&s.halves[0]) || s.halves[1].crosses(&s.halves[1]) || s.halves[0].crosses(&s.halves[1]))
 	case s.box.Intersect(t.box).Empty():
 		return false
-	case len(s.points) < len(t.points):
+	case len(s.edges) < len(t.edges):
 		return t.crosses(s)
 	case s.halves != nil:
 		return s.halves[0].crosses(t) || s.halves[1].crosses(t)
 	}
-	return parts(s.points, t.points) && parts(t.points, s.points)
+	return s.edges[0].parts(t.edges[0]) && t.edges[0].parts(s.edges[0])
 }
 
-// parts reports whether the ends of one segment lie on both sides of another's line.
-func parts(line, segment []geom.Point) bool {
-	along := line[1].Sub(line[0])
-	return geom.Turn(along, segment[0].Sub(line[0]))*geom.Turn(along, segment[1].Sub(line[0])) < 0
+// parts reports whether the ends of another edge lie on both sides of e's line.
+func (e edge) parts(other edge) bool {
+	along := e.to.Sub(e.from)
+	return geom.Turn(along, other.from.Sub(e.from))*geom.Turn(along, other.to.Sub(e.from)) < 0
 }

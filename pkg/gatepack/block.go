@@ -14,7 +14,7 @@ import (
 )
 
 // maxCopies is the default limit on placed copies, each of which is reported.
-const maxCopies = 1e6
+const maxCopies = 1e5
 
 // A block is a measured die. Its At is the origin of its first copy, once that
 // is known, and its counts and steps are set.
