@@ -1,0 +1,186 @@
+package routed
+
+import (
+	"slices"
+
+	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
+)
+
+// pinReach is how many squares to the side a terminal may be, by level, for a wire to be asked whether it ends in line with it.
+var pinReach = [...]int{1, 1, 8}
+
+// A wire is one that is being followed from its start.
+type wire struct {
+	*trail
+	arm, axis, sign int
+	start           point // a square
+	// asked counts the stops that it has passed.
+	asked int
+}
+
+// stopsIn returns the stops of a square, in the wire's direction.
+func (w *walker) stopsIn(stops []stop, r *wire, square point) []stop {
+	stops = append(stops[:0], w.tracks[r.level][r.axis][square[r.axis]]...)
+	add := func(near point) {
+		at := w.terminalIn(near).at[r.axis]
+		if !slices.ContainsFunc(stops, func(s stop) bool { return s.at == at }) {
+			stops = append(stops, stop{at: at})
+		}
+	}
+	if r.level < len(pinReach) {
+		if w.open.get(square) == 1 {
+			add(square)
+		}
+		for side := 2 - 2*r.axis; side < 4-2*r.axis; side++ {
+			if distance := w.open.run(square, side); distance < pinReach[r.level] {
+				add(step(square, side, distance+1))
+			}
+		}
+	}
+	for i := 1; i < len(stops); i++ {
+		for k := i; k > 0 && (stops[k].at-stops[k-1].at)*r.sign < 0; k-- {
+			stops[k], stops[k-1] = stops[k-1], stops[k]
+		}
+	}
+	return stops
+}
+
+// codeWire codes where the wire on an arm ends, and returns that with its length in squares.
+func (w *walker) codeWire(t *trail, square point, arm, arms int, want point) (point, int) {
+	r := &wire{trail: t, arm: arm, axis: arm >> 1, sign: 1 - 2*(arm&1), start: square}
+	var buffer [8]stop
+	escapes := !w.Decoding && !slices.ContainsFunc(w.stopsIn(buffer[:], r, w.square(want)), func(s stop) bool { return s.at == want[r.axis] })
+	way := 4*t.level + arm
+	free, pin := grade(w.level(t.level).run(square, arm)), grade(w.open.run(square, arm))
+	along, across := w.phase(t.at, square, r.axis), w.phase(t.at, square, 1-r.axis)
+	contexts := [...]int64{
+		coder.Hash(way, t.in, arms), coder.Hash(way, along, t.in), coder.Hash(way, t.moves&0xfff, free),
+		coder.Hash(way, t.pin, t.in, t.moves&0xff), coder.Hash(way, along, across, arms), coder.Hash(way, pin, t.in),
+	}
+	end := t.at
+	if w.Bit(escapes, escapeMixers+2*min(t.level, mixedLevels-1)+r.axis, int64(escapeField), contexts[:]) {
+		end[r.axis] = w.codeEscape(r, want, along, free, pin)
+	} else {
+		end[r.axis] = w.follow(r, want[r.axis], buffer[:])
+	}
+	coder.Require((end[r.axis]-t.at[r.axis])*r.sign > 0, "a wire has no length")
+	length := (w.square(end)[r.axis] - square[r.axis]) * r.sign
+	w.Spend(int64(length / 32))
+	for i := 1; i <= length; i++ {
+		w.level(t.level).set(step(square, arm, i))
+	}
+	return end, length
+}
+
+// codeEscape codes an end that is no stop: by its square, and its place in that.
+func (w *walker) codeEscape(r *wire, want point, along, free, pin int) int {
+	way := 4*r.level + r.arm
+	var square point
+	if !w.Decoding {
+		square = w.square(want)
+	}
+	length := w.Below((square[r.axis]-r.start[r.axis])*r.sign, w.Squares[r.axis], escapeField,
+		coder.Hash(way), coder.Hash(way, along), coder.Hash(way, free), coder.Hash(way, pin), coder.Hash(way, r.pin, r.moves&0xff))
+	offset := w.phase(want, square, r.axis)
+	square = step(r.start, r.arm, length)
+	coder.Require(square[r.axis] >= 0 && square[r.axis] < w.Squares[r.axis], "a wire leaves the grid")
+	base := w.Origin[r.axis] + square[r.axis]*w.Pitch[r.axis]
+	// The end may be in line with a terminal further off.
+	var sides [2]int
+	for i := range sides {
+		side := 2 - 2*r.axis + i
+		if distance := w.open.run(square, side); distance < 64 {
+			sides[i] = 1 + w.terminalIn(step(square, side, distance+1)).at[r.axis] - base
+		}
+	}
+	for i, side := range sides {
+		if side != 0 && (i == 0 || side != sides[0]) && !w.isTrack(r, square, base+side-1) {
+			distance := grade(w.open.run(square, 2-2*r.axis+i))
+			if w.Flag(offset == side-1, offsetField, 0, coder.Hash(way, distance), coder.Hash(r.level, side), coder.Hash(way, i, r.heading[1-r.axis], min(length, 2))) {
+				return base + side - 1
+			}
+		}
+	}
+	// Measured from the centre, the offset is on the grid of lengths.
+	centre := w.Pitch[r.axis] / 2
+	short := min(length, 2)
+	return base + centre + w.length(offset-centre, offsetField, coder.Hash(way, short), coder.Hash(way, along, min(length, 3)),
+		coder.Hash(r.level, r.axis, square[r.axis]), coder.Hash(way, r.pin, length), coder.Hash(way, short, sides[0], sides[1]))
+}
+
+func (w *walker) isTrack(r *wire, square point, at int) bool {
+	return slices.ContainsFunc(w.tracks[r.level][r.axis][square[r.axis]], func(s stop) bool { return s.at == at })
+}
+
+// follow asks at each stop whether the wire ends there.
+func (w *walker) follow(r *wire, want int, buffer []stop) int {
+	for square := r.start; ; square[r.axis] += r.sign {
+		coder.Require(square[r.axis] >= 0 && square[r.axis] < w.Squares[r.axis], "a wire leaves the grid")
+		for _, s := range w.stopsIn(buffer, r, square) {
+			if (s.at-r.at[r.axis])*r.sign <= 0 {
+				continue
+			}
+			if w.codeStop(s.at == want, r, square, s) {
+				return s.at
+			}
+			r.asked++
+		}
+	}
+}
+
+// turns returns the grades of the free runs on a level to both sides, or 11 where the square itself is taken.
+func turns(level *bitmap, square point, side int) (ahead, back int) {
+	if level.get(square) == 1 {
+		return 11, 11
+	}
+	return grade(level.run(square, side)), grade(level.run(square, side^1))
+}
+
+func (w *walker) codeStop(ends bool, r *wire, square point, s stop) bool {
+	at := r.at
+	at[r.axis] = s.at
+	// side is the one that the net was last heading to.
+	heading := r.heading[1-r.axis]
+	side := 2 - 2*r.axis + coder.Int(heading == 2)
+	own := w.level(r.level)
+	free := grade(own.run(square, r.arm))
+	up, upBack := turns(w.level(r.level+1), square, side)
+	down, downBack := turns(w.level(r.level-1), square, side)
+	blocked := coder.Int(up == 11) + 2*coder.Int(down == 11)
+	flanks := own.get(step(square, side, 1)) + 2*own.get(step(square, side^1, 1))
+	first, second, ahead := w.look(square, at, side), w.look(square, at, side^1), w.look(square, at, r.arm)
+	nearest := first
+	if second.distance() < first.distance() {
+		nearest = second
+	}
+	here := 0
+	if w.open.get(square) == 1 {
+		t := w.terminalIn(square)
+		here = 1 + coder.Int(t.at[r.axis] == s.at) + 2*coder.Int(t.at[1-r.axis] == at[1-r.axis]) +
+			4*coder.Int(w.instances[t.instance].net == w.net) + 8*coder.Int((t.at[r.axis]-s.at)*r.sign < 0)
+		nearest.kind = int(t.kind)
+	}
+	near := min(nearest.distance(), 4)
+	line := (s.kind*MaxLevels+r.level)*2 + r.axis
+	way := 2*line + r.arm&1
+	length := grade((square[r.axis] - r.start[r.axis]) * r.sign)
+	contexts := [...]int64{
+		coder.Hash(line, here, min(first.view, second.view), min(free, 2)),
+		coder.Hash(line, free, length, blocked),
+		coder.Hash(line, here, r.moves&0xff, length),
+		coder.Hash(line, up, down, min(free, 3), heading),
+		coder.Hash(r.level, r.axis, here, near, nearest.kind, w.lastKind),
+		coder.Hash(line, here, ahead.view, min(free, 4), blocked>>1),
+		coder.Hash(way, r.pin, s.at-r.at[r.axis], r.moves&0xfff),
+		coder.Hash(r.level, r.axis, s.at),
+		coder.Hash(way, down, downBack, nearest.distance(), min(free, 1)),
+		coder.Hash(line, here, first.view, second.view),
+		coder.Hash(way, up, upBack, min(free, 2)),
+		coder.Hash(way, s.at-r.at[r.axis], r.in),
+		coder.Hash(way, w.progress(), length, grade(square[1]-w.rootRow+1)),
+		coder.Hash(line, flanks, free, blocked, min(r.asked, 3)),
+		coder.Hash(line, here, nearest.kind, w.ends, near),
+	}
+	mixer := stopMixers + (2*min(r.level, mixedLevels-1)+r.axis)*24 + 12*coder.Int(s.kind == 0) + 4*min(free, 2) + 2*coder.Int(here > 0) + coder.Int(nearest.distance() < 5)
+	return w.Bit(ends, mixer, int64(offsetField), contexts[:])
+}
