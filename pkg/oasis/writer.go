@@ -29,8 +29,8 @@ type WriterOptions struct {
 // within a window of fixed size, and gives the same bytes on any number of cores.
 type Writer struct{ encoder *encode.Writer }
 
-// NewWriter returns a Writer to w, which it may write to from another
-// goroutine until Close returns or Write fails.
+// NewWriter returns a Writer to w. The compressed cells wait until Close, in a
+// temporary file if they are many.
 func NewWriter(w io.Writer, options WriterOptions) *Writer {
 	return &Writer{encode.NewWriter(w, encode.Options(options))}
 }
@@ -38,10 +38,10 @@ func NewWriter(w io.Writer, options WriterOptions) *Writer {
 // Write adds a record. It refuses one that is invalid or out of order.
 func (w *Writer) Write(record layout.Record) error { return w.encoder.Write(record) }
 
-// Close writes the name tables and END, which mark the file as whole. A caller
+// Close writes the file, whose END marks it as whole. A caller
 // that fails must not call it. Close does not close the underlying writer.
 func (w *Writer) Close() error { return w.encoder.Close() }
 
 // Discard gives the file up, in place of Close. Once it returns, no goroutine is
-// left and nothing more is written.
+// left, nor a temporary file.
 func (w *Writer) Discard() { w.encoder.Discard() }

@@ -1,6 +1,8 @@
-// Package patternname gives pattern cells their final names: a prefix that is
-// a hash of all pattern cells of the layout, then a counter. Equal names in two
-// files therefore stand for equal content, and blocks can be merged by name.
+// Package patternname names pattern cells by hashes, so that equal names in two
+// layouts stand for equal content and blocks can be merged by name. A stage names
+// each by InStream. The OASIS writer, whose placements hold numbers, renames them
+// at the end with a Namer: one hash of them all, then a counter. Formats whose
+// placements spell the name use ByContent.
 package patternname
 
 import (

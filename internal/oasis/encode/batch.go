@@ -17,8 +17,8 @@ var windowWeight = 24 << 20
 // About how many bytes of memory things take in the window.
 const (
 	pieceWeight    = 400
-	groupWeight    = 80
-	recordWeight   = 72
+	groupWeight    = 160 // in a slice that doubles
+	recordWeight   = 80
 	figureWeight   = 80
 	detailWeight   = 200
 	pointWeight    = 24
@@ -78,9 +78,12 @@ func (w *Writer) seal(at seam) {
 	w.textStrings.numberSorted(0)
 	w.propNames.numberSorted(0)
 	w.propStrings.numberSorted(shared)
+	if len(w.propStrings.index) > mostStrings {
+		clear(w.propStrings.index) // This table may hold a string twice.
+	}
+	w.inline.rank()
 	w.busy = make(chan error, 1)
-	whole := at == atEnd && pieces[0].head != nil
-	go func(done chan<- error) { done <- w.writeBatch(pieces, whole) }(w.busy)
+	go func(done chan<- error) { done <- w.writeBatch(pieces, at == atEnd) }(w.busy)
 }
 
 // sortCells puts the whole cells of a batch in the order of their names, after
@@ -140,22 +143,28 @@ func (w *Writer) numberCells(pieces []*piece) {
 	t.pending = nil
 }
 
-func (w *Writer) writeBatch(pieces []*piece, whole bool) error {
+func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 	parallel.Each(len(pieces), func(h *hasher, i int) { h.hash(pieces[i]) })
 	distinct := w.twins.find(pieces)
-	w.plan(distinct, whole)
+	w.plan(distinct, last && pieces[0].head != nil)
 	var blocks []*block
 	for _, p := range distinct {
 		for i := range p.blocks {
 			blocks = append(blocks, &p.blocks[i])
 		}
 	}
+	// Spelling the strings now frees their memory, and keeps Close short.
+	if t := &w.propStrings; len(t.entries) >= manyStrings() || last && t.retired > 0 {
+		blocks = append(blocks, t.retire()...)
+	}
 	w.compress(blocks)
 	w.twins.keep(distinct)
 	for _, p := range pieces {
-		w.out.writePiece(p)
+		if err := w.out.hold(p); err != nil {
+			return err
+		}
 	}
-	return w.out.flush()
+	return nil
 }
 
 // plan orders and spells the records of pieces, and numbers their fresh strings.
@@ -165,7 +174,7 @@ func (w *Writer) plan(pieces []*piece, whole bool) {
 	strings := &w.propStrings
 	for _, p := range pieces {
 		for _, u := range p.units {
-			u.firstString = len(strings.entries)
+			u.firstString = strings.size()
 			for i := range u.records {
 				strings.entries = u.records[i].appendFresh(strings.entries)
 			}
@@ -182,7 +191,7 @@ func (w *Writer) plan(pieces []*piece, whole bool) {
 	for _, p := range pieces {
 		for _, u := range p.units {
 			for _, n := range u.strings {
-				strings.entries[n.number], n.fresh = n, false
+				strings.entries[n.number-strings.retired], n.fresh = n, false
 			}
 			p.blocks = gather(p.blocks, u.blocks)
 		}

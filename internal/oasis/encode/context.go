@@ -28,7 +28,8 @@ func (w *Writer) takeContext(record layout.Record) bool {
 	if !ok || !c.open {
 		return false
 	}
-	if w.refuse(e.Validate()); w.err != nil {
+	w.refuse(e.Validate())
+	if w.err != nil {
 		return true
 	}
 	if e.Kind != layout.Placement {

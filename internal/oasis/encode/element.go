@@ -59,7 +59,7 @@ func (w *Writer) addElement(e *layout.Element) {
 		if e.Style != (layout.TextStyle{}) {
 			warn("OASIS has no text size, angle or alignment; they were dropped")
 		}
-		f.id, f.name = spec.Text, w.name(&w.textStrings, e.Text, 1)
+		f.id, f.name = spec.Text, w.text(e.Text)
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
 		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform.Reduced())
@@ -113,6 +113,9 @@ func (w *Writer) addCopies(f figure, e *layout.Element, known *speltRepetition, 
 	}
 	// A record weighs what it may take to spell, too. From here on f may be in the background's hands.
 	weight := recordWeight + len(f.data) + len(f.points) + len(f.props)
+	if f.name != nil && f.name.inline {
+		weight += len(f.name.text)
+	}
 	for i := range parts {
 		p := &parts[i]
 		// The records of a long list follow each other, and state it once.

@@ -53,18 +53,19 @@ type encoder struct {
 
 // The bits of the info bytes.
 const (
-	bitLayer    = 0x01
-	bitDatatype = 0x02
-	bitRep      = 0x04
-	bitY        = 0x08
-	bitX        = 0x10
-	bitHeight   = 0x20
-	bitPoints   = 0x20
-	bitRadius   = 0x20
-	bitWidth    = 0x40
-	bitOwn      = 0x80 // square, extensions, vertical, or type, by the kind of record
-	bitsText    = 0x60
-	bitsCell    = 0xC0
+	bitLayer      = 0x01
+	bitDatatype   = 0x02
+	bitRep        = 0x04
+	bitY          = 0x08
+	bitX          = 0x10
+	bitHeight     = 0x20
+	bitPoints     = 0x20
+	bitRadius     = 0x20
+	bitWidth      = 0x40
+	bitOwn        = 0x80 // square, extensions, vertical, or type, by the kind of record
+	bitsText      = 0x60
+	bitInlineText = 0x40
+	bitsCell      = 0xC0
 )
 
 // field writes v if it differs from m, and returns bit if so.
@@ -103,7 +104,8 @@ func (e *encoder) record(r *record) {
 		e.buf, tail = spec.AppendSint(e.buf, step.Y), tail|bitY
 	}
 	if r.rep != nil {
-		if tail |= bitRep; r.rep == e.rep {
+		tail |= bitRep
+		if r.rep == e.rep {
 			e.buf = append(e.buf, byte(reptype.Reuse))
 		} else {
 			e.buf, e.rep = append(e.buf, r.rep.code...), r.rep
@@ -125,8 +127,10 @@ func (e *encoder) chooseMode(class int, at geom.Point, relative bool) geom.Point
 	}
 	relative = relative && known && fits32(step)
 	if e.relative.set(relative) {
-		if e.buf = append(e.buf, spec.XYAbsolute); relative {
-			e.buf[len(e.buf)-1] = spec.XYRelative
+		if relative {
+			e.buf = append(e.buf, spec.XYRelative)
+		} else {
+			e.buf = append(e.buf, spec.XYAbsolute)
 		}
 	}
 	if relative {
@@ -139,7 +143,12 @@ func (e *encoder) reference(class int, n *name, bits byte) byte {
 	if e.name[class] == n {
 		return 0
 	}
-	e.name[class], e.buf = n, appendUint(e.buf, uint64(n.number))
+	e.name[class] = n
+	if n.inline {
+		e.buf = appendString(e.buf, n.text)
+		return bitInlineText
+	}
+	e.buf = appendUint(e.buf, uint64(n.number))
 	return bits
 }
 

@@ -2,6 +2,7 @@ package encode
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
@@ -16,14 +17,17 @@ type name struct {
 	uses      int // by records of the batch that it first appears in
 	forbidden bool
 	fresh     bool  // a unit is about to number it
+	inline    bool  // a text that is in no table; its number only orders it
 	label     int32 // its rank among the fresh strings of its piece
 	*owner
 }
 
 // owner holds what few names have.
 type owner struct {
-	props  []property
-	offset int64 // of a cell's CELL record
+	props []property
+	// offset is that of a cell's CELL record, if it is defined.
+	offset  int64
+	defined bool
 }
 
 // A table is one of the four tables whose entries are numbered by their order.
@@ -31,8 +35,11 @@ type table struct {
 	id       byte
 	alphabet spec.Alphabet
 	index    map[string]*name
-	entries  []*name // by number
-	pending  []*name // new in the batch that is being filled
+	// The first entries are retired: they are spelt, in blocks. The rest follow by number.
+	retired int
+	blocks  []*block
+	entries []*name
+	pending []*name // new in the batch that is being filled
 }
 
 // name returns the entry for text, and counts its uses.
@@ -47,11 +54,52 @@ func (w *Writer) name(t *table, text string, uses int) *name {
 			t.index = map[string]*name{}
 		}
 		t.index[text] = n
+		w.batch.weight += nameWeight + len(text)
 		t.pending = append(t.pending, n)
 		w.refuse(w.options.Limits.CheckString(uint64(len(n.text))))
 	}
 	n.uses += uses
 	return n
+}
+
+func (t *table) size() int { return t.retired + len(t.entries) }
+
+// mostStrings is about how many texts, and how many property values, are
+// remembered. Only tests change it.
+var mostStrings = 100_000
+
+// manyStrings returns how many are worth blocks of their own.
+func manyStrings() int { return mostStrings / 5 }
+
+// nameWeight is the memory of a name and its place in the index.
+const nameWeight = 120
+
+// text returns the name for a text's string. Once the table is full, new ones
+// stand in their records, but for those that only a table can hold.
+func (w *Writer) text(text string) *name {
+	t := &w.textStrings
+	if len(t.index) < mostStrings || t.index[text] != nil || len(text) >= longString/2 || !t.alphabet.Allows(text) {
+		return w.name(t, text, 1)
+	}
+	n := w.name(&w.inline.table, text, 1)
+	n.inline = true
+	return n
+}
+
+// inlineTexts are the batch's texts that are in no table.
+type inlineTexts struct {
+	table
+	used bool // in any batch
+}
+
+// rank orders the texts after those of the table, and forgets them.
+func (t *inlineTexts) rank() {
+	t.used = t.used || len(t.pending) > 0
+	slices.SortFunc(t.pending, compareNames)
+	for i, n := range t.pending {
+		n.number = math.MaxInt32 - len(t.pending) + i
+	}
+	t.table = table{}
 }
 
 // oneByteNumbers is how many reference numbers take a single byte.
@@ -60,8 +108,11 @@ const oneByteNumbers = 128
 // number appends names in their order, except that those used most come first
 // while one-byte numbers are left.
 func (t *table) number(names []*name) {
-	add := func(n *name) { n.number, t.entries = len(t.entries), append(t.entries, n) }
-	if short := oneByteNumbers - len(t.entries); short > 0 && len(names) > short {
+	add := func(n *name) {
+		n.number = t.size()
+		t.entries = append(t.entries, n)
+	}
+	if short := oneByteNumbers - t.size(); short > 0 && len(names) > short {
 		byUse := slices.Clone(names)
 		slices.SortStableFunc(byUse, func(a, b *name) int { return cmp.Compare(b.uses, a.uses) })
 		// A name that is used little more than the rest is not worth moving.

@@ -1,7 +1,6 @@
 package encode
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -86,7 +85,8 @@ func (w *Writer) addName(r *layout.Name) {
 		return
 	}
 	n := w.name(t, r.Text, shared)
-	if w.warnOfBytes(n, "name"); n.owner == nil {
+	w.warnOfBytes(n, "name")
+	if n.owner == nil {
 		n.owner = new(owner)
 	}
 	n.props = append(n.props, props...)
@@ -121,110 +121,4 @@ func (w *Writer) nameCells() {
 			n.props = slices.Concat(n.props, own)
 		}
 	}
-}
-
-// A tableText is a name table that is being spelt.
-type tableText struct {
-	encoder
-	blocks []block
-	long   bool
-	offset int64
-}
-
-// add takes the name record that was just appended at start.
-func (t *tableText) add(start int, props []property) {
-	t.long = t.long || len(t.buf)-start >= longString
-	t.state = state{}
-	if t.properties(props); len(t.buf) >= blockSize {
-		t.blocks, t.buf = append(t.blocks, block{data: t.buf}), nil
-	}
-}
-
-func (t *tableText) addFixed(names []fixedName) *tableText {
-	for _, n := range names {
-		start := len(t.buf)
-		t.buf = append(t.buf, n.code...)
-		t.add(start, n.props)
-	}
-	return t
-}
-
-func (t *tableText) addTable(names *table) *tableText {
-	for _, n := range names.entries {
-		start := len(t.buf)
-		t.buf = appendString(append(t.buf, names.id), n.text)
-		var props []property
-		if n.owner != nil {
-			props = n.props
-		}
-		if names.id == spec.CellName {
-			props[0].count = 1
-			props[0].values = []valueRun{{code: string(appendUint([]byte{valueUint}, uint64(n.offset)))}}
-		}
-		t.add(start, props)
-	}
-	return t
-}
-
-// close returns the table's blocks. A strict table is all in CBLOCKs or all outside.
-func (t *tableText) close() (blocks []*block) {
-	if len(t.buf) > 0 {
-		t.blocks = append(t.blocks, block{data: t.buf})
-	}
-	for i := range t.blocks {
-		if blocks = append(blocks, &t.blocks[i]); t.long {
-			t.blocks[i].mode = never
-		} else if len(t.blocks) > 1 {
-			t.blocks[i].mode = always
-		}
-	}
-	return blocks
-}
-
-// pack closes and compresses tables.
-func (w *Writer) pack(tables ...*tableText) {
-	var blocks []*block
-	for _, t := range tables {
-		blocks = append(blocks, t.close()...)
-	}
-	w.compress(blocks)
-}
-
-func (w *Writer) writeTables(tables ...*tableText) {
-	for _, t := range tables {
-		if t.blocks != nil {
-			t.offset = w.out.offset
-		}
-		for _, b := range t.blocks {
-			w.out.write(b.data)
-		}
-	}
-}
-
-// finish writes the name tables and END. Property names come before the tables
-// that use them, and XNAMEs, at which gdstk stops, last. gdstk gives the properties
-// of a LAYERNAME to the name before it, and crashes if that is a TEXTSTRING.
-func (w *Writer) finish() error {
-	names, values := new(tableText).addTable(&w.propNames), new(tableText).addTable(&w.propStrings)
-	texts, layers := new(tableText).addTable(&w.textStrings), new(tableText).addFixed(w.layerNames)
-	w.pack(names, values, texts, layers)
-	shift := w.out.ahead(func() { w.writeTables(names, values, layers, texts) })
-	for _, n := range w.cellNames.entries {
-		if n.offset != 0 {
-			n.offset += shift
-		}
-	}
-	cells, vendor := new(tableText).addTable(&w.cellNames), new(tableText).addFixed(w.vendorNames)
-	w.pack(cells, vendor)
-	w.writeTables(cells, vendor)
-	end := []byte{spec.End}
-	for _, t := range []*tableText{cells, texts, names, values, layers, vendor} {
-		const strict = 1
-		end = appendUint(append(end, strict), uint64(t.offset))
-	}
-	// The padding is over 127 bytes, so its length takes two.
-	padding := endSize - len(end) - 2 - 1 - 4
-	w.out.write(append(appendString(end, string(make([]byte, padding))), schemeCRC))
-	w.out.write(binary.LittleEndian.AppendUint32(nil, w.out.crc))
-	return w.out.flush()
 }

@@ -66,7 +66,7 @@ type hasher struct {
 	reps map[*repetition]int
 }
 
-// hash sets the digest of a small piece that starts a cell and has no fresh strings.
+// hash sets the digest of a small piece that starts a cell and has only names with lasting numbers.
 func (h *hasher) hash(p *piece) {
 	if p.cell == nil || p.props != nil || p.weight > mostTwinWeight {
 		return
@@ -74,7 +74,7 @@ func (h *hasher) hash(p *piece) {
 	h.buf, h.reps = h.buf[:0], map[*repetition]int{}
 	for i := range p.groups {
 		g := &p.groups[i]
-		if len(g.appendFresh(nil)) > 0 {
+		if len(g.appendFresh(nil)) > 0 || g.name != nil && g.name.inline {
 			return
 		}
 		h.figure(g.figure)

@@ -3,10 +3,10 @@
 // Records gather in a window of fixed size. When it is full, its new names get
 // their numbers and it is cut into units: a small cell, or part of a large one.
 // For each unit the planner tries several orders and spellings and keeps the one
-// that deflates smallest. Units are planned and blocks are deflated on all
+// that deflates smallest; equal cells are planned once. Units are planned and blocks are deflated on all
 // cores while the next window fills; no result depends on which finishes first.
-// Nothing is written twice, so the output may be a pipe. Memory grows with the
-// number of distinct names and strings alone.
+// The cells wait in a spool until Close, and nothing is written twice, so the
+// output may be a pipe. Memory grows with the cell names and the deflated strings alone.
 package encode
 
 import (
@@ -50,6 +50,7 @@ type Writer struct {
 	layerNames, vendorNames                        []fixedName
 	vendorNumbers                                  map[uint64]bool
 
+	inline  inlineTexts
 	escapes escapes
 	context context
 	// tops are the cells that the header declares to be top cells.
@@ -80,7 +81,7 @@ func NewWriter(w io.Writer, options Options) *Writer {
 		propNames:     table{id: spec.PropName, alphabet: spec.Visible},
 		propStrings:   table{id: spec.PropString, alphabet: spec.AnyBytes},
 		vendorNumbers: map[uint64]bool{},
-		out:           output{w: w},
+		out:           newOutput(w),
 	}
 }
 
@@ -100,8 +101,7 @@ func (w *Writer) Write(record layout.Record) error {
 		}
 	}
 	if w.err != nil {
-		// Nothing may be written behind the caller's back after an error.
-		w.wait()
+		w.Discard()
 	}
 	return w.err
 }
@@ -168,10 +168,11 @@ func (w *Writer) wait() {
 
 var errClosed = errors.New("oasis: the writer is closed")
 
-// Discard gives the file up. Nothing is written once it has returned.
+// Discard gives the file up. It leaves no goroutine and no temporary file.
 func (w *Writer) Discard() {
 	w.wait()
 	w.err = cmp.Or(w.err, errClosed)
+	_ = w.out.cells.Close() // Nothing depends on it any more.
 }
 
 // Close writes what is left, the name tables and END.
@@ -192,9 +193,7 @@ func (w *Writer) Close() error {
 	if w.err == nil {
 		w.err = w.finish()
 	}
-	if w.err != nil {
-		return w.err
-	}
-	w.err = errClosed
-	return nil
+	err := w.err
+	w.Discard()
+	return err
 }

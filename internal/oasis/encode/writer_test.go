@@ -223,21 +223,66 @@ func TestWindowsAndCores(t *testing.T) {
 	file := roundTrip(t, records, encode.Options{})
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	for _, cores := range []int{1, 7} {
-		if runtime.GOMAXPROCS(cores); !bytes.Equal(file, write(t, records, encode.Options{})) {
+		runtime.GOMAXPROCS(cores)
+		if !bytes.Equal(file, write(t, records, encode.Options{})) {
 			t.Errorf("other bytes on %d cores", cores)
 		}
 	}
 }
 
-func TestTablesFollowTheCellsOfALargeFile(t *testing.T) {
-	tablesFirst := func() bool {
-		file := roundTrip(t, crowded(2, 10), encode.Options{Effort: 1, NoCBlocks: true})
-		return bytes.Index(file, []byte("S_GDS_PROPERTY")) < 100
+func TestTablesPrecedeTheCellsOfALargeFile(t *testing.T) {
+	encode.ShrinkWindow(t, 10_000)
+	file := roundTrip(t, crowded(2, 10), encode.Options{Effort: 1, NoCBlocks: true})
+	if at := bytes.Index(file, []byte("S_GDS_PROPERTY")); at < 0 || at > 100 {
+		t.Errorf("the property names are at byte %d", at)
 	}
-	ordinary := tablesFirst()
-	if encode.ShrinkWindow(t, 10_000); !ordinary || tablesFirst() {
-		t.Error("the tables are on the wrong side of the cells")
+}
+
+func TestMoreStringsThanTheTablesRemember(t *testing.T) {
+	encode.ShrinkWindow(t, 100_000)
+	encode.ShrinkTables(t, 500)
+	records := cell()
+	for i := range 3000 {
+		text := layout.Shape{Kind: layout.Text, Text: fmt.Sprint("net", i%2000), Props: []layout.Property{layout.GDSProperty(1, fmt.Sprint(i%1700))}}
+		if i%900 == 0 {
+			text.Text += "µ"
+		}
+		records = append(records, at(text, int64(i), 0, nil))
 	}
+	for _, effort := range []int{1, 2} {
+		file := write(t, records, encode.Options{Effort: effort, LegalStrings: true})
+		mustConform(t, file)
+		testkit.Same(t, records, read(t, file))
+	}
+	if file := write(t, records, encode.Options{NoCBlocks: true}); bytes.Count(file, []byte("net999")) != 2 {
+		t.Error("a text beyond the table does not stand in its records")
+	}
+}
+
+func TestEqualCellsAreEncodedOnceAndOthersApart(t *testing.T) {
+	variants := []func(e *layout.Element){
+		func(*layout.Element) {},
+		func(*layout.Element) {},
+		func(e *layout.Element) { e.Layer.Type++ },
+		func(e *layout.Element) { e.Width += 2 },
+		func(e *layout.Element) { e.End++ },
+		func(e *layout.Element) { e.Points = points(0, 0, 0, 9) },
+		func(e *layout.Element) { e.At = points(1, 0) },
+		func(e *layout.Element) { e.Rep = &layout.Repetition{N: 3, M: 1, A: geom.Pt(20, 0)} },
+		func(e *layout.Element) { e.Rep = nil },
+		func(e *layout.Element) { e.Props = []layout.Property{layout.GDSProperty(1, "a")} },
+		func(e *layout.Element) { e.Props = []layout.Property{layout.GDSProperty(1, "b")} },
+		func(e *layout.Element) { e.Shape = layout.Shape{Kind: layout.Text, Text: "a"} },
+		func(e *layout.Element) { e.Shape = layout.Shape{Kind: layout.Text, Text: "b"} },
+	}
+	records := cell()
+	for i := range 20 * len(variants) {
+		e := at(layout.Shape{Kind: layout.Path, Width: 4, Points: points(0, 0, 9, 0)}, 0, 0, &layout.Repetition{N: 2, M: 1, A: geom.Pt(20, 0)})
+		variants[i%len(variants)](e)
+		records = append(records, &layout.Cell{Name: fmt.Sprint(i)}, e)
+	}
+	encode.ShrinkWindow(t, 100_000)
+	roundTrip(t, records, encode.Options{})
 }
 
 type fullDisk struct{}
@@ -257,10 +302,9 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("want %q, got %v and %d bytes", message, err, len(file))
 		}
 	}
-	encode.ShrinkWindow(t, 10_000)
 	records := crowded(1, 1)
 	w := encode.NewWriter(fullDisk{}, encode.Options{})
-	if err := layout.Copy(w, records.Source()); !errors.Is(err, errFull) || !errors.Is(w.Close(), errFull) {
+	if err := errors.Join(layout.Copy(w, records.Source()), w.Close()); !errors.Is(err, errFull) {
 		t.Errorf("a full disk gave %v", err)
 	}
 }
