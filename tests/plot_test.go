@@ -17,7 +17,7 @@ func TestPlotShowsWhatEachStageDid(t *testing.T) {
 		{"cat", "layer", ">10/22<"},
 		{"monotone", "piece", ">monotone piece"},
 		{"monotone | rectmap", "shot --sliver 0.15", ">sliver, under 0.15 um<"},
-		{"lzpat", "pattern", ">in no pattern<"},
+		{"lzpat --add-cells", "pattern", ">in no pattern<"},
 		{"repenc", "repetition", ">list<"},
 	} {
 		r := sh.run("oasisread chip.gds | " + c.stages + " | oasisplot -o out.svg --color " + c.colouring)
@@ -25,14 +25,14 @@ func TestPlotShowsWhatEachStageDid(t *testing.T) {
 			t.Errorf("by %s: no %s in the legend; %s", c.colouring, c.legend, r.stderr)
 		}
 	}
-	sh.expect(0, "through lzpat first", "oasisplot chip.gds --color pattern --size 64 -o out.png")
+	sh.expect(0, "through lzpat --add-cells first", "oasisplot chip.gds --color pattern --size 64 -o out.png")
 }
 
 func TestPlotFlags(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
 	sh.run("oasisplot chip.gds --window -10,20,30,0 --size 816 --layers 8/0 --cell chip -o OUT.PNG")
-	if size, err := png.DecodeConfig(bytes.NewReader(sh.read("OUT.PNG"))); err != nil || size.Width != 816 || size.Height < 416 || size.Height > 480 {
+	if size, err := png.DecodeConfig(bytes.NewReader(sh.read("OUT.PNG"))); err != nil || size.Width != 816 || size.Height < 416 || size.Height > 500 {
 		t.Errorf("%+v, %v", size, err)
 	}
 	sh.expect(0, "warning: the picture is empty", "oasisplot chip.gds --window 900,900,901,901 --size 64 -o out.png")

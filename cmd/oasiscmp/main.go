@@ -1,115 +1,166 @@
-// Oasiscmp tells whether two layouts are equal.
+// Oasiscmp tells whether two layouts are equal, and what has changed if not.
 package main
 
 import (
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/compare"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func main() {
 	cli.Main(cli.Command{
 		Name:    "oasiscmp",
-		Summary: "tell whether two layouts are equal",
+		Summary: "tell whether two layouts are equal, and what has changed",
 		Args:    "A B",
-		MinArgs: 2,
-		MaxArgs: 2,
+		MaxArgs: cli.Many,
 		About: `Exits 0 if A and B have the same cells with the same shapes, texts, placements and
-properties, and 1 with the first differences if not. Order, repetitions and
-pattern cells do not count. What only one of the two formats can hold is listed
-and passes, unless --strict is given. Places are in database units.`,
+properties. If not, it exits 1 with the first differences in database units, and
+a summary of all in microns. Order, repetitions and pattern cells do not count.
+What only one of the two formats can hold is listed and passes, unless --strict
+is given. It also takes the arguments that git gives to an external diff.`,
 		Examples: []string{
 			"oasiscmp chip.gds small.oas",
+			"oasiscmp chip.gds small.oas --markers changes.lyrdb --plot changes.png",
 			"oasiscmp --flat --layers 8/0 chip.gds flat.oas",
 			"oasiscmp --area --tolerance 1 chip.gds mask.oas -o differences.oas",
 		},
 		Flags: []cli.Flag{
 			cli.Bool("flat", "ignore the hierarchy: compare the flattened top cells"),
-			cli.CellFlag(),
-			cli.LayersFlag(),
 			cli.Bool("area", "compare only the area that each layer covers, by XOR"),
+			cli.LayersFlag(),
+			markers.Flag(),
+			cli.Path("plot", "draw the differences over A, to `FILE` (.png or .svg)"),
+			cli.CellFlag(),
+			cli.Bool("pair-tops", "compare the top cells with each other, whatever their names"),
+			cli.Strings("pair", "compare A's cell OLD with B's cell NEW, given as `OLD=NEW`; may be repeated"),
+			cli.Bool("ignore-stacked", "count equal copies at one position as one"),
 			cli.Int("tolerance", "with --area, forgive differences up to `N` database units wide", 0, 0, 1<<30),
 			cli.Path("output", "with --area, write the differences as a layout to `FILE`", "o"),
-			cli.Int("max-differences", "list up to `N` differences", 10, 1, 1e6),
+			cli.Int("max-differences", "list up to `N` differences, and as many cells in the summary", 10, 1, 1e6),
 			cli.MemoryFlag(),
 			cli.ReportFlag(),
 		},
-		Run: run,
+		Lead:   []string{"flat", "area", "layers", "markers", "plot"},
+		Judges: true,
+		Run:    run,
 	})
 }
 
-func run(r *cli.Run) (err error) {
-	options := compare.Options{
-		Flat: r.Bool("flat"), Cell: r.String("cell"), Area: r.Bool("area"), Tolerance: int64(r.Int("tolerance")),
-		MaxDifferences: r.Int("max-differences"), Memory: r.Memory, Limits: r.Limits,
-	}
-	if options.Layers, err = r.Layers("layers"); err != nil {
-		return err
+func run(r *cli.Run) error {
+	args := r.Args().Slice()
+	if change, fromGit := gitChangeOf(args); fromGit {
+		return diffForGit(r, change)
 	}
 	switch {
-	case !options.Area && (r.IsSet("tolerance") || r.IsSet("output")):
-		return errors.New("--tolerance and -o need --area")
-	case r.Args().Get(0) == "-" && r.Args().Get(1) == "-":
+	case len(args) != 2:
+		return fmt.Errorf("got %d arguments; usage: %s", len(args), r.App.UsageText)
+	case args[0] == "-" && args[1] == "-":
 		return errors.New("only one of the layouts can come from standard input")
-	case r.IsSet("output"):
-		if options.Output, err = r.CreateLayout(r.String("output"), "oas"); err != nil {
-			return err
-		}
 	}
-	var files [2]*input.File
-	for i := range files {
-		// The comparison ignores an editor's metadata, so dropping it needs no warning.
-		reading := r.InputOptions()
-		reading.KeepContext = true
-		if files[i], err = input.Open(r.Args().Get(i), reading); err != nil {
-			return err
-		}
-		defer func() { _ = files[i].Close() }() // All that is needed has been read.
-	}
-	report, err := compare.Layouts(files[0], files[1], options)
+	j, err := newJob(r)
 	if err != nil {
 		return err
 	}
-	if err := cli.Report(r, report); err != nil {
+	defer j.close()
+	var sources [2]layout.Source
+	for i, path := range args {
+		file, err := j.open(path)
+		if err != nil {
+			return err
+		}
+		sources[i], j.names[i] = file, file.Name
+	}
+	report, err := j.compare(sources)
+	if err != nil {
 		return err
 	}
-	return conclude(r, report, files)
+	return j.conclude(report)
 }
 
-func conclude(r *cli.Run, report compare.Report, files [2]*input.File) error {
-	var lines []string
-	for _, d := range report.Differences {
-		lines = append(lines, d.String())
+// A job is one comparison with its outputs.
+type job struct {
+	*cli.Run
+	options  compare.Options
+	names    [2]string
+	files    []*input.File
+	findings *findings
+}
+
+func newJob(r *cli.Run) (_ *job, err error) {
+	j := &job{Run: r, options: compare.Options{
+		Flat: r.Bool("flat"), Cell: r.String("cell"), Area: r.Bool("area"), Tolerance: int64(r.Int("tolerance")),
+		PairTops: r.Bool("pair-tops"), IgnoreStacked: r.Bool("ignore-stacked"), Summarize: !r.Bool("quiet") || r.IsSet("report"),
+		MaxDifferences: r.Int("max-differences"), Memory: r.Memory, Limits: r.Limits,
+	}}
+	if j.options.Layers, err = r.Layers("layers"); err != nil {
+		return nil, err
 	}
-	for _, l := range report.Layers {
-		lines = append(lines, fmt.Sprintf("layer %s: differences: %d, of %.12g square units in all; forgiven: %d", l.Layer, l.Differences, l.Area, l.Forgiven))
+	if j.options.Pairs, err = parsePairs(r.StringSlice("pair")); err != nil {
+		return nil, err
 	}
-	for _, loss := range report.Tolerated {
-		lines = append(lines, "tolerated: "+loss.String())
+	if !j.options.Area && (r.IsSet("tolerance") || r.IsSet("output")) {
+		return nil, errors.New("--tolerance and -o need --area")
 	}
-	out := r.Stdout()
-	if r.String("output") == "-" || r.String("report") == "-" {
-		out = r.App.ErrWriter
+	if r.IsSet("output") {
+		if j.options.Output, err = r.CreateLayout(r.String("output"), "oas"); err != nil {
+			return nil, err
+		}
 	}
-	for i, line := range lines {
-		lines[i] = cli.Printable(line) + "\n"
+	j.findings, err = newFindings(r)
+	return j, err
+}
+
+func parsePairs(list []string) (map[string]string, error) {
+	pairs := map[string]string{}
+	for _, item := range list {
+		inA, inB, found := strings.Cut(item, "=")
+		if !found || inA == "" || inB == "" {
+			return nil, fmt.Errorf("--pair: %q is not two cell names such as old=new", item)
+		}
+		if other, known := pairs[inA]; known && other != inB {
+			return nil, fmt.Errorf("--pair: %q is paired twice", inA)
+		}
+		pairs[inA] = inB
 	}
-	_, err := io.WriteString(out, strings.Join(lines, ""))
-	// A reader that has seen enough, such as head, must not turn the verdict.
-	switch a, b := files[0].Name, files[1].Name; {
-	case !report.Equal:
-		return cli.Failf("%s (A) and %s (B) differ; differing cells: %d of %d", a, b, report.DifferingCells, report.Cells)
-	case r.Bool("strict") && len(report.Tolerated) > 0:
-		return cli.Failf("%s and %s differ in what is tolerated without --strict", a, b)
-	case r.Bool("area"):
-		r.Summarize("%s and %s cover the same area", a, b)
-	default:
-		r.Summarize("%s and %s are equal; cells: %d", a, b, report.Cells)
+	return pairs, nil
+}
+
+func (j *job) open(path string) (*input.File, error) {
+	// The comparison ignores an editor's metadata, so dropping it needs no warning.
+	reading := j.InputOptions()
+	reading.KeepContext = true
+	file, err := input.Open(path, reading)
+	if err == nil {
+		j.files = append(j.files, file)
 	}
-	return err
+	return file, err
+}
+
+func (j *job) close() {
+	for _, file := range j.files {
+		_ = file.Close() // All that is needed has been read.
+	}
+	j.findings.close()
+}
+
+// compare compares the layouts, and writes the files that go with the verdict.
+func (j *job) compare(sources [2]layout.Source) (compare.Report, error) {
+	if j.findings != nil {
+		sources[0] = j.findings.watch(sources[0])
+		j.options.Changes = j.findings.add
+	}
+	report, err := compare.Layouts(sources[0], sources[1], j.options)
+	if err != nil {
+		return report, err
+	}
+	if err := j.findings.finish(j.options, j.names); err != nil {
+		return report, err
+	}
+	return report, cli.Report(j.Run, report)
 }

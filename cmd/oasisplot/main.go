@@ -8,10 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/cmd/oasisplot/internal/plot"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/plot"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -31,20 +32,22 @@ lzpat's patterns or repenc's repetitions.`,
 		Examples: []string{
 			"oasisplot chip.gds -o chip.png",
 			"oasisplot chip.gds --layers 8/* --window 0,0,20,10 --texts -o corner.svg",
-			"lzpat chip.gds | oasisplot --color pattern -o patterns.png",
+			"lzpat --add-cells chip.gds | oasisplot --color pattern -o patterns.png",
 		},
 		Flags: []cli.Flag{
 			cli.Path("output", "draw to `FILE` (.png or .svg)", "o"),
 			cli.CellFlag(),
 			cli.LayersFlag(),
 			cli.String("window", "only the part `X0,Y0,X1,Y1`, in microns", ""),
+			cli.Path("lyp", "take the layers' colours from KLayout's layer properties `FILE`"),
 			cli.Choice("color", "what the colours stand for", plot.Colourings...),
 			cli.String("sliver", fmt.Sprintf("with --color shot, mark shots narrower than `MICRONS` (default: %g)", defaultSliver), ""),
 			cli.Bool("texts", "write the texts too, where there is room"),
 			cli.Int("size", "`PIXELS` along the longer side", plot.DefaultPixels, 64, 8000),
 			cli.MemoryFlag(), stageflags.KeepContext(),
 		},
-		Run: run,
+		Lead: []string{"output", "layers", "window", "cell", "lyp"},
+		Run:  run,
 	})
 }
 
@@ -63,6 +66,9 @@ func run(r *cli.Run) (err error) {
 		return err
 	}
 	if options.Layers, err = r.Layers("layers"); err != nil {
+		return err
+	}
+	if options.Styles, err = readStyles(r, options.By); err != nil {
 		return err
 	}
 	file, err := r.CreateText(r.String("output"))
@@ -84,6 +90,25 @@ func run(r *cli.Run) (err error) {
 		r.Summarize("%s", report.Hint)
 	}
 	return err
+}
+
+func readStyles(r *cli.Run, by plot.Colouring) (plot.Styles, error) {
+	switch {
+	case !r.IsSet("lyp"):
+		return nil, nil
+	case by != plot.ByLayer:
+		return nil, errors.New("--lyp needs --color layer")
+	}
+	raw, err := input.OpenRaw(r.String("lyp"), r.InputOptions())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = raw.Close() }() // It has been read.
+	styles, err := plot.ReadStyles(raw)
+	if err != nil {
+		return nil, input.Named(raw.Name, err)
+	}
+	return styles, nil
 }
 
 func readLengths(r *cli.Run, header *layout.Header, options *plot.Options) (err error) {

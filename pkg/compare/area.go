@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
-	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -144,7 +143,7 @@ func (a *areaComparison) flatten(p pair, layers map[layout.Layer]bool) error {
 				a.differ(Difference{Cell: p[0].Name, Layer: a.sides[0].label(layer), Place: placeOf(d.Box), What: describeArea(d.Area), Area: d.Area})
 			}
 			if out != nil {
-				if err := eachPiece(a.sides[0].plainNumber(layer), d, func(e *layout.Element) error { return out.Write(e) }); err != nil {
+				if err := writeDifference(out, a.sides[0].plainNumber(layer), d); err != nil {
 					return err
 				}
 			}
@@ -167,21 +166,8 @@ func describeArea(area float64) string {
 	return fmt.Sprintf("the areas differ by %.12g square units", area)
 }
 
-// eachPiece emits a difference as shapes.
-func eachPiece(layer layout.Layer, d boolean.Difference, emit func(*layout.Element) error) error {
-	for _, polygon := range d.Polygons() {
-		pieces := [][]geom.Point{polygon.Outer}
-		if len(polygon.Holes) > 0 {
-			pieces, _ = decompose.New(polygon.Rings()...).Split(gdsiiPoints - 1) // Merged polygons are sound.
-		}
-		for _, piece := range pieces {
-			shape, at := layout.NewPolygon(layer, piece)
-			if err := emit(&layout.Element{Shape: shape, At: []geom.Point{at}}); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+func writeDifference(dst layout.Sink, layer layout.Layer, d boolean.Difference) error {
+	return d.Each(func(p boolean.Polygon) error { return p.Write(dst, layer) })
 }
 
 func (a *areaComparison) tolerance(layer layout.Layer) int64 {

@@ -33,7 +33,7 @@ func (k *class) compare(other *class) int {
 const fewClassBytes = 8 << 20
 
 // allClassBytes is room for as many classes as memory allows.
-func (c *comparison) allClassBytes() int64 { return c.budget / 8 }
+func (c *comparison) allClassBytes() int64 { return c.searchBytes / 2 }
 
 // eachBatch hands over the classes whose copies differ in a pair, in order and
 // about room bytes at a time. It leaves out those that excuseSplits has excused.

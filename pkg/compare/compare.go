@@ -126,7 +126,8 @@ type comparison struct {
 	summed bool
 	// excused has for each pair the groups that differ only in how shapes are split.
 	excused map[pair]map[string]bool
-	budget  int64 // of memory
+	// searchBytes is how much memory each part of a search for places may take.
+	searchBytes int64
 	// spareSteps is what is left for searches among too many copies to list.
 	spareSteps int
 }
@@ -136,7 +137,7 @@ func newComparison(ctx context.Context, options Options) *comparison {
 	report := Report{Equal: true, Differences: []Difference{}, Tolerated: []Loss{}}
 	return &comparison{
 		ctx: ctx, options: options, report: report,
-		excused: map[pair]map[string]bool{}, budget: memory.Budget(options.Memory), spareSteps: 8 * searchSteps,
+		excused: map[pair]map[string]bool{}, searchBytes: memory.Located.Of(options.Memory), spareSteps: 8 * searchSteps,
 	}
 }
 

@@ -106,7 +106,9 @@ type Change struct {
 	Cell string
 	// Layer is as in a Difference. It is empty for placements and whole cells.
 	Layer string
-	Side  Side
+	// WholeCell says that it is about the cell itself, and not a thing in it.
+	WholeCell bool
+	Side      Side
 	// Unit is the number of database units in a micron.
 	Unit float64
 	// Box lies around it. Polygon is its outline followed by its holes, or nil if

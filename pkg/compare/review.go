@@ -142,7 +142,7 @@ func (r *review) markCell(on Side, whole *cell, what string) error {
 	if err != nil {
 		return err
 	}
-	return r.options.Changes(Change{Cell: whole.Name, Side: on, Unit: r.report.Unit, Box: box, What: what})
+	return r.options.Changes(Change{Cell: whole.Name, WholeCell: true, Side: on, Unit: r.report.Unit, Box: box, What: what})
 }
 
 // reviewShapes reviews a comparison of shapes in which some pairs differ.

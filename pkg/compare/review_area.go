@@ -31,7 +31,10 @@ func (a *areaChanges) add(layer layout.Layer, d boolean.Difference) error {
 		return nil
 	}
 	a.layers[layer] = true
-	return eachPiece(layer, d, a.shapes.Add)
+	return writeDifference(layout.SinkFunc(func(record layout.Record) error {
+		piece, _ := record.(*layout.Element)
+		return a.shapes.Add(piece)
+	}), layer, d)
 }
 
 // finish reviews the differences unless finding them has failed.

@@ -14,12 +14,9 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// The most points in a GDSII record, and in one whose length is read as signed.
-// A polygon repeats its first point.
-const (
-	gdsiiPoints       = 8191
-	signedGDSIIPoints = 4095
-)
+// signedGDSIIPoints is the most points in a GDSII record whose length is read as
+// signed. A polygon repeats its first point.
+const signedGDSIIPoints = 4095
 
 // mayBeSplit reports whether a GDSII file may hold a shape in pieces.
 func mayBeSplit(s *layout.Shape) bool {

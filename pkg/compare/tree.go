@@ -153,7 +153,7 @@ func (c *comparison) growBoth(walkers [2]*walker, p pair, classes []*class) (for
 	}
 	err = both(func(i int) (err error) {
 		positions[i] = map[*class]int64{}
-		g := grower{walkers[i], byHash, map[view]forest{}, c.budget / 3, positions[i]}
+		g := grower{walkers[i], byHash, map[view]forest{}, c.searchBytes, positions[i]}
 		forests[i], err = g.grow(view{cell: p[i]})
 		return err
 	})

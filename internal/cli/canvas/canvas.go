@@ -1,6 +1,6 @@
 // Package canvas draws polygons, boxes, labels and a legend as PNG or SVG.
 // Later shapes cover earlier ones. A PNG is antialiased by exact area, at a
-// cost of the pixels that each shape spans.
+// cost of the pixels that each shape spans, and is never in memory as a whole.
 package canvas
 
 import (
@@ -47,7 +47,7 @@ type Paint struct{ Fill, Line color.NRGBA }
 type surface interface {
 	polygon(outline []XY, paint Paint)
 	text(corner XY, text string) // in cells of glyphWidth by glyphHeight
-	image(picture *image.RGBA)
+	image(pixels io.ReaderAt)
 	// grow makes room for the legend, and moves the drawing right by shift.
 	grow(size image.Point, shift int)
 	encode(w io.Writer) error
@@ -80,7 +80,7 @@ func New(format Format, window geom.Box, pixels int) *Canvas {
 	side := func(n int64) int { return int(math.Round(float64(n)*c.Scale)) + 2*margin }
 	c.Size = image.Pt(side(size.X), side(size.Y))
 	if format == SVG {
-		c.surface = &svg{size: c.Size}
+		c.surface = &svg{size: c.Size, drawing: c.Size}
 	} else {
 		c.surface = newBitmap(c.Size)
 	}
@@ -109,13 +109,15 @@ func (c *Canvas) Polygon(outline []geom.Point, paint Paint) {
 
 // Trace is like Polygon for an outline in pixels.
 func (c *Canvas) Trace(outline []XY, paint Paint) {
-	if outline = Clip(outline, c.Size); len(outline) > 0 {
+	outline = Clip(outline, c.Size)
+	if len(outline) > 0 {
 		c.surface.polygon(outline, paint)
 	}
 }
 
-// Image covers the drawing with an opaque picture of its size.
-func (c *Canvas) Image(picture *image.RGBA) { c.surface.image(picture) }
+// Backdrop puts an opaque picture of the drawing's size behind it. Encode reads
+// its rows, of four bytes a pixel.
+func (c *Canvas) Backdrop(rgba io.ReaderAt) { c.surface.image(rgba) }
 
 // Label writes a text in the middle of a box, if it fits there.
 func (c *Canvas) Label(b geom.Box, text string) {

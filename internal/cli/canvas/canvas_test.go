@@ -7,7 +7,10 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"strings"
 	"testing"
+
+	"golang.org/x/image/vector"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -92,4 +95,69 @@ func TestTextStaysText(t *testing.T) {
 	if err := xml.Unmarshal(file.Bytes(), &parsed); err != nil || parsed.Label != want || parsed.Key != want {
 		t.Fatalf("%q, %v in\n%s", parsed, err, &file)
 	}
+}
+
+func TestBandsLeaveNoSeam(t *testing.T) {
+	window := geom.Box{Max: geom.Pt(1, 1)}
+	c := New(PNG, window, 1500)
+	c.Polygon([]geom.Point{{}, {X: 1}, {X: 1, Y: 1}}, Paint{Fill: Red})
+	var file bytes.Buffer
+	if err := c.Encode(&file); err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(&file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for y := margin + 2; y < 1500-margin; y++ {
+		diagonal := 1499 - y
+		_, inside, _, _ := picture.At(diagonal+1, y).RGBA()
+		_, outside, _, _ := picture.At(diagonal-1, y).RGBA()
+		if inside != 0 || outside != 0xffff {
+			t.Fatalf("row %d has green %d within the edge and %d beyond it", y, inside, outside)
+		}
+	}
+}
+
+func TestScaleBarHasItsLength(t *testing.T) {
+	// The window is 1000 pixels wide.
+	for width, want := range map[int64]string{
+		40_000:     `"M8 24H133V`,
+		10_000_000: `"M8 24H108V`,
+		300:        `"M8 24H175V`,
+	} {
+		c := New(SVG, geom.Box{Max: geom.Pt(width, 0)}, 1016)
+		c.ScaleBar(1000)
+		var file strings.Builder
+		if err := c.Encode(&file); err != nil {
+			t.Fatal(err)
+		}
+		label := map[int64]string{40_000: ">5 um<", 10_000_000: ">1 mm<", 300: ">50 nm<"}[width]
+		if !strings.Contains(file.String(), want) || !strings.Contains(file.String(), label) {
+			t.Errorf("for %d units, no bar of %s in\n%s", width, label, &file)
+		}
+	}
+}
+
+// BenchmarkOutline fills a long slanted wire with a Scanner and with x/image/vector.
+func BenchmarkOutline(b *testing.B) {
+	size := image.Pt(1000, 1000)
+	wire := []XY{{0, 3}, {3, 0}, {1000, 997}, {997, 1000}}
+	b.Run("scanner", func(b *testing.B) {
+		scanner := NewScanner(size)
+		for b.Loop() {
+			scanner.Fill(wire, func(int, int, []float32) {})
+		}
+	})
+	b.Run("vector", func(b *testing.B) {
+		rasterizer, cover := vector.NewRasterizer(size.X, size.Y), image.NewAlpha(image.Rectangle{Max: size})
+		for b.Loop() {
+			rasterizer.Reset(size.X, size.Y)
+			rasterizer.MoveTo(float32(wire[3].X), float32(wire[3].Y))
+			for _, p := range wire {
+				rasterizer.LineTo(float32(p.X), float32(p.Y))
+			}
+			rasterizer.Draw(cover, cover.Rect, image.Opaque, image.Point{})
+		}
+	})
 }

@@ -1,6 +1,8 @@
 package canvas
 
 import (
+	"cmp"
+	"fmt"
 	"image"
 	"image/color"
 	"math"
@@ -43,6 +45,32 @@ func Faded(c color.NRGBA, opacity float64) color.NRGBA {
 type key struct {
 	colour color.NRGBA
 	text   string
+	// bar is the length in pixels of a scale bar, which stands in place of a swatch.
+	bar int
+}
+
+// ScaleBar adds a bar of a round length to the legend. Unit is the number of the
+// plane's units in a micron.
+func (c *Canvas) ScaleBar(unit float64) {
+	perMicron := c.Scale * unit
+	most := float64(max(c.Size.X, c.Size.Y)) / 6 / perMicron
+	decade := math.Pow10(int(math.Floor(math.Log10(most))))
+	microns := decade
+	for _, step := range []float64{2, 5} {
+		if step*decade <= most {
+			microns = step * decade
+		}
+	}
+	text := fmt.Sprintf("%.3g um", microns)
+	switch {
+	case microns >= 1000:
+		text = fmt.Sprintf("%.6g mm", microns/1000)
+	case microns < 1:
+		text = fmt.Sprintf("%.3g nm", microns*1000)
+	}
+	if bar := math.Round(microns * perMicron); bar >= 1 && bar <= float64(max(c.Size.X, c.Size.Y)) {
+		c.legend = append(c.legend, key{colour: Black, text: text, bar: int(bar)})
+	}
 }
 
 // Key adds an entry to the legend below the drawing. With the zero colour, it
@@ -52,23 +80,26 @@ func (c *Canvas) Key(colour color.NRGBA, text string) {
 	if runes := []rune(text); len(runes) > most {
 		text = string(runes[:most-3]) + "..."
 	}
-	c.legend = append(c.legend, key{colour, text})
+	c.legend = append(c.legend, key{colour: colour, text: text})
 }
 
+const swatch, gap, lineHeight = 12, 6, glyphHeight + 4
+
+func (k key) width() int { return cmp.Or(k.bar, swatch) + gap + TextSize(k.text).X }
+
 func (c *Canvas) drawLegend() {
-	const swatch, gap, lineHeight = 12, 6, glyphHeight + 4
 	if len(c.legend) == 0 {
 		return
 	}
 	width := c.Size.X
 	for _, k := range c.legend {
-		width = max(width, 2*margin+swatch+gap+TextSize(k.text).X)
+		width = max(width, 2*margin+k.width())
 	}
 	corners := make([]XY, len(c.legend))
 	x, y := width, c.Size.Y-lineHeight+2
 	for i, k := range c.legend {
-		need := swatch + gap + TextSize(k.text).X
-		if k.colour.A == 0 {
+		need := k.width()
+		if k.colour.A == 0 || k.bar > 0 {
 			need = width
 		}
 		if x+need > width-margin {
@@ -81,9 +112,12 @@ func (c *Canvas) drawLegend() {
 	for i, k := range c.legend {
 		at := corners[i]
 		if k.colour.A != 0 {
-			x, y := at.X, at.Y+2
-			c.surface.polygon([]XY{{x, y}, {x + swatch, y}, {x + swatch, y + swatch}, {x, y + swatch}}, Paint{Fill: k.colour})
-			at.X += swatch + gap
+			right, top, bottom := at.X+swatch, at.Y+2, at.Y+2+swatch
+			if k.bar > 0 {
+				right, top, bottom = at.X+float64(k.bar), at.Y+6, at.Y+10
+			}
+			c.surface.polygon([]XY{{at.X, top}, {right, top}, {right, bottom}, {at.X, bottom}}, Paint{Fill: k.colour})
+			at.X = right + gap
 		}
 		c.Text(at, k.text)
 	}

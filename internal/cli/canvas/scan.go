@@ -33,7 +33,9 @@ func Clip(outline []XY, size image.Point) []XY {
 
 // A Scanner finds how much of each pixel an outline covers. Every edge notes in
 // the pixels that it crosses how the cover changes there, and a running sum
-// along each row gives the cover.
+// along each row gives the cover. golang.org/x/image/vector works so too, but sums
+// over a shape's whole box, in arithmetic that differs between processors.
+// BenchmarkOutline has the cost of that for thin slanted shapes and for edges.
 type Scanner struct {
 	size        image.Point
 	changes     []float32 // rows of size.X+2, all zero between shapes
@@ -117,7 +119,8 @@ func (s *Scanner) cross(y int, left, right, height float64) {
 		} else {
 			*known = span{min(known.from, column), max(known.to, column+2)}
 		}
-		if x = next; !(x < right) {
+		x = next
+		if !(x < right) {
 			return
 		}
 	}

@@ -1,13 +1,13 @@
 package canvas
 
 import (
-	"bytes"
+	"bufio"
+	"cmp"
 	"encoding/base64"
 	"fmt"
 	"html"
 	"image"
 	"image/color"
-	"image/png"
 	"io"
 	"math"
 	"strconv"
@@ -15,11 +15,14 @@ import (
 
 // An svg is the surface of an SVG. Shapes of one paint in a row share a group.
 type svg struct {
-	size    image.Point
-	body    []byte
-	inGroup bool
-	paint   Paint
-	err     error
+	// size is that of the file, in which the drawing lies shift pixels to the right.
+	size, drawing image.Point
+	shift         int
+	backdrop      io.ReaderAt
+	// body is what is being drawn, and drawn the drawing once that has ended.
+	body, drawn []byte
+	inGroup     bool
+	paint       Paint
 }
 
 func (s *svg) polygon(outline []XY, paint Paint) {
@@ -47,7 +50,8 @@ func (s *svg) polygon(outline []XY, paint Paint) {
 
 func (s *svg) endGroup() {
 	if s.inGroup {
-		s.body, s.inGroup = append(s.body, "</g>\n"...), false
+		s.body = append(s.body, "</g>\n"...)
+		s.inGroup = false
 	}
 }
 
@@ -72,32 +76,38 @@ func (s *svg) text(corner XY, text string) {
 	s.body = fmt.Appendf(s.body, "<text x=\"%.0f\" y=\"%.0f\">%s</text>\n", corner.X, corner.Y+baseline, html.EscapeString(text))
 }
 
-func (s *svg) image(picture *image.RGBA) {
-	var file bytes.Buffer
-	if err := png.Encode(&file, picture); err != nil {
-		s.err = err
-	}
-	s.endGroup()
-	s.body = fmt.Appendf(s.body, `<image width="%d" height="%d" xlink:href="data:image/png;base64,`, s.size.X, s.size.Y)
-	s.body = append(base64.StdEncoding.AppendEncode(s.body, file.Bytes()), "\"/>\n"...)
-}
+func (s *svg) image(pixels io.ReaderAt) { s.backdrop = pixels }
 
-// grow nests the drawing in an svg element of its own, which clips it.
+// grow ends the drawing. What follows is the legend.
 func (s *svg) grow(size image.Point, shift int) {
 	s.endGroup()
-	s.body = fmt.Appendf(nil, "<svg x=\"%d\" width=\"%d\" height=\"%d\">\n%s</svg>\n", shift, s.size.X, s.size.Y, s.body)
-	s.size = size
+	s.size, s.shift = size, shift
+	s.drawn, s.body = s.body, nil
 }
 
 func (s *svg) encode(w io.Writer) error {
-	if s.err != nil {
-		return s.err
-	}
 	s.endGroup()
-	_, err := fmt.Fprintf(w, `<?xml version="1.0" encoding="UTF-8"?>
+	if s.size == s.drawing {
+		s.grow(s.size, 0)
+	}
+	// A bufio.Writer keeps its first error for Flush.
+	out := bufio.NewWriter(w)
+	_, _ = fmt.Fprintf(out, `<?xml version="1.0" encoding="UTF-8"?>
 <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d" font-family="monospace" font-size="13" stroke-linejoin="bevel">
 <rect width="%[1]d" height="%[2]d" fill="#fff"/>
-%[3]s</svg>
-`, s.size.X, s.size.Y, s.body)
-	return err
+`, s.size.X, s.size.Y)
+	// An svg element of its own clips the drawing.
+	_, _ = fmt.Fprintf(out, "<svg x=\"%d\" width=\"%d\" height=\"%d\">\n", s.shift, s.drawing.X, s.drawing.Y)
+	if s.backdrop != nil {
+		_, _ = fmt.Fprintf(out, `<image width="%d" height="%d" xlink:href="data:image/png;base64,`, s.drawing.X, s.drawing.Y)
+		picture := newBitmap(s.drawing)
+		picture.image(s.backdrop)
+		encoder := base64.NewEncoder(base64.StdEncoding, out)
+		if err := cmp.Or(picture.encode(encoder), encoder.Close()); err != nil {
+			return err
+		}
+		_, _ = out.WriteString("\"/>\n")
+	}
+	_, _ = fmt.Fprintf(out, "%s</svg>\n%s</svg>\n", s.drawn, s.body)
+	return out.Flush()
 }

@@ -7,32 +7,34 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const (
-	// maxStampPixels bounds the memory of all stamps but the smallest.
-	maxStampPixels = 8 << 20
-	smallStamp     = 64
-	maxLabels      = 2000
+	// bandPixels are drawn at a time. A picture of the default size is one band.
+	bandPixels = DefaultPixels * DefaultPixels
+	maxLabels  = 2000
 )
 
 // A scene is a layout being drawn.
 type scene struct {
-	loaded
-	options Options
+	*loaded
+	stamper
 	palette *palette
 	boxes   map[*hierarchy.Node]geom.Box
 	counts  map[*hierarchy.Node]int64
 	// items are the elements of the cells that have been drawn twice. Others are
 	// read from the store, so that a flat layout is never in memory.
-	items       map[*hierarchy.Node][]item
-	stamps      map[instance]*raster
-	stampPixels float64
-	labels      []label
-	scanner     *canvas.Scanner
-	size        image.Point
+	items   map[*hierarchy.Node][]item
+	labels  []label
+	scanner *canvas.Scanner
+	// size is that of a band, whose first row is bandTop.
+	size      image.Point
+	bandTop   int
+	developed *spool.File
 	// work counts the copies visited.
 	work float64
 }
@@ -76,37 +78,45 @@ type label struct {
 	text string
 }
 
-func newScene(l loaded, boxes map[*hierarchy.Node]geom.Box, top *hierarchy.Node, options Options) *scene {
+func newScene(l *loaded, boxes map[*hierarchy.Node]geom.Box, top *hierarchy.Node) *scene {
 	return &scene{
-		loaded: l, options: options, palette: newPalette(l, top, options), boxes: boxes, counts: l.FlatCounts(),
-		items: map[*hierarchy.Node][]item{}, stamps: map[instance]*raster{},
+		loaded: l, palette: newPalette(l, top, boxes[top]), boxes: boxes, counts: l.FlatCounts(),
+		items: map[*hierarchy.Node][]item{}, developed: spool.New(memory.Staged.Of(l.options.Store.Memory)),
+		stamper: stamper{stamps: map[instance]*raster{}, costs: map[scaledCell]float64{}},
 	}
 }
 
 // draw draws the top cell, and reports whether an SVG had to be given a bitmap.
 func (s *scene) draw(picture *canvas.Canvas, top *hierarchy.Node) (bitmap bool, err error) {
-	s.size = picture.Size
 	whole := instance{cell: top, frame: frame{xy{X: picture.Scale}, xy{Y: -picture.Scale}}}
 	origin := picture.Pixel(geom.Point{})
 	defer s.writeLabels(picture)
 	if s.options.Format == canvas.SVG {
-		v := &vectors{size: s.size}
-		if err = s.cell(v, whole, origin, 1); err == nil {
+		v := &vectors{size: picture.Size}
+		err := s.cell(v, whole, origin, 1)
+		if err == nil {
 			v.paint(picture)
 		}
-		if bitmap = errors.Is(err, errTooMany); !bitmap {
+		if !errors.Is(err, errTooMany) {
 			return false, err
 		}
 		s.labels, s.work = nil, 0
-		clear(s.items)
 	}
+	s.size = image.Pt(picture.Size.X, min(bandPixels/picture.Size.X, picture.Size.Y))
 	s.scanner = canvas.NewScanner(s.size)
-	r := newRaster(s.size, s.scanner)
-	if err := s.cell(r, whole, origin, 1); err != nil {
-		return bitmap, err
+	band := newRaster(s.size, s.scanner)
+	for s.bandTop = 0; s.bandTop < picture.Size.Y; s.bandTop += s.size.Y {
+		clear(s.items)
+		clear(band.pixels)
+		if err := s.cell(band, whole, add(origin, xy{Y: -float64(s.bandTop)}), 1); err != nil {
+			return false, err
+		}
+		if err := band.develop(s.developed, s.palette); err != nil {
+			return false, err
+		}
 	}
-	picture.Image(r.develop())
-	return bitmap, nil
+	picture.Backdrop(s.developed)
+	return s.options.Format == canvas.SVG, nil
 }
 
 // cell draws an instance whose origin lies at the given pixel.
@@ -123,7 +133,8 @@ func (s *scene) cell(t target, in instance, origin xy, weight float64) error {
 	n := 0
 	err := s.Elements(in.cell, func(e *layout.Element) error {
 		it := s.newItem(e, n)
-		if n++; seen {
+		n++
+		if seen {
 			items = append(items, it)
 		}
 		return s.item(t, &it, in, origin, weight)
@@ -141,13 +152,11 @@ func (s *scene) newItem(e *layout.Element, n int) item {
 	case layout.Polygon, layout.Path, layout.Circle:
 		it.outline, _ = outline.Of(&e.Shape)
 		it.box = geom.Bounds(it.outline)
-		for i, p := range it.outline {
-			q := it.outline[(i+1)%len(it.outline)]
-			it.area += float64(float64(p.X+q.X)*float64(q.Y-p.Y)) / 2
-		}
+		it.area = signedArea(it.outline)
 	default:
 	}
-	it.ink, it.extent = s.palette.of(e, n, it.child), geom.Bounds(e.At).Sweep(e.Rep.Bounds())
+	it.ink = s.palette.of(e, n, it.child)
+	it.extent = geom.Bounds(e.At).Sweep(e.Rep.Bounds())
 	return it
 }
 
@@ -192,7 +201,7 @@ func (s *scene) writeLabels(picture *canvas.Canvas) {
 labels:
 	for _, l := range s.labels {
 		size := canvas.TextSize(l.text)
-		corner := image.Pt(max(min(int(l.at.X)-size.X/2, s.size.X-size.X), 0), int(l.at.Y)-size.Y/2)
+		corner := image.Pt(max(min(int(l.at.X)-size.X/2, picture.Size.X-size.X), 0), int(l.at.Y)-size.Y/2)
 		room := image.Rectangle{Min: corner, Max: corner.Add(size)}
 		for _, other := range taken {
 			if other.Overlaps(room) {

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"image/color"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -35,8 +38,10 @@ var noColour color.NRGBA
 type ink struct {
 	colour color.NRGBA
 	entry  *entry
-	// mark is for what must show however small it is.
-	mark bool
+	// marks are set for what must show however small it is.
+	marks marks
+	// veil is the share of its strength that it loses in shapes too fine to see.
+	veil float64
 }
 
 // An entry is shown in the legend if something was drawn with it.
@@ -58,30 +63,28 @@ type palette struct {
 	classes  map[class]*ink
 	rest     *ink // for shapes that the colouring is not about
 	tooSmall *ink
+	// crowded says that layers pile up nearly everywhere.
+	crowded bool
+	// markColours are those of pixels that have marks.
+	markColours [spot]color.NRGBA
 }
 
 type class struct {
 	rank, shade int
 }
 
-func newPalette(l loaded, top *hierarchy.Node, options Options) *palette {
+func newPalette(l *loaded, top *hierarchy.Node, box geom.Box) *palette {
+	options := l.options
 	p := &palette{by: options.By, sliver: options.Sliver, classes: map[class]*ink{}}
 	rest := [...]string{ByPiece: "not cut", ByShot: "not a shot", ByPattern: "in no pattern", ByRepetition: "single"}[p.by]
 	p.rest = p.newInk(-1, canvas.Grey, rest)
 	p.tooSmall = p.newInk(-2, canvas.Red, fmt.Sprintf("sliver, under %.6g um", float64(p.sliver)/l.Header.Unit))
-	p.tooSmall.mark = true
+	p.tooSmall.marks = firstMark
+	p.markColours[firstMark] = canvas.Red
 	switch p.by {
 	case ByLayer:
-		p.layers = map[layout.Layer]*ink{}
-		all := slices.SortedFunc(maps.Keys(l.layers), layout.Layer.Compare)
-		chosen := slices.DeleteFunc(all, func(layer layout.Layer) bool { return !options.Layers.Has(layer) })
-		for i, layer := range chosen {
-			text := layer.String()
-			if name := l.LayerName(layer); name != "" {
-				text += " " + name
-			}
-			p.layers[layer] = p.newInk(i, canvas.Colour(i), text)
-		}
+		p.inkLayers(l, l.coverage(top, box))
+		p.inkMarks(options.Marks)
 	case ByPattern:
 		p.patterns = map[*hierarchy.Node]*ink{}
 		counts := l.FlatCounts()
@@ -93,9 +96,53 @@ func newPalette(l loaded, top *hierarchy.Node, options Options) *palette {
 	return p
 }
 
+func (p *palette) inkLayers(l *loaded, coverage map[layout.Layer]float64) {
+	p.layers = map[layout.Layer]*ink{}
+	layers := slices.SortedFunc(maps.Keys(l.layers), layout.Layer.Compare)
+	var depth float64 // in layers, on average
+	for _, layer := range layers {
+		depth += min(coverage[layer], 1)
+	}
+	p.crowded = depth > 1.5
+	for i, layer := range layers {
+		look := l.layers[layer]
+		text := strings.TrimSpace(layer.String() + " " + look.name)
+		if l.nameOnly[layer] != "" || strings.Contains(look.name, layer.String()) {
+			text = look.name
+		}
+		p.layers[layer] = p.newInk(i, look.colour, text)
+		// Where layers pile up, those that lie everywhere would mix to one colour
+		// and hide the rest. So they fade, the more the more they cover.
+		const sparse = 0.04
+		if share := min(coverage[layer], 1); p.crowded && share > sparse {
+			p.layers[layer].veil = 1 - sparse/share*math.Sqrt(sparse/share)
+		}
+	}
+}
+
+// inkMarks turns all layers but the marks grey.
+func (p *palette) inkMarks(list []Mark) {
+	if len(list) == 0 {
+		return
+	}
+	grey := p.newInk(len(list), canvas.Grey, "the layout")
+	for layer, own := range p.layers {
+		p.layers[layer] = &ink{colour: grey.colour, entry: grey.entry, veil: own.veil}
+	}
+	for i, m := range list[:min(len(list), 2)] {
+		p.layers[m.Layer] = p.newInk(i, m.Colour, m.Text)
+		p.layers[m.Layer].marks = firstMark<<i | spot
+		p.markColours[firstMark<<i] = m.Colour
+	}
+	p.markColours[firstMark|secondMark] = bothMarks
+}
+
+// bothMarks is the colour of a pixel that has both kinds of findings.
+var bothMarks = color.NRGBA{R: 0xb0, B: 0xd0, A: 0xff}
+
 // largestPatterns returns the pattern cells, first those with the most shapes,
 // which get the clearest colours.
-func largestPatterns(l loaded, top *hierarchy.Node, counts map[*hierarchy.Node]int64) []*hierarchy.Node {
+func largestPatterns(l *loaded, top *hierarchy.Node, counts map[*hierarchy.Node]int64) []*hierarchy.Node {
 	below := hierarchy.Below(top)
 	cells := slices.DeleteFunc(slices.Clone(l.Cells()), func(cell *hierarchy.Node) bool { return !cell.Dissolves() || !below[cell] })
 	slices.SortStableFunc(cells, func(a, b *hierarchy.Node) int { return cmp.Compare(counts[b], counts[a]) })
@@ -187,7 +234,7 @@ func shotWidth(s *layout.Shape) (int64, bool) {
 	box := s.Bounds()
 	if s.Kind == layout.Polygon && len(s.Points) == 6 && geom.Manhattan(s.Points) {
 		edge := func(i int) geom.Point { return s.Points[(i+1)%6].Sub(s.Points[i%6]) }
-		length := func(i int) int64 { return max(edge(i).X+edge(i).Y, -edge(i).X-edge(i).Y) }
+		length := func(i int) int64 { return intmath.Abs(edge(i).X + edge(i).Y) }
 		for i := range s.Points {
 			if geom.Turn(edge(i), edge(i+1)) < 0 { // The arms end next to the edges of the inner corner.
 				return min(length(i+2), length(i+5)), true
@@ -211,7 +258,7 @@ func (p *palette) hint() string {
 	if used := p.used(); len(used) != 1 || used[0] != p.rest.entry {
 		return ""
 	}
-	stage := [...]string{ByPiece: "monotone", ByShot: "rectmap", ByPattern: "lzpat", ByRepetition: "repenc"}[p.by]
+	stage := [...]string{ByPiece: "monotone", ByShot: "rectmap", ByPattern: "lzpat --add-cells", ByRepetition: "repenc"}[p.by]
 	return fmt.Sprintf("the picture shows no %s; pipe the layout through %s first", Colourings[p.by], stage)
 }
 
@@ -223,6 +270,9 @@ func (p *palette) legend(picture *canvas.Canvas) {
 	used := p.used()
 	for _, e := range used[:min(len(used), most)] {
 		picture.Key(e.colour, e.text)
+	}
+	if p.markColours[secondMark] != noColour {
+		picture.Key(bothMarks, "both, too close to tell apart")
 	}
 	if len(used) > most {
 		picture.Key(noColour, fmt.Sprintf("and %d more", len(used)-most))

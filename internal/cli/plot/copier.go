@@ -1,7 +1,6 @@
 package plot
 
 import (
-	"image"
 	"math"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
@@ -70,7 +69,7 @@ func (c *copier) copy(at xy, weight float64) error {
 		return c.cell(c.target, c.inner, at, weight)
 	case c.item.Kind == layout.Text:
 		if len(c.labels) < maxLabels && (!onRaster || !r.isStamp) {
-			c.labels = append(c.labels, label{at, c.item.Text})
+			c.labels = append(c.labels, label{add(at, xy{Y: float64(c.bandTop)}), c.item.Text})
 		}
 		return nil
 	case c.figure.ink == nil:
@@ -103,30 +102,4 @@ func (c *copier) shape(onRaster bool) {
 	for i, p := range points {
 		f.outline[i] = c.inner.frame.apply(p)
 	}
-}
-
-// place draws a placed cell, by a stamp where that is less work.
-func (c *copier) place(r *raster, at xy, weight float64) error {
-	size := c.figure.box.size()
-	w, h := math.Ceil(size.X)+2, math.Ceil(size.Y)+2
-	_, seen := c.items[c.inner.cell]
-	if !seen || float64(c.counts[c.inner.cell]) < w*h || !(w <= float64(c.size.X) && h <= float64(c.size.Y)) {
-		return c.cell(r, c.inner, at, weight)
-	}
-	corner := add(c.figure.box.min, xy{X: -1, Y: -1})
-	stamp := c.stamps[c.inner]
-	if stamp == nil {
-		if w*h > smallStamp && c.stampPixels+w*h > maxStampPixels {
-			return c.cell(r, c.inner, at, weight)
-		}
-		stamp = newRaster(image.Pt(int(w), int(h)), c.scanner)
-		stamp.isStamp, c.stamps[c.inner] = true, stamp
-		c.stampPixels += w * h
-		if err := c.cell(stamp, c.inner, times(corner, -1), 1); err != nil {
-			return err
-		}
-		stamp.settle()
-	}
-	r.stamp(stamp, add(at, corner), weight)
-	return nil
 }

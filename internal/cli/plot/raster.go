@@ -2,6 +2,8 @@ package plot
 
 import (
 	"image"
+	"image/color"
+	"io"
 	"math"
 
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
@@ -11,14 +13,31 @@ import (
 const maxWeight = 1e12
 
 // A pixel is the sum of the inks that fell on it, each times its amount.
-type pixel struct{ r, g, b, amount, mark float32 }
+type pixel struct {
+	r, g, b, amount float32
+	marks           marks
+}
+
+// marks has a bit for each of two inks that cover all others.
+type marks uint8
+
+const (
+	firstMark marks = 1 << iota
+	secondMark
+	// spot says that the shape is so small that a disc is drawn around it.
+	spot
+)
+
+const spotRadius = 4
 
 func (p *pixel) add(q *pixel, k float32) {
 	p.r += float32(q.r * k)
 	p.g += float32(q.g * k)
 	p.b += float32(q.b * k)
 	p.amount += float32(q.amount * k)
-	p.mark += float32(q.mark * k)
+	if k > 0 {
+		p.marks |= q.marks
+	}
 }
 
 // dose returns an amount of an ink, darkened to the given share of its light.
@@ -49,14 +68,23 @@ func (r *raster) draw(f *figure, at xy, weight float64) error {
 	size := f.box.size()
 	narrow := min(size.X, size.Y)
 	edge := max(0, min((narrow-3)/4, 1))
-	fill := f.ink.dose(weight*f.density*max(0.01, min(1, math.Sqrt(4/narrow), 8/narrow)), 1)
+	strength := max(0.01, min(1, math.Sqrt(4/narrow), 8/narrow))
+	resolved := max(0, min((narrow-2)/6, 1))
+	strength *= 1 - float64(f.ink.veil*(1-resolved))
+	fill := f.ink.dose(weight*f.density*strength, 1)
 	line := f.ink.dose(weight*edge*3, 0.6)
-	if f.ink.mark {
-		fill.mark = 1
+	switch {
+	case f.ink.marks&spot == 0 || max(size.X, size.Y) < 2*spotRadius:
+		fill.marks = f.ink.marks
+	case narrow < 2*spotRadius:
+		fill.marks = f.ink.marks &^ spot
+	default: // What lies beneath a large finding still shows.
+		line.marks = f.ink.marks &^ spot
 	}
 	if f.outline == nil {
 		b := f.box.moved(at)
-		if r.box(b, &fill); edge > 0 {
+		r.box(b, &fill)
+		if edge > 0 {
 			r.box(area{b.min, xy{X: b.max.X, Y: b.min.Y + 0.7}}, &line)
 			r.box(area{xy{X: b.min.X, Y: b.max.Y - 0.7}, b.max}, &line)
 			r.box(area{b.min, xy{X: b.min.X + 0.7, Y: b.max.Y}}, &line)
@@ -69,7 +97,8 @@ func (r *raster) draw(f *figure, at xy, weight float64) error {
 		r.scratch = append(r.scratch, add(p, at))
 	}
 	clipped := canvas.Clip(r.scratch, r.size)
-	if r.scanner.Fill(clipped, r.row(&fill)); edge > 0 {
+	r.scanner.Fill(clipped, r.row(&fill))
+	if edge > 0 {
 		r.scanner.Stroke(clipped, r.row(&line))
 	}
 	return nil
@@ -103,7 +132,8 @@ func (r *raster) box(b area, dose *pixel) {
 }
 
 func widen(from, to float64, size int) (_, _, share float64) {
-	if share = min(to-from, 1); share < 1 {
+	share = min(to-from, 1)
+	if share < 1 {
 		from = (from+to)/2 - 0.5
 		to = from + 1
 	}
@@ -129,6 +159,19 @@ func (r *raster) stamp(s *raster, corner xy, weight float64) {
 	}
 }
 
+// enlarge adds a raster, each of whose pixels becomes zoom by zoom.
+func (r *raster) enlarge(s *raster, corner xy, zoom, weight float64) {
+	k := float32(min(weight, maxWeight))
+	left, right, _ := widen(corner.X, corner.X+float64(zoom*float64(s.size.X)), r.size.X)
+	top, bottom, _ := widen(corner.Y, corner.Y+float64(zoom*float64(s.size.Y)), r.size.Y)
+	for y := math.Ceil(top); y < bottom; y++ {
+		from, to := s.pixels[min(int((y-corner.Y)/zoom), s.size.Y-1)*s.size.X:], r.pixels[int(y)*r.size.X:]
+		for x := math.Ceil(left); x < right; x++ {
+			to[int(x)].add(&from[min(int((x-corner.X)/zoom), s.size.X-1)], k)
+		}
+	}
+}
+
 // settle keeps a stamp's amounts in bounds, however deep stamps are nested.
 func (r *raster) settle() {
 	for i, p := range r.pixels {
@@ -136,26 +179,57 @@ func (r *raster) settle() {
 			r.pixels[i] = pixel{}
 			r.pixels[i].add(&p, maxWeight/p.amount)
 		}
-		r.pixels[i].mark = min(p.mark, 1)
 	}
 }
 
-// develop shows each pixel in the mean colour of its inks, the stronger the
-// more there is. Even a trace shows.
-func (r *raster) develop() *image.RGBA {
-	picture := image.NewRGBA(image.Rectangle{Max: r.size})
-	for i, p := range r.pixels {
-		out := picture.Pix[4*i:][:4]
-		out[0], out[1], out[2], out[3] = 0xff, 0xff, 0xff, 0xff
-		if p.mark > 0 {
-			out[0], out[1], out[2] = canvas.Red.R, canvas.Red.G, canvas.Red.B
-		} else if p.amount > 0 {
-			amount := float64(p.amount)
-			opacity := 0.1 + float64(0.9*(amount/(amount+0.35)))
-			for k, sum := range [...]float32{p.r, p.g, p.b} {
-				out[k] = uint8(255.5 - float64(opacity*(255-min(float64(sum)/amount, 255))))
+// develop writes the rows as RGBA. Each pixel has the mean colour of its inks,
+// the stronger the more there is. Even a trace shows.
+func (r *raster) develop(out io.Writer, colours *palette) error {
+	r.growSpots()
+	row := make([]byte, 4*r.size.X)
+	for y := range r.size.Y {
+		for x, p := range r.pixels[y*r.size.X:][:r.size.X] {
+			c := p.colour(colours.crowded)
+			if p.marks != 0 {
+				c = colours.markColours[p.marks&^spot]
+			}
+			row[4*x], row[4*x+1], row[4*x+2], row[4*x+3] = c.R, c.G, c.B, 0xff
+		}
+		if _, err := out.Write(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *pixel) colour(crowded bool) color.NRGBA {
+	if !(p.amount > 0) {
+		return color.NRGBA{R: 0xff, G: 0xff, B: 0xff}
+	}
+	amount := float64(p.amount)
+	exposure := amount / 0.35
+	if crowded { // A steeper curve, as all pixels have some ink.
+		exposure *= exposure
+	}
+	opacity := 0.1 + float64(0.9*(exposure/(exposure+1)))
+	channel := func(sum float32) uint8 { return uint8(255.5 - float64(opacity*(255-min(float64(sum)/amount, 255)))) }
+	return color.NRGBA{R: channel(p.r), G: channel(p.g), B: channel(p.b)}
+}
+
+// growSpots marks a disc around each spot.
+func (r *raster) growSpots() {
+	for i := range r.pixels {
+		if r.pixels[i].marks&spot == 0 {
+			continue
+		}
+		centre, inks := image.Pt(i%r.size.X, i/r.size.X), r.pixels[i].marks&^spot
+		for y := max(centre.Y-spotRadius, 0); y <= min(centre.Y+spotRadius, r.size.Y-1); y++ {
+			for x := max(centre.X-spotRadius, 0); x <= min(centre.X+spotRadius, r.size.X-1); x++ {
+				at := &r.pixels[y*r.size.X+x]
+				if d := image.Pt(x, y).Sub(centre); at.marks&spot == 0 && d.X*d.X+d.Y*d.Y <= spotRadius*spotRadius {
+					at.marks |= inks
+				}
 			}
 		}
 	}
-	return picture
 }

@@ -154,7 +154,7 @@ func TestSVGStaysSmall(t *testing.T) {
 		var file strings.Builder
 		records := parse(t, fmt.Sprintf("rectangle top 1/0 0 0 5 5 array=%d,%[1]d;10,0;0,10\ntext top 1/0 9 9 <b>", n))
 		report, err := Run(&file, records.Source(), Options{Format: canvas.SVG, Pixels: 300, Texts: true})
-		paths := strings.Count(file.String(), "<path") - 1 // less the legend's
+		paths := strings.Count(file.String(), "<path") - 2 // less the swatch and the scale bar
 		if err != nil || report.Bitmap != bitmap || file.Len() > 100_000 || !bitmap && paths != n*n || !strings.Contains(file.String(), ">&lt;b&gt;<") {
 			t.Errorf("%d by %[1]d: %d paths in %d bytes, %+v, %v", n, paths, file.Len(), report, err)
 		}

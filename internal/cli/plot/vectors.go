@@ -26,9 +26,9 @@ type vectors struct {
 }
 
 type vector struct {
-	outline []xy
-	ink     *ink
-	narrow  float64
+	outline      []xy
+	ink          *ink
+	narrow, long float64 // the sides of its box
 }
 
 func (v *vectors) view() area { return area{max: xy{X: float64(v.size.X), Y: float64(v.size.Y)}} }
@@ -42,8 +42,9 @@ func (v *vectors) draw(f *figure, at xy, _ float64) error {
 		outline[i] = add(p, at)
 	}
 	outline = canvas.Clip(outline, v.size)
-	v.shapes = append(v.shapes, vector{outline, f.ink, min(f.box.size().X, f.box.size().Y)})
-	if v.vertices += max(len(outline), 1); v.vertices > maxVertices {
+	v.shapes = append(v.shapes, vector{outline, f.ink, min(f.box.size().X, f.box.size().Y), max(f.box.size().X, f.box.size().Y)})
+	v.vertices += max(len(outline), 1)
+	if v.vertices > maxVertices {
 		return errTooMany
 	}
 	return nil
@@ -64,7 +65,7 @@ func (s vector) style() int {
 // paint draws large shapes first and marks last.
 func (v *vectors) paint(picture *canvas.Canvas) {
 	level := func(s vector) int {
-		if s.ink.mark {
+		if s.ink.marks != 0 {
 			return len(styles)
 		}
 		return s.style()
@@ -74,9 +75,13 @@ func (v *vectors) paint(picture *canvas.Canvas) {
 	})
 	for _, s := range v.shapes {
 		paint := canvas.Paint{Fill: s.ink.colour, Line: s.ink.colour}
-		if style := styles[s.style()]; !s.ink.mark {
+		if style := styles[s.style()]; s.ink.marks == 0 || s.ink.marks&spot != 0 && s.narrow >= 2*spotRadius {
 			paint = canvas.Paint{Fill: canvas.Faded(paint.Fill, style.fill), Line: canvas.Faded(paint.Line, style.line)}
 		}
 		picture.Trace(s.outline, paint)
+		if s.ink.marks&spot != 0 && s.long < 2*spotRadius && len(s.outline) > 0 {
+			at, r := s.outline[0], float64(spotRadius+1)
+			picture.Trace([]xy{{X: at.X - r, Y: at.Y}, {X: at.X, Y: at.Y - r}, {X: at.X + r, Y: at.Y}, {X: at.X, Y: at.Y + r}}, canvas.Paint{Line: s.ink.colour})
+		}
 	}
 }

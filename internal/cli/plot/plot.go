@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"image/color"
 	"io"
 	"strconv"
 
@@ -34,7 +35,19 @@ type Options struct {
 	// Sliver is the width below which ByShot marks a shot.
 	Sliver int64
 	Texts  bool
-	Store  store.Options
+	// Styles replace the layers' own colours, and hide some.
+	Styles Styles
+	// Marks are layers that show however small their shapes are, two at most. All
+	// else is then grey.
+	Marks []Mark
+	Store store.Options
+}
+
+// A Mark is a layer of findings.
+type Mark struct {
+	Layer  layout.Layer
+	Colour color.NRGBA
+	Text   string
 }
 
 // A Report tells what the picture does not.
@@ -65,7 +78,8 @@ func Run(w io.Writer, src layout.Source, options Options) (report Report, err er
 		window = *options.Window
 	}
 	picture := canvas.New(options.Format, window, cmp.Or(options.Pixels, DefaultPixels))
-	s := newScene(stored, boxes, top, options)
+	s := newScene(stored, boxes, top)
+	defer func() { err = errors.Join(err, s.developed.Close()) }()
 	if report.Bitmap, err = s.draw(picture, top); err != nil {
 		return report, &layout.InputError{Offset: -1, Cell: top.Name, Err: err}
 	}
@@ -77,36 +91,9 @@ func Run(w io.Writer, src layout.Source, options Options) (report Report, err er
 		report.Hint = s.palette.hint()
 	}
 	picture.Key(noColour, fmt.Sprintf("%.40s  %s", top.Name, microns(window, stored.Header.Unit)))
+	picture.ScaleBar(stored.Header.Unit)
 	s.palette.legend(picture)
 	return report, picture.Encode(w)
-}
-
-// A loaded layout holds only what is to be drawn.
-type loaded struct {
-	*store.Layout
-	layers map[layout.Layer]bool
-}
-
-func load(src layout.Source, options Options) (loaded, error) {
-	l := loaded{store.New(options.Store), map[layout.Layer]bool{}}
-	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
-		if e, ok := record.(*layout.Element); ok && e.Kind != layout.Placement {
-			if e.Kind.HasArea() {
-				l.layers[e.Layer] = true
-			}
-			if drawn := e.Kind.HasArea() || e.Kind == layout.Text && options.Texts; !drawn || !options.Layers.Has(e.Layer) {
-				return nil
-			}
-		}
-		return l.Write(record)
-	}), src)
-	if err == nil {
-		err = l.Finish(options.Store.Limits)
-	}
-	if err != nil {
-		return l, errors.Join(err, l.Close())
-	}
-	return l, nil
 }
 
 // microns words a box as --window takes it.

@@ -1,0 +1,110 @@
+package plot
+
+import (
+	"image"
+	"math"
+
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+)
+
+const (
+	// maxStampPixels bounds the stamps that are kept, and those in the making.
+	maxStampPixels = 1 << 20
+	// largeStamp and coarseStamp are the most pixels of one stamp, at the picture's
+	// resolution and at a lower one.
+	largeStamp  = maxStampPixels / 4
+	coarseStamp = maxStampPixels / 32
+	// smallStamp is allowed whatever is in the making.
+	smallStamp = 64
+	// A cell that has taken more steps than patience, and than a few for each
+	// stored position, is too costly to draw again as it is.
+	patience = 4 << 20
+)
+
+// A stamper keeps pictures of cells, to add them in place of their shapes.
+type stamper struct {
+	stamps       map[instance]*raster
+	kept, making float64 // pixels
+	// stamped counts the pixels that stamps have added.
+	stamped float64
+	// costs has the steps that drawing a cell took.
+	costs map[scaledCell]float64
+}
+
+type scaledCell struct {
+	cell  *hierarchy.Node
+	scale float64
+}
+
+func (in instance) scaled() scaledCell {
+	return scaledCell{in.cell, math.Abs(in.frame.x.X) + math.Abs(in.frame.x.Y)}
+}
+
+// place draws a placed cell, by a stamp where that is less work.
+func (c *copier) place(r *raster, at xy, weight float64) error {
+	size := c.figure.box.size()
+	w, h := math.Ceil(size.X)+2, math.Ceil(size.Y)+2
+	_, seen := c.items[c.inner.cell]
+	if !seen || float64(c.counts[c.inner.cell]) < w*h {
+		return c.drawWhole(r, at, weight)
+	}
+	fits := w*h <= largeStamp && w <= float64(c.size.X) && h <= float64(c.size.Y)
+	if fits && (w*h <= smallStamp || c.making+w*h <= maxStampPixels) {
+		stamp, corner, err := c.stampOf(c.inner)
+		if err != nil {
+			return err
+		}
+		r.stamp(stamp, add(at, corner), weight)
+		c.stamped += w * h
+		return nil
+	}
+	// Only cells that multiply at level after level get here.
+	if c.costs[c.inner.scaled()] < patience+8*c.positions || !(w*h < 1e15) {
+		return c.drawWhole(r, at, weight)
+	}
+	zoom := 2.0
+	for (w/zoom+3)*(h/zoom+3) > coarseStamp || w/zoom+3 > float64(c.size.X) || h/zoom+3 > float64(c.size.Y) {
+		zoom *= 2
+	}
+	coarse := c.inner
+	coarse.frame = frame{times(coarse.frame.x, 1/zoom), times(coarse.frame.y, 1/zoom)}
+	stamp, corner, err := c.stampOf(coarse)
+	if err != nil {
+		return err
+	}
+	r.enlarge(stamp, add(at, times(corner, zoom)), zoom, weight)
+	return nil
+}
+
+func (c *copier) drawWhole(r *raster, at xy, weight float64) error {
+	before := c.work + c.stamped
+	err := c.cell(r, c.inner, at, weight)
+	if cost := c.work + c.stamped - before; cost >= patience {
+		c.costs[c.inner.scaled()] = cost
+	}
+	return err
+}
+
+// stampOf returns the stamp of an instance, and its corner relative to the origin.
+func (s *scene) stampOf(in instance) (*raster, xy, error) {
+	box := in.frame.around(s.boxes[in.cell])
+	corner := add(box.min, xy{X: -1, Y: -1})
+	if stamp := s.stamps[in]; stamp != nil {
+		return stamp, corner, nil
+	}
+	size := image.Pt(int(math.Ceil(box.size().X))+2, int(math.Ceil(box.size().Y))+2)
+	pixels := float64(size.X * size.Y)
+	stamp := newRaster(size, s.scanner)
+	stamp.isStamp = true
+	s.making += pixels
+	err := s.cell(stamp, in, times(corner, -1), 1)
+	s.making -= pixels
+	stamp.settle()
+	if s.kept+pixels > maxStampPixels {
+		clear(s.stamps)
+		s.kept = 0
+	}
+	s.stamps[in] = stamp
+	s.kept += pixels + 8 // for the entry itself
+	return stamp, corner, err
+}
