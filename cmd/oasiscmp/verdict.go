@@ -114,12 +114,12 @@ func (j *job) summaryLines(report compare.Report) []string {
 	}
 	most := j.options.MaxDifferences
 	quote := func(name string) []string { return []string{fmt.Sprintf("%.200q", name)} }
-	heading := "shapes and texts, each cell counted once:"
+	heading := "in all, with each cell counted once:"
 	switch {
 	case j.options.Area:
-		heading = "areas:"
+		heading = "in all, as connected areas:"
 	case j.options.Flat:
-		heading = "shapes and texts:"
+		heading = "in all:"
 	}
 	lines := slices.Concat(
 		[]string{"", "From A to B:"},

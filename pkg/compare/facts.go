@@ -76,8 +76,8 @@ func (s *side) layerNameFacts(name layout.LayerName) []fact {
 	case s.other == layout.GDSII:
 		lose("GDSII has no layer names")
 		return nil
-	case !s.holdsLayerNames() && !nameOnly && (s.other == layout.CIF || s.Header.Origin == layout.CIF):
-		lose("CIF holds only some layer names; they are not compared")
+	case !s.holdsLayerNames() && !nameOnly && (isDrawing(s.other) || isDrawing(s.Header.Origin)):
+		lose("CIF and DXF hold only some layer names; they are not compared")
 		return nil
 	}
 	name.Name = s.spell(name.Name, firstOfName, lose)
@@ -87,7 +87,7 @@ func (s *side) layerNameFacts(name layout.LayerName) []fact {
 
 func (s *side) nameFacts(name layout.Name) []fact {
 	lose := s.loserAt(fmt.Sprintf("%.200q", name.Text))
-	if s.other == layout.GDSII || s.other == layout.CIF {
+	if s.other == layout.GDSII || isDrawing(s.other) {
 		lose(s.other.String() + " has no XNAME records or properties of names")
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -44,15 +45,18 @@ func newForm(own, other *stored, area bool) form {
 	f.ignoresContext = own.Header.Origin != other.Header.Origin || own.Node(layout.ContextCell) != nil || other.Node(layout.ContextCell) != nil
 	f.keepRound = area && !other.kinds[layout.Circle]
 	// Magnification makes odd widths in any format. A side without paths has their outlines.
-	hasOdd := own.oddWidths && f.other != 0 || own.magnifies && own.kinds[layout.Path]
+	hasOdd := own.oddWidths || own.magnifies && own.kinds[layout.Path]
 	hasOutlines := area && !other.kinds[layout.Path] && !other.kinds[layout.Circle]
 	f.mayRound = hasOdd && other.Header.Origin == layout.OASIS && !hasOutlines
 	return f
 }
 
+// isDrawing reports whether a format has shapes, plain texts and cells, and no more.
+func isDrawing(f layout.Format) bool { return f == layout.CIF || f == layout.DXF }
+
 // holdsLayerNames reports whether both formats hold every layer name.
 func (s *side) holdsLayerNames() bool {
-	plain := func(f layout.Format) bool { return f == layout.GDSII || f == layout.CIF }
+	plain := func(f layout.Format) bool { return f == layout.GDSII || isDrawing(f) }
 	return s.other == 0 || !plain(s.other) && !plain(s.Header.Origin)
 }
 
@@ -75,6 +79,15 @@ func (w *walker) parts(parts []part, p *part, lose loser) []part {
 	if len(w.layers) > 0 && p.Kind.HasLayer() {
 		p.Layer = w.layer(p.Layer)
 	}
+	if w.other == layout.DXF && !w.area && (p.Kind == layout.Path || p.Kind == layout.Circle) {
+		if p.Width == 0 && p.Radius == 0 {
+			lose("DXF has no paths or circles without area")
+			return parts
+		}
+		lose("DXF has paths and circles as their outlines")
+		points, _ := outline.Of(&p.Shape)
+		p.Shape = layout.Shape{Kind: layout.Polygon, Layer: p.Layer, Points: points}
+	}
 	switch p.Kind {
 	case layout.Polygon:
 		polygon, shift := layout.NewPolygon(p.Layer, slices.Clone(p.Points))
@@ -92,12 +105,12 @@ func (w *walker) parts(parts []part, p *part, lose loser) []part {
 			p.Transform = withSixDecimals(p.Transform, lose)
 		}
 	case layout.Node:
-		if w.other == layout.OASIS || w.other == layout.CIF {
+		if w.other == layout.OASIS || isDrawing(w.other) {
 			lose(w.other.String() + " has no NODEs")
 			return parts
 		}
 	case layout.VendorGeometry, layout.VendorElement:
-		if w.other == layout.GDSII || w.other == layout.CIF {
+		if w.other == layout.GDSII || isDrawing(w.other) {
 			lose(w.other.String() + " has no XELEMENT or XGEOMETRY records")
 			return parts
 		}
@@ -116,7 +129,7 @@ func withSixDecimals(t geom.Transform, lose loser) geom.Transform {
 	return geom.NewTransform(t.Orient.Mirrored(), math.Mod(positive, 360*steps)/steps, t.Scale())
 }
 
-func (f *form) keepsStyle() bool { return f.other != layout.OASIS && f.other != layout.CIF }
+func (f *form) keepsStyle() bool { return f.other != layout.OASIS && !isDrawing(f.other) }
 
 func (w *walker) style(style layout.TextStyle, lose loser) layout.TextStyle {
 	style.Transform = style.Transform.Reduced()
@@ -127,6 +140,9 @@ func (w *walker) style(style layout.TextStyle, lose loser) layout.TextStyle {
 		return layout.TextStyle{}
 	case w.other == layout.CIF:
 		lose("CIF has no text size, angle or alignment")
+		return layout.TextStyle{}
+	case w.other == layout.DXF || w.other != 0 && w.Header.Origin == layout.DXF:
+		lose("DXF has only some of a text's size, angle and alignment; they are not compared")
 		return layout.TextStyle{}
 	case w.lenient && style.Defaults() != 0:
 		lose("a text's MAG 1 or PRESENTATION 0 counts as left out")
@@ -173,15 +189,15 @@ func (f *form) props(props []layout.Property, lose loser) []layout.Property {
 	if len(props) == 0 || f.area {
 		return nil
 	}
-	if len(props) == 1 && f.other != layout.CIF && isPlain(&props[0]) {
+	if len(props) == 1 && !isDrawing(f.other) && isPlain(&props[0]) {
 		return props // as on every instance of a placed and routed design
 	}
 	var kept []layout.Property
 	for _, p := range props {
 		attribute, value, isGDS := p.GDS()
 		switch {
-		case f.other == layout.CIF:
-			lose("CIF has no properties")
+		case isDrawing(f.other):
+			lose(f.other.String() + " has no properties")
 		case f.other == layout.GDSII && (!isGDS || attribute > math.MaxUint16 || len(value) > maxGDSIIString):
 			lose("GDSII has only properties of a 16-bit number and a string")
 		case isGDS:

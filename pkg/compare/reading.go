@@ -3,6 +3,7 @@ package compare
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -133,8 +134,19 @@ func (c *comparison) withoutMagnification(l *stored) (*stored, error) {
 		if err := l.WriteHead(dst); err != nil {
 			return err
 		}
-		for _, parent := range l.Cells() {
-			if err := errors.Join(dst.Write(parent.Cell), l.copyElements(dst, parent, false)); err != nil {
+		// A cell that is only placed magnified goes, or it would become a top cell.
+		placed := map[string]bool{c.options.Cell: true}
+		noting := layout.SinkFunc(func(record layout.Record) error {
+			if e, ok := record.(*layout.Element); ok && e.Kind == layout.Placement {
+				placed[e.Cell] = true
+			}
+			return dst.Write(record)
+		})
+		for _, parent := range slices.Backward(l.BottomUp()) {
+			if parent.Placed && !placed[parent.Name] {
+				continue
+			}
+			if err := errors.Join(dst.Write(parent.Cell), l.copyElements(noting, parent, false)); err != nil {
 				return err
 			}
 			if holder, found := holders[parent]; found {

@@ -125,7 +125,7 @@ func (p *palette) inkMarks(list []Mark) {
 	if len(list) == 0 {
 		return
 	}
-	grey := p.newInk(len(list), canvas.Grey, "the layout")
+	grey := p.newInk(len(list), color.NRGBA{R: 0xcc, G: 0xcc, B: 0xcc, A: 0xff}, "the layout")
 	for layer, own := range p.layers {
 		p.layers[layer] = &ink{colour: grey.colour, entry: grey.entry, veil: own.veil}
 	}

@@ -17,6 +17,7 @@ import (
 type census struct {
 	*Report
 	stored      *store.Layout
+	chosen      layout.LayerSet
 	cells       map[*hierarchy.Node]*CellRow
 	layers      map[layout.Layer]*LayerRow
 	kinds       [layout.VendorElement + 1]Count
@@ -47,13 +48,13 @@ func (r *repetitions) rows() []*RepetitionRow {
 	return rows
 }
 
-func count(stored *store.Layout) (*census, error) {
+func count(stored *store.Layout, chosen layout.LayerSet) (*census, error) {
 	c := &census{
 		Report: &Report{
 			Unit: stored.Header.Unit, TopCells: []string{}, ExternalCells: []string{},
 			Kinds: []*KindRow{}, Layers: []*LayerRow{}, Cells: []*CellRow{},
 		},
-		stored: stored, cells: map[*hierarchy.Node]*CellRow{}, layers: map[layout.Layer]*LayerRow{},
+		stored: stored, chosen: chosen, cells: map[*hierarchy.Node]*CellRow{}, layers: map[layout.Layer]*LayerRow{},
 	}
 	if err := c.listCells(); err != nil {
 		return nil, err
@@ -61,7 +62,13 @@ func count(stored *store.Layout) (*census, error) {
 	placed := map[*hierarchy.Node]map[*hierarchy.Node]int64{}
 	for _, cell := range slices.Backward(stored.BottomUp()) {
 		placed[cell] = map[*hierarchy.Node]int64{}
-		if err := stored.Elements(cell, func(e *layout.Element) error { c.add(c.cells[cell], e, placed[cell]); return nil }); err != nil {
+		err := stored.Elements(cell, func(e *layout.Element) error {
+			if isOn(chosen, e) {
+				c.add(c.cells[cell], e, placed[cell])
+			}
+			return nil
+		})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -96,13 +103,16 @@ func (c *census) listCells() error {
 	}
 	for _, cell := range c.stored.Cells() {
 		c.cells[cell] = &CellRow{Name: cell.Name, Pattern: cell.Cell.Pattern, Box: newBox(boxes[cell])}
-		if c.Cells = append(c.Cells, c.cells[cell]); cell.Cell.Pattern {
+		c.Cells = append(c.Cells, c.cells[cell])
+		if cell.Cell.Pattern {
 			c.PatternCells++
 		}
 	}
 	all := geom.EmptyBox()
 	for _, top := range c.stored.Tops() {
-		c.TopCells, c.cells[top].Instances, all = append(c.TopCells, top.Name), 1, all.Union(boxes[top])
+		c.TopCells = append(c.TopCells, top.Name)
+		c.cells[top].Instances = 1
+		all = all.Union(boxes[top])
 	}
 	c.Box = newBox(all)
 	for _, cell := range c.stored.External() {

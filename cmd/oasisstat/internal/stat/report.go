@@ -52,7 +52,11 @@ type LayerRow struct {
 	Name   string `json:"name,omitempty"`
 	Shapes Count  `json:"shapes"`
 	Texts  Count  `json:"texts"`
-	Bytes  *Bytes `json:"bytes,omitempty"`
+	// Area is what the flat layer covers, in square database units, and Density
+	// its share of the top cells' boxes. Both are nil unless they were asked for.
+	Area    *float64 `json:"area,omitempty"`
+	Density *float64 `json:"density,omitempty"`
+	Bytes   *Bytes   `json:"bytes,omitempty"`
 }
 
 // A CellRow is about one cell. Its flat counts are those of one instance.

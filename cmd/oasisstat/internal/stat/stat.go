@@ -22,6 +22,10 @@ import (
 type Options struct {
 	// NoBytes leaves out where the bytes go, which takes most of the time.
 	NoBytes bool
+	// Layers are those to count.
+	Layers layout.LayerSet
+	// Area asks for the merged flat area of each layer.
+	Area bool
 	// Tee, if not nil, is given every record as it is read.
 	Tee   layout.Sink
 	Store store.Options
@@ -29,8 +33,8 @@ type Options struct {
 
 // Run reads the layout that raw holds.
 func Run(raw *input.Raw, options Options) (report *Report, err error) {
-	var file *io.SectionReader // the input, if that is OASIS
-	if head, _ := raw.Head(); bytes.HasPrefix(head, []byte(oasis.Magic)) {
+	var file *io.SectionReader // the input, if that is OASIS and all of it counts
+	if head, _ := raw.Head(); bytes.HasPrefix(head, []byte(oasis.Magic)) && options.Layers.All() {
 		if file, err = raw.Seekable(); err != nil {
 			return nil, input.Named(raw.Name, err)
 		}
@@ -47,9 +51,14 @@ func Run(raw *input.Raw, options Options) (report *Report, err error) {
 	if err := stored.Finish(options.Store.Limits); err != nil {
 		return nil, err
 	}
-	c, err := count(stored)
+	c, err := count(stored, options.Layers)
 	if err != nil {
 		return nil, err
+	}
+	if options.Area {
+		if err := c.measure(options.Store); err != nil {
+			return nil, err
+		}
 	}
 	report = c.Report
 	report.File, report.Format, report.Compression, report.FileBytes = raw.Name, src.Format, raw.Compression, raw.Size()
@@ -59,7 +68,8 @@ func Run(raw *input.Raw, options Options) (report *Report, err error) {
 		if err != nil {
 			return nil, input.Named(raw.Name, err)
 		}
-		if report.Repetitions = s.repetitions.rows(); !options.NoBytes {
+		report.Repetitions = s.repetitions.rows()
+		if !options.NoBytes {
 			s.report(c, "input", nil)
 		}
 	case !options.NoBytes:
@@ -81,16 +91,30 @@ func Both(first, second layout.Sink) layout.Sink {
 	})
 }
 
+// OnLayers returns a sink that drops the elements of other layers.
+func OnLayers(layers layout.LayerSet, dst layout.Sink) layout.Sink {
+	return layout.SinkFunc(func(record layout.Record) error {
+		if e, ok := record.(*layout.Element); ok && !isOn(layers, e) {
+			return nil
+		}
+		return dst.Write(record)
+	})
+}
+
+func isOn(layers layout.LayerSet, e *layout.Element) bool {
+	return layers.All() || e.Kind == layout.Placement || e.Kind.HasLayer() && layers.Has(e.Layer)
+}
+
 // weighAsWritten weighs the file that oasiswrite would make.
 func weighAsWritten(stored *store.Layout, c *census, options store.Options) (err error) {
-	file := spool.New(memory.Budget(options.Memory) / 16)
+	file := spool.New(memory.Stored.Of(options.Memory))
 	defer func() { err = errors.Join(err, file.Close()) }()
 	var namer patternname.Namer
 	writer := oasis.NewWriter(file, oasis.WriterOptions{Limits: options.Limits})
-	err = stored.WriteAll(layout.SinkFunc(func(record layout.Record) error {
+	err = stored.WriteAll(OnLayers(c.chosen, layout.SinkFunc(func(record layout.Record) error {
 		namer.Add(record)
 		return writer.Write(record)
-	}))
+	})))
 	if err == nil {
 		err = writer.Close()
 	}

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 )
 
 // Table returns the report for people to read, with that many of the largest
@@ -65,14 +66,44 @@ func list(names []string) string {
 }
 
 func (r *Report) layerTable() table {
-	t := table{r.withBytes("layer", "stored", "flat", "texts")}
+	heads := []string{"layer", "stored", "flat", "texts"}
+	if len(r.Layers) > 0 && r.Layers[0].Area != nil {
+		heads = append(heads, "area_um2", "density")
+	}
+	blank := slices.Repeat([]string{"-"}, len(heads)-1)
+	t := table{r.withBytes(heads...)}
 	for _, l := range r.Layers {
-		t.add(strings.TrimSpace(l.Layer+" "+l.Name), numbers(l.Shapes.Stored, l.Shapes.Flat, l.Texts.Stored), r.share(l.Bytes))
+		figures := numbers(l.Shapes.Stored, l.Shapes.Flat, l.Texts.Stored)
+		if l.Area != nil {
+			figures = append(figures, fmt.Sprintf("%.6f", *l.Area/r.Unit/r.Unit), fmt.Sprintf("%.4f", *l.Density))
+		}
+		t.add(strings.TrimSpace(l.Layer+" "+l.Name), figures, r.share(l.Bytes))
 	}
 	if r.OASIS != nil && len(r.Layers) > 0 {
-		t.add("(no layer)", []string{"-", "-", "-"}, r.share(&r.OASIS.NoLayer))
+		t.add("(no layer)", blank, r.share(&r.OASIS.NoLayer))
 	}
 	return t
+}
+
+// Overview returns a table with a row for each report, and their total.
+func Overview(reports []*Report) string {
+	t := table{{"file", "bytes", "cells", "stored", "flat", "width_um", "height_um"}}
+	var total [4]int64
+	for _, r := range reports {
+		counts := [4]int64{r.FileBytes, int64(len(r.Cells)), r.Shapes.Stored, r.Shapes.Flat}
+		for i, n := range counts {
+			total[i] = intmath.Add(total[i], n)
+		}
+		size := []string{"-", "-"}
+		if box := r.Box; box != nil {
+			size = []string{fmt.Sprintf("%.12g", float64(box[2]-box[0])/r.Unit), fmt.Sprintf("%.12g", float64(box[3]-box[1])/r.Unit)}
+		}
+		t.add(r.File, numbers(counts[:]...), size)
+	}
+	t.add("total", numbers(total[:]...), []string{"-", "-"})
+	var b strings.Builder
+	t.write(&b)
+	return b.String()
 }
 
 func (r *Report) cellTable(most int) table {

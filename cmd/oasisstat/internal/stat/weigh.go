@@ -81,7 +81,8 @@ func (s *scale) take(span decode.Span) {
 	s.charge(name, span, load{1, bits, span.Bytes})
 	s.unpaid -= bits
 	// The block belongs where its last record does; it may start with a cell's CELL.
-	if s.block.Inflated = max(s.block.Inflated-span.Bytes, 0); s.block.Inflated == 0 {
+	s.block.Inflated = max(s.block.Inflated-span.Bytes, 0)
+	if s.block.Inflated == 0 {
 		s.charge("CBLOCK", decode.Span{Cell: span.Cell}, load{1, s.unpaid, 0})
 	}
 }
@@ -94,7 +95,9 @@ func (s *scale) open(block decode.Span) {
 		}
 	}
 	s.offset += block.Bytes
-	if s.block, s.unpaid, s.meter = block, 8*block.Bytes, deflate.NewMeter(s.packed); block.Inflated == 0 {
+	s.block, s.unpaid = block, 8*block.Bytes
+	s.meter = deflate.NewMeter(s.packed)
+	if block.Inflated == 0 {
 		s.charge("CBLOCK", block, load{1, s.unpaid, 0})
 	}
 }
