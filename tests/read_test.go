@@ -49,7 +49,7 @@ oasispipe - - end
 `))
 	sh.run("oasiswrite in.txt -o in.gds")
 	for _, command := range []string{
-		"oasisread", "oasiswrite", "oasisshrink", "lzpat", "repenc", "monotone", "rectmap", "polytok", "gatepack",
+		"oasisread", "oasiswrite --format gds", "oasisshrink --format gds", "lzpat", "repenc", "monotone", "rectmap", "polytok", "gatepack",
 		"fillgen --layer 8/0 --size 0.1 --pitch 0.2 --max", "maskcolor --layer 8/0 --dmin 1", "oasisstat --dump",
 	} {
 		sh.expect(0, "--keep-context keeps it", command+" in.gds -o out")
