@@ -32,6 +32,19 @@ const (
 	thoroughShare = 16
 )
 
+// An extent bounds a section's records, and the bytes of their repetitions: an
+// order that parts the records of one repetition states it for each.
+type extent struct{ records, repetitionBytes int }
+
+var (
+	shortSection = extent{fewRecords, bulky / 4}
+	anySection   = extent{math.MaxInt, 16 * bulky}
+)
+
+func (e extent) covers(section []record) bool {
+	return len(section) <= e.records && repetitionBytes(section) <= e.repetitionBytes
+}
+
 func newAllowance(effort layout.Effort) allowance {
 	if effort == layout.Fast {
 		return allowance{effort: effort, left: startingRecords / 2}
@@ -51,11 +64,11 @@ func (a *allowance) grant(units []*unit, whole bool) {
 	for _, u := range units {
 		switch {
 		case small || a.effort == layout.Smallest:
-			u.searched = math.MaxInt
+			u.searched = anySection
 		case a.left > 0:
-			u.searched = fewRecords
+			u.searched = shortSection
 			for section := range runs(u.records, sameSection) {
-				if len(section) <= fewRecords {
+				if shortSection.covers(section) {
 					a.left -= len(section)
 				}
 			}

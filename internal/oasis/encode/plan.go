@@ -39,7 +39,7 @@ func (p *planner) encode(u *unit) {
 		p.strings.first, p.strings.block = u.firstString+len(u.strings), 1
 		switch {
 		case section[0].section() == sectionVendor:
-		case len(section) <= u.searched && repetitionBytes(section) <= mostRespelt:
+		case u.searched.covers(section):
 			p.search(section)
 		default:
 			p.shortlist(section)
@@ -58,9 +58,6 @@ const (
 	likelyDeflated = 120
 	// Above bulky, the default effort tries only the candidates that tend to win.
 	bulky = 48 << 10
-	// mostRespelt bounds the repetitions of a section that is spelt in orders
-	// which part their records, and so may state them for each.
-	mostRespelt = 16 * bulky
 )
 
 // search sorts and spells a section by trying all that the effort allows.

@@ -11,10 +11,9 @@ import (
 
 // A unit is records of one cell that are ordered and spelt together.
 type unit struct {
-	start state
-	props []property // after START or CELL
-	// searched is the most records of a section that gets the full search.
-	searched int
+	start    state
+	props    []property // after START or CELL
+	searched extent     // of the sections that get the full search
 	records  []record
 	blocks   []block
 	// strings are the fresh ones of its records, numbered from firstString.
