@@ -42,6 +42,7 @@ func createOASIS(w io.Writer, o WriteOptions) (encoder, error) {
 		NoCBlocks:    o.NoCBlocks,
 		LegalStrings: !rawStrings.isOn(o.Settings),
 		Prefix:       o.Prefix,
+		Memory:       o.Memory,
 		Effort:       o.Effort,
 		Warnings:     o.Warnings,
 		Limits:       o.Limits,

@@ -23,6 +23,9 @@ type WriterOptions struct {
 	// Warnings hears of what OASIS cannot hold. It may be nil.
 	Warnings *layout.Warnings
 	Limits   layout.Limits
+	// Memory, if not 0, is the number of bytes that the process must stay within.
+	// It bounds how many distinct strings share entries of the tables.
+	Memory int64
 }
 
 // A Writer is a layout.Sink that writes OASIS. It never seeks, reorders records

@@ -78,7 +78,7 @@ func (w *Writer) seal(at seam) {
 	w.textStrings.numberSorted(0)
 	w.propNames.numberSorted(0)
 	w.propStrings.numberSorted(shared)
-	if len(w.propStrings.index) > mostStrings {
+	if len(w.propStrings.index) > w.mostStrings() {
 		clear(w.propStrings.index) // This table may hold a string twice.
 	}
 	w.inline.rank()
@@ -154,7 +154,7 @@ func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 		}
 	}
 	// Spelling the strings now frees their memory, and keeps Close short.
-	if t := &w.propStrings; len(t.entries) >= manyStrings() || last && t.retired > 0 {
+	if t := &w.propStrings; len(t.entries) >= manyStrings || last && t.retired > 0 {
 		blocks = append(blocks, t.retire()...)
 	}
 	w.compress(blocks)

@@ -70,7 +70,7 @@ type record struct {
 	// form and shape number the figures of a unit in their order, without and with the layer.
 	form, shape int32
 	rank        int32 // of the layer
-	label       int32 // the rank of its first fresh string
+	label       int32 // the rank of its first string
 	relative    bool
 	inSection   uint8
 	outline     *outline // of a polygon or path

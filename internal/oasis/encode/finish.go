@@ -70,7 +70,7 @@ func (t *table) retire() []*block {
 		}
 		text.add(start, props)
 	}
-	blocks := text.close(t.retired == 0 && len(t.entries) < manyStrings())
+	blocks := text.close(t.retired == 0 && len(t.entries) < manyStrings)
 	t.retired += len(t.entries)
 	t.blocks = append(t.blocks, blocks...)
 	t.entries = nil

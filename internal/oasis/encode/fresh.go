@@ -35,19 +35,37 @@ func (r *record) appendFresh(names []*name) []*name {
 	return names
 }
 
-// label ranks the fresh strings of records, so that sorting by them is quick.
+// label ranks the fresh strings of records, and the records by their first
+// string, so that sorting by them is quick.
 func label(records []record) {
-	var names []*name
-	for i := range records {
-		names = records[i].appendFresh(names)
+	type use struct {
+		*name
+		first *record // that starts with it, or nil
 	}
-	slices.SortFunc(names, compareNames)
-	for i, n := range names {
-		n.label = int32(i + 1)
-	}
+	var uses []use
 	for i := range records {
-		if names = records[i].appendFresh(names[:0]); len(names) > 0 {
-			records[i].label = names[0].label
+		r := &records[i]
+		first := r
+		for p := range r.props {
+			for _, run := range r.props[p].values {
+				if run.text != nil && (run.text.fresh || first != nil) {
+					uses = append(uses, use{run.text, first})
+					first = nil
+				}
+			}
+		}
+	}
+	slices.SortFunc(uses, func(a, b use) int { return compareNames(a.name, b.name) })
+	var rank int32
+	for i, u := range uses {
+		if i == 0 || u.name != uses[i-1].name {
+			rank++
+		}
+		if u.fresh {
+			u.label = rank
+		}
+		if u.first != nil {
+			u.first.label = rank
 		}
 	}
 }

@@ -64,12 +64,17 @@ func (w *Writer) name(t *table, text string, uses int) *name {
 
 func (t *table) size() int { return t.retired + len(t.entries) }
 
-// mostStrings is about how many texts, and how many property values, are
-// remembered. Only tests change it.
-var mostStrings = 100_000
+// mostStrings returns about how many texts, and how many property values, are remembered.
+func (w *Writer) mostStrings() int {
+	const standard, share = 1 << 20, 10
+	if w.options.Memory <= 0 {
+		return standard
+	}
+	return int(min(w.options.Memory/share/nameWeight, standard))
+}
 
-// manyStrings returns how many are worth blocks of their own.
-func manyStrings() int { return mostStrings / 5 }
+// manyStrings are worth blocks of their own.
+const manyStrings = 20_000
 
 // nameWeight is the memory of a name and its place in the index.
 const nameWeight = 120
@@ -78,7 +83,7 @@ const nameWeight = 120
 // stand in their records, but for those that only a table can hold.
 func (w *Writer) text(text string) *name {
 	t := &w.textStrings
-	if len(t.index) < mostStrings || t.index[text] != nil || len(text) >= longString/2 || !t.alphabet.Allows(text) {
+	if len(t.index) < w.mostStrings() || t.index[text] != nil || len(text) >= longString/2 || !t.alphabet.Allows(text) {
 		return w.name(t, text, 1)
 	}
 	n := w.name(&w.inline.table, text, 1)

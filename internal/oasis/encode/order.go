@@ -22,7 +22,7 @@ const (
 	sharedRepetitions
 	textures // lists of like steps together
 	layerTextures
-	names // by the string that only this record has
+	names // by the first string of its properties
 	shapeNames
 )
 

@@ -32,6 +32,7 @@ type Options struct {
 	Effort       int
 	Warnings     *layout.Warnings
 	Limits       layout.Limits
+	Memory       int64
 }
 
 // A Writer is a layout.Sink that writes one file.

@@ -240,7 +240,7 @@ func TestTablesPrecedeTheCellsOfALargeFile(t *testing.T) {
 
 func TestMoreStringsThanTheTablesRemember(t *testing.T) {
 	encode.ShrinkWindow(t, 100_000)
-	encode.ShrinkTables(t, 500)
+	const memory = 600_000 // for 500 strings
 	records := cell()
 	for i := range 3000 {
 		text := layout.Shape{Kind: layout.Text, Text: fmt.Sprint("net", i%2000), Props: []layout.Property{layout.GDSProperty(1, fmt.Sprint(i%1700))}}
@@ -250,11 +250,11 @@ func TestMoreStringsThanTheTablesRemember(t *testing.T) {
 		records = append(records, at(text, int64(i), 0, nil))
 	}
 	for _, effort := range []int{1, 2} {
-		file := write(t, records, encode.Options{Effort: effort, LegalStrings: true})
+		file := write(t, records, encode.Options{Effort: effort, LegalStrings: true, Memory: memory})
 		mustConform(t, file)
 		testkit.Same(t, records, read(t, file))
 	}
-	if file := write(t, records, encode.Options{NoCBlocks: true}); bytes.Count(file, []byte("net999")) != 2 {
+	if file := write(t, records, encode.Options{NoCBlocks: true, Memory: memory}); bytes.Count(file, []byte("net999")) != 2 {
 		t.Error("a text beyond the table does not stand in its records")
 	}
 }
