@@ -201,7 +201,7 @@ func TestFillRefusesImpossibleRules(t *testing.T) {
 		"--layer 10/0 --size 1 --pitch 2 --window 20 --dissection 3 --max": "cannot be cut into 3 tiles",
 		"--layer 10/0 --size 0 --pitch 2 --max":                            "not positive",
 		"--layer 10/0 --size 1 --pitch 2 --max --keep-out -1":              "negative",
-		"--layer 10/0 --size 1 --pitch 2 --max --area 0,0,1e9,1e9":         "sites do not fit",
+		"--layer 10/0 --size 1 --pitch 2 --max --area 0,0,1e9,1e9":         "sites are over the limit",
 		"--layer 10/0 --size 1 --pitch 2 --max --heatmap map.png":          "needs a window",
 		"--size 1 --pitch 2 --max":                                         "name the layer",
 	} {

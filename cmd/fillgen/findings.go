@@ -33,7 +33,8 @@ func find(report fill.Report) (all []finding) {
 }
 
 func (f finding) String() string {
-	place, bounds := "the die", [2]float64{}
+	place := "the die"
+	var bounds [2]float64
 	if f.isDie {
 		bounds = f.layer.Die.Bounds
 	} else {

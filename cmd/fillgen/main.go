@@ -35,7 +35,7 @@ the place and the cause are listed and the exit status is 1, with the output com
 			"fillgen chip.gds --pdk ihp-sg13g2 --strip-only -o bare.oas",
 		},
 		Flags: slices.Concat([]cli.Flag{
-			cli.String("pdk", "follow the built-in rules `"+strings.Join(rules.Presets(), "|")+"`; flags override them", ""),
+			cli.String("pdk", "follow the built-in rules `NAME`: "+strings.Join(rules.Presets(), ", "), ""),
 			cli.Path("rules", "follow the rules in `FILE`; flags override them"),
 			cli.Bool("print-rules", "print the rules file of --pdk, to change and give to --rules"),
 			cli.Bool("check", "only measure density; the layout is passed on only if -o is given"),

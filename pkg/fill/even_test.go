@@ -57,7 +57,8 @@ func newDeck(t testing.TB, random *rand.Rand) deck {
 	}
 	common := Rule{Die: only(t, dieMark), Ring: only(t, seal), Window: 60 + random.Int64N(90), Step: 20 + random.Int64N(40), AllowEmpty: true}
 	lead, bar := common, common
-	lead.Layers, lead.FillLayer, lead.Slits = only(t, metal), dummy, only(t, slit)
+	lead.Layers, lead.FillLayer = only(t, metal), dummy
+	lead.Slits = only(t, slit)
 	lead.Objective, lead.Tile = Even, 15+random.Int64N(40)
 	lead.KeepOut, lead.Inset = random.Int64N(3), random.Int64N(4)
 	lead.Distances = []Distance{{Layers: only(t, contact), Least: random.Int64N(6)}, {Layers: only(t, well), Least: random.Int64N(4), Edges: true}}
@@ -69,7 +70,9 @@ func newDeck(t testing.TB, random *rand.Rand) deck {
 	}
 	lead.Rectangles = append(lead.Rectangles, Rectangle{Size: geom.Pt(2, 2), Pitch: geom.Pt(3, 3)})
 	bar.Rectangles = append(bar.Rectangles, Rectangle{})
-	bar.Layers, bar.FillLayer, bar.Joined, bar.KeepOut = only(t, gate), gateDummy, true, random.Int64N(5)
+	bar.Layers, bar.FillLayer = only(t, gate), gateDummy
+	bar.Joined = true
+	bar.KeepOut = random.Int64N(5)
 	d.rules = []Rule{lead, bar}
 	return d
 }
@@ -100,7 +103,6 @@ func (d deck) run(t *testing.T) (map[layout.Layer][]geom.Box, Report) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer l.Close()
 	added := map[layout.Layer][]geom.Box{}
 	err = l.Flatten(l.Node("top"), nil, func(e *layout.Element) error {
 		for at := range e.Copies() {
@@ -109,6 +111,9 @@ func (d deck) run(t *testing.T) (map[layout.Layer][]geom.Box, Report) {
 		return nil
 	})
 	if err != nil {
+		t.Fatal(err)
+	}
+	if err := l.Close(); err != nil {
 		t.Fatal(err)
 	}
 	for layer, boxes := range d.boxes {
@@ -241,7 +246,8 @@ func TestEvenFillKeepsTheRulesUnderAnyBounds(t *testing.T) {
 			least := 0.4 * random.Float64()
 			return &Bounds{least, least + 0.02 + 0.2*random.Float64()}
 		}
-		d.rules[0].Density, d.rules[0].DieDensity, d.rules[0].Margin = bounds(), bounds(), 0.01*random.Float64()
+		d.rules[0].Density, d.rules[0].DieDensity = bounds(), bounds()
+		d.rules[0].Margin = 0.01 * random.Float64()
 		d.rules[1].Density = bounds()
 		added, report := d.run(t)
 		d.checkPlaces(t, added)
@@ -304,7 +310,8 @@ func TestLeastFillKeepsTheRulesOfADeck(t *testing.T) {
 		d.rules = d.rules[:1]
 		rule := &d.rules[0]
 		rule.Objective, rule.Density, rule.Margin = LeastFill, &Bounds{0.08, 0.9}, 0.02
-		rule.Ring, rule.Boundary, rule.Inset = layout.LayerSet{}, only(t, well), 2
+		rule.Ring, rule.Boundary = layout.LayerSet{}, only(t, well)
+		rule.Inset = 2
 		rule.Distances[1].Least = 0
 		d.boxes[well] = []geom.Box{{Min: geom.Pt(rim+2, rim+2), Max: geom.Pt(side-rim, 150)}, {Min: geom.Pt(rim+2, 100), Max: geom.Pt(200, side-rim)}}
 		added, report := d.run(t)

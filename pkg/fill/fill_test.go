@@ -190,7 +190,9 @@ func (s scene) check(t *testing.T, squares []geom.Box, report LayerReport) {
 
 // vary picks the method and the types.
 func (s *scene) vary(random *rand.Rand) {
-	s.Method, s.Amounts, s.Irregular = Method(random.IntN(5)/4), Amounts(random.IntN(4)%3), random.IntN(6) == 0
+	s.Method = Method(random.IntN(5) / 4)
+	s.Amounts = Amounts(random.IntN(4) % 3)
+	s.Irregular = random.IntN(6) == 0
 	s.Types = []uint16{0, 0, uint16(reptype.Restricted), uint16(random.IntN(1 << 12))}[random.IntN(4)]
 }
 
@@ -255,7 +257,8 @@ func TestAnyBoundsAndSizesKeepTheRules(t *testing.T) {
 
 func TestObjectivesDoWhatTheySay(t *testing.T) {
 	s := newScene(t, testkit.Rand(3))
-	s.Squares, s.KeepOut, s.Window, s.Dissection = []Square{{Size: 2, Pitch: 3}}, 1, 90, 3
+	s.Squares, s.KeepOut = []Square{{Size: 2, Pitch: 3}}, 1
+	s.Window, s.Dissection = 90, 3
 	s.Density, s.Amounts = &Bounds{0.3, 0.42}, Fixed
 	_, least := s.run(t)
 	s.Objective, s.Amounts = LeastVariation, ByWindow
@@ -282,11 +285,13 @@ func TestLargestSizeGoesFirst(t *testing.T) {
 	}
 	// Small squares are for what large ones cannot do.
 	s.Max, s.Density = false, &Bounds{slices.Min(s.densities(large)), 1}
-	if _, report = s.run(t); report.Sizes[1].Squares > 0 || len(report.Density.Failing) > 0 {
+	_, report = s.run(t)
+	if report.Sizes[1].Squares > 0 || len(report.Density.Failing) > 0 {
 		t.Errorf("%+v, and %d windows fail", report.Sizes, len(report.Density.Failing))
 	}
 	s.Density.Least = slices.Min(s.densities(squares))
-	if _, report = s.run(t); report.Sizes[1].Squares == 0 || len(report.Density.Failing) > 0 {
+	_, report = s.run(t)
+	if report.Sizes[1].Squares == 0 || len(report.Density.Failing) > 0 {
 		t.Errorf("%+v, and %d windows fail", report.Sizes, len(report.Density.Failing))
 	}
 }

@@ -185,10 +185,12 @@ func (j *job) newSites(p sites.Pattern) (*sites.Grid, error) {
 
 // afford refuses so many things of a size if they cannot be in memory.
 func (j *job) afford(n int64, what string, size int64) error {
-	if budget := memory.Budget(j.Memory); intmath.Mul(n, size) > budget {
-		return fmt.Errorf("%d %s do not fit into %d MiB; check the lengths, which are microns, or give a smaller --area or more --memory", n, what, budget>>20)
+	budget := memory.Budget(j.Memory)
+	if intmath.Mul(n, size) <= budget {
+		return nil
 	}
-	return nil
+	limit := &layout.LimitError{What: what, Flag: "memory", Found: uint64(n), Limit: uint64(budget / size)}
+	return fmt.Errorf("check the lengths, which are microns, or give a smaller --area: %w", limit)
 }
 
 // count adds fill, chosen among so many free sites, to the gauges and the report.

@@ -34,7 +34,9 @@ func (r *Rule) roleOf(layer layout.Layer) role {
 	o.slit = among(r.Slits, layer)
 	o.design = r.Layers.Has(layer) && !o.slit
 	o.fill = layer == r.FillLayer
-	o.die, o.ring, o.boundary = among(r.Die, layer), among(r.Ring, layer), among(r.Boundary, layer)
+	o.die = among(r.Die, layer)
+	o.ring = among(r.Ring, layer)
+	o.boundary = among(r.Boundary, layer)
 	o.avoided = among(r.Avoid, layer)
 	if o.slit || o.ring {
 		o.away = 0

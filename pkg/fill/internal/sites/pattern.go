@@ -67,5 +67,6 @@ func (p Pattern) Period() int64 { return p.Pitch.X / intmath.GCD(p.Stagger, p.Pi
 // shift returns how far row j is moved, from 0 to less than the pitch.
 func (p Pattern) shift(j int64) int64 {
 	pitch := p.Pitch.X
-	return intmath.Mod(intmath.Mod(j, pitch)*intmath.Mod(p.Stagger, pitch), pitch)
+	_, rest := intmath.MulDiv(intmath.Mod(j, pitch), intmath.Mod(p.Stagger, pitch), pitch)
+	return rest
 }
