@@ -27,6 +27,7 @@ The flags on shots may be given here or to rectmap, with the same result.`,
 			"monotone --cut scan --axis y chip.gds | oasiswrite -o pieces.oas",
 		},
 		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Monotone(), stageflags.Shots()),
+		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap"},
 		Run:   run,
 	})
 }

@@ -27,6 +27,7 @@ The flags on shots may be given here or to monotone, with the same result.`,
 			"monotone --merge chip.gds | rectmap --sliver 0.1 --l-shapes --report shots.json | oasiswrite -o mask.oas",
 		},
 		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Rectmap(), stageflags.Shots()),
+		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap"},
 		Run:   run,
 	})
 }
