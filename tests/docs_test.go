@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,8 +12,10 @@ import (
 )
 
 var (
-	shellBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```")
-	localLink  = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	shellBlock  = regexp.MustCompile("(?ms)^```sh\n(.*?)^```")
+	localLink   = regexp.MustCompile(`\]\(([^):#]*)(#[^)]*)?\)`)
+	heading     = regexp.MustCompile(`(?m)^#+ (.*)`)
+	punctuation = regexp.MustCompile(`[^\w -]`)
 )
 
 func pages(t *testing.T) map[string]string {
@@ -21,6 +24,11 @@ func pages(t *testing.T) map[string]string {
 	if err != nil {
 		t.Fatal(err)
 	}
+	papers, err := filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*", "*.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	paths = append(paths, papers...)
 	texts := map[string]string{}
 	for _, path := range append(paths, filepath.Join(testkit.Root(t), "README.md")) {
 		text, err := os.ReadFile(path)
@@ -32,26 +40,30 @@ func pages(t *testing.T) map[string]string {
 	return texts
 }
 
-// A page's sh blocks run in their order, in a folder that holds chip.gds.
+// runPage runs a page's sh blocks in their order, in a folder that holds chip.gds.
+func runPage(t *testing.T, path, text string) {
+	var script string
+	for _, block := range shellBlock.FindAllStringSubmatch(text, -1) {
+		script += block[1]
+	}
+	if script == "" {
+		return
+	}
+	t.Run(filepath.Base(path), func(t *testing.T) {
+		t.Parallel()
+		for _, program := range []string{"parallel", "zstd", "xz", "git"} {
+			if regexp.MustCompile(`(?m)(^|\| )` + program + " ").MatchString(script) {
+				testkit.Need(t, program)
+			}
+		}
+		withSample(t).run(script)
+	})
+}
+
 func TestCommandsInTheManualRun(t *testing.T) {
 	t.Parallel()
 	for path, text := range pages(t) {
-		var script string
-		for _, block := range shellBlock.FindAllStringSubmatch(text, -1) {
-			script += block[1]
-		}
-		if script == "" {
-			continue
-		}
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			t.Parallel()
-			for _, program := range []string{"parallel", "zstd", "xz"} {
-				if regexp.MustCompile(`(?m)(^|\| )` + program + " ").MatchString(script) {
-					testkit.Need(t, program)
-				}
-			}
-			withSample(t).run(script)
-		})
+		runPage(t, path, text)
 	}
 }
 
@@ -75,13 +87,38 @@ func TestManualsLinksLeadSomewhere(t *testing.T) {
 	texts := pages(t)
 	readme := texts[filepath.Join(testkit.Root(t), "README.md")]
 	for path, text := range texts {
-		if name := filepath.Base(path); name != "README.md" && !strings.Contains(readme, "(docs/"+name+")") {
+		name := filepath.ToSlash(strings.TrimPrefix(path, testkit.Root(t)))[1:]
+		if name != "README.md" && !strings.Contains(readme, "("+name+")") {
 			t.Errorf("the README does not list %s", name)
 		}
 		for _, link := range localLink.FindAllStringSubmatch(text, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
-				t.Errorf("%s: %v", filepath.Base(path), err)
+			target := path
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(path), link[1])
 			}
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s: %v", name, err)
+			} else if link[2] != "" && !slices.Contains(anchors(texts[target]), link[2]) {
+				t.Errorf("%s: %s has no heading %s", name, link[1], link[2])
+			}
+		}
+	}
+}
+
+func anchors(page string) (names []string) {
+	for _, found := range heading.FindAllStringSubmatch(page, -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(found[1]), "")
+		names = append(names, "#"+strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
+}
+
+func TestReadmeListsEveryCommand(t *testing.T) {
+	t.Parallel()
+	readme := pages(t)[filepath.Join(testkit.Root(t), "README.md")]
+	for _, name := range commandNames(t) {
+		if !strings.Contains(readme, "\n| `"+name+"` |") {
+			t.Errorf("the README has no line for %s", name)
 		}
 	}
 }

@@ -92,8 +92,8 @@ func TestReleaseForAllSystems(t *testing.T) {
 
 var layoutName = regexp.MustCompile(`\b\w+\.(gds|oas)(\.gz)?\b`)
 
-// Every layout that the examples name is the sample. An example that needs some
-// other file must fail for that alone, so its flags are still checked.
+// Every layout that the examples name is the sample. Any other file is one
+// of those below, or the result of an earlier example.
 func TestHelpExamplesRun(t *testing.T) {
 	t.Parallel()
 	for _, name := range commandNames(t) {
@@ -112,10 +112,7 @@ func TestHelpExamplesRun(t *testing.T) {
 				sh.save(file, samplechip.Chip(sampleRows))
 			}
 			for example := range strings.Lines(examples) {
-				r := sh.try(example)
-				if r.status == 2 && strings.Contains(r.stderr, "no such file") && !strings.Contains(r.stderr, "--help") {
-					t.Logf("not run: %s", example)
-				} else if r.status != 0 {
+				if r := sh.try(example); r.status != 0 {
 					t.Errorf("%sstatus %d: %s", example, r.status, r.stderr)
 				}
 			}
@@ -134,7 +131,8 @@ func TestManPagesAndCompletionHaveEveryFlag(t *testing.T) {
 		flags := 0
 		for line := range strings.Lines(options) {
 			if flag, _, _ := strings.Cut(strings.TrimSpace(line), " "); strings.HasPrefix(flag, "--") {
-				flag, flags = strings.TrimSuffix(flag, ","), flags+1
+				flag = strings.TrimSuffix(flag, ",")
+				flags++
 				if !strings.Contains(page, flag) || !slices.Contains(offered, flag) || !strings.Contains(zsh, "'"+flag+"[") || !strings.Contains(fish, " -l "+flag[2:]+" ") {
 					t.Errorf("%s %s is missing from the man page or a completion", name, flag)
 				}

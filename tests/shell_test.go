@@ -46,7 +46,7 @@ func binaries(t testing.TB) string {
 			}))
 		}
 		built.dir = filepath.Join(os.TempDir(), fmt.Sprintf("oasispipe-test-%d-%.6x", os.Getuid(), sha256.Sum256([]byte(root))))
-		cmd := exec.CommandContext(t.Context(), "go", "build", "-o", built.dir+string(filepath.Separator), "./cmd/...")
+		cmd := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-w", "-o", built.dir+string(filepath.Separator), "./cmd/...")
 		cmd.Dir = root
 		if out, err := cmd.CombinedOutput(); err != nil {
 			built.err = fmt.Errorf("%w\n%s", err, out)
