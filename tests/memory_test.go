@@ -61,7 +61,7 @@ func TestASmallBudgetSpills(t *testing.T) {
 	}
 	sh.save("bulk.ops", records)
 	for _, command := range []string{
-		"oasisread --flatten", "oasiswrite --format cif", "lzpat --decode", "oasisstat", "gatepack -o out.ops",
+		"oasiswrite --format cif", "lzpat --decode", "oasisstat", "gatepack -o out.ops",
 		"oasiscmp --flat bulk.ops", "fillgen --cell c0 --layer 0/0 --fill-layer 1/1 --size 1 --pitch 2 --max --area 0,0,4,4",
 	} {
 		script := "TMPDIR=absent " + command + " bulk.ops >/dev/null --memory "

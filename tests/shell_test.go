@@ -4,6 +4,7 @@ package tests
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -16,11 +17,11 @@ import (
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/file/input"
-	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 // sampleRows is the size of chip.gds in tests: about 8,000 shapes.
@@ -146,8 +147,8 @@ func (s shell) read(name string) []byte {
 func (s shell) save(name string, records pipe.Buffer) {
 	s.t.Helper()
 	var data bytes.Buffer
-	format, compression := output.ByName(name)
-	w, err := output.NewWriter(&data, output.Options{Format: format, Compression: compression})
+	format, compression, _ := layoutfile.ByName(name) // Any other ending gets a stream.
+	w, err := layoutfile.NewWriter(s.t.Context(), &data, layoutfile.WriteOptions{Format: cmp.Or(format, "stream"), Compression: compression})
 	if err == nil {
 		err = errors.Join(layout.Copy(w, records.Source()), w.Close())
 	}
