@@ -12,7 +12,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
-	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -48,7 +47,7 @@ func TestCompareStatuses(t *testing.T) {
 	sh.expect(1, "differ", "oasiscmp chip.gds part.oas --max-differences 5000 | head -1")
 
 	sh.run("oasiscmp --area chip.gds part.oas -o rest.oas --report report.json && exit 3; oasiscmp --area chip.gds rest.oas --layers 1-7,9-99")
-	var report compare.Report
+	var report compareReport
 	if err := json.Unmarshal(sh.read("report.json"), &report); err != nil || report.Equal || len(report.Differences) != 10 || len(report.Layers) != 6 {
 		t.Errorf("%+v, %v", report, err)
 	}

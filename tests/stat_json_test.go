@@ -37,11 +37,13 @@ type statKindRow struct {
 }
 
 type statLayerRow struct {
-	Layer  string     `json:"layer"`
-	Name   string     `json:"name"`
-	Shapes statCount  `json:"shapes"`
-	Texts  statCount  `json:"texts"`
-	Bytes  *statBytes `json:"bytes"`
+	Layer   string     `json:"layer"`
+	Name    string     `json:"name"`
+	Shapes  statCount  `json:"shapes"`
+	Texts   statCount  `json:"texts"`
+	Area    *float64   `json:"area"`
+	Density *float64   `json:"density"`
+	Bytes   *statBytes `json:"bytes"`
 }
 
 type statCellRow struct {

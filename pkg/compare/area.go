@@ -61,8 +61,21 @@ func (c *comparison) compareAreas(pairs []pair) (err error) {
 	for _, layer := range slices.SortedFunc(maps.Keys(a.totals), layout.Layer.Compare) {
 		c.report.Layers = append(c.report.Layers, *a.totals[layer])
 	}
+	a.adoptOwnLosses()
 	a.review.finish()
 	return nil
+}
+
+// adoptOwnLosses lists what was tolerated only where cells were compared by themselves.
+func (a *areaComparison) adoptOwnLosses() {
+	for i, w := range a.flat {
+		listed := w.losses.List()
+		for _, loss := range a.own[i].losses.List() {
+			if !slices.ContainsFunc(listed, func(known layout.Warning) bool { return known.What == loss.What }) {
+				w.losses.Add(loss.What, loss.Count, func() string { return loss.Example })
+			}
+		}
+	}
 }
 
 // byCells returns those of the layers that cannot be shown equal cell by cell.

@@ -12,11 +12,12 @@ import (
 // maxRefinement is how many times finer than a layout's own a common grid may be.
 const maxRefinement = 100_000
 
-// commonGrid returns the least factors that bring two units to one.
+// commonGrid returns the least factors that bring two units to one. It allows
+// for the last bits only: with so many factors to try, any two units come near.
 func commonGrid(a, b float64) (factors [2]int64, found bool) {
 	for forA := 1.0; forA <= maxRefinement; forA++ {
 		forB := math.Round(a * forA / b)
-		if forB >= 1 && forB <= maxRefinement && dbunit.Same(a*forA, b*forB) {
+		if forB >= 1 && forB <= maxRefinement && math.Abs(a*forA/(b*forB)-1) <= 1e-14 {
 			return [2]int64{int64(forA), int64(forB)}, true
 		}
 	}

@@ -8,17 +8,18 @@ import (
 )
 
 const (
-	// maxStampPixels bounds the stamps that are kept, and those in the making.
+	// maxStampPixels bounds the stamps that are kept or in the making.
 	maxStampPixels = 1 << 20
 	// largeStamp and coarseStamp are the most pixels of one stamp, at the picture's
 	// resolution and at a lower one.
 	largeStamp  = maxStampPixels / 4
-	coarseStamp = maxStampPixels / 32
-	// smallStamp is allowed whatever is in the making.
-	smallStamp = 64
-	// A cell that has taken more steps than patience, and than a few for each
+	coarseStamp = 12 << 10
+	// Small stamps may take as much room again, and tiny ones any.
+	smallStamp = 1 << 10
+	tinyStamp  = 64
+	// A cell that has taken more steps than patience, and than 64 for each
 	// stored position, is too costly to draw again as it is.
-	patience = 4 << 20
+	patience = 1 << 20
 )
 
 // A stamper keeps pictures of cells, to add them in place of their shapes.
@@ -49,7 +50,7 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 		return c.drawWhole(r, at, weight)
 	}
 	fits := w*h <= largeStamp && w <= float64(c.size.X) && h <= float64(c.size.Y)
-	if fits && (w*h <= smallStamp || c.making+w*h <= maxStampPixels) {
+	if fits && (c.stamps[c.inner] != nil || c.makeRoom(w*h)) {
 		stamp, corner, err := c.stampOf(c.inner)
 		if err != nil {
 			return err
@@ -59,11 +60,15 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 		return nil
 	}
 	// Only cells that multiply at level after level get here.
-	if c.costs[c.inner.scaled()] < patience+8*c.positions || !(w*h < 1e15) {
+	if c.costs[c.inner.scaled()] < patience+64*c.positions || !(w*h < 1e15) {
 		return c.drawWhole(r, at, weight)
 	}
-	zoom := 2.0
-	for (w/zoom+3)*(h/zoom+3) > coarseStamp || w/zoom+3 > float64(c.size.X) || h/zoom+3 > float64(c.size.Y) {
+	zoom, most := 2.0, float64(coarseStamp)
+	if c.making > 0 {
+		most = smallStamp
+	}
+	c.makeRoom(maxStampPixels / 2)
+	for (w/zoom+3)*(h/zoom+3) > most || w/zoom+3 > float64(c.size.X) || h/zoom+3 > float64(c.size.Y) {
 		zoom *= 2
 	}
 	coarse := c.inner
@@ -74,6 +79,17 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 	}
 	r.enlarge(stamp, add(at, times(corner, zoom)), zoom, weight)
 	return nil
+}
+
+// makeRoom reports whether a stamp of so many pixels may be made. It drops the
+// old ones for that, unless one in the making may need them.
+func (s *stamper) makeRoom(pixels float64) bool {
+	if s.making == 0 && s.kept+pixels > maxStampPixels {
+		clear(s.stamps)
+		s.kept = 0
+	}
+	total := s.kept + s.making + pixels
+	return total <= maxStampPixels || pixels <= smallStamp && total <= 2*maxStampPixels || pixels <= tinyStamp
 }
 
 func (c *copier) drawWhole(r *raster, at xy, weight float64) error {
@@ -100,10 +116,6 @@ func (s *scene) stampOf(in instance) (*raster, xy, error) {
 	err := s.cell(stamp, in, times(corner, -1), 1)
 	s.making -= pixels
 	stamp.settle()
-	if s.kept+pixels > maxStampPixels {
-		clear(s.stamps)
-		s.kept = 0
-	}
 	s.stamps[in] = stamp
 	s.kept += pixels + 8 // for the entry itself
 	return stamp, corner, err

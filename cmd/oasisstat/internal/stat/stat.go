@@ -43,6 +43,7 @@ func Run(raw *input.Raw, options Options) (report *Report, err error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Store.Warnings = nil // What flattening would lose is no loss here.
 	stored := store.New(options.Store)
 	defer func() { err = errors.Join(err, stored.Close()) }()
 	if err := layout.Copy(Both(options.Tee, stored), src); err != nil {
