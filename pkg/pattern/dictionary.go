@@ -2,7 +2,9 @@ package pattern
 
 import (
 	"errors"
+	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/wire"
@@ -35,15 +37,11 @@ func ReadDictionary(src layout.Source, options Options) (*Dictionary, error) {
 			if !cell.Cell.Pattern {
 				continue
 			}
-			b := &body{cell: cell.Cell}
-			d.cells = append(d.cells, b)
-			err := stored.Elements(cell, func(e *layout.Element) error {
-				b.elements = append(b.elements, e)
-				return nil
-			})
+			elements, err := elementsOf(stored, cell)
 			if err != nil {
 				return err
 			}
+			d.cells = append(d.cells, &body{cell: cell.Cell, elements: elements})
 		}
 		return nil
 	})
@@ -53,8 +51,36 @@ func ReadDictionary(src layout.Source, options Options) (*Dictionary, error) {
 	return d, nil
 }
 
+func elementsOf(stored *store.Layout, cell *hierarchy.Node) (elements []*layout.Element, err error) {
+	err = stored.Elements(cell, func(e *layout.Element) error {
+		elements = append(elements, e)
+		return nil
+	})
+	return elements, err
+}
+
 // Len returns the number of patterns.
 func (d *Dictionary) Len() int { return len(d.cells) }
+
+// addOwn enters the input's own patterns. In joined shards, they take the shapes
+// that a cut had parted.
+func (m *mining) addOwn() error {
+	for _, cell := range m.stored.BottomUp() {
+		if !cell.Dissolves() || cell.Cell.Props != nil || m.dictionary.Full() {
+			continue
+		}
+		elements, err := elementsOf(m.stored, cell)
+		if err != nil {
+			return err
+		}
+		if m.options.MineTexts || !slices.ContainsFunc(elements, isText) {
+			m.written[cell.Name] = m.dictionary.Add(cell.Name, elements)
+		}
+	}
+	return nil
+}
+
+func isText(e *layout.Element) bool { return e.Kind == layout.Text }
 
 // addGiven enters the patterns of a Dictionary under the names that their content
 // has in a stream, since a file has given them others.
@@ -65,12 +91,9 @@ func (m *mining) addGiven(d *Dictionary) error {
 	names := map[string]string{}
 	for _, b := range d.cells {
 		elements, usable := m.adopted(b.elements, names)
-		if !usable {
-			names[b.cell.Name] = ""
-			continue
-		}
-		name := m.freeName(wire.PatternName(elements))
-		if !m.dictionary.Add(name, elements) {
+		name := wire.PatternName(elements)
+		// A cell of that name is this pattern, unless a stage has changed it since.
+		if !usable || m.stored.Node(name) != nil || !m.dictionary.Add(name, elements) {
 			name = ""
 		}
 		names[b.cell.Name] = name
@@ -84,7 +107,7 @@ func (m *mining) adopted(given []*layout.Element, names map[string]string) (elem
 	for _, e := range given {
 		name, inner := names[e.Cell]
 		switch {
-		case e.Kind == layout.Text && !m.options.MineTexts:
+		case isText(e) && !m.options.MineTexts:
 			return nil, false
 		case e.Kind != layout.Placement || !inner:
 			elements = append(elements, e)

@@ -56,6 +56,9 @@ func makeCells(ctx context.Context, dst layout.Sink, src layout.Source, options 
 	m := &mining{Mined: report, ctx: ctx, dst: dst, options: options, stored: stored, written: map[string]bool{}}
 	m.capacity = int64(memory.Window(options.Memory, bytesPerItem, defaultTile))
 	m.dictionary = known.New(int(m.capacity / dictionaryShare))
+	if err := m.addOwn(); err != nil {
+		return err
+	}
 	if options.Dictionary != nil {
 		if err := m.addGiven(options.Dictionary); err != nil {
 			return err

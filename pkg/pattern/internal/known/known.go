@@ -67,15 +67,18 @@ func (d *Dictionary) Elements(name string) []*layout.Element {
 // Reach returns the longest side of a pattern of many shapes, or 0 if there is none.
 func (d *Dictionary) Reach() int64 { return d.reach }
 
+// Full reports whether the dictionary takes no more patterns.
+func (d *Dictionary) Full() bool { return d.room <= 0 }
+
 // Add enters a pattern, after those that it places. It reports whether the
-// dictionary has it then; once that is full, it takes no more.
+// dictionary has it then.
 func (d *Dictionary) Add(name string, elements []*layout.Element) bool {
 	// Cutting a smaller pattern in two loses little.
 	const manyLeaves = 16
 	if d.byName[name] != nil {
 		return true
 	}
-	if d.room <= 0 || len(elements) == 0 {
+	if d.Full() || len(elements) == 0 {
 		return false
 	}
 	p := &pattern{name: name, elements: elements}
