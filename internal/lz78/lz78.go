@@ -13,6 +13,7 @@ import (
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -182,7 +183,7 @@ func (m *miner) writePattern(dst layout.Sink, word []letter) (string, error) {
 // nameFor returns a name that is free, or that belongs to a pattern with this
 // very content. A stage in between may have changed a cell and kept its name.
 func (m *miner) nameFor(content []*layout.Element) (string, error) {
-	hash := wire.PatternName(content)
+	hash := patternname.InStream(content)
 	for name := hash; ; name += "_" {
 		cell := m.stored.Node(name)
 		if cell == nil {
@@ -195,7 +196,7 @@ func (m *miner) nameFor(content []*layout.Element) (string, error) {
 			}
 			return nil
 		})
-		if err != nil || cell.Dissolves() && len(cell.Cell.Props) == 0 && wire.PatternName(found) == hash {
+		if err != nil || cell.Dissolves() && len(cell.Cell.Props) == 0 && patternname.InStream(found) == hash {
 			return name, err
 		}
 	}

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
-	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -91,7 +91,7 @@ func (m *mining) addGiven(d *Dictionary) error {
 	names := map[string]string{}
 	for _, b := range d.cells {
 		elements, usable := m.adopted(b.elements, names)
-		name := wire.PatternName(elements)
+		name := patternname.InStream(elements)
 		// A cell of that name is this pattern, unless a stage has changed it since.
 		if !usable || m.stored.Node(name) != nil || !m.dictionary.Add(name, elements) {
 			name = ""

@@ -73,12 +73,13 @@ func alongAxes(types reptype.Set) reptype.Set {
 // arrange states the points by the priced method, or keeps the opened elements
 // among them if that is cheaper.
 func (w *worker) arrange(j *job, points []geom.Point, opened []*layout.Element, options Options) {
-	arranging := priced.Options{Types: options.types(), Effort: options.Effort, Share: len(j.sharers)}
+	arranging := priced.Options{Types: options.types(), Effort: layout.Effort(options.Effort), Share: len(j.sharers)}
 	// The arranger tries one list in rows anyway.
 	mayKeep := opened != nil && (len(j.sharers) == 1 || !slices.IsSortedFunc(points, geom.Point.Compare))
 	for _, e := range opened {
 		mayKeep = mayKeep && options.types().States(e.Rep)
 	}
+	arranging.Unpriced = !mayKeep && j.stays
 	plan := w.arranger.Arrange(points, arranging)
 	if mayKeep {
 		kept := w.arranger.Arrange(j.positions(0), arranging)

@@ -6,12 +6,12 @@ import (
 	"math"
 
 	"github.com/oasispipe/oasispipe/internal/cells/distinct"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
-	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -219,7 +219,7 @@ func (s *stage) write(p *part) error {
 func (s *stage) irregularArray(owner string, array irregular) *layout.Element {
 	column := &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: owner}, At: array.at, Rep: array.column}
 	// The owner and the place go into the name, so that each shard's is its own.
-	name := wire.PatternName([]*layout.Element{array.row, column})
+	name := patternname.InStream([]*layout.Element{array.row, column})
 	for s.made[name] || s.stored.Node(name) != nil {
 		name += "_"
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -151,7 +152,7 @@ func appendNearest(steps []geom.Point, p geom.Point, later []geom.Point) []geom.
 }
 
 // reach is the length of a forward step along the axes.
-func reach(step geom.Point) int64 { return max(step.X, -step.X) + step.Y }
+func reach(step geom.Point) int64 { return intmath.Abs(step.X) + step.Y }
 
 const none = -1
 

@@ -5,8 +5,11 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // A listing is points cut into lists, each in the order in which it is written.
@@ -15,48 +18,62 @@ type listing [][]geom.Point
 
 // bestListing returns the cheapest way that it finds to list points, which are
 // sorted in rows, and its price.
-func (a *Arranger) bestListing(rows []geom.Point) (best listing, bestBits int) {
-	try := func(l listing) {
-		if bits := a.priceListing(l); best == nil || bits < bestBits {
-			best, bestBits = l, bits
-		}
-	}
+func (a *Arranger) bestListing(s *set) (listing, int) {
+	rows := s.rows
 	general := a.types.HasList(reptype.List)
+	hasty := general && a.effort == layout.Fast
+	if hasty && a.unpriced && len(rows) > 3 {
+		return listing{rows}, 0
+	}
+	c := choice{arranger: a}
 	if !general || len(rows) <= 3 {
-		try(slices.Collect(slices.Chunk(rows, 1)))
+		c.try(slices.Collect(slices.Chunk(rows, 1)))
 	}
 	if general && len(rows) > 1 {
-		try(listing{rows})
+		c.offer(listing{rows}, a.rowBits(s))
 	}
-	if len(rows) < 3 || a.effort == 1 && general {
-		return best, bestBits
+	if len(rows) < 3 || hasty {
+		return c.best, c.bits
 	}
-	columns := slices.Clone(rows)
-	a.sorter.Columns(columns)
 	if general {
-		try(listing{columns})
+		c.offer(listing{a.inColumns(s)}, a.columnBits(s))
 	}
-	for axis, points := range [2][]geom.Point{rows, columns} {
+	for axis, points := range [2][]geom.Point{rows, a.inColumns(s)} {
 		if a.types.HasList(reptype.UnevenRow + 2*reptype.Type(axis)) {
-			for _, least := range a.lineThresholds() {
-				if l := a.byLine(points, axis, least); l != nil {
-					try(l)
-				}
-			}
+			c.try(a.byLine(points, axis))
 		}
-		if !general || len(points) < 2*leastResidue {
+		if !general || len(points) < 2*leastResidue*a.share {
 			continue
 		}
 		for _, pitch := range commonPitches(points, axis) {
-			if l := byResidue(points, pitch, leastResidue*a.share); l != nil {
-				try(l)
-			}
+			c.try(byResidue(points, pitch, leastResidue*a.share))
 		}
 	}
-	if general && len(rows) > 3 && a.effort > quick && !a.surveying {
-		try(listing{tour(rows)})
+	if general && len(rows) > 3 && len(rows) <= maxTour && !a.surveying {
+		c.try(listing{tour(rows)})
 	}
-	return best, bestBits
+	return c.best, c.bits
+}
+
+// A choice keeps the cheapest listing.
+type choice struct {
+	arranger *Arranger
+	best     listing
+	bits     int
+}
+
+// try prices and offers a listing, unless it is nil.
+func (c *choice) try(l listing) {
+	if l != nil {
+		c.offer(l, c.arranger.priceListing(l))
+	}
+}
+
+func (c *choice) offer(l listing, bits int) {
+	if c.best == nil || bits < c.bits {
+		c.best = l
+		c.bits = bits
+	}
 }
 
 func (a *Arranger) priceListing(l listing) int {
@@ -75,17 +92,14 @@ func along(p geom.Point, axis int) int64 {
 	return p.Y
 }
 
-func (a *Arranger) lineThresholds() []int {
-	if !a.types.HasList(reptype.List) {
-		return []int{2}
+// byLine gives each row (or column) of many points a list of its own, whose steps
+// need no direction. It returns nil if few points gain by that.
+func (a *Arranger) byLine(points []geom.Point, axis int) (l listing) {
+	least := 2
+	if a.types.HasList(reptype.List) {
+		least = 12 * a.share
 	}
-	return []int{12 * a.share}
-}
-
-// byLine gives each row (or column) of at least so many points a list of its
-// own, whose steps need no direction. It returns nil if few points gain by that.
-func (a *Arranger) byLine(points []geom.Point, axis, least int) (l listing) {
-	var rest []geom.Point
+	rest := a.rest[:0]
 	for i := 0; i < len(points); {
 		end := i + 1
 		for end < len(points) && along(points[end], 1-axis) == along(points[i], 1-axis) {
@@ -98,13 +112,14 @@ func (a *Arranger) byLine(points []geom.Point, axis, least int) (l listing) {
 		}
 		i = end
 	}
+	a.rest = rest
 	switch {
 	case !a.types.HasList(reptype.List):
-		return slices.AppendSeq(l, slices.Chunk(rest, 1))
+		return slices.AppendSeq(l, slices.Chunk(slices.Clone(rest), 1))
 	case len(rest) > len(points)*3/4:
 		return nil
-	case rest != nil:
-		l = append(l, rest)
+	case len(rest) > 0:
+		l = append(l, slices.Clone(rest))
 	}
 	return l
 }
@@ -116,7 +131,7 @@ const leastResidue = 8
 // which most steps along the axis lie: the pitch of routing tracks, say.
 func commonPitches(points []geom.Point, axis int) (pitches []int64) {
 	const samples = 40
-	fine := reptype.Grid(points)
+	fine := price.GridOf(points).Pitch
 	var steps []int64
 	for i := 1; i < len(points); i += 1 + len(points)/samples {
 		if step := along(points[i].Sub(points[i-1]), axis); step != 0 {
@@ -125,11 +140,11 @@ func commonPitches(points []geom.Point, axis int) (pitches []int64) {
 	}
 	votes := map[int64]int{}
 	for i := 2; i < len(steps); i++ {
-		if pitch := reptype.GCD(reptype.GCD(steps[i-2], steps[i-1]), steps[i]); pitch > fine {
+		if pitch := intmath.GCD(intmath.GCD(steps[i-2], steps[i-1]), steps[i]); pitch > fine {
 			votes[pitch]++
 			// Rows that are shifted against each other leave only a common part of both pitches.
 			across := along(points[i*len(points)/len(steps)].Sub(points[len(points)/2]), 1-axis)
-			if both := reptype.GCD(pitch, across); both > fine && both < pitch {
+			if both := intmath.GCD(pitch, across); both > fine && both < pitch {
 				votes[both]++
 			}
 		}
@@ -146,7 +161,7 @@ func byResidue(points []geom.Point, pitch int64, least int) (l listing) {
 	index, which := map[geom.Point]int32{}, make([]int32, len(points))
 	var counts []int
 	for i, p := range points {
-		residue := geom.Pt((p.X%pitch+pitch)%pitch, (p.Y%pitch+pitch)%pitch)
+		residue := geom.Pt(intmath.Mod(p.X, pitch), intmath.Mod(p.Y, pitch))
 		k, known := index[residue]
 		if !known {
 			k, index[residue] = int32(len(counts)), int32(len(counts))

@@ -10,10 +10,9 @@ package priced
 
 import (
 	"cmp"
-	"math"
+	"iter"
 	"slices"
 	"sort"
-	"sync"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
@@ -23,9 +22,10 @@ import (
 
 // Options adjust an arrangement. The zero value works.
 type Options struct {
-	Types reptype.Set
-	// Effort is 1 to 3, or 0 for 2.
-	Effort int
+	Types  reptype.Set
+	Effort layout.Effort
+	// Unpriced says that Plan.Bits is not needed, which saves the fast effort much.
+	Unpriced bool
 	// Share is the number of shapes that will have these positions. Each pays
 	// for its own records, but a list is paid for once.
 	Share int
@@ -50,20 +50,55 @@ type Plan struct {
 
 // An Arranger keeps buffers between calls. The zero value is ready.
 type Arranger struct {
-	types         reptype.Set
-	effort, share int
-	surveying     bool
+	types               reptype.Set
+	effort              layout.Effort
+	share               int
+	surveying, unpriced bool
+
 	sorter        Sorter
 	sheet         price.Sheet
-	rest          []geom.Point
+	rest, columns []geom.Point
 }
 
-const quick = 1
+// A set is distinct points in rows, with what has been worked out about them.
+type set struct {
+	rows []geom.Point
+	// columns is nil, and the prices of one list in each order are 0, until they are needed.
+	columns             []geom.Point
+	rowBits, columnBits int
+}
+
+// inColumns returns the points of a set in columns. They last until that is asked of another.
+func (a *Arranger) inColumns(s *set) []geom.Point {
+	if s.columns == nil {
+		a.columns = append(a.columns[:0], s.rows...)
+		a.sorter.Columns(a.columns)
+		s.columns = a.columns
+	}
+	return s.columns
+}
+
+func (a *Arranger) rowBits(s *set) int {
+	if s.rowBits == 0 {
+		s.rowBits = a.priceRest(cover{points: s.rows}, 0)
+	}
+	return s.rowBits
+}
+
+func (a *Arranger) columnBits(s *set) int {
+	if s.columnBits == 0 {
+		s.columnBits = a.priceRest(cover{points: a.inColumns(s)}, 0)
+	}
+	return s.columnBits
+}
 
 // Arrange returns a plan for the points, which it sorts in rows.
 func (a *Arranger) Arrange(points []geom.Point, options Options) (plan Plan) {
-	a.types, a.effort, a.share = options.Types, cmp.Or(options.Effort, 2), max(options.Share, 1)
-	a.sheet.Rough = a.surveying || a.effort == quick
+	a.types = options.Types
+	a.effort = cmp.Or(options.Effort, layout.Balanced)
+	a.share = max(options.Share, 1)
+	a.unpriced = options.Unpriced
+	a.sheet.Rough = a.surveying || a.effort == layout.Fast
 	a.sorter.Rows(points)
 	for len(points) > 0 {
 		end := len(points)
@@ -97,7 +132,10 @@ func Band(n int, y func(int) int64) int {
 // Add adds the groups of another plan, so many times over.
 func (p *Plan) Add(part Plan, times int) {
 	for _, g := range part.Groups {
-		p.Groups = append(p.Groups, Group{At: slices.Repeat(g.At, times), Rep: g.Rep})
+		if times > 1 {
+			g.At = slices.Repeat(g.At, times)
+		}
+		p.Groups = append(p.Groups, g)
 	}
 	p.Bits += part.Bits + (times-1)*part.Records*price.Record/2
 	p.Records += times * part.Records
@@ -114,42 +152,72 @@ func (a *Arranger) Survey(points []geom.Point, options Options) Plan {
 // peel returns the distinct ones of sorted points, how often they all occur,
 // and the copies beyond that.
 func peel(points []geom.Point) (distinct []geom.Point, times int, more []geom.Point) {
-	times, count := len(points), 0
-	each := func(visit func(from, to int)) {
-		for i, end := 0, 0; i < len(points); i = end {
-			for end < len(points) && points[end] == points[i] {
-				end++
-			}
-			visit(i, end)
+	count := 1
+	for i := 1; i < len(points); i++ {
+		if points[i] != points[i-1] {
+			count++
 		}
 	}
-	each(func(from, to int) { times, count = min(times, to-from), count+1 })
 	if count == len(points) {
 		return points, 1, nil
 	}
-	distinct, more = make([]geom.Point, 0, count), make([]geom.Point, 0, len(points)-count*times)
-	each(func(from, to int) {
-		distinct, more = append(distinct, points[from]), append(more, points[from+times:to]...)
-	})
+	times = len(points)
+	for pile := range piles(points) {
+		times = min(times, len(pile))
+	}
+	distinct = make([]geom.Point, 0, count)
+	more = make([]geom.Point, 0, len(points)-count*times)
+	for pile := range piles(points) {
+		distinct = append(distinct, pile[0])
+		more = append(more, pile[times:]...)
+	}
 	return distinct, times, more
 }
 
-func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
-	var lattices []lattice
-	if l, ok := whole(rows); ok && a.types.States(l.repetition()) {
-		lattices, rows = []lattice{l}, nil
+// piles yields the runs of equal points.
+func piles(points []geom.Point) iter.Seq[[]geom.Point] {
+	return func(yield func([]geom.Point) bool) {
+		for len(points) > 0 {
+			end := 1
+			for end < len(points) && points[end] == points[0] {
+				end++
+			}
+			if !yield(points[:end]) {
+				return
+			}
+			points = points[end:]
+		}
 	}
-	for range 2*a.effort - 1 {
-		found, rest := a.bestLattices(rows)
+}
+
+// rounds says how often each effort seeks lattices in what the last round left.
+var rounds = [...]int{layout.Fast: 1, layout.Balanced: 3, layout.Smallest: 5}
+
+// takeLattices returns the lattices that pay, and the other points.
+func (a *Arranger) takeLattices(rows []geom.Point) (lattices []lattice, left *set) {
+	if l, ok := whole(rows); ok && a.types.States(l.repetition()) {
+		return []lattice{l}, &set{}
+	}
+	left = &set{rows: rows}
+	for range rounds[a.effort] {
+		found, rest := a.bestLattices(left)
 		if found == nil {
 			break
 		}
-		few := 16*len(rest) > 15*len(rows)
-		if lattices, rows = append(lattices, found...), rest; few && a.effort < 3 {
+		few := 16*len(rest) > 15*len(left.rows)
+		lattices = append(lattices, found...)
+		left = &set{rows: rest}
+		if few && a.effort < layout.Smallest {
 			break
 		}
 	}
-	plan.Bits, plan.Records = a.priceLattices(lattices, 0), len(lattices)
+	return lattices, left
+}
+
+func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
+	lattices, left := a.takeLattices(rows)
+	plan.Bits = a.priceLattices(lattices, 0)
+	plan.Records = len(lattices)
 	for i, l := range lattices {
 		if i == 0 || compareShapes(l, lattices[i-1]) != 0 {
 			plan.Groups = append(plan.Groups, Group{Rep: l.repetition()})
@@ -157,11 +225,12 @@ func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
 		last := &plan.Groups[len(plan.Groups)-1]
 		last.At = append(last.At, l.at)
 	}
-	if len(rows) == 0 {
+	if len(left.rows) == 0 {
 		return plan
 	}
-	lists, bits := a.bestListing(rows)
-	plan.Bits, plan.Records = plan.Bits+bits, plan.Records+len(lists)
+	lists, bits := a.bestListing(left)
+	plan.Bits += bits
+	plan.Records += len(lists)
 	if a.surveying {
 		return plan
 	}
@@ -187,134 +256,3 @@ func List(points []geom.Point) *layout.Repetition {
 	}
 	return &layout.Repetition{Offsets: offsets}
 }
-
-// thresholds are the sizes from which lattices are tried against a list.
-var thresholds = [...]int64{3, leastLattice, 16, 64, 512}
-
-// bestLattices returns the lattices that save most over listing the points, if
-// any do, and the other points in rows.
-func (a *Arranger) bestLattices(rows []geom.Point) (lattices []lattice, rest []geom.Point) {
-	if len(rows) < 3 || a.effort == quick && !a.surveying && a.types.HasList(reptype.List) && len(rows) > voters && !regular(rows) {
-		return nil, rows
-	}
-	var best cover
-	var bestLeast int64
-	var columns []geom.Point
-	if a.effort > quick {
-		columns = slices.Clone(rows)
-		a.sorter.Columns(columns)
-	}
-	listed := sync.OnceValue(func() int {
-		bits := a.priceRest(cover{points: rows}, 0)
-		if columns != nil {
-			bits = min(bits, a.priceRest(cover{points: columns}, 0))
-		}
-		return bits
-	})
-	bestBits := math.MaxInt
-	for _, c := range a.covers(rows, columns) {
-		taken, lastBits := 2*len(rows), 0
-		for _, least := range thresholds {
-			n := c.taken(least)
-			if n == 0 {
-				break
-			}
-			// A threshold that leaves much the same points as the last is not worth a price.
-			if taken-n <= (len(rows)-taken)/32 || least < leastLattice && a.types.HasList(reptype.List) && n < len(rows) {
-				continue
-			}
-			bits := a.priceLattices(c.lattices, least) + a.priceRest(c, least)
-			if bits < min(bestBits, listed()) {
-				best, bestLeast, bestBits = c, least, bits
-			}
-			if lastBits > 0 && bits > lastBits+lastBits/8 {
-				break
-			}
-			taken, lastBits = n, bits
-		}
-	}
-	if bestLeast == 0 {
-		return nil, rows
-	}
-	rest = best.appendRest(make([]geom.Point, 0, len(rows)-best.taken(bestLeast)), bestLeast)
-	a.sorter.Rows(rest)
-	return slices.DeleteFunc(best.lattices, func(l lattice) bool { return l.n*l.m < bestLeast }), rest
-}
-
-func (a *Arranger) covers(rows, columns []geom.Point) []cover {
-	covers := []cover{stacks(rows, a.types)}
-	if a.effort == quick {
-		return covers
-	}
-	covers = append(covers, columnStacks(columns, a.types))
-	for _, skewed := range []bool{false, true}[:a.effort-1] {
-		if len(rows) < 4*leastLattice || !regular(rows) {
-			break
-		}
-		if c, ok := basisCover(rows, a.types, skewed); ok {
-			covers = append(covers, c)
-		}
-	}
-	return covers
-}
-
-// taken returns the number of points in lattices of at least that size.
-func (c cover) taken(least int64) (n int) {
-	for _, l := range c.lattices {
-		if l.n*l.m >= least {
-			n += int(l.n * l.m)
-		}
-	}
-	return n
-}
-
-func (c cover) appendRest(rest []geom.Point, least int64) []geom.Point {
-	for i, p := range c.points {
-		if int64(c.size[i]) < least {
-			rest = append(rest, p)
-		}
-	}
-	return rest
-}
-
-// priceRest prices the points outside lattices of that size as they lie.
-func (a *Arranger) priceRest(c cover, least int64) int {
-	rest := c.points
-	if c.size != nil {
-		a.rest = c.appendRest(a.rest[:0], least)
-		rest = a.rest
-	}
-	switch {
-	case len(rest) == 0:
-		return 0
-	case a.types.HasList(reptype.List):
-		return a.priceListing(listing{rest})
-	case a.types.HasList(reptype.UnevenRow) || a.types.HasList(reptype.UnevenColumn):
-		return len(rest) * price.Record / 3 * a.share
-	}
-	return len(rest) * price.Record * a.share
-}
-
-// priceLattices sorts lattices so that equal ones meet, and prices those of at least that size.
-func (a *Arranger) priceLattices(lattices []lattice, least int64) int {
-	slices.SortFunc(lattices, func(l, m lattice) int { return cmp.Or(compareShapes(l, m), l.at.Compare(m.at)) })
-	a.sheet.Reset()
-	for _, l := range lattices {
-		if l.n*l.m >= least {
-			a.sheet.Add(l.at, l.repetition())
-		}
-	}
-	return a.sheetBits()
-}
-
-func compareShapes(l, m lattice) int {
-	return cmp.Or(l.a.Compare(m.a), l.b.Compare(m.b), cmp.Compare(l.m, m.m), cmp.Compare(l.n, m.n))
-}
-
-// sheetBits prices the sheet, with the records of the shapes that share it.
-func (a *Arranger) sheetBits() int {
-	return a.sheet.Bits() + (a.share-1)*a.sheet.Records()*sharedRecord
-}
-
-// sharedRecord is a record that reuses the repetition of the one before it.
-const sharedRecord = price.Record

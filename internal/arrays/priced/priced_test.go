@@ -42,7 +42,7 @@ func TestPlansHoldExactlyThePoints(t *testing.T) {
 		for range random.IntN(60) {
 			points = append(points, point(300).Mul(scale))
 		}
-		options := Options{Effort: 1 + random.IntN(3), Share: random.IntN(3)}
+		options := Options{Effort: layout.Effort(1 + random.IntN(3)), Share: random.IntN(3)}
 		if seed%4 == 0 {
 			options.Types = reptype.Set(random.IntN(1 << 12))
 		}

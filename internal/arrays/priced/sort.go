@@ -4,65 +4,54 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
 // A Sorter sorts points and keeps its buffers. The zero value is ready.
-type Sorter struct{ keys, spare []uint64 }
+type Sorter struct {
+	keys  []uint64
+	radix container.Radix
+}
 
 // Rows sorts points by geom.Point.Compare.
 func (s *Sorter) Rows(points []geom.Point) {
-	if slices.IsSortedFunc(points, geom.Point.Compare) {
+	if inRows(points) {
 		return
 	}
 	box := geom.Bounds(points)
-	xBits, yBits := bits.Len64(uint64(box.Size().X)), bits.Len64(uint64(box.Size().Y))
-	if len(points) < 16 || xBits+yBits > 64 {
+	xBits := bits.Len64(uint64(box.Size().X))
+	if xBits+bits.Len64(uint64(box.Size().Y)) > 64 {
 		slices.SortFunc(points, geom.Point.Compare)
 		return
 	}
-	s.keys = slices.Grow(s.keys[:0], len(points))
-	for _, p := range points {
-		s.keys = append(s.keys, uint64(p.Y-box.Min.Y)<<xBits|uint64(p.X-box.Min.X))
+	s.keys = slices.Grow(s.keys[:0], len(points))[:len(points)]
+	// Points that come in columns need no pass over x.
+	var descents int64
+	last := box.Min.X
+	for i, p := range points {
+		s.keys[i] = uint64(p.Y-box.Min.Y)<<(xBits&63) | uint64(p.X-box.Min.X)
+		descents |= p.X - last
+		last = p.X
 	}
-	s.Keys(s.keys)
+	if descents >= 0 {
+		s.radix.SortIndexed(s.keys, xBits)
+	} else {
+		s.radix.Sort(s.keys)
+	}
 	for i, key := range s.keys {
-		points[i] = box.Min.Add(geom.Pt(int64(key&(1<<xBits-1)), int64(key>>xBits)))
+		points[i] = box.Min.Add(geom.Pt(int64(key&(1<<(xBits&63)-1)), int64(key>>(xBits&63))))
 	}
 }
 
-// Keys sorts numbers, many of them by radix.
-func (s *Sorter) Keys(keys []uint64) {
-	const digit = 11
-	if len(keys) < 600 {
-		slices.Sort(keys)
-		return
-	}
-	var varying uint64
-	for _, key := range keys {
-		varying |= key ^ keys[0]
-	}
-	s.spare = slices.Grow(s.spare[:0], len(keys))
-	from, to := keys, s.spare[:len(keys)]
-	for varying != 0 {
-		shift := bits.TrailingZeros64(varying)
-		varying &^= (1<<digit - 1) << shift
-		var starts [1 << digit]int32
-		for _, key := range from {
-			starts[key>>shift%(1<<digit)]++
+func inRows(points []geom.Point) bool {
+	for i := 1; i < len(points); i++ {
+		p, q := points[i-1], points[i]
+		if q.Y < p.Y || q.Y == p.Y && q.X < p.X {
+			return false
 		}
-		var sum int32
-		for i, n := range starts {
-			starts[i], sum = sum, sum+n
-		}
-		for _, key := range from {
-			start := &starts[key>>shift%(1<<digit)]
-			to[*start] = key
-			*start++
-		}
-		from, to = to, from
 	}
-	copy(keys, from)
+	return true
 }
 
 // Columns sorts points by X, then by Y.

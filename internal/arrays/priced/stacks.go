@@ -44,8 +44,11 @@ type run struct {
 // stacks finds the runs in each row of sorted points, then stacks equal runs:
 // straight up first, and what is left in any direction.
 func stacks(points []geom.Point, types reptype.Set) cover {
-	c := cover{points: points, size: make([]int32, len(points))}
 	runs := findRuns(points)
+	if runs == nil {
+		return cover{}
+	}
+	c := cover{points: points, size: make([]int32, len(points))}
 	byShape := func(r, s run) int { return cmp.Or(cmp.Compare(r.n, s.n), cmp.Compare(r.pitch, s.pitch)) }
 	slices.SortFunc(runs, func(r, s run) int { return cmp.Or(byShape(r, s), swap(r.at).Compare(swap(s.at))) })
 	runs = c.stack(runs, types, func(step geom.Point) bool { return step.X == 0 })

@@ -2,9 +2,9 @@ package priced
 
 import (
 	"math/bits"
-	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -14,14 +14,10 @@ const maxTour = 400
 // tour orders sorted points so that each step is the cheapest one left. That
 // beats rows where points are few or lie in clusters.
 func tour(rows []geom.Point) []geom.Point {
-	if len(rows) > maxTour {
-		return rows
-	}
-	grid := max(reptype.Grid(rows), 1)
-	order := slices.Clone(rows)
-	for i, p := range order {
-		p = p.Sub(rows[0])
-		order[i] = geom.Pt(p.X/grid, p.Y/grid)
+	grid := price.GridOf(rows)
+	order := make([]geom.Point, len(rows))
+	for i, p := range rows {
+		order[i] = grid.Divide(p.Sub(rows[0]))
 	}
 	var last geom.Point
 	for i := 1; i < len(order); i++ {
@@ -41,16 +37,26 @@ func tour(rows []geom.Point) []geom.Point {
 		order[i], last = next, next.Sub(order[i-1])
 	}
 	for i, p := range order {
-		order[i] = p.Mul(grid).Add(rows[0])
+		order[i] = p.Mul(grid.Pitch).Add(rows[0])
 	}
 	return order
 }
 
 // stepCost ranks steps by the bytes of their g-delta, then by their length.
 func stepCost(step geom.Point) int {
-	x, y := bits.Len64(uint64(max(step.X, -step.X))), bits.Len64(uint64(max(step.Y, -step.Y)))
-	if x == 0 || y == 0 {
-		return (x+y+10)/7*16 + x + y
-	}
-	return ((x+8)/7+(y+7)/7)*16 + x + y
+	return int(stepCosts[bits.Len64(intmath.Magnitude(step.X))&63][bits.Len64(intmath.Magnitude(step.Y))&63])
 }
+
+// stepCosts has them by the bits of x and of y.
+var stepCosts = func() (costs [64][64]uint16) {
+	for x := range costs {
+		for y := range costs[x] {
+			bytes := (x+8)/7 + (y+7)/7
+			if x == 0 || y == 0 {
+				bytes = (x + y + 10) / 7
+			}
+			costs[x][y] = uint16(16*bytes + x + y)
+		}
+	}
+	return costs
+}()

@@ -7,6 +7,7 @@ package price
 import (
 	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -51,7 +52,7 @@ func Shape(s *layout.Shape) int {
 func properties(props []layout.Property) int { return 20 * len(props) }
 
 // length returns the bytes of a number's magnitude.
-func length(v int64) int { return (bits.Len64(uint64(max(v, -v))|1) + 6) / 7 }
+func length(v int64) int { return (bits.Len64(intmath.Magnitude(v)|1) + 6) / 7 }
 
 // Repetition returns what a record has for its repetition.
 func Repetition(r *layout.Repetition) int {
@@ -72,7 +73,8 @@ func Log2(n int64) int64 {
 	for range 8 {
 		mantissa = mantissa * mantissa >> 31
 		carry := mantissa >> 32
-		log, mantissa = log<<1|int64(carry), mantissa>>carry
+		log = log<<1 | int64(carry)
+		mantissa >>= carry
 	}
 	return log
 }
@@ -89,7 +91,7 @@ func Curved(s *layout.Shape) bool { return len(s.Points) > 16 && !geom.Manhattan
 func Outlines(shapes ...*layout.Shape) int {
 	var s Sheet
 	for _, shape := range shapes {
-		s.steps(shape.Points, 1, false)
+		s.steps(shape.Points, newGrid(1), false)
 	}
 	return deflate.Estimate(s.code)
 }

@@ -4,8 +4,10 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -43,7 +45,12 @@ func (s *Sheet) Bits() int {
 		return 0
 	}
 	// A few bytes share the codes of their neighbours, which saves an eighth.
-	return Record + s.sampled + min(deflate.Estimate(s.code), 7*len(s.code))
+	const fewBytes = 32
+	bits := 7 * len(s.code)
+	if len(s.code) > fewBytes {
+		bits = min(bits, deflate.Estimate(s.code))
+	}
+	return Record + s.sampled + bits
 }
 
 // Add adds a record.
@@ -72,7 +79,8 @@ func (s *Sheet) AddList(points []geom.Point) {
 func (s *Sheet) start(at geom.Point, info byte) {
 	step := at.Sub(s.at)
 	s.at = at
-	if s.records++; s.records == 1 {
+	s.records++
+	if s.records == 1 {
 		return
 	}
 	head := len(s.code)
@@ -80,7 +88,7 @@ func (s *Sheet) start(at geom.Point, info byte) {
 	for i, v := range [2]int64{step.X, step.Y} {
 		if v != 0 {
 			s.code[head+1] |= 16 >> i
-			s.put(signed(v))
+			s.code = spec.AppendSint(s.code, v)
 		}
 	}
 }
@@ -109,13 +117,13 @@ func (s *Sheet) addLattice(r *layout.Repetition) {
 func (s *Sheet) list(at geom.Point, points []geom.Point) {
 	s.start(at, 4)
 	s.counts = [2]int64{}
-	grid := max(reptype.Grid(points), 1)
+	grid := GridOf(points)
 	straight := !slices.ContainsFunc(points, func(p geom.Point) bool { return p.X != points[0].X }) ||
 		!slices.ContainsFunc(points, func(p geom.Point) bool { return p.Y != points[0].Y })
 	s.code = append(s.code, byte(reptype.ListOnGrid))
 	s.put(uint64(len(points) - 2))
-	if grid > 1 {
-		s.put(uint64(grid))
+	if grid.Pitch > 1 {
+		s.put(uint64(grid.Pitch))
 	}
 	sampleSteps := fineSteps
 	if s.Rough {
@@ -133,34 +141,20 @@ func (s *Sheet) list(at geom.Point, points []geom.Point) {
 	}
 }
 
-func (s *Sheet) steps(points []geom.Point, grid int64, straight bool) {
+func (s *Sheet) steps(points []geom.Point, grid Grid, straight bool) {
+	s.code = slices.Grow(s.code, 4*len(points))
 	for i, p := range points[1:] {
-		step := p.Sub(points[i])
-		if step.X /= grid; step.Y != 0 {
-			step.Y /= grid
-		}
-		s.step(step, straight)
+		s.step(grid.Divide(p.Sub(points[i])), straight)
 	}
 }
 
 // step spells a space if straight is set, and otherwise a g-delta.
 func (s *Sheet) step(d geom.Point, straight bool) {
-	x, y := signed(d.X), signed(d.Y)
-	switch {
-	case straight:
-		s.put((x | y) >> 1)
-	case y == 0:
-		s.put(x>>1<<4 | x&1<<2)
-	case x == 0:
-		s.put(y>>1<<4 | y&1<<2 | 2)
-	case x>>1 == y>>1:
-		s.put(x>>1<<4 | 8 | y&1<<2 | (x^y)&1<<1)
-	default:
-		s.put(x<<1 | 1)
-		s.put(y)
+	if straight {
+		s.put(intmath.Magnitude(d.X) | intmath.Magnitude(d.Y))
+	} else {
+		s.code = spec.AppendGDelta(s.code, d)
 	}
 }
 
 func (s *Sheet) put(v uint64) { s.code = binary.AppendUvarint(s.code, v) }
-
-func signed(v int64) uint64 { return uint64(max(v, -v))<<1 | uint64(v)>>63 }

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
-	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -31,7 +30,7 @@ func (s *Steps) Bits(points []geom.Point) int {
 		perSymbol  = 7
 	)
 	s.round++
-	gridBits := bits.Len64(uint64(max(reptype.Grid(points), 1))) - 1
+	gridBits := bits.Len64(uint64(GridOf(points).Pitch)) - 1
 	var total int
 	var last, beforeLast uint32
 	matching := false

@@ -144,9 +144,6 @@ func Grid(points []geom.Point) int64 {
 	return grid
 }
 
-// GCD returns the greatest common divisor, which is not negative.
-func GCD(a, b int64) int64 { return intmath.GCD(a, b) }
-
 // Hull returns a short repetition with the bounds of r, which is valid if r is.
 // Elements that share a long list are checked with that in its place.
 func Hull(r *layout.Repetition) *layout.Repetition {

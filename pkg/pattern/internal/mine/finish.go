@@ -3,7 +3,7 @@ package mine
 import (
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -17,7 +17,7 @@ func (c emitted) finish(free func(string) string) Pattern {
 	var origin geom.Point
 	for o := range geom.Orient(8) {
 		elements, at := standardForm(c.body.out, o)
-		if name := wire.PatternName(elements); o == 0 || name < best.Name {
+		if name := patternname.InStream(elements); o == 0 || name < best.Name {
 			best, turned, origin = Pattern{name, elements}, o, at
 		}
 	}

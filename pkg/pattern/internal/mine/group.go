@@ -186,7 +186,7 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	}
 	arranging := m.arranging
 	if g.rough = m.pass.rough && len(spots) > roughFrom; g.rough {
-		arranging.Effort = 1
+		arranging.Effort = layout.Fast
 	}
 	k, plan := m.kindOf(g.class), p.plan(spots, arranging)
 	if fold > 0 {
