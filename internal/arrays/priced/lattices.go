@@ -138,7 +138,9 @@ func compareShapes(l, m lattice) int {
 
 // sheetBits prices the sheet, with the records of the shapes that share it.
 func (a *Arranger) sheetBits() int {
-	return a.sheet.Bits() + (a.share-1)*a.sheet.Records()*sharedRecord
+	bits := a.sheet.Bits()
+	// Where the first shape's records deflate well, the others' repeat them.
+	return bits + (a.share-1)*min(a.sheet.Records()*sharedRecord, max(bits/2, sharedRecord))
 }
 
 // sharedRecord is a record that reuses the repetition of the one before it.

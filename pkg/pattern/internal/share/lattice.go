@@ -33,7 +33,7 @@ func (f *finder) settleLattices(least int) {
 			continue
 		}
 		f.refresh(a)
-		regular, count := inLattices(a.spots, least)
+		regular, count := f.inLattices(a.spots, least)
 		if count == 0 {
 			continue
 		}
@@ -58,8 +58,11 @@ func (f *finder) settleLattices(least int) {
 	}
 }
 
-// inLattices returns which of sorted spots lie in lattices of at least that size, and how many do.
-func inLattices(spots []spot, least int) (regular container.BitSet, count int) {
+// inLattices returns which of sorted spots lie in lattices of at least that size,
+// and how many do. In fill, which is many spots and nearly all in lattices, the
+// small ones count from the start: a search would only part them from the large.
+func (f *finder) inLattices(spots []spot, least int) (regular container.BitSet, count int) {
+	const leastFill = 4096
 	runs := findRuns(spots)
 	if runs == nil {
 		return nil, 0
@@ -80,6 +83,15 @@ func inLattices(spots []spot, least int) (regular container.BitSet, count int) {
 		s := &stacks[number]
 		*s = stack{top: y, step: y - s.top, spots: s.spots + int(r.count)}
 		r.stack = number
+	}
+	inSmall := 0
+	for _, s := range stacks {
+		if s.spots >= f.strategy.LateLattice {
+			inSmall += s.spots
+		}
+	}
+	if len(spots) >= leastFill && 5*inSmall >= 4*len(spots) {
+		least = f.strategy.LateLattice
 	}
 	runs = slices.DeleteFunc(runs, func(r run) bool { return stacks[r.stack].spots < least })
 	if len(runs) == 0 {
