@@ -188,7 +188,7 @@ func TestDieDoesNotGetAnothersCell(t *testing.T) {
 func TestManyLayoutsNeedFewOpenFiles(t *testing.T) {
 	sh := withSample(t)
 	sh.expect(0, "100 placed", `for i in $(seq 100); do ln -s chip.gds d$i.gds; done; ulimit -n 32
-		oasischeck -q d*.gds; oasiswrite d*.gds -o j.ops; gatepack --memory 128M --effort 1 d*.gds -o r.ops`)
+		oasischeck -q d*.gds; oasiswrite --memory 128M d*.gds -o j.ops; gatepack --memory 128M --effort 1 d*.gds -o r.ops`)
 }
 
 // assemblyJudge prints the placements of the chip, and fails unless each die of

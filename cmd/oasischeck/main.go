@@ -27,7 +27,7 @@ It prints a row for each file and each offence with its place. The exit status
 is 1 if there is an offence, and 2 if a file could not be checked.`,
 		Examples: []string{
 			"oasischeck chip.gds",
-			"oasischeck --unit 0.001 --grid 0.001 --layers 1-99 --box 500x500 chip.gds",
+			"oasischeck --unit 0.001 --grid 0.001 --layers 1-99 --box -1,-1,500,500 chip.gds",
 			"oasischeck --library chip.gds --json --markers offences.lyrdb chip.gds",
 		},
 		Flags: slices.Concat(cli.Under("Rules:", settingFlags()), []cli.Flag{

@@ -30,6 +30,7 @@ unequal cells of one name.`,
 		},
 		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, cli.Under("Writing:", stageflags.Write()), cli.Under("Joining:", stageflags.Join()), []cli.Flag{
 			cli.ReportFlag(),
+			cli.MemoryFlag(),
 			cli.Bool("keep-hierarchy", "add no cells, even if an earlier stage was given --add-cells"),
 			stageflags.KeepContext(),
 		}),
