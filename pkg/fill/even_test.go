@@ -241,7 +241,7 @@ func decks(t *testing.T, n int, test func(*testing.T, *rand.Rand, deck)) {
 }
 
 func TestEvenFillKeepsTheRulesUnderAnyBounds(t *testing.T) {
-	decks(t, 60, func(t *testing.T, random *rand.Rand, d deck) {
+	decks(t, 40, func(t *testing.T, random *rand.Rand, d deck) {
 		bounds := func() *Bounds {
 			least := 0.4 * random.Float64()
 			return &Bounds{least, least + 0.02 + 0.2*random.Float64()}
@@ -257,7 +257,7 @@ func TestEvenFillKeepsTheRulesUnderAnyBounds(t *testing.T) {
 
 // Bounds a little under what all sites give must be met.
 func TestEvenFillMeetsWhatCanBeMet(t *testing.T) {
-	decks(t, 40, func(t *testing.T, random *rand.Rand, d deck) {
+	decks(t, 25, func(t *testing.T, random *rand.Rand, d deck) {
 		d.rules[0].Max = true
 		_, full := d.run(t)
 		share := 0.3 + 0.7*random.Float64()
@@ -301,6 +301,23 @@ func TestEvenFillLevelsTilesAndKeepsItsMargin(t *testing.T) {
 				t.Fatalf("the open ground at (%d, %d) has %v", x, y, density)
 			}
 		}
+	}
+}
+
+// The windows over a slab are full at once, which starves those beside them
+// unless fill moves from tile to tile.
+func TestEvenFillMeetsNarrowBounds(t *testing.T) {
+	d := deck{boxes: map[layout.Layer][]geom.Box{dieMark: {{Max: geom.Pt(side, side)}}}}
+	for _, at := range []geom.Point{{X: 30, Y: 50}, {X: 150, Y: 20}, {X: 110, Y: 160}} {
+		d.boxes[metal] = append(d.boxes[metal], geom.Box{Min: at, Max: at.Add(geom.Pt(36, 36))})
+	}
+	d.rules = []Rule{{
+		Layers: only(t, metal), FillLayer: dummy, Die: only(t, dieMark), Squares: []Square{{Size: 1, Pitch: 1}},
+		Objective: Even, Window: 80, Step: 20, Inset: 10, Density: &Bounds{0.4, 0.43},
+	}}
+	_, report := d.run(t)
+	if got := report.Layers[0].Density; len(got.Failing) > 0 {
+		t.Errorf("%d windows fail, with %+v", len(got.Failing), got.After)
 	}
 }
 

@@ -23,7 +23,7 @@ type account struct {
 func (p *plan) accounts() (all []*account) {
 	for n, layer := range p.layers {
 		for _, limit := range layer.Limits {
-			a := &account{Limit: limit, layer: n, area: slices.Clone(limit.Design), inTiles: map[int]int64{}, inBoxes: map[int]int64{}}
+			a := &account{Limit: limit, layer: n, goal: limit.Bounds, area: slices.Clone(limit.Design), inTiles: map[int]int64{}, inBoxes: map[int]int64{}}
 			for _, pass := range p.passes {
 				for t, k := range pass.chosen {
 					a.note(pass, p.tiles.Box(t), pass.levels[k], 1)

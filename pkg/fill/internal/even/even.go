@@ -8,7 +8,8 @@
 // tile's density, the same of the pattern within the tile, and a price for each
 // array. A scan picks the target. Dynamic programming along rows and columns then
 // joins tiles, and the cheapest changes of level bring the exact areas of windows
-// and die within their bounds. All is linear in the sites and tiles, but for a heap.
+// and die within their bounds. Where those conflict, a local search trades fill
+// between windows. Each step is linear in the sites and tiles, but for a heap.
 //
 // Every product that feeds a sum is converted, which forbids fused multiply-add.
 package even

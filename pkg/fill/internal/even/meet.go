@@ -2,6 +2,7 @@ package even
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/container"
 )
@@ -36,6 +37,7 @@ func (p *plan) meet(accounts []*account) {
 		a.goal = a.Bounds
 	}
 	p.shift(accounts, raise)
+	p.trade(accounts)
 }
 
 // shift makes the cheapest moves in one direction while any is needed.
@@ -112,18 +114,28 @@ func (p *plan) bestMove(accounts []*account, m move, way direction) (move, bool)
 
 // try makes a move, unless it raises a box past its bound.
 func (p *plan) try(accounts []*account, m move) bool {
+	p.stage(accounts, m)
+	if slices.ContainsFunc(accounts, (*account).overfills) {
+		return false
+	}
+	p.commit(accounts, m)
+	return true
+}
+
+// stage works out what a move would do to the accounts.
+func (p *plan) stage(accounts []*account, m move) {
 	tile, levels := p.tiles.Box(m.tile), m.pass.levels
 	for _, a := range accounts {
 		a.note(m.pass, tile, levels[m.pass.chosen[m.tile]], -1)
 		a.note(m.pass, tile, levels[m.level], 1)
 		a.spread()
-		if a.overfills() {
-			return false
-		}
 	}
+}
+
+// commit makes the move that was staged last.
+func (p *plan) commit(accounts []*account, m move) {
 	for _, a := range accounts {
 		a.book()
 	}
 	p.take(m.pass, m.tile, m.level)
-	return true
 }
