@@ -50,7 +50,8 @@ func (q *peerQuestions) judge(t *testing.T) {
 	cmd.Stdin = strings.NewReader(string(input))
 	answered := 0
 	for line := range strings.Lines(testkit.Output(t, cmd)) {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "answer") {
+		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "answer") {
 			if !strings.HasSuffix(line, " "+q.endings[answered]) {
 				t.Errorf("%v: %s; want %s", q.commands[answered], line, q.endings[answered])
 			}
@@ -151,7 +152,8 @@ func TestCaseFiles(t *testing.T) {
 			case area != "-":
 				questions.ask(row["shapes_flat"]+" "+area, "count", sh.path(out), "all")
 			}
-			if sh.run(`oasiscmp -q "$1" "$2"`, in, out); !rounded {
+			sh.run(`oasiscmp -q "$1" "$2"`, in, out)
+			if !rounded {
 				questions.ask("same", "same", in, sh.path(out))
 			}
 		}

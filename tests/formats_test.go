@@ -80,7 +80,8 @@ func TestHugeArrayAndGDSII(t *testing.T) {
 		"oasiswrite row.oas": 3, "oasiswrite --keep-hierarchy row.oas": 3, "oasisread --flatten row.oas | oasiswrite": 3,
 		"oasiswrite --add-cells row.oas": 5, "oasiswrite --prefix P row.oas": 5, "repenc row.oas | oasiswrite --add-cells": 5,
 	} {
-		if sh.run(script + " -o row.gds"); len(sh.load("row.gds")) != records {
+		sh.run(script + " -o row.gds")
+		if len(sh.load("row.gds")) != records {
 			t.Errorf("%s: %d records, want %d", script, len(sh.load("row.gds")), records)
 		}
 	}

@@ -90,3 +90,14 @@ func BenchmarkPolytok(b *testing.B) {
 		})
 	}
 }
+
+func TestPolytokFollowsTheOutputsName(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.write("in.cif", []byte(`DS 1;9 a;L 1;94 5"wafer 0 0;P 0 0 9 0 0 9;DF;E`))
+	sh.write("list.txt", []byte("P 0 0 9 0 0 9;\n"))
+	sh.run(`polytok in.cif -o a.ptk.gz && polytok list.txt -o b.ptk.gz && gzip -t a.ptk.gz b.ptk.gz
+		polytok -d b.ptk.gz | cmp - list.txt
+		polytok --text a.ptk.gz -o a.tok && grep -q '^P0' a.tok && oasiscmp in.cif a.tok`)
+	sh.expect(2, "end the name in .ptk", "polytok in.cif -o a.svg")
+}

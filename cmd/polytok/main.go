@@ -9,10 +9,11 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/file/input"
-	"github.com/oasispipe/oasispipe/internal/file/output"
 	"github.com/oasispipe/oasispipe/pkg/cif"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/token"
 )
 
@@ -30,6 +31,7 @@ list, and a layout as the stream or in the format that the output's name ends in
 			"polytok -d chip.ptk -o back.gds",
 			"echo 'P 0 0 0 5 5 5 5 0; P 9 0 9 5 14 5 14 0;' | polytok --text",
 		},
+		Lead: []string{"output", "decode", "sort", "text"},
 		Flags: []cli.Flag{
 			cli.OutputFlag(), cli.MemoryFlag(),
 			cli.Bool("decode", "turn tokens of either form back", "d"),
@@ -46,7 +48,9 @@ func run(r *cli.Run) error {
 		return errors.New("--sort is for encoding; leave it out with -d")
 	}
 	// Other commands take the format from the name, so a user expects that here too.
-	if format, _ := output.ByName(r.String("output")); format != "" && format != "ptk" && !r.Bool("decode") && !r.Bool("text") {
+	named, err := layoutfile.WriteOptions{}.ForPath(r.String("output"))
+	otherFormat := err != nil || named.Format != "" && named.Format != "ptk"
+	if otherFormat && !r.Bool("decode") && !r.Bool("text") {
 		return fmt.Errorf("packed tokens would go to %s; end the name in .ptk, or add -d to decode", r.String("output"))
 	}
 	raw, err := r.OpenRaw(r.Args().First())
@@ -79,38 +83,42 @@ func convertList(r *cli.Run, src io.Reader) error {
 	if r.Bool("sort") {
 		return errors.New("--sort is for layouts; a list of polygons keeps its order")
 	}
-	options, create := token.Options{To: token.Packed, Limits: r.Limits}, r.CreateBinary
+	options := token.Options{To: token.Packed, Limits: r.Limits}
 	if r.Bool("decode") {
-		options.To, create = token.Plain, r.CreateText
+		options.To = token.Plain
 	} else if r.Bool("text") {
-		options.To, create = token.Text, r.CreateText
+		options.To = token.Text
 	}
-	dst, err := create(r.String("output"))
+	dst, err := create(r, options.To)
 	if err != nil {
 		return err
 	}
 	return token.Convert(dst, src, options)
 }
 
-func createLayout(r *cli.Run) (layout.Sink, error) {
-	path := r.String("output")
-	switch {
-	case r.Bool("decode"):
-		return r.CreateLayout(path, "stream")
-	case r.Bool("text"):
-		file, err := r.CreateText(path)
-		if err != nil {
-			return nil, err
-		}
-		w := token.NewTextWriter(file, cif.WriterOptions{Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings})
-		r.CloseOnSuccess(w)
-		return w, nil
+func create(r *cli.Run, form token.Form) (*file.Output, error) {
+	if form != token.Packed {
+		return r.CreateText(r.String("output"))
 	}
-	file, err := r.CreateBinary(path)
+	out, err := r.CreateBinary(r.String("output"))
 	if err != nil {
 		return nil, err
 	}
-	w := token.NewWriter(file)
+	return out, out.CompressByName()
+}
+
+func createLayout(r *cli.Run) (layout.Sink, error) {
+	switch {
+	case r.Bool("decode"):
+		return r.CreateLayout(r.String("output"), "stream")
+	case !r.Bool("text"):
+		return r.CreateLayout(r.String("output"), "ptk")
+	}
+	out, err := create(r, token.Text)
+	if err != nil {
+		return nil, err
+	}
+	w := token.NewTextWriter(out, cif.WriterOptions{Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings})
 	r.CloseOnSuccess(w)
 	return w, nil
 }

@@ -134,7 +134,8 @@ func (f *fields) points(word []byte) (points []geom.Point) {
 		if !found {
 			f.failf("%.40q is not a list of points such as 0,0;20,0;20,10", word)
 		}
-		if points = append(points, geom.Pt(f.int(x), f.int(y))); f.err != nil {
+		points = append(points, geom.Pt(f.int(x), f.int(y)))
+		if f.err != nil {
 			return nil
 		}
 	}

@@ -77,7 +77,7 @@ type run struct {
 // NewReader returns a Reader of in.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
 	return &Reader{
-		options: options, lines: newLines(in), records: spool.NewRecords(memory.Budget(options.Memory) / 64),
+		options: options, lines: newLines(in), records: spool.NewRecords(memory.Staged.Of(options.Memory)),
 		parts: []*part{{}}, byName: map[string]*part{}, used: map[string]bool{},
 	}
 }
@@ -88,7 +88,8 @@ func (r *Reader) Close() error { return r.records.Close() }
 // Next returns the next record. The first call reads the whole text.
 func (r *Reader) Next() (layout.Record, error) {
 	if !r.loaded {
-		if r.loaded, r.err = true, r.load(); r.err == nil {
+		r.loaded, r.err = true, r.load()
+		if r.err == nil {
 			return r.header, nil
 		}
 	}
@@ -238,7 +239,10 @@ func (r *Reader) startRun(f *fields, owner *part, kind layout.Kind, layer layout
 	if f.err != nil {
 		return f.err
 	}
-	r.run.element, r.run.part, r.run.shift, r.run.reach = e, owner, e.At[0], geom.Box{}
+	r.run.element = e
+	r.run.part = owner
+	r.run.shift = e.At[0]
+	r.run.reach = geom.Box{}
 	e.At = e.At[:0]
 	if err := r.addPosition(x, y); err != nil {
 		return err

@@ -44,7 +44,8 @@ func (f *fields) record(kind, cell string) layout.Record {
 	case "note":
 		note := &layout.Note{Tag: f.number(f.next("tag"))}
 		data, err := parseString(f.next("data"))
-		if f.fail(err); note.Tag%2 == 0 || note.Tag == 1 {
+		f.fail(err)
+		if note.Tag%2 == 0 || note.Tag == 1 {
 			f.failf("a note's tag must be odd and over 1, not %d", note.Tag)
 		}
 		note.Data = []byte(data)
@@ -113,7 +114,9 @@ func (f *fields) shape(s *layout.Shape) {
 		s.Points = f.points(f.next("points"))
 	case layout.Path:
 		s.Width, s.Points = f.int(f.next("width")), f.points(f.next("points"))
-		s.Begin, s.End, s.Round = f.int(f.option("begin")), f.int(f.option("end")), f.flag("round")
+		s.Begin = f.int(f.option("begin"))
+		s.End = f.int(f.option("end"))
+		s.Round = f.flag("round")
 	case layout.Circle:
 		s.Radius = f.int(f.next("radius"))
 	case layout.Text:
@@ -165,7 +168,8 @@ func (f *fields) textStyle() layout.TextStyle {
 func (f *fields) transform(word []byte) geom.Transform {
 	mag := 1.0
 	if word != nil {
-		if mag = f.float(word); mag == 0 {
+		mag = f.float(word)
+		if mag == 0 {
 			f.fail(errors.New("magnification 0 is not a positive number"))
 		}
 	}

@@ -80,7 +80,8 @@ func parseString(word []byte) (string, error) {
 	var text []byte
 	for rest := word; ; {
 		before, after, found := bytes.Cut(rest, []byte("%"))
-		if text = append(text, before...); !found {
+		text = append(text, before...)
+		if !found {
 			return string(text), nil
 		}
 		var c [1]byte

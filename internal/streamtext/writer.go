@@ -79,7 +79,8 @@ func (w *Writer) Close() error {
 }
 
 func (w *Writer) endLine() (err error) {
-	if w.buf = append(w.buf, '\n'); len(w.buf) >= flushSize {
+	w.buf = append(w.buf, '\n')
+	if len(w.buf) >= flushSize {
 		_, err = w.out.Write(w.buf)
 		w.buf = w.buf[:0]
 	}
@@ -109,7 +110,8 @@ func (w *Writer) element(e *layout.Element) error {
 			return err
 		}
 	}
-	w.head, w.tail, w.lastHead, w.lastTail = w.lastHead, w.lastTail, w.head, w.tail
+	w.head, w.lastHead = w.lastHead, w.head
+	w.tail, w.lastTail = w.lastTail, w.tail
 	return nil
 }
 

@@ -92,7 +92,8 @@ func (c *cursor) steps() []geom.Point {
 	var at geom.Point
 	for i := range points {
 		// A sum that wraps lands out of range, because at is within it.
-		if at = at.Add(c.point()); !at.InRange() {
+		at = at.Add(c.point())
+		if !at.InRange() {
 			c.fail(layout.ErrOverflow)
 			return nil
 		}

@@ -134,7 +134,10 @@ func (c *cursor) shape(s *layout.Shape) {
 	case layout.Polygon, layout.Node:
 		s.Points = c.steps()
 	case layout.Path:
-		s.Width, s.Round, s.Begin, s.End = c.size(), c.flag(), c.int(), c.int()
+		s.Width = c.size()
+		s.Round = c.flag()
+		s.Begin = c.int()
+		s.End = c.int()
 		s.Points = c.steps()
 	case layout.Circle:
 		s.Radius = c.size()

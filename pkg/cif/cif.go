@@ -49,7 +49,11 @@ func centimicrons(unit float64) *big.Rat {
 		if !(p1 <= math.MaxInt32 && q1 <= math.MaxInt32) {
 			break
 		}
-		if p0, q0, p, q = p, q, p1, q1; math.Abs(p/q/want-1) < 1e-12 {
+		p0 = p
+		q0 = q
+		p = p1
+		q = q1
+		if math.Abs(p/q/want-1) < 1e-12 {
 			break
 		}
 		rest = 1 / (rest - whole)

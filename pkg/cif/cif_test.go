@@ -143,7 +143,8 @@ func TestRoundTrip(t *testing.T) {
 			}
 		}
 		var warnings layout.Warnings
-		if testkit.Same(t, in, mustRead(t, text, &warnings)); len(warnings.List()) > 0 {
+		testkit.Same(t, in, mustRead(t, text, &warnings))
+		if len(warnings.List()) > 0 {
 			t.Fatal(warnings.List())
 		}
 	}

@@ -58,7 +58,8 @@ func (d *drawing) half(v int64) int64 {
 		d.overflow = true
 		return 0
 	}
-	if d.rounded = d.rounded || r != 0; r >= d.den {
+	d.rounded = d.rounded || r != 0
+	if r >= d.den {
 		q++
 	}
 	if v < 0 {
@@ -263,7 +264,8 @@ func (d *drawing) call(text []byte) error {
 		} else {
 			at = d.nearest(step.Apply(at))
 		}
-		if at, shape.Transform = at.Add(move), step.After(shape.Transform); !at.InRange() {
+		at, shape.Transform = at.Add(move), step.After(shape.Transform)
+		if !at.InRange() {
 			return layout.ErrOverflow
 		}
 	}
@@ -283,7 +285,8 @@ func (d *drawing) transformation(text []byte) (step geom.Transform, move geom.Po
 	var letters string
 	end := nextLetter(0)
 	if end == 0 {
-		if letters, end = string(text[:1]), nextLetter(1); letters == "M" && end < len(text) {
+		letters, end = string(text[:1]), nextLetter(1)
+		if letters == "M" && end < len(text) {
 			letters, end = "M"+string(text[end]), nextLetter(end+1)
 		}
 	}

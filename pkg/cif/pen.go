@@ -148,7 +148,8 @@ func (p *pen) call(e *layout.Element) string {
 	}
 	if angle := e.Transform.Reduced().Degrees(); angle != 0 {
 		to := direction(angle)
-		if text = withNumbers(text+" R", to.X, to.Y); math.Abs(math.Remainder(degrees(to)-angle, 360)) > 1e-12 {
+		text = withNumbers(text+" R", to.X, to.Y)
+		if math.Abs(math.Remainder(degrees(to)-angle, 360)) > 1e-12 {
 			p.warn("CIF states an angle as a direction; it is rounded in the eighth decimal", e)
 		}
 	}

@@ -48,7 +48,8 @@ func (s *scanner) byte() (byte, error) {
 	if c == '\r' || c == '\n' && s.last != '\r' {
 		s.breaks++
 	}
-	if s.last = c; errors.Is(err, io.EOF) {
+	s.last = c
+	if errors.Is(err, io.EOF) {
 		err = errCut
 	}
 	return c, err
@@ -123,7 +124,8 @@ func (s *scanner) skipLower() {
 
 // keep adds a byte to the command, which may have about 64 for each vertex.
 func (s *scanner) keep(c byte) error {
-	if s.text = append(s.text, c); len(s.text)%(1<<20) == 0 {
+	s.text = append(s.text, c)
+	if len(s.text)%(1<<20) == 0 {
 		return s.limits.CheckVertices(uint64(len(s.text) / 64))
 	}
 	return nil
@@ -140,7 +142,8 @@ func (s *scanner) comment() error {
 		case c == '(':
 			depth++
 		case c == ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return nil
 			}
 		}
@@ -254,7 +257,8 @@ func integers(list []int64, text []byte) ([]int64, error) {
 			i--
 		}
 		for ; i < len(text) && isDigit(text[i]); i++ {
-			if v = v*10 + uint64(text[i]-'0'); v > geom.MaxCoord {
+			v = v*10 + uint64(text[i]-'0')
+			if v > geom.MaxCoord {
 				return nil, layout.ErrOverflow
 			}
 		}

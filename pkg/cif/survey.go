@@ -113,7 +113,8 @@ func (s *survey) note(c command, in *symbol) error {
 			return err
 		}
 		s.symbols.call(number)
-		if drawn = 2; !bytes.ContainsAny(steps, "TMR") {
+		drawn = 2
+		if !bytes.ContainsAny(steps, "TMR") {
 			drawn = 1
 		}
 	case '(':
@@ -221,7 +222,8 @@ func (s *survey) nameSymbols() {
 			uses[sym.name] = 1
 			continue
 		}
-		if rest = append(rest, sym); !sym.named {
+		rest = append(rest, sym)
+		if !sym.named {
 			sym.name = fmt.Sprint("C", sym.number)
 		}
 	}

@@ -89,7 +89,8 @@ func (w *Writer) lose(what, example string, lost bool) {
 func (w *Writer) note(record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.Header:
-		if w.scale = centimicrons(r.Unit); w.scale == nil {
+		w.scale = centimicrons(r.Unit)
+		if w.scale == nil {
 			return fmt.Errorf("CIF cannot state a grid of %g units in a micron", r.Unit)
 		}
 		w.lose(lostProperties, "the file's", len(r.Props) > 0)
@@ -281,7 +282,8 @@ func (w *Writer) holdMagnified() (map[string]string, error) {
 func (w *Writer) called(holders map[string]string) (called map[*hierarchy.Node]bool, tops []*hierarchy.Node, err error) {
 	called = map[*hierarchy.Node]bool{}
 	for _, cell := range w.stored.Cells()[:len(w.stored.Cells())-len(holders)] {
-		if called[cell] = !cell.Placed; !cell.Placed && cell.Name != layout.ContextCell {
+		called[cell] = !cell.Placed
+		if !cell.Placed && cell.Name != layout.ContextCell {
 			tops = append(tops, cell)
 		}
 	}

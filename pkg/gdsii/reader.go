@@ -77,7 +77,8 @@ func (r *Reader) Next() (layout.Record, error) {
 		case r.inCell:
 			r.err = r.readElements()
 		default:
-			if r.err = r.scan(); r.err == nil {
+			r.err = r.scan()
+			if r.err == nil {
 				r.err = r.openCell()
 			}
 		}
@@ -142,7 +143,8 @@ func (r *Reader) readUnits(h *layout.Header) error {
 		return r.wrongSize(16)
 	}
 	user, metres := decodeReal(r.data), decodeReal(r.data[8:])
-	if h.Unit = dbunit.Snap(1e-6 / metres); !(metres > 0) || math.IsInf(h.Unit, 0) {
+	h.Unit = dbunit.Snap(1e-6 / metres)
+	if !(metres > 0) || math.IsInf(h.Unit, 0) {
 		return fmt.Errorf("the database unit of %v m is not a positive length", metres)
 	}
 	if user > 0 {
@@ -207,7 +209,8 @@ func (r *Reader) openCell() error {
 // readElements reads within a cell until there is something to deliver.
 func (r *Reader) readElements() error {
 	for len(r.ready) == 0 && r.inCell {
-		if r.readRectangles(); r.batch.Full() {
+		r.readRectangles()
+		if r.batch.Full() {
 			r.flush()
 			continue
 		}
@@ -279,7 +282,8 @@ func (r *Reader) intern(data []byte) string {
 	if known {
 		return s
 	}
-	if s = string(data); len(s) <= longest {
+	s = string(data)
+	if len(s) <= longest {
 		if len(r.strings) == most {
 			clear(r.strings)
 		}

@@ -214,7 +214,8 @@ func (r *Reader) array() *layout.Element {
 	}
 	r.log.Warn("an AREF's steps are no whole numbers; each copy is rounded to the grid")
 	if exactA {
-		columns, rows, b, exactB = rows, columns, a, true
+		columns, rows = rows, columns
+		b, exactB = a, true
 	}
 	e := &layout.Element{At: columns.rounded(origin)}
 	if !exactB {

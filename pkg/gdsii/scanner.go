@@ -33,7 +33,8 @@ func (s *scanner) fill(n int) error {
 	}
 	kept := copy(s.buf, s.unread)
 	for {
-		if s.unread = s.buf[:kept]; kept >= n {
+		s.unread = s.buf[:kept]
+		if kept >= n {
 			return nil
 		}
 		got, err := s.in.Read(s.buf[kept:])

@@ -66,7 +66,8 @@ func (w *Writer) Write(record layout.Record) error {
 	if w.err != nil {
 		return w.err
 	}
-	if w.err = w.admit(record); w.err == nil {
+	w.err = w.admit(record)
+	if w.err == nil {
 		w.err = w.stored.Write(record)
 	}
 	if w.err != nil {
@@ -131,7 +132,8 @@ func (w *Writer) Close() error {
 	if w.err != nil {
 		return w.err
 	}
-	if w.err = errors.Join(w.writeFile(), w.stored.Close()); w.err != nil {
+	w.err = errors.Join(w.writeFile(), w.stored.Close())
+	if w.err != nil {
 		return w.err
 	}
 	w.err = errClosed

@@ -145,7 +145,8 @@ func upright(r layout.Repetition, o geom.Orient) (_ layout.Repetition, shift geo
 	kept := copiesIf(a.Y == 0, r.N) * copiesIf(b.X == 0, r.M)
 	swapped := copiesIf(a.X == 0, r.N) * copiesIf(b.Y == 0, r.M)
 	if swapped > kept {
-		r.N, r.M, r.A, r.B, a, b = r.M, r.N, r.B, r.A, b, a
+		r = layout.Repetition{N: r.M, M: r.N, A: r.B, B: r.A}
+		a, b = b, a
 	}
 	if a.X < 0 {
 		shift, r.A = r.A.Mul(r.N-1), r.A.Mul(-1)
@@ -185,9 +186,11 @@ func (e *encoder) array(s *layout.Shape, at geom.Point, r layout.Repetition) err
 	var to geom.Point
 	switch {
 	case !fits(at.Add(across)):
-		r.N, last.N, to = r.N-1, 1, r.A.Mul(r.N-1)
+		r.N--
+		last.N, to = 1, r.A.Mul(r.N)
 	case !fits(at.Add(up)):
-		r.M, last.M, to = r.M-1, 1, r.B.Mul(r.M-1)
+		r.M--
+		last.M, to = 1, r.B.Mul(r.M)
 	default:
 		e.openPlacement(aref, s)
 		e.head = appendLong(e.head, colRow, r.N<<16|r.M)

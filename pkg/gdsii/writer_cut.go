@@ -2,9 +2,9 @@ package gdsii
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -34,16 +34,15 @@ func (e *encoder) cutPolygon(el *layout.Element) [][]geom.Point {
 		return pieces
 	}
 	merged, rounding := boolean.Union(el.Points)
-	if pieces = nil; rounding.Count > 0 {
+	pieces = nil
+	if rounding.Count > 0 {
 		e.warnings.Add("where a polygon that is split crosses itself off the grid, the corner is rounded", rounding.Count, func() string {
 			return fmt.Sprintf("cell %.200q, layer %v, at %v", e.cell, el.Layer, el.At[0].Add(rounding.First))
 		})
 	}
 	for _, polygon := range merged {
-		more, sound := decompose.New(polygon.Rings()...).Split(shortPoints - 1)
-		if !sound {
-			e.failed = cmp.Or(e.failed, inElement(e.cell, el, errors.New("a polygon that crosses itself cannot be split for GDSII")))
-		}
+		more, err := polygon.Outlines(shortPoints - 1)
+		e.failed = cmp.Or(e.failed, inElement(e.cell, el, err))
 		pieces = append(pieces, more...)
 	}
 	return pieces
@@ -58,7 +57,7 @@ func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
 	}
 	for i := shortPoints - 1; i > shortPoints/2; i-- {
 		d := points[i].Sub(points[i-1])
-		if (d.X == 0 || d.Y == 0) && max(d.X, -d.X, d.Y, -d.Y) >= 2*width+2 {
+		if (d.X == 0 || d.Y == 0) && max(intmath.Abs(d.X), intmath.Abs(d.Y)) >= 2*width+2 {
 			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
 			piece, rest = append(points[:i:i], middle), points[i-1:]
 			rest[0] = middle // The append has copied, and the points are the caller's to change.

@@ -125,7 +125,8 @@ func (e *encoder) paths(el *layout.Element) error {
 	piece, rest := el.Shape, slices.Compact(slices.Clone(el.Points))
 	for rest != nil {
 		piece.Points, rest = cutPath(rest, el.Width)
-		if piece.End = 0; rest == nil {
+		piece.End = 0
+		if rest == nil {
 			piece.End = el.End
 		}
 		e.openPath(&piece)

@@ -89,7 +89,8 @@ func TestRandomLayoutsComeBack(t *testing.T) {
 		in := testkit.Random(seed)
 		in[0] = &layout.Header{Unit: []float64{1000, 2000, 0.5, 1 / 0.003}[seed%4], KeepHierarchy: seed%3 == 0}
 		out := mustRead(t, mustWrite(t, in))
-		if testkit.Same(t, in, out); seed%3 == 0 && patternNames(out) != nil {
+		testkit.Same(t, in, out)
+		if seed%3 == 0 && patternNames(out) != nil {
 			t.Fatalf("seed %d: new cells %v", seed, patternNames(out))
 		}
 	}
@@ -117,7 +118,8 @@ func TestArraysAreSplitWhereGDSIIEnds(t *testing.T) {
 		"coincident copies": {at(placing("A"), 0, 0, &layout.Repetition{N: 3, M: 2, B: geom.Pt(-5, 0)}), 3},
 	} {
 		out := mustRead(t, mustWrite(t, top(c.e)))
-		if testkit.Same(t, top(c.e), out); len(elements(out)) != c.parts {
+		testkit.Same(t, top(c.e), out)
+		if len(elements(out)) != c.parts {
 			t.Errorf("%s: %d elements, want %d", name, len(elements(out)), c.parts)
 		}
 	}

@@ -279,7 +279,8 @@ func TestTraceCoversTheFile(t *testing.T) {
 	var copies, packed int64
 	testkit.Read(t, decode.NewReader(strings.NewReader(file), int64(len(file)), decode.Options{Trace: func(s decode.Span) {
 		data.Write(s.Data)
-		if copies += s.Copies; s.Inflated == int64(len(inner)) {
+		copies += s.Copies
+		if s.Inflated == int64(len(inner)) {
 			packed += s.Bytes
 		}
 	}}))

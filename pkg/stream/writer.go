@@ -46,7 +46,8 @@ func (w *Writer) Write(record layout.Record) error {
 	if w.err != nil {
 		return w.err
 	}
-	if w.err = w.order.Check(record); w.err != nil {
+	w.err = w.order.Check(record)
+	if w.err != nil {
 		return w.err
 	}
 	w.buf = appendRecord(w.buf, record)
@@ -77,7 +78,8 @@ func (w *Writer) Close() error {
 	}
 	w.buf = append(w.buf, wire.TagEnd, crc32.Size)
 	w.buf = binary.LittleEndian.AppendUint32(w.buf, crc32.Update(w.sum, crc32.IEEETable, w.buf))
-	if w.flush(); w.err != nil {
+	w.flush()
+	if w.err != nil {
 		return w.err
 	}
 	w.err = errClosed

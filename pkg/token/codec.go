@@ -78,7 +78,8 @@ func (c *codec) fail(err error) {
 // grow notes that the record takes more bytes, and reports whether to go on.
 // Tokens can stand for very much, so this bounds a decoder's memory.
 func (c *codec) grow(bytes uint64) bool {
-	if c.size += bytes; c.decoding {
+	c.size += bytes
+	if c.decoding {
 		c.fail(c.limits.CheckBlock(c.size))
 	}
 	return c.err == nil
@@ -93,7 +94,8 @@ func (c *codec) record(in layout.Record) layout.Record {
 	}
 	before := c.head
 	head, id := c.string(fieldHead, &c.heads, string(c.scratch), c.shape, predict.Hash(c.lastHead, int64(c.head)))
-	if c.lastHead, c.head = before, uint64(id); head == "" || c.err != nil {
+	c.lastHead, c.head = before, uint64(id)
+	if head == "" || c.err != nil {
 		return nil
 	}
 	out, err := parseHead(head, c.limits)
@@ -136,7 +138,11 @@ func blank(record layout.Record) layout.Record {
 		if _, ok := r.Symbol(); ok {
 			e.SymbolBits = r.SymbolBits
 		}
-		e.Size, e.Points, e.Text, e.Cell, e.Props = geom.Point{}, nil, "", "", blankValues(r.Props)
+		e.Size = geom.Point{}
+		e.Points = nil
+		e.Text = ""
+		e.Cell = ""
+		e.Props = blankValues(r.Props)
 		return e
 	}
 	return record
@@ -230,8 +236,10 @@ func (c *codec) repetition(shape *layout.Shape, at geom.Point, in *layout.Repeti
 	form := int64(formNone)
 	if in == nil {
 		in = &layout.Repetition{}
-	} else if form = formLattice; in.Offsets != nil {
+	} else if in.Offsets != nil {
 		form = formList
+	} else {
+		form = formLattice
 	}
 	place := hash(c.trail.anchor)
 	switch c.model.Field(fieldForm).On(c.shape).On(c.head).On(place).On(predict.Hash(c.head, int64(c.lastShape))).Small(form, 2) {

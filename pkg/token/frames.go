@@ -39,7 +39,8 @@ type chunkWriter struct {
 }
 
 func (w *chunkWriter) put(b byte) {
-	if w.code = append(w.code, b); len(w.code) == fullChunk {
+	w.code = append(w.code, b)
+	if len(w.code) == fullChunk {
 		w.flush()
 	}
 }
@@ -47,7 +48,8 @@ func (w *chunkWriter) put(b byte) {
 func (w *chunkWriter) flush() {
 	chunk := append(binary.LittleEndian.AppendUint16(w.start, uint16(len(w.code))), w.code...)
 	w.sum = crc32.Update(w.sum, crc32.IEEETable, chunk)
-	if w.start, w.code = nil, w.code[:0]; w.err == nil {
+	w.start, w.code = nil, w.code[:0]
+	if w.err == nil {
 		_, w.err = w.out.Write(binary.LittleEndian.AppendUint32(chunk, w.sum))
 	}
 }
@@ -67,7 +69,8 @@ type chunkReader struct {
 func (r *chunkReader) read(n int) ([]byte, error) {
 	data := make([]byte, n)
 	got, err := io.ReadFull(r.in, data)
-	if r.size += int64(got); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	r.size += int64(got)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		r.offset, err = r.size, errCut
 	}
 	return data, err
@@ -84,7 +87,8 @@ func (r *chunkReader) readStart() (content byte, err error) {
 	if v := start[len(Magic)]; v != version {
 		return 0, layout.UnsupportedError(fmt.Sprintf("version %d of packed tokens is unknown; a newer oasispipe may read it", v))
 	}
-	if content = start[len(Magic)+1]; content > holdsPolygons {
+	content = start[len(Magic)+1]
+	if content > holdsPolygons {
 		return 0, fmt.Errorf("packed tokens hold content of unknown kind %d", content)
 	}
 	r.sum = crc32.ChecksumIEEE(start)

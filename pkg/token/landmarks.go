@@ -46,17 +46,20 @@ func (l *landmarks) addAnchor(p geom.Point, shape uint64) {
 		return
 	}
 	r.tags = slices.Insert(r.tags, i, tag)
-	if l.rows[p.Y] = r; len(r.xs) == 1 {
+	l.rows[p.Y] = r
+	if len(r.xs) == 1 {
 		l.anchorsY.Add(p.Y)
 		l.weight += lineWeight
 	}
 	column := l.columns[p.X]
 	column.Add(p.Y)
-	if l.columns[p.X] = column; len(column) == 1 {
+	l.columns[p.X] = column
+	if len(column) == 1 {
 		l.anchorsX.Add(p.X)
 		l.weight += lineWeight
 	}
-	if l.weight++; l.weight > maxLandmarks {
+	l.weight++
+	if l.weight > maxLandmarks {
 		*l = landmarks{}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -69,7 +70,8 @@ func (m *memory) appendTokens(line []byte, xy []int64) []byte {
 	if shift, ok := m.shiftTo(xy); ok && m.shifted && shift == m.shift {
 		return append(line, '+')
 	} else if ok {
-		if line = strconv.AppendInt(append(line, '{'), shift[0], 10); shift[1] != 0 {
+		line = strconv.AppendInt(append(line, '{'), shift[0], 10)
+		if shift[1] != 0 {
 			line = strconv.AppendInt(append(line, '{'), shift[1], 10)
 		}
 		return append(line, '?')
@@ -114,7 +116,8 @@ func (p *parser) peek() byte {
 		return 0
 	}
 	next, err := p.in.Peek(1)
-	if p.err = err; err != nil {
+	p.err = err
+	if err != nil {
 		return 0
 	}
 	return next[0]
@@ -183,7 +186,7 @@ func (p *parser) polygon(leastVertices int) ([]int64, error) {
 		return nil, p.place(start, fmt.Errorf("the polygon has %d coordinates, not %d or more pairs of x and y", len(p.xy), leastVertices))
 	}
 	for _, v := range p.xy {
-		if max(v, -v) > geom.MaxCoord {
+		if intmath.Abs(v) > geom.MaxCoord {
 			return nil, p.place(start, layout.ErrOverflow)
 		}
 	}
@@ -204,7 +207,8 @@ func (p *parser) token(c byte) (done bool, err error) {
 	case ';':
 		return true, nil
 	case '|':
-		if p.xy, done = closed(p.xy); !done {
+		p.xy, done = closed(p.xy)
+		if !done {
 			return false, errors.New("| needs two vertices and the x of a third before it, or a last edge that is level or upright")
 		}
 		return true, nil
@@ -221,7 +225,8 @@ func (p *parser) token(c byte) (done bool, err error) {
 		return true, p.complete(shift)
 	}
 	v, err := p.coordinate(c)
-	if p.xy = append(p.xy, v); err == nil && max(v, -v) > geom.MaxCoord {
+	p.xy = append(p.xy, v)
+	if err == nil && intmath.Abs(v) > geom.MaxCoord {
 		err = layout.ErrOverflow
 	}
 	return false, err
@@ -301,7 +306,9 @@ func (p *parser) otherCommand(line []byte) ([]byte, error) {
 		if p.err != nil && c == 0 || !quoted && (c == '\n' || c == '\r') {
 			return line, p.place(start, nil)
 		}
-		if line = append(line, c); c == '"' {
+		startsWord := len(line) == 0 || line[len(line)-1] == ' '
+		line = append(line, c)
+		if c == '"' && (quoted || startsWord) {
 			quoted = !quoted
 		} else if c == '\\' && quoted {
 			line = append(line, p.take())

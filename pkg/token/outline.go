@@ -3,6 +3,7 @@ package token
 import (
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -52,7 +53,8 @@ type walk struct {
 
 func (c *codec) vertices(in []geom.Point, origin geom.Point, path bool) []geom.Point {
 	n := c.model.Field(fieldVertices).On(c.head).On(predict.Hash(c.head, int64(c.lastShape))).On(uint64(c.lastVertices)).Int(int64(len(in)))
-	if c.lastVertices = n; c.decoding {
+	c.lastVertices = n
+	if c.decoding {
 		c.fail(c.limits.CheckVertices(uint64(n)))
 	}
 	w := walk{origin: origin, path: path}
@@ -62,7 +64,8 @@ func (c *codec) vertices(in []geom.Point, origin geom.Point, path bool) []geom.P
 		w.left = min(n-int64(i), 3)
 		edge := c.edge(&w, item(in, i).Sub(w.at))
 		w.at, w.edges = w.at.Add(edge), [3]geom.Point{edge, w.edges[0], w.edges[1]}
-		if out = append(out, w.at); path {
+		out = append(out, w.at)
+		if path {
 			c.landmarks.addAnchor(origin.Add(w.at), c.head)
 		} else if w.slants < 2 {
 			c.landmarks.addCorner(origin.Add(w.at))
@@ -74,19 +77,20 @@ func (c *codec) vertices(in []geom.Point, origin geom.Point, path bool) []geom.P
 func sign(v int64) int64 { return min(max(v, -1), 1) }
 
 func (c *codec) edge(w *walk, edge geom.Point) geom.Point {
-	length := max(edge.X, -edge.X, edge.Y, -edge.Y)
+	length := max(intmath.Abs(edge.X), intmath.Abs(edge.Y))
 	unit := geom.Pt(sign(edge.X), sign(edge.Y))
 	turn := int64(slanted)
 	// Within a curve, an edge that happens to be straight counts as slanted.
 	bend := edge.Sub(w.edges[0])
-	inCurve := w.slants >= 2 && max(bend.X, -bend.X, bend.Y, -bend.Y) <= length/2
+	inCurve := w.slants >= 2 && max(intmath.Abs(bend.X), intmath.Abs(bend.Y)) <= length/2
 	if i := slices.Index(compass[:], unit); i >= 0 && unit.Mul(length) == edge && !inCurve {
 		turn = (int64(i) - w.heading) & 7
 	}
 	side := predict.Hash(uint64(w.heading), sign(w.at.X), sign(w.at.Y), w.left)
 	turn = c.model.Field(fieldTurn).On(w.history[2]).On(w.history[1]).On(w.turns<<40).On(predict.Hash(side, int64(c.head))).Small(turn, 4)
 	var step uint64
-	if w.turns = w.turns<<4 | uint64(turn&15); turn >= slanted {
+	w.turns = w.turns<<4 | uint64(turn&15)
+	if turn >= slanted {
 		edge, step = c.slant(w, edge)
 		w.slants++
 	} else {

@@ -41,7 +41,8 @@ func newWriter(out io.Writer, content byte) *Writer {
 
 // Write adds a record. It refuses one that is invalid or out of order.
 func (w *Writer) Write(record layout.Record) error {
-	if w.codec.fail(w.order.Check(record)); w.codec.err == nil {
+	w.codec.fail(w.order.Check(record))
+	if w.codec.err == nil {
 		w.codec.record(record)
 		w.codec.fail(w.chunks.err)
 	}
@@ -50,7 +51,8 @@ func (w *Writer) Write(record layout.Record) error {
 
 // Close writes the end, which marks the layout as whole. It does not close out.
 func (w *Writer) Close() error {
-	if w.codec.fail(w.order.End()); w.codec.err != nil {
+	w.codec.fail(w.order.End())
+	if w.codec.err != nil {
 		return w.codec.err
 	}
 	w.codec.record(nil)

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -43,6 +44,9 @@ func HoldsPolygons(head []byte) bool {
 // Convert copies a list of polygons from any form to another, with every vertex
 // in its place. It also turns what a TextWriter wrote into Plain CIF.
 func Convert(dst io.Writer, src io.Reader, options Options) error {
+	if options.To > Plain {
+		return fmt.Errorf("token: there is no form %d", options.To)
+	}
 	in, out := bufio.NewReader(src), bufio.NewWriter(dst)
 	put, finish := lineWriter(out, options.To), out.Flush
 	if options.To == Packed {

@@ -3,6 +3,7 @@ package token
 import (
 	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/token/internal/predict"
@@ -71,7 +72,7 @@ func (c *codec) nearX(s *layout.Shape, from geom.Point) *predict.Model {
 func hash(p geom.Point) uint64 { return predict.Hash(0, p.X, p.Y) }
 
 // scale returns the number of binary digits of a value.
-func scale(v int64) int64 { return int64(bits.Len64(uint64(max(v, -v)))) }
+func scale(v int64) int64 { return int64(bits.Len64(intmath.Magnitude(v))) }
 
 // first codes an element's first position, as a step from that of the one before.
 func (c *codec) first(s *layout.Shape, at geom.Point) geom.Point {
@@ -88,7 +89,9 @@ func (c *codec) first(s *layout.Shape, at geom.Point) geom.Point {
 		From(predict.Hash(c.head, from.X), from.X).From(c.shape, from.X).On(predict.Hash(0, scale(dy), scale(t.firstStep.X))).Guess(centred.X)
 	dx := c.nearX(s, from).Length(at.X - from.X)
 	from.X += dx
-	t.first, t.firstAnchor, t.firstStep = from, from.Add(near), geom.Pt(dx, dy)
+	t.first = from
+	t.firstAnchor = from.Add(near)
+	t.firstStep = geom.Pt(dx, dy)
 	return from
 }
 
@@ -96,7 +99,11 @@ func (c *codec) first(s *layout.Shape, at geom.Point) geom.Point {
 func (c *codec) positions(s *layout.Shape, start, origin geom.Point, in []geom.Point, list int64) []geom.Point {
 	t := &c.trail
 	near, _ := anchors(s)
-	t.at, t.anchor, t.rowStart, t.step, t.steps = start, start.Add(near), start.X, geom.Point{}, [3]uint64{}
+	t.at = start
+	t.anchor = start.Add(near)
+	t.rowStart = start.X
+	t.step = geom.Point{}
+	t.steps = [3]uint64{}
 	n := c.model.Field(fieldPositions).On(predict.Hash(c.shape, list)).On(predict.Hash(c.head, list)).
 		On(predict.Hash(uint64(list), t.anchor.X, t.anchor.Y)).On(predict.Hash(uint64(list), t.count)).Guess(t.count).Int(int64(len(in)))
 	if n > 1 {
@@ -105,7 +112,8 @@ func (c *codec) positions(s *layout.Shape, start, origin geom.Point, in []geom.P
 	out := []geom.Point{start.Sub(origin)}
 	for i := 1; int64(i) < n && c.grow(pointBytes); i++ {
 		at := c.next(s, item(in, i).Add(origin))
-		if c.mark(s, at); c.decoding {
+		c.mark(s, at)
+		if c.decoding {
 			out = append(out, at.Sub(origin))
 		}
 	}
@@ -134,7 +142,8 @@ func (c *codec) next(s *layout.Shape, at geom.Point) geom.Point {
 		On(predict.Hash(0, scale(dy), scale(t.step.X), scale(t.count))).Guess(t.rowStart - from.X)
 	dx := c.nearX(s, from).Length(at.X - from.X)
 	c.landed(row, anchor.X+dx)
-	if from.X += dx; dy != 0 {
+	from.X += dx
+	if dy != 0 {
 		t.rowStart = from.X
 	}
 	step := hash(geom.Pt(dx, dy))

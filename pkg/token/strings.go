@@ -18,10 +18,12 @@ type dictionary[Entry any] struct {
 
 // add returns the number of a new entry.
 func (d *dictionary[Entry]) add(entry Entry, key string, bytes int, encoding bool) int64 {
-	if d.bytes += entryBytes + bytes; d.bytes > dictionaryBytes {
+	d.bytes += entryBytes + bytes
+	if d.bytes > dictionaryBytes {
 		*d = dictionary[Entry]{bytes: entryBytes + bytes}
 	}
-	if d.entries = append(d.entries, entry); encoding {
+	d.entries = append(d.entries, entry)
+	if encoding {
 		if d.ids == nil {
 			d.ids = map[string]int64{}
 		}
@@ -69,11 +71,14 @@ func (c *codec) spell(field uint8, in string, narrow uint64) string {
 		if b < 0 || b >= endOfString {
 			break
 		}
-		out, whole, recent = append(out, byte(b)), predict.Hash(whole, b), recent<<8|uint64(b)
+		out = append(out, byte(b))
+		whole = predict.Hash(whole, b)
+		recent = recent<<8 | uint64(b)
 		if c.decoding && field != fieldHead {
 			c.fail(c.limits.CheckString(uint64(len(out))))
 		}
-		if agreed++; b != counterpart {
+		agreed++
+		if b != counterpart {
 			agreed = 0
 			// Numbers differ in length; the byte after one lines the strings up again.
 			for skip := at; !isDigit(b) && skip < at+8 && isDigit(byteAt(before, skip)); skip++ {

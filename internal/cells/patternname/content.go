@@ -63,7 +63,10 @@ func (c *ByContent) Name(digest identity.Digest) (name string, fresh bool) {
 		if c.prefix != "" {
 			c.next++
 			name = c.prefix + strconv.Itoa(c.next)
-		} else if name = "P" + base32.StdEncoding.EncodeToString(digest[:])[:contentLength]; attempt > 0 {
+		} else {
+			name = "P" + base32.StdEncoding.EncodeToString(digest[:])[:contentLength]
+		}
+		if c.prefix == "" && attempt > 0 {
 			name += "_" + strconv.Itoa(attempt)
 		}
 		if other := c.stored.Node(name); !c.taken[name] && (other == nil || other.Dissolves()) {

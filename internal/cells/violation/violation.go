@@ -31,7 +31,8 @@ func (l *Log) At(err error) *layout.InputError {
 	if place.Err != nil {
 		err = fmt.Errorf("%w (at %w)", err, place.Err)
 	}
-	if place.Err = err; place.Layer != nil {
+	place.Err = err
+	if place.Layer != nil {
 		place.Layer = new(*place.Layer)
 	}
 	return &place

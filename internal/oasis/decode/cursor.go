@@ -155,7 +155,9 @@ func (c *cursor) openBlock(offset int64, size, packed uint64) {
 		return
 	}
 	b := &c.block
-	b.offset, b.size, b.end = offset, int64(size), c.position()+int64(packed)
+	b.offset = offset
+	b.size = int64(size)
+	b.end = c.position() + int64(packed)
 	b.section = *io.NewSectionReader(c.data, c.position(), int64(packed))
 	if b.inflater == nil {
 		b.packed, b.spare = bufio.NewReaderSize(&b.section, bufferSize), make([]byte, 0, bufferSize)

@@ -28,7 +28,9 @@ type element struct {
 // hold keeps the current record until its properties have been read.
 func (r *Reader) hold() {
 	h := &r.held
-	h.figure, h.props, h.at = r.figure, h.props[:0], append(h.at[:0], r.at)
+	h.figure = r.figure
+	h.props = h.props[:0]
+	h.at = append(h.at[:0], r.at)
 	h.offset, h.inner, h.cell = r.offset, r.inner, r.cellName
 	if r.faulty {
 		h.kind = 0
@@ -73,7 +75,11 @@ func (r *Reader) endRun() {
 		return
 	}
 	offset, inner, layer, layered, cell, faulty := r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty
-	r.offset, r.inner, r.figure.layer, r.layered, r.cellName = run.offset, run.inner, run.layer, run.kind.HasLayer(), run.cell
+	r.offset = run.offset
+	r.inner = run.inner
+	r.figure.layer = run.layer
+	r.layered = run.kind.HasLayer()
+	r.cellName = run.cell
 	e := layout.Element{At: run.at, Rep: run.rep.hull}
 	r.buildShape(&e)
 	if err := e.Validate(); err != nil {
@@ -92,7 +98,12 @@ func (r *Reader) endRun() {
 			r.flush()
 		}
 	}
-	r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty = offset, inner, layer, layered, cell, faulty
+	r.offset = offset
+	r.inner = inner
+	r.figure.layer = layer
+	r.layered = layered
+	r.cellName = cell
+	r.faulty = faulty
 	run.at = run.at[:0]
 }
 
@@ -115,7 +126,10 @@ func (r *Reader) buildShape(e *layout.Element) {
 			e.At[i] = at.Add(shift)
 		}
 	case layout.Path:
-		e.Points, e.Width, e.Begin, e.End = run.points, 2*run.size.X, run.begin, run.end
+		e.Points = run.points
+		e.Width = 2 * run.size.X
+		e.Begin = run.begin
+		e.End = run.end
 	case layout.Circle:
 		e.Radius = run.size.X
 	case layout.Text:

@@ -123,7 +123,8 @@ func (p *parser) readTail(info byte, at *geom.Point) {
 	if info&bitY != 0 {
 		at.Y = origin.Y + p.signedLength()
 	}
-	if p.at = *at; !p.first {
+	p.at = *at
+	if !p.first {
 		p.inRange(p.at)
 	}
 	if info&bitRepetition != 0 {
@@ -140,7 +141,9 @@ func (p *parser) readFigure() {
 	p.figure, p.at, p.points = figure{}, geom.Point{}, nil
 	f := &p.figure
 	if p.id == spec.XElement {
-		f.kind, f.attribute, f.name.text = layout.VendorElement, p.uint(), p.readString(layout.BString)
+		f.kind = layout.VendorElement
+		f.attribute = p.uint()
+		f.name.text = p.readString(layout.BString)
 		return
 	}
 	info := p.byte()
@@ -157,7 +160,8 @@ func (p *parser) readFigure() {
 	case spec.XGeometry:
 		f.kind, f.attribute = layout.VendorGeometry, p.uint()
 	}
-	switch p.readLayer(info); p.id {
+	p.readLayer(info)
+	switch p.id {
 	case spec.Rectangle:
 		p.readRectangle(info)
 	case spec.Polygon:
@@ -185,7 +189,8 @@ func (p *parser) readPlacement(info byte) {
 	}
 	mirror, degrees, mag := info&1 != 0, 90*float64(info>>1&3), 1.0
 	if p.id == spec.PlacementFree {
-		if degrees = 0; info&4 != 0 {
+		degrees = 0
+		if info&4 != 0 {
 			mag = p.real()
 		}
 		if info&2 != 0 {
@@ -216,7 +221,10 @@ func (p *parser) readText(info byte) {
 	if p.present(info&2, hasTextType, "texttype") {
 		p.textLayer.Type = p.uint()
 	}
-	p.figure.kind, p.figure.name, p.figure.layer, p.layered = layout.Text, p.textString, p.textLayer, true
+	p.figure.kind = layout.Text
+	p.figure.name = p.textString
+	p.figure.layer = p.textLayer
+	p.layered = true
 	p.readTail(info, &p.text)
 }
 
@@ -254,7 +262,8 @@ func (p *parser) readPath(info byte) {
 	}
 	var scheme uint64
 	if info&0x80 != 0 {
-		if scheme = p.uint(); scheme > 15 {
+		scheme = p.uint()
+		if scheme > 15 {
 			p.log.Note("a reserved bit of the extension scheme is set")
 		}
 	}
@@ -264,11 +273,17 @@ func (p *parser) readPath(info byte) {
 		p.readPoints(&p.path, false)
 	}
 	f := &p.figure
-	f.kind, f.size.X, f.begin, f.end, f.list, p.points = layout.Path, p.halfWidth, p.begin, p.end, p.path.serial, &p.path
+	f.kind = layout.Path
+	f.size.X = p.halfWidth
+	f.begin = p.begin
+	f.end = p.end
+	f.list = p.path.serial
+	p.points = &p.path
 }
 
 func (p *parser) readExtension(scheme byte, extension *int64, v variables, name string) {
-	switch p.present(scheme, v, name); scheme {
+	p.present(scheme, v, name)
+	switch scheme {
 	case 1:
 		*extension = 0
 	case 2:
@@ -319,7 +334,8 @@ func (p *parser) readCTrapezoid(info byte) {
 	if !impliesHeight || info&bitHeight != 0 {
 		p.readHeight(info)
 	}
-	switch p.set |= hasWidth | hasHeight; {
+	p.set |= hasWidth | hasHeight
+	switch {
 	case kind >= uint64(len(slants)):
 		p.fault("CTRAPEZOID type %d is unknown", kind)
 		return

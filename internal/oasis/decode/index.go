@@ -27,11 +27,14 @@ func (p *parser) readName() {
 		n.numbers, n.types = p.interval(), p.interval()
 		return
 	case spec.XName, spec.XNameNumbered:
-		n.table, n.numbered, n.attribute = vendorNames, p.id == spec.XNameNumbered, p.uint()
+		n.table = vendorNames
+		n.numbered = p.id == spec.XNameNumbered
+		n.attribute = p.uint()
 	default:
 		n.numbered = p.id%2 == 0
 	}
-	if n.text = p.readString(tables[n.table].alphabet); n.numbered {
+	n.text = p.readString(tables[n.table].alphabet)
+	if n.numbered {
 		n.number = p.uint()
 	}
 }

@@ -32,7 +32,8 @@ func (p *parser) count() int64 {
 
 func (p *parser) readRepetition() {
 	kind := p.uint()
-	if p.repType = int(min(kind, 12)); kind == 0 {
+	p.repType = int(min(kind, 12))
+	if kind == 0 {
 		p.use(hasRepetition, "repetition")
 		return
 	}
@@ -41,13 +42,17 @@ func (p *parser) readRepetition() {
 	p.set, p.rep = p.set|hasRepetition, repetition{serial: p.serial}
 	switch kind {
 	case 1:
-		r.M, r.A.X, r.B.Y = p.count(), p.length(), p.length()
+		r.M = p.count()
+		r.A.X = p.length()
+		r.B.Y = p.length()
 	case 2:
 		r.A.X = p.length()
 	case 3:
 		r.A.Y = p.length()
 	case 8:
-		r.M, r.A, r.B = p.count(), p.gDelta(), p.gDelta()
+		r.M = p.count()
+		r.A = p.gDelta()
+		r.B = p.gDelta()
 	case 9:
 		r.A = p.gDelta()
 	case 4, 5, 6, 7, 10, 11:
@@ -87,14 +92,16 @@ func (p *parser) readOffsets(kind uint64, n int64) []geom.Point {
 		}
 		if grid != 1 {
 			var fits bool
-			if step, fits = step.MulChecked(grid); !fits {
+			step, fits = step.MulChecked(grid)
+			if !fits {
 				p.fail(layout.ErrOverflow)
 			}
 		}
 		at = p.inRange(at.Add(step))
 		offsets = append(offsets, at)
 	}
-	if p.scratch = offsets; p.first {
+	p.scratch = offsets
+	if p.first {
 		return nil
 	}
 	return slices.Clone(offsets)

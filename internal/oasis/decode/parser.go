@@ -123,7 +123,11 @@ func (p *parser) leaveBlock() {
 	}
 }
 
-func (p *parser) reset() { p.modal, p.inCell, p.cellName, p.owned = modal{}, false, "", 0 }
+func (p *parser) reset() {
+	p.modal = modal{}
+	p.inCell, p.cellName = false, ""
+	p.owned = 0
+}
 
 func (p *parser) needCell() {
 	if !p.inCell {
@@ -192,13 +196,15 @@ func (p *parser) readStart() (f frame) {
 		p.failf("this is not OASIS; it starts with %q", head)
 		return f
 	}
-	if p.offset = p.position(); p.uint() != spec.Start {
+	p.offset = p.position()
+	if p.uint() != spec.Start {
 		p.failf("the first record is not START")
 	}
 	if version := p.readString(layout.AString); version != "1.0" {
 		p.fail(layout.UnsupportedError(fmt.Sprintf("OASIS version %.20q is unknown; only 1.0 is defined", version)))
 	}
-	if f.unit = p.real(); !(f.unit > 0) || math.IsInf(f.unit, 0) {
+	f.unit = p.real()
+	if !(f.unit > 0) || math.IsInf(f.unit, 0) {
 		p.failf("unit %v is not a positive number", f.unit)
 	}
 	switch flag := p.uint(); flag {

@@ -63,15 +63,18 @@ func ownedError(err error) error {
 
 func (p *parser) readProperty() {
 	prop := &p.property
-	if prop.offset = p.offset; p.id == spec.PropertyAgain {
-		if p.use(hasPropertyName, "last-property-name"); p.set&hasPropertyName != 0 {
+	prop.offset = p.offset
+	if p.id == spec.PropertyAgain {
+		p.use(hasPropertyName, "last-property-name")
+		if p.set&hasPropertyName != 0 {
 			p.use(hasValues, "last-value-list")
 		}
 		p.checkOwned(1 + uint64(len(prop.values)))
 		return
 	}
 	info := p.byte()
-	if prop.standard = info&1 != 0; p.present(info&4, hasPropertyName, "last-property-name") {
+	prop.standard = info&1 != 0
+	if p.present(info&4, hasPropertyName, "last-property-name") {
 		prop.name = p.readRef(info&2 != 0, propNames)
 	}
 	if !p.present(^info&8, hasValues, "last-value-list") {
@@ -150,7 +153,8 @@ func (p *parser) resolveValue(v value) layout.Value {
 	case layout.Int:
 		resolved.Int = int64(v.bits)
 	default:
-		if resolved.Text = p.lookUp(v.text, propStrings); v.text.numbered {
+		resolved.Text = p.lookUp(v.text, propStrings)
+		if v.text.numbered {
 			p.checkAlphabet(resolved.Text, v.kind)
 		}
 	}

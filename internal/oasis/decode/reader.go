@@ -105,7 +105,8 @@ func (r *Reader) Next() (layout.Record, error) {
 			r.start()
 		}
 		if r.err != nil {
-			if r.ready, r.done = nil, r.err; !errors.As(r.err, new(*layout.InputError)) {
+			r.ready, r.done = nil, r.err
+			if !errors.As(r.err, new(*layout.InputError)) {
 				r.done = r.log.At(r.err)
 			}
 		}
@@ -351,7 +352,10 @@ func (r *Reader) trace() {
 		span.Data, span.Bytes = r.kept, int64(len(r.kept))
 	}
 	if isFigure(r.id) {
-		span.Layer, span.HasLayer, span.RepType, span.Copies = r.figure.layer, r.layered, r.repType, r.figure.rep.of.Count()
+		span.Layer = r.figure.layer
+		span.HasLayer = r.layered
+		span.RepType = r.repType
+		span.Copies = r.figure.rep.of.Count()
 	}
 	r.options.Trace(span)
 }

@@ -61,7 +61,8 @@ func (r *Reader) checkName() {
 	} else if first := r.index.strings[n.table].explicit[number]; n.numbered && first != n.text {
 		r.fault("%s number %d stands for both %.80q and %.80q", kind, number, first, n.text)
 	}
-	if rules.style[n.table] |= style; !r.log.Checking() || n.table >= propStrings {
+	rules.style[n.table] |= style
+	if !r.log.Checking() || n.table >= propStrings {
 		return
 	}
 	if rules.numbers[n.table] == nil {
@@ -95,7 +96,8 @@ func (r *Reader) checkRun() {
 func (r *Reader) checkCellName(props []layout.Property, offset int64) {
 	counts := map[string]int{}
 	for _, p := range props {
-		if counts[p.Name]++; counts[p.Name] == 2 && (p.Name == spec.OffsetProperty || p.Name == boxProperty) {
+		counts[p.Name]++
+		if counts[p.Name] == 2 && (p.Name == spec.OffsetProperty || p.Name == boxProperty) {
 			r.log.Note(fmt.Sprintf("a CELLNAME has two %s properties", p.Name))
 		}
 		if p.Name != spec.OffsetProperty || !r.index.whole {

@@ -141,7 +141,8 @@ func (c *cursor) realOfType(kind uint64) float64 {
 // stringBytes returns a string's bytes, which are valid until the next read.
 func (c *cursor) stringBytes() []byte {
 	n := c.uint()
-	if c.fail(c.limits.CheckString(n)); c.err != nil {
+	c.fail(c.limits.CheckString(n))
+	if c.err != nil {
 		return nil
 	}
 	return c.bytes(n)

@@ -118,7 +118,9 @@ func (e *Encoder) segment(last bool) {
 			tokens := e.tokens[first:end]
 			size := span(tokens)
 			e.next = append(e.next, e.improve(tokens, pos, pos+size, round == 0)...)
-			first, pos, ends[i] = end, pos+size, len(e.next)
+			first = end
+			pos = pos + size
+			ends[i] = len(e.next)
 		}
 		e.tokens, e.next = e.next, e.tokens
 	}

@@ -15,7 +15,8 @@ type bitWriter struct {
 // put writes the n lowest bits of v, at most 32; the higher ones must be zero.
 func (w *bitWriter) put(v int, n uint8) {
 	w.pending |= uint64(v) << w.n
-	if w.n += uint(n); w.n >= 32 {
+	w.n += uint(n)
+	if w.n >= 32 {
 		w.buf = binary.LittleEndian.AppendUint32(w.buf, uint32(w.pending))
 		w.pending, w.n = w.pending>>32, w.n-32
 	}
@@ -32,7 +33,8 @@ func (w *bitWriter) finish() []byte {
 }
 
 func (w *bitWriter) begin(kind int, final bool) {
-	if kind <<= 1; final {
+	kind <<= 1
+	if final {
 		kind |= 1
 	}
 	w.put(kind, 3)

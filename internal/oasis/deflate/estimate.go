@@ -50,7 +50,8 @@ func estimate(data []byte, table []uint16, tableBits uint8) int {
 			}
 			d := far
 			if d == 0 || d > windowSize || binary.LittleEndian.Uint32(data[i-d:]) != v {
-				if d = near; d == 0 || d > windowSize || (binary.LittleEndian.Uint32(data[i-d:])^v)<<8 != 0 {
+				d = near
+				if d == 0 || d > windowSize || (binary.LittleEndian.Uint32(data[i-d:])^v)<<8 != 0 {
 					h[byte(v)]++
 					continue
 				}

@@ -52,7 +52,8 @@ func (h *header) build(lengths *[symbols]uint8) {
 	}
 	h.encode(all)
 	second := *h
-	if second.encode(all); second.bits < h.bits {
+	second.encode(all)
+	if second.bits < h.bits {
 		*h = second
 	}
 }

@@ -80,7 +80,8 @@ func codeLengths(lengths []uint8, counts []uint32, limit int) {
 	for i, leaf := range leaves {
 		weights[i] = leaf >> symbolBits
 	}
-	if huffmanDepths(depths[:n], weights[:n]); int(depths[0]) > limit {
+	huffmanDepths(depths[:n], weights[:n])
+	if int(depths[0]) > limit {
 		packageMerge(depths[:n], weights[:n], limit)
 	}
 	for i, leaf := range leaves {

@@ -35,7 +35,10 @@ func (m *Meter) Take(n int64) (bits int64, err error) {
 		}
 		part := min(n, m.left)
 		share := m.bits * part / m.left
-		bits, n, m.left, m.bits = bits+share, n-part, m.left-part, m.bits-share
+		bits = bits + share
+		n = n - part
+		m.left = m.left - part
+		m.bits = m.bits - share
 	}
 	return bits, m.err
 }
@@ -124,7 +127,8 @@ func (m *Meter) number(bits int) (v int) {
 	for i := range bits {
 		if m.held == 1 {
 			b, err := m.in.ReadByte()
-			if m.held = 0x100 | uint(b); err != nil && m.err == nil {
+			m.held = 0x100 | uint(b)
+			if err != nil && m.err == nil {
 				m.err = errors.Join(errCorrupt, err)
 			}
 		}
@@ -150,7 +154,8 @@ func (d *decoder) set(lengths []uint8) {
 func (m *Meter) symbol(d *decoder) int {
 	rank := 0 // among the codes that are at least this long
 	for _, symbols := range d[1:] {
-		if rank = rank<<1 | m.number(1); rank < len(symbols) {
+		rank = rank<<1 | m.number(1)
+		if rank < len(symbols) {
 			return int(symbols[rank])
 		}
 		rank -= len(symbols)

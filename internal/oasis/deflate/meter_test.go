@@ -12,7 +12,9 @@ func TestMeterTellsDearFromCheap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	data := make([]byte, 3*n) // two bits a byte, then a period of 7, then noise
 	for i := range n {
-		data[i], data[n+i], data[2*n+i] = byte(random.IntN(4)), byte(i%7), byte(random.Uint32())
+		data[i] = byte(random.IntN(4))
+		data[n+i] = byte(i % 7)
+		data[2*n+i] = byte(random.Uint32())
 	}
 	for level, want := range map[int][3][2]int64{
 		flate.NoCompression:   {{8 * n, 8 * n}, {8 * n, 8 * n}, {8 * n, 8 * n}},
@@ -26,7 +28,8 @@ func TestMeterTellsDearFromCheap(t *testing.T) {
 		unclaimed, m := 8*int64(packed.Len()), NewMeter(&packed)
 		for part, bounds := range want {
 			bits, err := m.Take(n)
-			if unclaimed -= bits; err != nil || bits < bounds[0] || bits > bounds[1] {
+			unclaimed -= bits
+			if err != nil || bits < bounds[0] || bits > bounds[1] {
 				t.Errorf("level %d, part %d: %d bits, want %v; %v", level, part, bits, bounds, err)
 			}
 		}

@@ -55,7 +55,8 @@ func reshape(lengths []uint8, counts []uint32, p headerPrices) bool {
 			continue
 		}
 		copy(lengths, trial[:])
-		if high, found = mid, true; used == codeSpace {
+		high, found = mid, true
+		if used == codeSpace {
 			break
 		}
 	}
@@ -84,7 +85,8 @@ func (s *shaper) solve(lengths []uint8, multiplier int64) int {
 	for i := 1; i <= len(lengths); i++ {
 		count := int64(s.counts[i-1])
 		best[i] = never
-		if zeros++; count != 0 {
+		zeros++
+		if count != 0 {
 			zeros = 0
 		} else {
 			best[i], covers[i][0] = best[i-1]+int64(s.prices[0])*unit, 1
@@ -114,7 +116,8 @@ func (s *shaper) solve(lengths []uint8, multiplier int64) int {
 		n := int(covers[i][v])
 		for range n {
 			i--
-			if lengths[i] = v; v != 0 {
+			lengths[i] = v
+			if v != 0 {
 				used += codeSpace >> v
 			}
 		}
@@ -149,7 +152,8 @@ func (s *shaper) complete(lengths []uint8) bool {
 					gain -= 2
 				}
 			}
-			if gain <<= v; pick < 0 || gain > top {
+			gain <<= v
+			if pick < 0 || gain > top {
 				pick, top = i, gain
 			}
 		}

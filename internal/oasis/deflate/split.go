@@ -46,7 +46,10 @@ func (s *splitter) cut(tokens []token, chunk int) []int {
 	s.pieces = slices.Grow(s.pieces[:0], n)[:n]
 	for i := range s.pieces {
 		p := &s.pieces[i]
-		p.end, p.prev, p.next, p.version = int(int64(i+1)*int64(len(tokens))/int64(n)), i-1, i+1, 0
+		p.end = int(int64(i+1) * int64(len(tokens)) / int64(n))
+		p.prev = i - 1
+		p.next = i + 1
+		p.version = 0
 		p.counts.count(tokens[s.start(i):p.end])
 		p.cost = p.counts.entropy()
 	}
@@ -135,7 +138,9 @@ func (s *splitter) slide(tokens []token, i, reach int) {
 		gains[sym] += n
 		loses[sym] -= n
 	}
-	a.end, a.cost, b.cost = cut, a.counts.entropy(), b.counts.entropy()
+	a.end = cut
+	a.cost = a.counts.entropy()
+	b.cost = b.counts.entropy()
 }
 
 // joinBlocks removes the cuts that do not pay by the real code lengths.
@@ -153,7 +158,9 @@ func joinBlocks(tokens []token, ends []int) []int {
 		if joined <= bits+alone {
 			open, bits, kept[len(kept)-1] = both, joined, end
 		} else {
-			open, bits, kept = next, alone, append(kept, end)
+			open = next
+			bits = alone
+			kept = append(kept, end)
 		}
 	}
 	return kept

@@ -124,7 +124,8 @@ func TestPatternNames(t *testing.T) {
 	}
 	both := slices.Concat(names(1, ""), names(2, ""))
 	slices.Sort(both)
-	if both = slices.Compact(both); len(both) != 6 {
+	both = slices.Compact(both)
+	if len(both) != 6 {
 		t.Errorf("unequal blocks share a pattern's name: %q", both)
 	}
 	if _, err := written(cell(), encode.Options{Prefix: "a b"}); err == nil {

@@ -130,7 +130,9 @@ func (p *planner) judge() bool {
 	if bits >= p.bits {
 		return false
 	}
-	p.bits, p.bytes, p.block = bits, len(p.speller.buf), p.strings.block
+	p.bits = bits
+	p.bytes = len(p.speller.buf)
+	p.block = p.strings.block
 	p.best = append(p.best[:0], p.trial...)
 	return true
 }

@@ -47,7 +47,9 @@ func (w *Writer) properties(props []layout.Property, uses int) []property {
 	out := make([]property, len(props))
 	for i, p := range props {
 		q := &out[i]
-		q.name, q.standard, q.count = w.name(&w.propNames, p.Name, uses), p.Standard, len(p.Values)
+		q.name = w.name(&w.propNames, p.Name, uses)
+		q.standard = p.Standard
+		q.count = len(p.Values)
 		w.warnOfBytes(q.name, "property name")
 		var space [32]byte
 		code := space[:0]
@@ -109,7 +111,8 @@ func (e *encoder) properties(props []property) {
 		if p.standard {
 			info |= propStandard
 		}
-		if e.buf = append(e.buf, spec.Property, info); !sameName {
+		e.buf = append(e.buf, spec.Property, info)
+		if !sameName {
 			e.buf[len(e.buf)-1] |= propByNumber
 			e.buf = appendUint(e.buf, uint64(p.name.number))
 		}
@@ -124,7 +127,8 @@ func (e *encoder) values(p *property) {
 		e.buf = appendUint(e.buf, uint64(p.count))
 	}
 	for _, run := range p.values {
-		if e.buf = append(e.buf, run.code...); run.text != nil {
+		e.buf = append(e.buf, run.code...)
+		if run.text != nil {
 			e.buf = appendUint(e.buf, uint64(run.text.number))
 		}
 	}

@@ -71,7 +71,8 @@ const maxListed = 1 << 16
 func (t typeSet) latticePart(r *layout.Repetition) part {
 	n, a, m, b := r.N, r.A, r.M, r.B
 	if a == (geom.Point{}) || n < m && b != (geom.Point{}) {
-		n, a, m, b = m, b, n, a
+		n, m = m, n
+		a, b = b, a
 	}
 	if a == (geom.Point{}) || n == 1 {
 		return part{outer: r}
@@ -86,7 +87,8 @@ func (t typeSet) latticePart(r *layout.Repetition) part {
 			return part{spelling: s, outer: &layout.Repetition{N: m, A: b, M: 1}}
 		}
 		if m > 1 && b != (geom.Point{}) {
-			n, a, m, b = m, b, n, a
+			n, m = m, n
+			a, b = b, a
 		}
 	}
 	return part{outer: r}
@@ -108,7 +110,8 @@ func (t typeSet) lattice(n int64, a geom.Point, m int64, b geom.Point) (s spelli
 	a, shiftA := forward(n, a)
 	b, shiftB := forward(m, b)
 	if b.Compare(a) < 0 {
-		n, a, m, b = m, b, n, a
+		n, m = m, n
+		a, b = b, a
 	}
 	head := func(kind reptype.Type) []byte {
 		return appendUint(appendUint([]byte{byte(kind)}, uint64(n-2)), uint64(m-2))
@@ -155,7 +158,8 @@ func distinctRuns(offsets []geom.Point) [][]geom.Point {
 	seen := map[geom.Point]int{}
 	for _, p := range offsets {
 		k := seen[p]
-		if seen[p]++; k == len(lists) {
+		seen[p]++
+		if k == len(lists) {
 			lists = append(lists, nil)
 		}
 		lists[k] = append(lists[k], p)

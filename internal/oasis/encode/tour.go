@@ -179,7 +179,8 @@ func (t *tour) link(sorted [][]sortKey) [][]neighbours {
 		list := slices.Grow(t.lists[k][:0], len(keys))[:len(keys)]
 		prev := int32(none)
 		for _, key := range keys {
-			if list[key.index] = (neighbours{prev, none}); prev != none {
+			list[key.index] = (neighbours{prev, none})
+			if prev != none {
 				list[prev].next = key.index
 			}
 			prev = key.index

@@ -12,7 +12,8 @@ func (t *tour) improve(sorted [][]sortKey) {
 		t.around(lists, from, func(i int32, _ int) { offers = append(offers, int64(t.price(from, i))<<32|int64(i)) })
 		slices.Sort(offers)
 		for k := range nearCount {
-			if t.near = append(t.near, none); k < len(offers) {
+			t.near = append(t.near, none)
+			if k < len(offers) {
 				t.near[len(t.near)-1] = int32(offers[k])
 			}
 		}
@@ -90,6 +91,9 @@ func (t *tour) move(first, last, before int, turned bool) {
 func (t *tour) reverse(first, last int) {
 	for ; first < last; first, last = first+1, last-1 {
 		a, b := t.path[last], t.path[first]
-		t.path[first], t.path[last], t.place[a], t.place[b] = a, b, int32(first), int32(last)
+		t.path[first] = a
+		t.path[last] = b
+		t.place[a] = int32(first)
+		t.place[b] = int32(last)
 	}
 }

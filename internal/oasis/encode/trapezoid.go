@@ -45,7 +45,8 @@ func findTrapezoid(points []geom.Point) (trapezoid, bool) {
 		if found < n {
 			continue
 		}
-		if t.a, t.b = pq.Min.X-rs.Min.X, pq.Max.X-rs.Max.X; t.vertical {
+		t.a, t.b = pq.Min.X-rs.Min.X, pq.Max.X-rs.Max.X
+		if t.vertical {
 			t.a, t.b = pq.Min.Y-rs.Min.Y, pq.Max.Y-rs.Max.Y
 		}
 		return t, true

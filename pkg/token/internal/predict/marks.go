@@ -35,7 +35,8 @@ func (m Marks) Below(v int64) int {
 // Add puts v among the marks, unless they are full. It returns the place of v,
 // or -1, and whether v is new.
 func (m *Marks) Add(v int64) (i int, added bool) {
-	if i = m.Below(v); i < len(*m) && (*m)[i] == v {
+	i = m.Below(v)
+	if i < len(*m) && (*m)[i] == v {
 		return i, false
 	}
 	if len(*m) == maxMarks {
@@ -77,7 +78,8 @@ func (m *Model) zeroNear() {
 		if below < len(n.marks) && n.marks[below] == n.origin {
 			above++
 		}
-		if n.no, n.yes = n.marks[above:], n.marks[:below]; n.down {
+		n.no, n.yes = n.marks[above:], n.marks[:below]
+		if n.down {
 			n.no, n.yes = n.yes, n.no
 		}
 		m.addNear(i, 0, len(n.no)+len(n.yes), above-below)
@@ -112,7 +114,8 @@ func (m *Model) splitNear(mid uint64, stage, left int) {
 func (m *Model) keepNear(yes bool) {
 	for i := range m.near {
 		n := &m.near[i]
-		if n.marks = n.no; yes {
+		n.marks = n.no
+		if yes {
 			n.marks = n.yes
 		}
 	}

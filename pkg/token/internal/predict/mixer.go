@@ -96,7 +96,8 @@ func (x *mixer) code(coder *Coder, w *weights, bit bool) bool {
 	}
 	p := squash[maxOdds+min(max(sum>>16, -maxOdds), maxOdds)]
 	miss := -p
-	if bit = coder.bit(bit, p); bit {
+	bit = coder.bit(bit, p)
+	if bit {
 		miss += 65536
 	}
 	if miss > 64 || miss < -64 {

@@ -9,7 +9,11 @@
 // A value costs a few cache misses for each context. The tables have a fixed size.
 package predict
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+)
 
 const (
 	maxContexts = 10
@@ -89,7 +93,11 @@ func (m *Model) Field(id uint8) *Model {
 	if m.fields[id] == nil {
 		m.fields[id] = &field{}
 	}
-	m.field, m.id, m.contexts, m.near, m.refuted = m.fields[id], uint64(id), m.contexts[:0], m.near[:0], m.refuted[:0]
+	m.field = m.fields[id]
+	m.id = uint64(id)
+	m.contexts = m.contexts[:0]
+	m.near = m.near[:0]
+	m.refuted = m.refuted[:0]
 	return m
 }
 
@@ -104,7 +112,7 @@ func (m *Model) From(key uint64, base int64) *Model {
 }
 
 // Guess adds a value that is likely. Its size also serves as a context.
-func (m *Model) Guess(v int64) *Model { return m.GuessIn(uint64(bits.Len64(magnitude(v))), v) }
+func (m *Model) Guess(v int64) *Model { return m.GuessIn(uint64(bits.Len64(intmath.Magnitude(v))), v) }
 
 // GuessIn adds a value that is more or less likely, depending on a context.
 func (m *Model) GuessIn(key uint64, v int64) *Model {
@@ -212,7 +220,8 @@ func (m *Model) learn(v int64) int64 {
 		c := &m.contexts[i]
 		run := uint32(1)
 		if c.run > 0 {
-			if m.field.hits[i][c.run].update(c.token == v); c.token == v {
+			m.field.hits[i][c.run].update(c.token == v)
+			if c.token == v {
 				run = min(c.run+1, maxRun)
 			}
 		}
@@ -222,5 +231,3 @@ func (m *Model) learn(v int64) int64 {
 	}
 	return v
 }
-
-func magnitude(v int64) uint64 { return uint64(max(v, -v)) }

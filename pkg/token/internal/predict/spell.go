@@ -1,6 +1,10 @@
 package predict
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/oasispipe/oasispipe/internal/intmath"
+)
 
 // The stages of spelling a value. Each has its own weights.
 const (
@@ -57,7 +61,8 @@ func (s *speller) halve(v, low, mid, high uint64, stage int) (newLow, newHigh ui
 	left := bits.Len64(high-low-1) - 1
 	s.splitNear(mid, stage, max(left, 0))
 	more := s.decide(v >= mid, stage, sides, max(left, 0))
-	if s.keepNear(more); more {
+	s.keepNear(more)
+	if more {
 		return mid, high
 	}
 	return low, mid
@@ -92,7 +97,7 @@ func (m *Model) spell(v int64, step uint64) int64 {
 	s.signNear()
 	negative := s.decide(v < 0, stageSign, 0, 0)
 	s.keepNear(negative)
-	if step > 1 && s.decide(magnitude(v)%step != 0, stageGrid, 0, 0) {
+	if step > 1 && s.decide(intmath.Magnitude(v)%step != 0, stageGrid, 0, 0) {
 		step = 1
 	}
 	s.path, s.node = Hash(s.path, int64(step)), 0
@@ -100,20 +105,23 @@ func (m *Model) spell(v int64, step uint64) int64 {
 		m.near[i].step, m.near[i].down = step, m.near[i].down != negative
 	}
 	for i, token := range m.refuted {
-		if m.refuted[i] = -1; (token < 0) == negative && magnitude(token)%step == 0 {
-			m.refuted[i] = int64(magnitude(token)/step - 1)
+		m.refuted[i] = -1
+		if (token < 0) == negative && intmath.Magnitude(token)%step == 0 {
+			m.refuted[i] = int64(intmath.Magnitude(token)/step - 1)
 		}
 	}
-	rest := magnitude(v)/step - 1
+	rest := intmath.Magnitude(v)/step - 1
 	low, high, width := uint64(0), uint64(1<<63), 0
 	for i := range 6 {
 		// The values of a width w start at 2^(w-1).
 		mid := uint64(1) << (width + 32>>i - 1)
-		if low, high = s.halve(rest, low, mid, high, stageWidth+i); low == mid {
+		low, high = s.halve(rest, low, mid, high, stageWidth+i)
+		if low == mid {
 			width += 32 >> i
 		}
 	}
-	if v = int64((s.digits(rest, low, high) + 1) * step); negative {
+	v = int64((s.digits(rest, low, high) + 1) * step)
+	if negative {
 		return -v
 	}
 	return v
@@ -135,12 +143,13 @@ func (g *grid) note(v int64) {
 		return
 	}
 	for i, step := range steps {
-		if magnitude(v)%step == 0 {
+		if intmath.Magnitude(v)%step == 0 {
 			g.multiples[i]++
 		}
 	}
 	// What was learnt about one step is no use for another, so it seldom changes.
-	if g.lengths++; g.lengths < 16 || g.lengths&(g.lengths-1) != 0 {
+	g.lengths++
+	if g.lengths < 16 || g.lengths&(g.lengths-1) != 0 {
 		return
 	}
 	g.step = 1
