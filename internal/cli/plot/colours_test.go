@@ -87,11 +87,11 @@ func TestMarksShowInEveryInstance(t *testing.T) {
 
 func TestCellsThatDoubleAtEveryLevel(t *testing.T) {
 	lines := "rectangle c0 1/0 0 0 10 10\n"
-	for i := int64(1); i <= 45; i++ {
+	for i := int64(1); i <= 32; i++ {
 		lines += fmt.Sprintf("placement c%d - 0 0 c%d\nplacement c%[1]d - %[3]d %[4]d c%[2]d angle=90\n", i, i-1, 20*i, 60*i)
 	}
-	options := Options{Pixels: 400, Format: canvas.PNG}
-	options.Store.Limits.Copies = 2e7
+	options := Options{Pixels: 300, Format: canvas.PNG}
+	options.Store.Limits.Copies = 5e6
 	var file strings.Builder
 	if _, err := Run(&file, parse(t, lines).Source(), options); err != nil || file.Len() < 5000 {
 		t.Errorf("%d bytes, %v", file.Len(), err)

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"fmt"
 	"image"
 	"math"
 
@@ -17,9 +18,9 @@ const (
 	// Small stamps may take as much room again, and tiny ones any.
 	smallStamp = 1 << 10
 	tinyStamp  = 64
-	// A cell that has taken more steps than patience, and than 64 for each
-	// stored position, is too costly to draw again as it is.
-	patience = 1 << 20
+	// A cell that has taken more steps than patience, and than a few for each
+	// stored position and pixel, is too costly to draw again as it is.
+	patience = 1 << 17
 )
 
 // A stamper keeps pictures of cells, to add them in place of their shapes.
@@ -60,9 +61,12 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 		return nil
 	}
 	// Only cells that multiply at level after level get here.
-	if c.costs[c.inner.scaled()] < patience+64*c.positions || !(w*h < 1e15) {
+	if c.costs[c.inner.scaled()] < patience+64*c.positions+16*w*h || !(w*h < 1e15) {
 		return c.drawWhole(r, at, weight)
 	}
+	c.options.Store.Warnings.Add("a cell whose copies multiply at level after level is drawn blurred", 1, func() string {
+		return fmt.Sprintf("cell %.200q", c.inner.cell.Name)
+	})
 	zoom, most := 2.0, float64(coarseStamp)
 	if c.making > 0 {
 		most = smallStamp
