@@ -97,7 +97,8 @@ func TestXORMatchesKLayout(t *testing.T) {
 			}
 			reach := []int64{100, 400, 200, 200}[n%4]
 			e := &layout.Element{Shape: shape, At: []geom.Point{geom.Pt(r.Int64N(reach), r.Int64N(reach)).Mul(4)}}
-			if records = append(records, e); add(e) != nil {
+			records = append(records, e)
+			if add(e) != nil {
 				t.Fatal("cannot add", e)
 			}
 		}

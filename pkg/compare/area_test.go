@@ -101,7 +101,8 @@ func TestAreaMatchesFlatXOR(t *testing.T) {
 			for _, record := range flat(t, side) {
 				switch r := record.(type) {
 				case *layout.Cell:
-					if l = cells[r.Name]; l == nil {
+					l = cells[r.Name]
+					if l == nil {
 						l = boolean.NewLayers(boolean.Options{})
 						cells[r.Name] = l
 					}
@@ -115,7 +116,8 @@ func TestAreaMatchesFlatXOR(t *testing.T) {
 		for _, l := range cells {
 			for _, layer := range l.List() {
 				rounding, err := l.Combine(boolean.Xor, layer, func(boolean.Polygon) error { want = false; return nil })
-				if want = want && rounding.Count == 0; err != nil {
+				want = want && rounding.Count == 0
+				if err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -89,7 +89,9 @@ func (r *refiner) element(old *layout.Element) *layout.Element {
 	e := &layout.Element{Shape: old.Shape, At: r.points(old.At)}
 	e.Size = r.point(old.Size)
 	e.Points = r.points(old.Points)
-	e.Width, e.Begin, e.End = r.length(old.Width), r.length(old.Begin), r.length(old.End)
+	e.Width = r.length(old.Width)
+	e.Begin = r.length(old.Begin)
+	e.End = r.length(old.End)
 	e.Radius = r.length(old.Radius)
 	e.Style.Width = r.length(old.Style.Width)
 	if rep := old.Rep; rep != nil {

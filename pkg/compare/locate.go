@@ -235,7 +235,7 @@ func (s *search) clipLattice(t *tree, origin geom.Point, r layout.Repetition, q 
 		return length
 	}
 	if r.N == 1 || reach(r.B, r.M) > reach(r.A, r.N) {
-		r.N, r.M, r.A, r.B = r.M, r.N, r.B, r.A
+		r = layout.Repetition{N: r.M, M: r.N, A: r.B, B: r.A}
 	}
 	first := r
 	first.N = r.N / 2

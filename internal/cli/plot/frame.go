@@ -70,7 +70,8 @@ type lattice struct {
 func newLattice(f frame, r *layout.Repetition) lattice {
 	l := lattice{a: f.apply(r.A), b: f.apply(r.B), n: float64(r.N), m: float64(r.M), weight: 1}
 	if l.n < l.m { // Rows are clipped at once but visited one by one.
-		l.a, l.b, l.n, l.m = l.b, l.a, l.m, l.n
+		l.a, l.b = l.b, l.a
+		l.n, l.m = l.m, l.n
 	}
 	return l
 }
@@ -87,7 +88,9 @@ func (l *lattice) thin(shape xy) {
 		fewer := max(math.Ceil(*count*share), 1)
 		each := *count / fewer
 		l.first = add(l.first, times(*step, (each-1)/2))
-		*step, *count, l.weight = times(*step, each), fewer, l.weight*each
+		*step = times(*step, each)
+		*count = fewer
+		l.weight *= each
 	}
 	along(&l.a, &l.n)
 	along(&l.b, &l.m)

@@ -168,7 +168,8 @@ func FuzzRun(f *testing.F) {
 	f.Add("path top 1/0 0 0 7 0,0;99999999999999999,5;3,-99999999999999 round\ntext top 1/0 1 1 x", int64(5), uint8(9))
 	f.Fuzz(func(_ *testing.T, lines string, side int64, mode uint8) {
 		options := Options{Pixels: 64, Texts: true, By: Colouring(mode % 5), Format: canvas.Format(mode / 5 % 2), Sliver: 3}
-		if options.Store.Limits.Copies = 2e4; side > 0 && side < geom.MaxCoord {
+		options.Store.Limits.Copies = 2e4
+		if side > 0 && side < geom.MaxCoord {
 			options.Window = square(-side, side)
 		}
 		src := streamtext.NewReader(strings.NewReader("oasispipe - - 1 unit=1\n"+lines+"\noasispipe - - end"), streamtext.ReaderOptions{})

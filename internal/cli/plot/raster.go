@@ -193,7 +193,7 @@ func (r *raster) develop(out io.Writer, colours *palette) error {
 			if p.marks != 0 {
 				c = colours.markColours[p.marks&^spot]
 			}
-			row[4*x], row[4*x+1], row[4*x+2], row[4*x+3] = c.R, c.G, c.B, 0xff
+			*(*[4]byte)(row[4*x:]) = [4]byte{c.R, c.G, c.B, 0xff}
 		}
 		if _, err := out.Write(row); err != nil {
 			return err

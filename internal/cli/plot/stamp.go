@@ -18,6 +18,8 @@ const (
 	// Small stamps may take as much room again, and tiny ones any.
 	smallStamp = 1 << 10
 	tinyStamp  = 64
+	// entryPixels is what a stamp takes besides its pixels.
+	entryPixels = 8
 	// A cell that has taken more steps than patience, and than a few for each
 	// stored position and pixel, is too costly to draw again as it is.
 	patience = 1 << 17
@@ -26,6 +28,7 @@ const (
 // A stamper keeps pictures of cells, to add them in place of their shapes.
 type stamper struct {
 	stamps       map[instance]*raster
+	byAge        []instance
 	kept, making float64 // pixels
 	// stamped counts the pixels that stamps have added.
 	stamped float64
@@ -71,7 +74,7 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 	if c.making > 0 {
 		most = smallStamp
 	}
-	c.makeRoom(maxStampPixels / 2)
+	c.makeRoom(maxStampPixels / 4)
 	for (w/zoom+3)*(h/zoom+3) > most || w/zoom+3 > float64(c.size.X) || h/zoom+3 > float64(c.size.Y) {
 		zoom *= 2
 	}
@@ -86,11 +89,13 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 }
 
 // makeRoom reports whether a stamp of so many pixels may be made. It drops the
-// old ones for that, unless one in the making may need them.
+// oldest, to leave half the room for those that it needs in turn, unless one in
+// the making may need them.
 func (s *stamper) makeRoom(pixels float64) bool {
-	if s.making == 0 && s.kept+pixels > maxStampPixels {
-		clear(s.stamps)
-		s.kept = 0
+	for s.making == 0 && len(s.byAge) > 0 && s.kept+pixels > maxStampPixels/2 {
+		s.kept -= float64(len(s.stamps[s.byAge[0]].pixels) + entryPixels)
+		delete(s.stamps, s.byAge[0])
+		s.byAge = s.byAge[1:]
 	}
 	total := s.kept + s.making + pixels
 	return total <= maxStampPixels || pixels <= smallStamp && total <= 2*maxStampPixels || pixels <= tinyStamp
@@ -121,6 +126,7 @@ func (s *scene) stampOf(in instance) (*raster, xy, error) {
 	s.making -= pixels
 	stamp.settle()
 	s.stamps[in] = stamp
-	s.kept += pixels + 8 // for the entry itself
+	s.byAge = append(s.byAge, in)
+	s.kept += pixels + entryPixels
 	return stamp, corner, err
 }

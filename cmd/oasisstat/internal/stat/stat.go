@@ -62,7 +62,10 @@ func Run(raw *input.Raw, options Options) (report *Report, err error) {
 		}
 	}
 	report = c.Report
-	report.File, report.Format, report.Compression, report.FileBytes = raw.Name, src.Format, raw.Compression, raw.Size()
+	report.File = raw.Name
+	report.Format = src.Format
+	report.Compression = raw.Compression
+	report.FileBytes = raw.Size()
 	switch {
 	case file != nil:
 		s, err := weigh(file, options.Store.Limits, options.NoBytes)

@@ -131,7 +131,7 @@ func (h *head) refill() (bool, error) {
 	if !ok {
 		return false, err
 	}
-	h.key, h.shape, h.at = keyOf(&e.Shape), &e.Shape, e.At
+	*h = head{run: h.run, key: keyOf(&e.Shape), shape: &e.Shape, at: e.At}
 	return true, nil
 }
 

@@ -61,7 +61,8 @@ func (v Value) Bucket() uint16 { return uint16(v.lo) }
 func (v Value) inverse() Value {
 	result := One()
 	for bit := 126; bit >= 0; bit-- {
-		if result = result.Times(result); bit != 1 {
+		result = result.Times(result)
+		if bit != 1 {
 			result = result.Times(v)
 		}
 	}
