@@ -52,6 +52,22 @@ func (s *step) chooseCells(dst layout.Sink, l *store.Layout) (err error) {
 	if err := c.keepCells(); err != nil {
 		return err
 	}
+	// A replacement may place a cell that places it.
+	var graph hierarchy.Graph
+	checked := layout.SinkFunc(func(record layout.Record) error {
+		if err := graph.Add(record); err != nil {
+			return err
+		}
+		return dst.Write(record)
+	})
+	if err := c.write(checked); err != nil {
+		return err
+	}
+	return graph.Finish(s.Limits)
+}
+
+func (c *choice) write(dst layout.Sink) error {
+	l := c.host
 	if err := c.kept.writeHead(dst, l); err != nil {
 		return err
 	}
@@ -99,10 +115,7 @@ func (c *choice) keepCells() error {
 			return
 		}
 		c.kept[cell] = cell.Name
-		if _, isReplaced := c.replaced[cell]; isReplaced {
-			return
-		}
-		for _, child := range cell.Children {
+		for _, child := range c.children(cell) {
 			keep(child)
 		}
 	}
@@ -116,7 +129,27 @@ func (c *choice) keepCells() error {
 		c.kept[context] = context.Name
 	}
 	c.names = newNameSet(slices.DeleteFunc(allCells(c.host), func(cell *hierarchy.Node) bool { return c.kept[cell] == "" })...)
+	for _, donor := range c.donors {
+		for _, cell := range donor.External() {
+			c.names.taken[cell.Name] = true
+		}
+	}
 	return nil
+}
+
+// children returns the cells of the host that one of them will place. For a
+// replaced cell, those are the ones that its donor places but does not define.
+func (c *choice) children(cell *hierarchy.Node) (children []*hierarchy.Node) {
+	from, isReplaced := c.replaced[cell]
+	if !isReplaced {
+		return cell.Children
+	}
+	for below := range hierarchy.Below(from.cell) {
+		if own := c.host.Node(below.Name); below.Cell == nil && own != nil {
+			children = append(children, own)
+		}
+	}
+	return children
 }
 
 func (c *choice) addReplacement(r Replacement) error {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/cells/extent"
@@ -145,7 +146,14 @@ func (c *clipper) writeAll(dst layout.Sink, top *hierarchy.Node) error {
 	if err := counter.prune(kept, c.cells); err != nil {
 		return err
 	}
-	c.report.ClippedCells = int64(len(c.variants)) - counter.report.PrunedCells
+	// The variants that are left get numbers without gaps.
+	free := newNameSet(allCells(c.layout)...)
+	for _, cell := range c.cells.Cells() {
+		if cell.Placed && kept[cell] != "" {
+			kept[cell] = free.numbered(strings.TrimRight(cell.Name, "0123456789"))
+			c.report.ClippedCells++
+		}
+	}
 	empty, err := kept.isEmpty(c.cells, c.cells.Node(top.Name))
 	if err != nil {
 		return err
