@@ -25,7 +25,8 @@ type Difference struct {
 	large *Region // in place of fine
 }
 
-// Each calls emit for each polygon of Polygons, in bounded memory.
+// Each calls emit with the difference as polygons on the grid, in bounded memory.
+// One that is too thin for that comes as a mark of one unit square.
 func (d Difference) Each(emit func(Polygon) error) error {
 	each := func(fine Polygon, _ bool) error {
 		for _, p := range d.onGrid(fine) {
@@ -39,16 +40,6 @@ func (d Difference) Each(emit func(Polygon) error) error {
 		return each(d.fine, true)
 	}
 	return d.large.Pieces(WholeVertices, each)
-}
-
-// Polygons returns the difference on the grid. One that is too thin for that
-// comes as a mark of one unit square.
-func (d Difference) Polygons() (polygons []Polygon) {
-	_ = d.Each(func(p Polygon) error {
-		polygons = append(polygons, p)
-		return nil
-	})
-	return polygons
 }
 
 func (d Difference) onGrid(fine Polygon) []Polygon {

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -15,8 +16,8 @@ type wide struct {
 }
 
 func times(a, b int64) wide {
-	hi, lo := bits.Mul64(uint64(a), uint64(b))
-	return wide{int64(hi) - a>>63&b - b>>63&a, lo}
+	hi, lo := intmath.Product(a, b)
+	return wide{hi, lo}
 }
 
 func (w wide) plus(v wide) wide {
@@ -58,6 +59,8 @@ func (s spot) compare(t spot) int {
 	}
 	return compareRatios(&u.x, &u.den, &v.x, &v.den)
 }
+
+func (s spot) before(t spot) bool { return s.compare(t) < 0 }
 
 var noFraction = func() *fraction {
 	var f fraction
@@ -117,7 +120,7 @@ func (l *line) sideOf(s spot) int {
 	whole := cross(d, s.Sub(l.from))
 	if n, fits := whole.small(); !fits {
 		return int(whole.hi>>63) | 1
-	} else if reach := max(d.X, -d.X) + d.Y; n > reach || n < -reach {
+	} else if reach := intmath.Abs(d.X) + d.Y; n > reach || n < -reach {
 		return cmp.Compare(n, 0)
 	} else if f := s.rest; f.den.IsInt64() {
 		sum := times(n, f.den.Int64()).plus(cross(d, geom.Pt(f.x.Int64(), f.y.Int64())))
@@ -141,13 +144,13 @@ func crossing(l, r *line) spot {
 	// The crossing is l.from + d*num/den, with 0 < num < den.
 	num, den := cross(r.from.Sub(l.from), e), cross(d, e)
 	if divisor, fits := den.small(); fits {
-		x, restX := share(d.X, num.lo, uint64(divisor))
-		y, restY := share(d.Y, num.lo, uint64(divisor))
+		x, restX := intmath.MulDiv(d.X, int64(num.lo), divisor)
+		y, restY := intmath.MulDiv(d.Y, int64(num.lo), divisor)
 		s := spot{Point: l.from.Add(geom.Pt(x, y))}
 		if restX|restY != 0 {
 			s.rest = new(fraction)
-			s.rest.x.SetUint64(restX)
-			s.rest.y.SetUint64(restY)
+			s.rest.x.SetInt64(restX)
+			s.rest.y.SetInt64(restY)
 			s.rest.den.SetInt64(divisor)
 		}
 		return s
@@ -161,45 +164,4 @@ func crossing(l, r *line) spot {
 		f = nil
 	}
 	return spot{l.from.Add(geom.Pt(x.Int64(), y.Int64())), f}
-}
-
-// share returns length*num/den rounded down, and the remainder, for num < den.
-func share(length int64, num, den uint64) (int64, uint64) {
-	hi, lo := bits.Mul64(uint64(max(length, -length)), num)
-	whole, rest := bits.Div64(hi, lo, den)
-	switch {
-	case length >= 0:
-		return int64(whole), rest
-	case rest == 0:
-		return -int64(whole), 0
-	}
-	return -int64(whole) - 1, den - rest
-}
-
-// spots is a binary heap, least first. Package container/heap would allocate
-// for every entry.
-type spots []spot
-
-func (h *spots) push(s spot) {
-	*h = append(*h, s)
-	list, i := *h, len(*h)-1
-	for ; i > 0 && s.compare(list[(i-1)/2]) < 0; i = (i - 1) / 2 {
-		list[i] = list[(i-1)/2]
-	}
-	list[i] = s
-}
-
-func (h *spots) pop() {
-	list, s, i := (*h)[:len(*h)-1], (*h)[len(*h)-1], 0
-	for child := 1; child < len(list); i, child = child, 2*child+1 {
-		if child+1 < len(list) && list[child+1].compare(list[child]) < 0 {
-			child++
-		}
-		if s.compare(list[child]) <= 0 {
-			break
-		}
-		list[i] = list[child]
-	}
-	(*h)[i] = s
-	*h = list
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -110,7 +111,7 @@ func (t pixelTree) along(l line, from, to geom.Point) []int32 {
 	way := t.find(nil, 0, len(t), geom.Bounds([]geom.Point{from, to}), &l)
 	distance := func(pixel int32) int64 {
 		d := t[pixel].at.Sub(from)
-		return max(d.X, -d.X) + max(d.Y, -d.Y)
+		return intmath.Abs(d.X) + intmath.Abs(d.Y)
 	}
 	slices.SortFunc(way, func(a, b int32) int { return cmp.Compare(distance(a), distance(b)) })
 	return way

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -43,7 +44,7 @@ type sweep struct {
 	pending, spare []vertex
 	full           int // the length of pending at which it is time to advance
 	order          sorter
-	crossings      spots
+	crossings      container.Heap[spot]
 	strands        []strand
 	unused         []int32
 	// chunks has the strands from left to right, and active stands for the current one.
@@ -59,7 +60,8 @@ func (s *sweep) reset(op Op) {
 	s.room, s.overflow = math.MaxInt, noCut
 	s.boundary.reset()
 	s.pending = s.pending[:0]
-	s.crossings = s.crossings[:0]
+	s.crossings.Reset()
+	s.crossings.Less = spot.before
 	s.strands, s.unused = s.strands[:0], s.unused[:0]
 	s.chunks, s.current = resized(s.chunks, 1), 0
 	s.active = s.active[:0]
@@ -124,16 +126,16 @@ func (s *sweep) advance(y int64) {
 		}
 	}
 	order := s.order.points(len(due), func(i int) geom.Point { return due[i].at })
-	for len(order) > 0 || len(s.crossings) > 0 && s.crossings[0].Y < y {
+	for len(order) > 0 || s.crossings.Len() > 0 && s.crossings.Least().Y < y {
 		var at spot
 		if len(order) > 0 {
 			at.Point = due[order[0]].at
 		}
-		if len(s.crossings) > 0 && (len(order) == 0 || s.crossings[0].compare(at) < 0) {
-			at = s.crossings[0]
+		if s.crossings.Len() > 0 && (len(order) == 0 || s.crossings.Least().compare(at) < 0) {
+			at = s.crossings.Least()
 		}
-		for len(s.crossings) > 0 && s.crossings[0].compare(at) == 0 {
-			s.crossings.pop()
+		for s.crossings.Len() > 0 && s.crossings.Least().compare(at) == 0 {
+			s.crossings.Pop()
 		}
 		if len(s.nodes) > s.room {
 			s.overflow = at.Y
@@ -304,7 +306,7 @@ func (s *sweep) watch(i int) {
 	}
 	l, r := &s.strands[s.active[i-1]].line, &s.strands[s.active[i]].line
 	if r.side(l.to) < 0 && l.side(r.to) > 0 {
-		s.crossings.push(crossing(l, r))
+		s.crossings.Push(crossing(l, r))
 	}
 }
 
