@@ -1,9 +1,12 @@
 package tests
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
+	"io"
+	"os"
 	"os/exec"
-	"strings"
 	"testing"
 	"time"
 
@@ -63,14 +66,15 @@ func BenchmarkLayerop(b *testing.B) {
 	}
 }
 
-// awkwardLayout returns the text of a layout of about n shapes, or n holes.
-func awkwardLayout(kind string, n int) []byte {
+// awkwardLayout writes the text of a layout of about n shapes, or n holes. It
+// holds none of it, since a command's peak starts at that of its parent.
+func awkwardLayout(out io.Writer, kind string, n int) error {
 	r := testkit.Rand(1)
-	var text strings.Builder
+	text := bufio.NewWriter(out)
 	box := func(x, y, width, height int, more string) {
-		fmt.Fprintln(&text, "rectangle T 1/0", x, y, width, height, more)
+		_, _ = fmt.Fprintln(text, "rectangle T 1/0", x, y, width, height, more)
 	}
-	text.WriteString("oasispipe - - 1 unit=1000\n")
+	_, _ = text.WriteString("oasispipe - - 1 unit=1000\n")
 	if kind == "comb" || kind == "rail" {
 		box(0, 0, n*100, 50, "")
 	}
@@ -90,8 +94,8 @@ func awkwardLayout(kind string, n int) []byte {
 		box(0, 0, 400100, 100, fmt.Sprintf("array=%d,1;0,400;0,0", n/1000+1))
 		box(0, 0, 100, n/1000*400+100, "array=1001,1;400,0;0,0")
 	}
-	text.WriteString("oasispipe - - end\n")
-	return []byte(text.String())
+	_, _ = text.WriteString("oasispipe - - end\n")
+	return text.Flush()
 }
 
 // BenchmarkMergeGrowth gives the CPU time for a million shapes as a multiple of
@@ -102,7 +106,13 @@ func BenchmarkMergeGrowth(b *testing.B) {
 			sh := newShell(b)
 			var costs []editCost
 			for _, n := range []int{1e5, 1e6} {
-				sh.write("in.txt", awkwardLayout(kind, n))
+				file, err := os.Create(sh.path("in.txt"))
+				if err == nil {
+					err = errors.Join(awkwardLayout(file, kind, n), file.Close())
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
 				sh.run("oasisread in.txt -o in.ops")
 				costs = append(costs, measureEdit(b, sh.command("layerop --memory 128M '2/0 = size(1/0, 0.01) xor 1/0' in.ops -o out.ops")))
 			}
