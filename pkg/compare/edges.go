@@ -75,5 +75,5 @@ func (w *walker) slope(d geom.Point) fingerprint.Value {
 	divisor := intmath.GCD(d.X, d.Y)
 	// No shape's bytes start with 0.
 	var room [40]byte
-	return w.key.Hash(binary.AppendVarint(binary.AppendVarint(room[:1], d.X/divisor), d.Y/divisor))
+	return w.hasher.Hash(binary.AppendVarint(binary.AppendVarint(room[:1], d.X/divisor), d.Y/divisor))
 }

@@ -219,7 +219,7 @@ func (f externalFinder) sum(v view) (total fingerprint.Value, err error) {
 			inner, err = f.sum(view{cell: child, orient: placement.Transform.Orient})
 		default: // Such a placement equals only one of the same transform and content.
 			inner, err = f.sum(view{cell: child})
-			inner = f.key.Seal(inner).Times(f.class(&placement))
+			inner = f.hasher.Seal(inner).Times(f.class(&placement))
 		}
 		total = total.Plus(inner.Times(f.copier.Copies(e, v.orient)))
 		return err

@@ -111,8 +111,10 @@ func (s *summer) Write(record layout.Record) error {
 	if !ok || !s.canSum(e) {
 		return s.stored.Write(record)
 	}
-	if err := s.Add(record); err != nil {
-		return err
+	if e.Kind == layout.Placement {
+		if err := s.Add(record); err != nil {
+			return err
+		}
 	}
 	s.kinds[e.Kind] = true
 	s.element = e

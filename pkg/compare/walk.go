@@ -29,6 +29,7 @@ type walker struct {
 	met    map[layout.Layer]bool
 
 	copier  fingerprint.Copier
+	hasher  fingerprint.Hasher
 	scratch []byte
 }
 
@@ -41,8 +42,9 @@ func (c *comparison) newWalkers(r reading) (walkers [2]*walker) {
 }
 
 func newWalker(ctx context.Context, s *side, r reading) *walker {
+	key := fingerprint.Shared()
 	return &walker{
-		side: s, reading: r, ctx: ctx, key: fingerprint.Shared(), copier: fingerprint.Copier{Key: fingerprint.Shared()},
+		side: s, reading: r, ctx: ctx, key: key, copier: fingerprint.Copier{Key: key}, hasher: fingerprint.Hasher{Key: key},
 		sums: map[view]sum{}, rounded: map[*cell]bool{}, seen: map[*cell]bool{}, met: map[layout.Layer]bool{},
 	}
 }
@@ -173,8 +175,8 @@ func (w *walker) inside(v view, child *cell, o geom.Orient) view {
 
 // class returns H of a shape.
 func (w *walker) class(s *layout.Shape) fingerprint.Value {
-	w.scratch = slices.Grow(wire.AppendShape(w.scratch[:0], s), 16)
-	return w.key.Hash(w.scratch)
+	w.scratch = wire.AppendShape(w.scratch[:0], s)
+	return w.hasher.Hash(w.scratch)
 }
 
 // positions returns the sum over the positions of a part's copies in a view.

@@ -39,7 +39,11 @@ func (v Value) Plus(w Value) Value {
 func (v Value) Minus(w Value) Value { return v.Plus(Value{w.hi ^ hiMask, ^w.lo}) }
 
 // Times returns v*w.
-func (v Value) Times(w Value) Value {
+func (v Value) Times(w Value) Value { return reduce(product(v, w)) }
+
+// product returns v*w as a 128-bit number that is not reduced. Its factors may be
+// as large as 2^127, as folded leaves them.
+func product(v, w Value) (hi, lo uint64) {
 	r1, r0 := bits.Mul64(v.lo, w.lo)
 	r3, r2 := bits.Mul64(v.hi, w.hi)
 	aHi, aLo := bits.Mul64(v.lo, w.hi)
@@ -50,8 +54,14 @@ func (v Value) Times(w Value) Value {
 	r2, carry = bits.Add64(r2, midHi, carry)
 	r3 += carry
 	// 2^127 is 1, so the bits from 127 up are added to those below.
-	lo, carry := bits.Add64(r0, r2<<1|r1>>63, 0)
-	return reduce(r1&hiMask+(r3<<1|r2>>63)+carry, lo)
+	lo, carry = bits.Add64(r0, r2<<1|r1>>63, 0)
+	return r1&hiMask + (r3<<1 | r2>>63) + carry, lo
+}
+
+// folded is most of reduce. The result is at most 2^127, and not fit to compare.
+func folded(hi, lo uint64) Value {
+	lo, carry := bits.Add64(lo, hi>>63, 0)
+	return Value{hi&hiMask + carry, lo}
 }
 
 // Bucket returns 16 of the bits of v.

@@ -11,12 +11,15 @@
 package fingerprint
 
 import (
+	"crypto/aes"
+	"crypto/cipher"
 	"crypto/rand"
-	"crypto/sha256"
 	"encoding/binary"
+	"math/bits"
 	"slices"
 	"sync"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -39,26 +42,29 @@ func (t *powers) fill(base Value) {
 // An axis holds the powers of a base and of its inverse.
 type axis [2]powers
 
+// power returns a power, folded but not reduced.
 func (a *axis) power(exponent int64) Value {
-	t, n := &a[uint64(exponent)>>63], uint64(max(exponent, -exponent))
+	t, n := &a[uint64(exponent)>>63], intmath.Magnitude(exponent)
 	v := t[0][n%(1<<digitBits)]
 	for i := 1; n >= 1<<digitBits; i++ {
 		n >>= digitBits
-		v = v.Times(t[i][n%(1<<digitBits)])
+		v = folded(product(v, t[i][n%(1<<digitBits)]))
 	}
 	return v
 }
 
 // A Key is the random choices. Its methods may run at once.
 type Key struct {
-	x, y axis
-	salt [16]byte
+	x, y   axis
+	cipher cipher.Block
 }
 
 // Shared returns the process's key.
 var Shared = sync.OnceValue(func() *Key {
 	k := new(Key)
-	_, _ = rand.Read(k.salt[:]) // It never fails.
+	var secret [aes.BlockSize]byte
+	_, _ = rand.Read(secret[:])            // It never fails.
+	k.cipher, _ = aes.NewCipher(secret[:]) // Only a key of a wrong size would.
 	for _, a := range []*axis{&k.x, &k.y} {
 		var base Value
 		for base == (Value{}) {
@@ -72,21 +78,24 @@ var Shared = sync.OnceValue(func() *Key {
 	return k
 })
 
-// Hash returns H of some bytes. It may use the room beyond their end.
-func (k *Key) Hash(b []byte) Value {
-	sum := sha256.Sum256(append(b, k.salt[:]...))
-	return fromBytes(sum[:])
-}
-
 // At returns a^x * b^y.
 func (k *Key) At(p geom.Point) Value { return k.x.power(p.X).Times(k.y.power(p.Y)) }
 
 // Points returns the sum of At over points, each turned by o.
-func (k *Key) Points(points []geom.Point, o geom.Orient) (sum Value) {
+func (k *Key) Points(points []geom.Point, o geom.Orient) Value {
+	var top, hi, lo uint64
 	for _, p := range points {
-		sum = sum.Plus(k.At(o.Apply(p)))
+		if o != 0 {
+			p = o.Apply(p)
+		}
+		termHi, termLo := product(k.x.power(p.X), k.y.power(p.Y))
+		var carry uint64
+		lo, carry = bits.Add64(lo, termLo, 0)
+		hi, carry = bits.Add64(hi, termHi, carry)
+		top += carry
 	}
-	return sum
+	// 2^128 is 2.
+	return reduce(hi, lo).Plus(Value{lo: 2 * top})
 }
 
 // Offsets returns the sum of At over a repetition's offsets, each turned by o.
@@ -126,12 +135,37 @@ func sameRepetition(r, s *layout.Repetition) bool {
 	return r == s || s != nil && r.N == s.N && r.M == s.M && r.A == s.A && r.B == s.B && slices.Equal(r.Offsets, s.Offsets)
 }
 
+// A Hasher computes H: the CBC-MAC, under AES with the Key's secret, of a length
+// and that many bytes. With the length first, that is a pseudorandom function.
+type Hasher struct {
+	Key   *Key
+	state [aes.BlockSize]byte
+}
+
+// Hash returns H of some bytes.
+func (h *Hasher) Hash(b []byte) Value {
+	// The first block has the length and 10 bytes.
+	const lengthBytes = 6
+	binary.LittleEndian.PutUint64(h.state[:], uint64(len(b)))
+	clear(h.state[lengthBytes:])
+	b = b[copy(h.state[lengthBytes:], b):]
+	h.Key.cipher.Encrypt(h.state[:], h.state[:])
+	for len(b) > 0 {
+		var block [aes.BlockSize]byte
+		b = b[copy(block[:], b):]
+		for _, i := range [...]int{0, 8} {
+			binary.LittleEndian.PutUint64(h.state[i:], binary.LittleEndian.Uint64(h.state[i:])^binary.LittleEndian.Uint64(block[i:]))
+		}
+		h.Key.cipher.Encrypt(h.state[:], h.state[:])
+	}
+	return fromBytes(h.state[:])
+}
+
 // Seal returns a hash of a sum, which no longer moves with what it sums. The
 // empty sum stays 0.
-func (k *Key) Seal(v Value) Value {
+func (h *Hasher) Seal(v Value) Value {
 	if v == (Value{}) {
 		return v
 	}
-	var room [32]byte
-	return k.Hash(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(room[:0], v.hi), v.lo))
+	return h.Hash(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, v.hi), v.lo))
 }

@@ -60,3 +60,44 @@ func TestLatticeEqualsItsCopies(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryByteAndTheLengthCountInAHash(t *testing.T) {
+	h, seen := Hasher{Key: Shared()}, map[Value]bool{}
+	for length := range 60 {
+		for changed := -1; changed < length; changed++ {
+			b := make([]byte, length)
+			if changed >= 0 {
+				b[changed] = 1
+			}
+			hash := h.Hash(b)
+			if seen[hash] || hash != h.Hash(b) {
+				t.Fatalf("%x has the hash of other bytes, or two hashes", b)
+			}
+			seen[hash] = true
+		}
+	}
+}
+
+func TestPointsIsTheSumOfPlainPowers(t *testing.T) {
+	k, r := Shared(), testkit.Rand(3)
+	plain := func(a *axis, exponent int64) Value {
+		base, power := a[uint64(exponent)>>63][0][1], One()
+		for n := max(exponent, -exponent); n > 0; n >>= 1 {
+			if n&1 != 0 {
+				power = power.Times(base)
+			}
+			base = base.Times(base)
+		}
+		return power
+	}
+	var points []geom.Point
+	var want Value
+	for range 2000 {
+		p := geom.Pt((r.Int64N(1<<61)-1<<60)>>r.IntN(60), (r.Int64N(1<<61)-1<<60)>>r.IntN(60))
+		points = append(points, p)
+		want = want.Plus(plain(&k.x, p.X).Times(plain(&k.y, p.Y)))
+	}
+	if got := k.Points(points, 0); got != want {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
