@@ -29,6 +29,10 @@ const (
 // between our stages, which a file can do without.
 const FirstUserTag = 64
 
+// TrapezoidsNote is the tag of a note that asks the OASIS writer for trapezoid
+// records wherever a polygon is a trapezoid, even if those take more bytes.
+const TrapezoidsNote = 9
+
 // The forms of a repetition.
 const (
 	repNone = iota

@@ -36,7 +36,7 @@ func (w *Writer) addElement(e *layout.Element) {
 	case layout.Rect:
 		f.id, f.size = spec.Rectangle, e.Size
 	case layout.Polygon:
-		f.id, f.detail = spec.Polygon, &detail{points: e.Points}
+		f.id, f.detail = spec.Polygon, &detail{points: e.Points, shot: w.trapezoids}
 	case layout.Path:
 		if e.Width == 1 {
 			warn("OASIS has no paths of width 1; they became 2 wide, so their area is doubled")

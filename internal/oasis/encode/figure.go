@@ -23,6 +23,7 @@ type figure struct {
 // detail holds what the common figures lack.
 type detail struct {
 	points     []geom.Point
+	shot       bool // a polygon that must be spelt as a trapezoid if it is one
 	begin, end int64
 	attribute  uint64
 	data       string // vendor data, or a placement's magnification and angle

@@ -77,6 +77,9 @@ const loyalty = 2 * 256
 
 // cheapestOutline chooses for r. What the next record's position costs depends on that too.
 func (p *planner) cheapestOutline(r record, next *record, before *state) *outline {
+	if r.shot && r.outline.trapezoid != nil {
+		return r.outline
+	}
 	e := &p.speller
 	r.rep = nil
 	best, least := r.outline, math.MaxInt

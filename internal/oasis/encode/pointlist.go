@@ -47,7 +47,7 @@ func (f *figure) spell(s style) *outline {
 		}
 		return &outline{list: pointList(edges, listKind(edges), s)}
 	}
-	if s&asTrapezoid != 0 {
+	if s&asTrapezoid != 0 || f.shot {
 		if t, ok := findTrapezoid(f.points); ok {
 			return &outline{trapezoid: &t, shift: t.box.Min}
 		}

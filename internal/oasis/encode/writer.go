@@ -44,6 +44,8 @@ type Writer struct {
 	namer   patternname.Namer
 	types   typeSet
 	cell    string // the name of the open cell
+	// trapezoids says that wire.TrapezoidsNote has come.
+	trapezoids bool
 	// unfolded counts the records of repetitions that no type could state.
 	unfolded int64
 
@@ -124,6 +126,7 @@ func (w *Writer) add(record layout.Record) {
 	case *layout.Cell:
 		w.addCell(r)
 	case *layout.Note:
+		w.trapezoids = w.trapezoids || r.Tag == wire.TrapezoidsNote
 		if r.Tag >= wire.FirstUserTag {
 			w.options.Warnings.Add("stream records of unknown kinds are dropped", 1, func() string { return fmt.Sprint("tag ", r.Tag) })
 		}

@@ -11,10 +11,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/decode"
 	"github.com/oasispipe/oasispipe/internal/oasis/encode"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/testkit"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/oasis"
@@ -353,4 +356,22 @@ func TestLongListsAtEffort1(t *testing.T) {
 	roundTrip(t, pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"},
 		&layout.Element{Shape: triangle, At: offsets[:1], Rep: &layout.Repetition{Offsets: offsets}},
 	}, encode.Options{Effort: 1})
+}
+
+func TestShotsStayTrapezoidRecords(t *testing.T) {
+	records := cell()
+	for i := range int64(300) {
+		// As polygons, these share all but one step.
+		shape, _ := layout.NewPolygon(layout.Layer{}, points(0, 0, 5000, 0, 4000+i, 777, 3, 777))
+		records = append(records, at(shape, 9000*i, 0, nil))
+	}
+	records = slices.Insert(records, 1, layout.Record(&layout.Note{Tag: wire.TrapezoidsNote}))
+	for effort := 1; effort <= 3; effort++ {
+		file := write(t, records, encode.Options{Effort: effort})
+		count := map[uint64]int{}
+		testkit.Read(t, decode.NewReader(bytes.NewReader(file), int64(len(file)), decode.Options{Trace: func(s decode.Span) { count[s.ID]++ }}))
+		if count[spec.Polygon] > 0 || count[spec.Trapezoid] != 300 {
+			t.Errorf("effort %d: records by ID: %v", effort, count)
+		}
+	}
 }
