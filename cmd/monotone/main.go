@@ -21,13 +21,13 @@ func main() {
 among those of a partition into the fewest rectangles. Nothing is rounded but by
 --snap, or by --merge where slanted edges cross between grid points.
 
-The flags on shots may be given here or to rectmap, with the same result.`,
+The flags on shots and fields may be given here or to rectmap, with the same result.`,
 		Examples: []string{
 			"oasisread --flatten chip.gds | monotone --merge | rectmap | oasiswrite -o mask.oas",
 			"monotone --cut scan --axis y chip.gds | oasiswrite -o pieces.oas",
 		},
 		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Monotone(), stageflags.Shots()),
-		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap"},
+		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap", "field"},
 		Run:   run,
 	})
 }
@@ -42,6 +42,7 @@ func run(r *cli.Run) error {
 		if err != nil {
 			return err
 		}
+		stageflags.SummarizeBeam(r, report)
 		return cli.Report(r, report)
 	})
 }

@@ -42,6 +42,8 @@ lzpat's patterns or repenc's repetitions.`,
 			cli.Path("lyp", "take the layers' colours from KLayout's layer properties `FILE`"),
 			cli.Choice("color", "what the colours stand for", plot.Colourings...),
 			cli.String("sliver", fmt.Sprintf("with --color shot, mark shots narrower than `MICRONS` (default: %g)", defaultSliver), ""),
+			cli.String("field", "draw the borders of square write fields of `MICRONS`", ""),
+			stageflags.FieldOrigin(),
 			cli.Bool("texts", "write the texts too, where there is room"),
 			cli.Int("size", "`PIXELS` along the longer side", plot.DefaultPixels, 64, 8000),
 			cli.MemoryFlag(), stageflags.KeepContext(),
@@ -117,6 +119,12 @@ func readLengths(r *cli.Run, header *layout.Header, options *plot.Options) (err 
 		if options.Sliver, err = r.Length("sliver", header); err != nil {
 			return err
 		}
+	}
+	if r.IsSet("field-origin") && !r.IsSet("field") {
+		return errors.New("--field-origin needs --field")
+	}
+	if options.Field, options.FieldOrigin, err = stageflags.FieldGrid(r, header); err != nil {
+		return err
 	}
 	if !r.IsSet("window") {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
@@ -21,13 +22,14 @@ func main() {
 its width and height. Edges at 45 degrees give exact trapezoids. Pieces at other
 angles pass on exactly unless --snap is given.
 
-The flags on shots may be given here or to monotone, with the same result.`,
+The flags on shots and fields may be given here or to monotone, with the same result.`,
 		Examples: []string{
 			"monotone chip.gds | rectmap --bits 16 | lzpat --method lz78 | oasiswrite -o mask.oas",
 			"monotone --merge chip.gds | rectmap --sliver 0.1 --l-shapes --report shots.json | oasiswrite -o mask.oas",
+			"rectmap --merge --snap --field 50 --meander --dose 300 --current 2 chip.gds -o fields.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Rectmap(), stageflags.Shots()),
-		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap"},
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.ReportFlag(), markers.Flag(), cli.MemoryFlag(), stageflags.KeepContext()}, stageflags.Rectmap(), stageflags.Shots()),
+		Lead:  []string{"output", "merge", "sliver", "max-shot", "snap", "field"},
 		Run:   run,
 	})
 }
@@ -38,6 +40,13 @@ func run(r *cli.Run) error {
 		if err != nil {
 			return err
 		}
+		marked, err := markers.Create(r)
+		if err != nil {
+			return err
+		}
+		if marked != nil {
+			options.Findings = marking{marked, src.Header.Unit}
+		}
 		report, err := fracture.Rectmap(dst, src, options)
 		if err != nil {
 			return err
@@ -45,6 +54,7 @@ func run(r *cli.Run) error {
 		if off := report.Total.SnapError; off > 0 {
 			r.Summarize("--snap moved outlines by at most %.2f database units", off)
 		}
+		stageflags.SummarizeBeam(r, report)
 		return cli.Report(r, report)
 	})
 }

@@ -7,6 +7,9 @@
 // options on slivers and L-shapes add a local search of linear cost. Each
 // distinct polygon is planned once, whatever its position and orientation.
 // Without merging, memory does not grow with the number of shapes.
+//
+// With write fields, shapes are cut at the borders before they are planned. The
+// report counts each field, and can estimate the time to write the layout.
 package fracture
 
 import (
@@ -14,6 +17,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/field"
 	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -22,7 +26,7 @@ import (
 // Options adjust both stages. The zero value gives the fewest rectangles.
 // Lengths are in database units, and 0 turns their rule off.
 //
-// Monotone hands the rules from Sliver to Snap on to Rectmap, which follows
+// Monotone hands the rules from Sliver to Meander on to Rectmap, which follows
 // those that it is not given itself.
 type Options struct {
 	// Merge first joins the overlapping and abutting shapes of each layer in
@@ -48,6 +52,18 @@ type Options struct {
 	// Snap rounds to the grid what has no exact shots: edges at other angles
 	// than multiples of 45 degrees, circles, and paths off the grid.
 	Snap bool
+	// Field is the side of the square write fields, whose borders no shot crosses.
+	// One has a corner at FieldOrigin. Each top cell is flattened for them.
+	Field       int64
+	FieldOrigin geom.Point
+	// Meander puts the shapes of each field into a cell of their own. The cells
+	// come row by row from the bottom up, each row against the one before it.
+	Meander bool
+
+	// Beam, if not nil, has the report estimate the write time.
+	Beam *Beam
+	// Findings, if not nil, hears of slivers and of shapes that are no shots.
+	Findings Findings
 
 	// Bits is the size of Rectmap's symbols: 8, 16 or 32, or 0 for the smallest
 	// that holds each rectangle.
@@ -55,7 +71,7 @@ type Options struct {
 	// SplitOversize makes Rectmap cut the rectangles that no symbol holds.
 	SplitOversize bool
 
-	// Memory is the budget in bytes for merging, or 0 for a share of the machine's.
+	// Memory is the budget in bytes for merging and flattening, or 0 for a share of the machine's.
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
@@ -66,7 +82,7 @@ const mostShotsPerSliver = 1000
 
 func (o Options) validate() error {
 	switch {
-	case min(o.Sliver, o.MaxShot, o.CD) < 0 || max(o.Sliver, o.MaxShot, o.CD) > geom.MaxCoord:
+	case min(o.Sliver, o.MaxShot, o.CD, o.Field) < 0 || max(o.Sliver, o.MaxShot, o.CD, o.Field) > geom.MaxCoord || !o.FieldOrigin.InRange():
 		return errors.New("a length for fracture is negative or beyond 2^60")
 	case o.ShotsPerSliver < 0 || o.ShotsPerSliver > mostShotsPerSliver:
 		return fmt.Errorf("%d shots per sliver are not between 0 and %d", o.ShotsPerSliver, mostShotsPerSliver)
@@ -75,8 +91,28 @@ func (o Options) validate() error {
 	case o.Axis > layout.AxisY:
 		return fmt.Errorf("there is no axis %d", o.Axis)
 	}
+	return cmp.Or(o.Beam.validate(), o.Limits.Validate())
+}
+
+// validateTogether checks the options that need others, once all are inherited.
+// Monotone may leave those others to Rectmap.
+func (s *stage) validateTogether() error {
+	switch {
+	case s.Field == 0 && s.Beam != nil && s.Beam.FieldSettling > 0:
+		return errors.New("--field-settle needs --field")
+	case !s.toShots:
+		return nil
+	case s.ShotsPerSliver > 0 && s.Sliver == 0:
+		return errors.New("--shots-per-sliver needs --sliver")
+	case s.Field == 0 && s.Meander:
+		return errors.New("--meander needs --field")
+	case s.Field == 0 && s.FieldOrigin != geom.Point{}:
+		return errors.New("--field-origin needs --field")
+	}
 	return nil
 }
+
+func (o Options) grid() field.Grid { return field.Grid{Size: o.Field, Origin: o.FieldOrigin} }
 
 func (o Options) rules() shot.Rules {
 	r := shot.Rules{

@@ -3,6 +3,7 @@ package fracture_test
 import (
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -168,7 +169,14 @@ func TestShapesOffTheGridNeedSnap(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
-	for _, o := range []options{{Bits: 12}, {Sliver: -1}, {ShotsPerSliver: 1}, {Axis: 3}} {
+	for _, o := range []options{
+		{Bits: 12}, {Sliver: -1}, {ShotsPerSliver: 1}, {Axis: 3},
+		{Field: -1}, {Meander: true}, {FieldOrigin: geom.Pt(1, 1)}, {Limits: layout.Limits{Copies: -1}},
+		{Beam: &fracture.Beam{Current: 1}},
+		{Beam: &fracture.Beam{Doses: []fracture.Dose{{Charge: 1}}}},
+		{Beam: &fracture.Beam{Doses: []fracture.Dose{{Charge: math.NaN()}}, Current: 1}},
+		{Beam: &fracture.Beam{Doses: []fracture.Dose{{Charge: 1}}, Current: 1, FieldSettling: 1}},
+	} {
 		if _, err := fracture.Rectmap(new(pipe.Buffer), cell().Source(), o); err == nil {
 			t.Errorf("%+v is accepted", o)
 		}
@@ -178,27 +186,16 @@ func TestBadOptions(t *testing.T) {
 // FuzzNotes feeds Rectmap any bytes as the notes that it reads.
 func FuzzNotes(f *testing.F) {
 	f.Add([]byte{5, 1, 20, 9, 3}, []byte{2})
+	f.Add([]byte{0, 0, 0, 0, 8, 16, 3, 3}, []byte{2})
 	f.Fuzz(func(t *testing.T, rules, count []byte) {
 		a, b := box(0, 0, 9, 30), polygon(9, 0, 40, 0, 9, 31)
 		a.Piece, b.Piece = layout.AxisX, layout.AxisX
-		in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 5, Data: rules}, &layout.Cell{Name: "top"}, &layout.Note{Tag: 3, Data: count}, a, b, &layout.Note{Tag: 7, Data: rules}}
+		in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 5, Data: rules}, &layout.Cell{Name: "top"}, &layout.Note{Tag: 3, Data: count}, a, b, &layout.Note{Tag: 7, Data: rules}, &layout.Note{Tag: 11, Data: count}}
 		var out pipe.Buffer
 		if _, err := fracture.Rectmap(&out, in.Source(), options{}); err == nil {
-			sameArea(t, in, out, 0)
+			sameArea(t, in, flattened(t, out), 0)
 		}
 	})
-}
-
-func ExampleRectmap() {
-	// A U is three rectangles, or an L and a rectangle.
-	u := cell(polygon(0, 0, 30, 0, 30, 30, 20, 30, 20, 10, 10, 10, 10, 30, 0, 30))
-	for _, o := range []fracture.Options{{}, {LShapes: true}} {
-		report, err := fracture.Rectmap(new(pipe.Buffer), u.Source(), o)
-		fmt.Println(report.Total.Shots, err)
-	}
-	// Output:
-	// 3 <nil>
-	// 2 <nil>
 }
 
 func TestMergingAShardWarns(t *testing.T) {

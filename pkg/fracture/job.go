@@ -3,6 +3,7 @@ package fracture
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
@@ -25,6 +26,11 @@ type job struct {
 	merged bool
 	// runsOn and endsRun mark the rectangles of a run in the input.
 	runsOn, endsRun bool
+	// field is the write field in which all copies lie, or start if across is set.
+	field  geom.Point
+	across bool
+	// part says that the only member is a part of a figure, which is counted elsewhere.
+	part bool
 
 	// unchanged says why the members stay as they are, or is empty.
 	unchanged string
@@ -36,6 +42,13 @@ type job struct {
 	rest   [][]geom.Point
 	ledger ledger // of one copy
 	err    error
+	dst    layout.Sink // while it is written
+}
+
+// failure returns the job's error with its place.
+func (j *job) failure() error {
+	first := j.members[0]
+	return &layout.InputError{Offset: -1, Cell: j.cell, Layer: &first.Layer, Err: fmt.Errorf("shape at %v: %w", first.At[0], j.err)}
 }
 
 // A figure is an area with its plan.
@@ -82,6 +95,10 @@ func (s *stage) prepare(j *job, rules shot.Rules) {
 		j.ledger.PlainRectangles = 1
 		return
 	}
+	if j.across { // Its shots would cross the border too.
+		j.figures = []figure{{Figure: whole, plan: &cachedPlan{Plan: &shot.Plan{Rest: whole}}}}
+		return
+	}
 	parts := []shot.Figure{whole}
 	if s.Scan && whole.Manhattan() {
 		parts = parts[:0]
@@ -124,7 +141,9 @@ func (s *stage) area(j *job) shot.Figure {
 		whole = s.untangle(j, outlines)
 	}
 	if whole.Size() == 0 && j.unchanged == "" {
-		j.unchanged, j.ledger.outlineError, j.ledger.RoundedPoints = noArea, 0, 0
+		j.unchanged = noArea
+		j.ledger.outlineError = 0
+		j.ledger.RoundedPoints = 0
 	}
 	return whole
 }
@@ -181,7 +200,8 @@ func (s *stage) cut(j *job) {
 	j.ledger.Figures = 1
 	for i := range j.figures {
 		f := &j.figures[i]
-		if j.err = f.plan.err; j.err != nil {
+		if f.plan.err != nil {
+			j.err = f.plan.err
 			return
 		}
 		j.ledger.addPlan(&f.plan.Tally)
@@ -196,15 +216,21 @@ func (s *stage) cut(j *job) {
 			s.cutPieces(j, f)
 		}
 	}
-	if j.ledger.Pieces = int64(len(j.pieces)); s.toShots {
+	j.ledger.Pieces = int64(len(j.pieces))
+	if s.toShots {
 		j.ledger.Pieces += int64(len(j.rest))
 	}
 	for _, polygon := range j.rest {
 		j.ledger.ExactPolygons++
 		j.ledger.doubleOut.Add(&j.ledger.doubleOut, decompose.DoubleArea(polygon))
 	}
-	if j.merged { // The area that came in was counted before merging.
+	if j.merged || j.part { // The area that came in was counted before.
 		j.ledger.doubleIn.SetInt64(0)
+	}
+	if j.part {
+		j.ledger.Figures = 0
+		j.ledger.PlainRectangles = 0
+		j.planned = false
 	}
 }
 
@@ -223,7 +249,8 @@ func (s *stage) cutShots(j *job, f *figure) {
 	}
 	mirror := toAxisX(axis)
 	shots := shot.Arrange(f.plan.Shots, f.frame.Then(mirror.Orient))
-	if j.pieces = [][]shot.Shot{shots}; f.Size() > 0 && len(shots) > 1 && f.In(mirror).Monotone() == nil {
+	j.pieces = [][]shot.Shot{shots}
+	if f.Size() > 0 && len(shots) > 1 && f.In(mirror).Monotone() == nil {
 		j.pieces = shot.Pieces(shots)
 	}
 	for _, piece := range j.pieces {
@@ -244,7 +271,7 @@ func (s *stage) cutPieces(j *job, f *figure) {
 	case !f.Octilinear() || s.Scan && !f.Manhattan():
 		j.cutRest(f, s.Axis)
 		pieces := j.rest
-		if len(f.plan.Shots) > 0 {
+		if len(f.plan.Shots) > 0 || len(pieces) == 0 {
 			pieces = scan(f.Figure, s.Axis)
 		}
 		for _, piece := range pieces {

@@ -29,58 +29,10 @@ func (s *stage) leavesGrid(e *layout.Element) bool {
 	return !exact
 }
 
-// storeForMerging keeps a record until all pattern cells are known.
-func (s *stage) storeForMerging(record layout.Record) error {
-	switch r := record.(type) {
-	case *layout.Separator:
-		return nil
-	case *layout.Note:
-		if r.Tag == tagPolygon {
-			return nil
-		}
-		s.hasNotes = true
-	case *layout.Element:
-		s.unmerged = s.unmerged || s.leavesGrid(r)
-	}
-	return s.stored.Write(record)
-}
-
-func (s *stage) mergeAll() error {
-	if err := s.stored.Finish(s.Limits); err != nil {
-		return err
-	}
-	if err := s.handOnRules(); err != nil {
-		return err
-	}
-	for _, cell := range s.stored.Cells() {
-		if cell.Dissolves() {
-			continue
-		}
-		if err := s.mergeCell(cell); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
-	if err := s.route(cell.Cell); err != nil {
-		return err
-	}
-	if s.hasNotes {
-		err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
-			if _, isNote := record.(*layout.Note); isNote {
-				return s.pass(record)
-			}
-			return nil
-		}), s.stored.Body(cell))
-		if err != nil {
-			return err
-		}
-	}
 	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: s.Limits})
 	defer func() { err = errors.Join(err, layers.Close()) }()
-	err = s.stored.Dissolve(cell, func(e *layout.Element) error {
+	err = s.walk(cell, func(e *layout.Element) error {
 		if s.leavesGrid(e) && !s.toShots {
 			s.Warnings.AddElement(notMerged, s.cell, e)
 		}
@@ -123,7 +75,7 @@ func (s *stage) mergeLayer(layers *boolean.Layers, layer layout.Layer) error {
 	var window batch.Batch
 	empty := func() error {
 		for _, e := range window.Take() {
-			if err := s.queue(&job{members: []*layout.Element{e}, merged: true}, e); err != nil {
+			if err := s.queueShape(e, true); err != nil {
 				return err
 			}
 		}
@@ -131,14 +83,21 @@ func (s *stage) mergeLayer(layers *boolean.Layers, layer layout.Layer) error {
 	}
 	var points []geom.Point
 	rounding, err := layers.Pieces(layer, boolean.WholeVertices, func(p boolean.Polygon, _ bool) error {
-		shape := layout.Shape{Kind: layout.Rect, Layer: layer}
-		if box, isRect := p.Box(); !box.Size().InRange() {
+		box, isRect := p.Box()
+		if !box.Size().InRange() {
 			return &layout.InputError{Offset: -1, Layer: &layer, Err: layout.ErrOverflow}
-		} else if shape.Size = box.Size(); !isRect {
-			points = appendBridged(points[:0], p)
+		}
+		origin := p.Outer[0]
+		shape := layout.Shape{Kind: layout.Rect, Layer: layer, Size: box.Size()}
+		if !isRect {
+			points = appendBridged(points[:0], p.Rings())
+			for i := range points {
+				points[i] = points[i].Sub(origin)
+			}
 			shape = layout.Shape{Kind: layout.Polygon, Layer: layer, Points: points}
 		}
-		if window.Add(&shape, p.Outer[0]); window.Full() {
+		window.Add(&shape, origin)
+		if window.Full() {
 			return empty()
 		}
 		return nil
@@ -151,23 +110,4 @@ func (s *stage) mergeLayer(layers *boolean.Layers, layer layout.Layer) error {
 		s.warnAt(roundedPoints, rounding.Count, s.cell, layer, rounding.First)
 	}
 	return empty()
-}
-
-// appendBridged appends one outline for a polygon with holes, relative to its
-// first vertex. It goes to each hole and back by the same two Manhattan lines,
-// which cancel in a figure.
-func appendBridged(points []geom.Point, p boolean.Polygon) []geom.Point {
-	origin := p.Outer[0]
-	for _, v := range p.Outer {
-		points = append(points, v.Sub(origin))
-	}
-	for _, hole := range p.Holes {
-		start := hole[0].Sub(origin)
-		points = append(points, geom.Point{}, geom.Point{X: start.X})
-		for _, v := range hole {
-			points = append(points, v.Sub(origin))
-		}
-		points = append(points, start, geom.Point{X: start.X})
-	}
-	return points
 }

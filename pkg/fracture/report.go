@@ -11,12 +11,16 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// A Report has the figures of a stage. A cell counts once, however often it is placed.
+// A Report has the figures of a stage. A cell counts once, however often it is
+// placed, except in what is called flat, and in WriteTime.
 type Report struct {
 	// Unit is the number of database units in a micron.
 	Unit   float64       `json:"units_per_micron"`
 	Total  Counts        `json:"total"`
 	Layers []LayerReport `json:"layers"`
+	// Fields is nil without Options.Field, and WriteTime without Options.Beam.
+	Fields    *Fields    `json:"fields,omitempty"`
+	WriteTime *WriteTime `json:"write_time,omitempty"`
 }
 
 // A LayerReport has the figures of one layer.
@@ -65,6 +69,14 @@ type Counts struct {
 	// Rounded says that the shots need not cover exactly the area that was drawn.
 	// These three include what an earlier Monotone has rounded.
 	Rounded bool `json:"rounded"`
+	// CutByBorder are the figures that the border of a field has cut, here or in
+	// an earlier Monotone. AcrossBorder are the uncut shapes that cross one.
+	CutByBorder  int64 `json:"cut_by_border"`
+	AcrossBorder int64 `json:"across_border"`
+	// FlatShots and FlatArea are Shots and AreaOut with each cell counted as often
+	// as it is placed, in all top cells together.
+	FlatShots int64   `json:"flat_shots"`
+	FlatArea  float64 `json:"flat_area"`
 }
 
 // RoundedLayers returns the layers whose Rounded is set.
@@ -95,6 +107,7 @@ func (c *Counts) add(d *Counts, n int64) {
 		{&c.Unmapped, &d.Unmapped}, {&c.ExactPolygons, &d.ExactPolygons}, {&c.Unchanged, &d.Unchanged},
 		{&c.Slivers, &d.Slivers}, {&c.SliverLength, &d.SliverLength}, {&c.SmallFigures, &d.SmallFigures},
 		{&c.SplitCDs, &d.SplitCDs}, {&c.RoundedPoints, &d.RoundedPoints},
+		{&c.CutByBorder, &d.CutByBorder}, {&c.AcrossBorder, &d.AcrossBorder},
 	} {
 		if *field[1] != 0 {
 			*field[0] = intmath.Add(*field[0], intmath.Mul(n, *field[1]))
@@ -120,9 +133,40 @@ func (l *ledger) addLedger(m *ledger, n int64) {
 	l.doubleOut.Add(&l.doubleOut, product.Mul(&m.doubleOut, &copies))
 }
 
-func (l *ledger) close() Counts {
+func (c *Counts) shots() int64 {
+	return intmath.Add(c.Rectangles, intmath.Add(c.LShapes, c.Trapezoids))
+}
+
+// count adds a finished job to the report.
+func (s *stage) count(j *job) error {
+	first := j.members[0]
+	copies := first.Count()
+	if j.across {
+		j.ledger.AcrossBorder = 1
+	}
+	l := s.ledger(first.Layer)
+	l.addLedger(&j.ledger, copies)
+	if j.planned {
+		l.Fractured++
+	}
+	if j.unchanged == noArea {
+		return nil
+	}
+	doubleArea, _ := j.ledger.doubleOut.Float64()
+	one := exposure{shots: j.ledger.shots(), uncut: j.ledger.ExactPolygons + j.ledger.Unchanged, area: doubleArea / 2}
+	s.flat.add(first.Layer, one, copies)
+	if s.Field == 0 || one.shots == 0 && one.uncut == 0 {
+		return nil
+	}
+	tally := fieldTally{shots: intmath.Mul(one.shots, copies), uncut: intmath.Mul(one.uncut, copies), exposed: s.dose(first.Layer) > 0}
+	return s.used.add(j.cell, j.field, tally)
+}
+
+func (l *ledger) close(flat exposure) Counts {
 	c := l.Counts
-	c.Shots = intmath.Add(c.Rectangles, intmath.Add(c.LShapes, c.Trapezoids))
+	c.Shots = c.shots()
+	c.FlatShots = flat.shots
+	c.FlatArea = finite(flat.area)
 	if cut := c.Figures - c.PlainRectangles; cut > c.Fractured {
 		c.ReuseRate = float64(cut-c.Fractured) / float64(cut)
 	}
@@ -152,11 +196,37 @@ func (s *stage) report() Report {
 	if s.header != nil {
 		r.Unit = s.header.Unit
 	}
+	flat := s.flat.total()
 	var total ledger
+	var flatTotal exposure
 	for _, layer := range s.layers() {
 		total.addLedger(s.ledgers[layer], 1)
-		r.Layers = append(r.Layers, LayerReport{layer.String(), s.ledgers[layer].close()})
+		flatTotal = flatTotal.plus(flat[layer], weight{1, 1})
+		r.Layers = append(r.Layers, LayerReport{layer.String(), s.ledgers[layer].close(flat[layer])})
 	}
-	r.Total = total.close()
+	r.Total = total.close(flatTotal)
+	if s.Field > 0 {
+		r.Fields = s.used.report(s.grid())
+	}
+	if s.Beam != nil && s.header != nil {
+		r.WriteTime = s.writeTime(flat)
+	}
 	return r
+}
+
+// Tolerance returns the width, in database units, up to which rounding may have
+// changed the area: the tolerance with which to compare it.
+func (c Counts) Tolerance() int64 {
+	if !c.Rounded {
+		return 0
+	}
+	moved := c.SnapError
+	if c.RoundedPoints > 0 {
+		moved += 0.5
+	}
+	// One edge can be rounded in merging, at a border, and at the corner of a shot.
+	if c.CutByBorder > 0 && moved > 1 {
+		return 2
+	}
+	return 1
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/pkg/fracture/internal/field"
 	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -26,15 +27,21 @@ const (
 // A stage is one run of Monotone or Rectmap.
 type stage struct {
 	Options
-	dst     layout.Sink
-	toShots bool // it is Rectmap
-	header  *layout.Header
-	started bool          // the first cell has come
-	stored  *store.Layout // what waits to be merged
+	dst        layout.Sink
+	toShots    bool // it is Rectmap
+	header     *layout.Header
+	layerNames []*layout.LayerName
+	started    bool // the first cell has come
+	cell       string
+	// earlierGrid is that on which the stage before has cut.
+	earlierGrid field.Grid
+
+	// stored is what waits to be merged or flattened, and storing says that more may come.
+	stored  *store.Layout
+	storing bool
 	// unmerged says that merging, here or before, has left shapes out.
 	unmerged bool
 	hasNotes bool // the stored cells hold notes
-	cell     string
 
 	// members are the first of the expected pieces of one polygon.
 	members  []*layout.Element
@@ -44,8 +51,12 @@ type stage struct {
 	weight int
 	plans  map[string]*cachedPlan
 	cached int // bytes
+	// buckets hold the shapes of the current cell under Options.Meander.
+	buckets *field.Buckets
 
 	ledgers map[layout.Layer]*ledger
+	flat    flatTally
+	used    usedFields
 }
 
 type cachedPlan struct {
@@ -54,29 +65,37 @@ type cachedPlan struct {
 	err error
 }
 
-func run(s *stage, src layout.Source) (_ Report, err error) {
+func run(s *stage, src layout.Source) (Report, error) {
 	if err := s.validate(); err != nil {
 		return Report{}, err
 	}
 	s.Axis = cmp.Or(s.Axis, layout.AxisX)
-	s.plans, s.ledgers = map[string]*cachedPlan{}, map[layout.Layer]*ledger{}
-	err = layout.Copy(layout.SinkFunc(s.take), src)
+	s.plans = map[string]*cachedPlan{}
+	s.ledgers = map[layout.Layer]*ledger{}
+	err := s.cutAll(src)
 	if s.stored != nil {
-		if err == nil {
-			err = s.mergeAll()
-		}
-		err = errors.Join(err, s.stored.Close())
-	}
-	if err == nil {
-		err = s.endPolygon()
-	}
-	if err == nil {
-		err = s.flush()
-	}
-	if err == nil {
-		err = s.handOnRounding()
+		err = errors.Join(err, s.stored.Close(), s.closeBuckets())
 	}
 	return s.report(), err
+}
+
+func (s *stage) cutAll(src layout.Source) error {
+	if err := layout.Copy(layout.SinkFunc(s.take), src); err != nil {
+		return err
+	}
+	if err := s.endPolygon(); err != nil {
+		return err
+	}
+	if s.storing {
+		s.storing = false
+		if err := s.cutStored(); err != nil {
+			return err
+		}
+	}
+	if err := s.flush(); err != nil {
+		return err
+	}
+	return s.handOnCounts()
 }
 
 // take takes the next record of the input.
@@ -84,13 +103,17 @@ func (s *stage) take(record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.Header:
 		s.header = r
+	case *layout.LayerName:
+		s.layerNames = append(s.layerNames, r)
 	case *layout.Note:
-		if r.Tag == tagRules && !s.started {
-			return s.inherit(r)
-		}
-		if r.Tag == tagRounding {
-			s.inheritRounding(r)
+		switch {
+		case r.Tag == tagRules && !s.started:
+			return s.inheritRules(r.Data)
+		case r.Tag == tagLayer:
+			s.inheritLayer(r.Data)
 			return nil
+		case r.Tag == tagField:
+			return s.inheritField(r.Data)
 		}
 	case *layout.Cell:
 		if !s.started {
@@ -99,8 +122,8 @@ func (s *stage) take(record layout.Record) error {
 			}
 		}
 	}
-	if s.stored != nil {
-		return s.storeForMerging(record)
+	if s.storing {
+		return s.store(record)
 	}
 	return s.route(record)
 }
@@ -108,67 +131,75 @@ func (s *stage) take(record layout.Record) error {
 // start settles the rules before the first cell.
 func (s *stage) start() error {
 	s.started = true
-	if s.toShots && s.ShotsPerSliver > 0 && s.Sliver == 0 {
-		return errors.New("--shots-per-sliver needs --sliver")
+	if err := s.validateTogether(); err != nil {
+		return err
 	}
-	if !s.Merge {
+	if !s.Merge && s.Field == 0 {
 		return s.handOnRules()
 	}
-	if shard := s.header.Shard; shard.Count > 1 {
-		s.Warnings.Add(mergedShard, 1, func() string { return fmt.Sprintf("shard %d/%d", shard.Index, shard.Count) })
+	if s.Merge {
+		s.unmerged = false
+		if shard := s.header.Shard; shard.Count > 1 {
+			s.Warnings.Add(mergedShard, 1, func() string { return fmt.Sprintf("shard %d/%d", shard.Index, shard.Count) })
+		}
 	}
-	s.unmerged = false
 	s.stored = store.New(store.Options{Memory: s.Memory, Limits: s.Limits, Warnings: s.Warnings})
+	s.storing = true
 	return s.stored.Write(s.header)
 }
 
-func (s *stage) handOnRules() error {
-	if note := s.rulesNote(); note != nil && !s.toShots {
-		return s.pass(note)
-	}
-	return nil
-}
-
-// route gathers the pieces of each polygon, and queues all as jobs.
+// route queues a record as a job, or with the other pieces of its polygon.
 func (s *stage) route(record layout.Record) error {
-	e, isElement := record.(*layout.Element)
-	if isElement && s.expected > 0 && e.Piece != 0 && (e.Kind == layout.Rect || e.Kind == layout.Polygon) {
-		// Another stage may have dropped or moved pieces since the note was made.
-		if len(s.members) == 0 || travelTogether(s.members[0], e) {
-			return s.addMember(e)
-		}
-	}
-	if err := s.endPolygon(); err != nil {
+	if taken, err := s.gather(record); taken || err != nil {
 		return err
 	}
 	switch r := record.(type) {
 	case *layout.Cell:
 		s.cell = r.Name
-	case *layout.Note:
-		if r.Tag == tagPolygon {
-			s.expected = noteValues(r, 1)[0]
-			return nil
-		}
 	case *layout.Separator:
 		s.keepRun()
 		return nil
 	case *layout.Element:
 		if r.Kind.HasArea() {
-			return s.queue(&job{members: []*layout.Element{r}}, r)
+			return s.queueShape(r, false)
 		}
 	}
 	return s.pass(record)
+}
+
+// gather collects the pieces of each polygon, and reports whether it has taken the record.
+func (s *stage) gather(record layout.Record) (taken bool, err error) {
+	e, isElement := record.(*layout.Element)
+	if isElement && s.expected > 0 && e.Piece != 0 && (e.Kind == layout.Rect || e.Kind == layout.Polygon) {
+		// Another stage may have dropped or moved pieces since the note was made.
+		if len(s.members) == 0 || travelTogether(s.members[0], e) {
+			return true, s.addMember(e)
+		}
+	}
+	if err := s.endPolygon(); err != nil {
+		return false, err
+	}
+	note, isNote := record.(*layout.Note)
+	if !isNote || note.Tag != tagPolygon {
+		return false, nil
+	}
+	data := noteReader(note.Data)
+	s.expected = data.next()
+	return true, nil
 }
 
 func (s *stage) addMember(e *layout.Element) error {
 	if len(s.members) > 0 {
 		// The first member's positions stand for all.
 		short := *e
-		short.At, short.Rep = slices.Clone(e.At[:1]), nil
+		short.At = slices.Clone(e.At[:1])
+		short.Rep = nil
 		e = &short
 	}
-	s.members, s.weight = append(s.members, e), s.weight+len(e.Points)+recordWeight
-	if s.expected--; s.expected > 0 {
+	s.members = append(s.members, e)
+	s.weight += len(e.Points) + recordWeight
+	s.expected--
+	if s.expected > 0 {
 		return nil
 	}
 	return s.endPolygon()
@@ -176,8 +207,13 @@ func (s *stage) addMember(e *layout.Element) error {
 
 func (s *stage) endPolygon() error {
 	members := s.members
-	if s.members, s.expected = nil, 0; members == nil {
+	s.members = nil
+	s.expected = 0
+	switch {
+	case members == nil:
 		return nil
+	case s.storing:
+		return s.stored.Write(rejoined(members))
 	}
 	return s.queue(&job{members: members}, members[0])
 }
@@ -236,9 +272,12 @@ func (s *stage) queue(j *job, e *layout.Element) error {
 			return err
 		}
 	}
-	j.cell, s.jobs, s.weight = s.cell, append(s.jobs, j), s.weight+recordWeight
+	j.cell = s.cell
+	s.jobs = append(s.jobs, j)
+	s.weight += recordWeight
 	if e != nil {
-		if s.weight += len(e.At) + len(e.Points); e.Rep != nil {
+		s.weight += len(e.At) + len(e.Points)
+		if e.Rep != nil {
 			s.weight += len(e.Rep.Offsets)
 		}
 		// Trapezoids are cut to size one by one, so a long edge weighs much.
@@ -273,8 +312,7 @@ func (s *stage) flush() error {
 	}
 	for _, j := range jobs {
 		if j.err != nil {
-			layer := j.members[0].Layer
-			return &layout.InputError{Offset: -1, Cell: j.cell, Layer: &layer, Err: fmt.Errorf("shape at %v: %w", j.members[0].At[0], j.err)}
+			return j.failure()
 		}
 		if err := s.write(j); err != nil {
 			return err
@@ -291,9 +329,11 @@ func (s *stage) lookUp(jobs []*job) (fresh []*cachedPlan) {
 			if f.plan != nil {
 				continue
 			}
-			if f.plan = s.plans[f.key]; f.plan == nil {
+			f.plan = s.plans[f.key]
+			if f.plan == nil {
 				f.plan = &cachedPlan{figure: f.standard}
-				s.plans[f.key], fresh = f.plan, append(fresh, f.plan)
+				s.plans[f.key] = f.plan
+				fresh = append(fresh, f.plan)
 				s.cached += len(f.key)
 				j.planned = true
 			}

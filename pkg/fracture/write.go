@@ -12,7 +12,8 @@ import (
 const (
 	roundedPoints = "crossings of slanted edges between grid points are moved to the nearest one"
 	snapped       = "--snap has rounded the outlines of shapes to the grid"
-	notSnapped    = "polygons stay exact and are no shots, since rounding would erase them or make shots overlap"
+	vanished      = "polygons thinner than a grid step vanish under --snap"
+	acrossBorder  = "uncut shapes cross the border of a field; --snap cuts them"
 	notCutToSize  = "polygons with edges at other angles stay exact and larger than --max-shot; --snap cuts them"
 )
 
@@ -29,24 +30,30 @@ func symbolBits(size geom.Point, wanted int) uint8 {
 // write writes a finished job, and counts it.
 func (s *stage) write(j *job) error {
 	if j.members == nil {
+		s.flat.follow(j.record)
 		return s.dst.Write(j.record)
 	}
-	first := j.members[0]
-	l := s.ledger(first.Layer)
-	if l.addLedger(&j.ledger, first.Count()); j.planned {
-		l.Fractured++
+	if j.part && j.unchanged != "" { // Rounding at a border has left nothing of it.
+		return nil
+	}
+	if err := s.count(j); err != nil {
+		return err
+	}
+	if err := s.find(j); err != nil {
+		return err
 	}
 	s.warn(j)
+	j.dst = s.sinkFor(j)
 	switch {
 	case j.unchanged != "":
-		return s.writeMembers(j)
+		return j.writeMembers()
 	case !s.toShots:
 		return s.writePieces(j)
 	case j.keepsMembers():
-		return s.writeMembers(j)
+		return j.writeMembers()
 	}
 	for _, polygon := range j.rest {
-		if err := s.dst.Write(j.element(shot.Shot{Outline: polygon}, j.axis(s.Axis))); err != nil {
+		if err := j.dst.Write(j.element(shot.Shot{Outline: polygon}, j.axis(s.Axis))); err != nil {
 			return err
 		}
 	}
@@ -59,10 +66,15 @@ func (s *stage) write(j *job) error {
 }
 
 // keepsMembers reports whether Rectmap has found no shots in pieces.
-func (j *job) keepsMembers() bool { return len(j.pieces) == 0 && j.members[0].Piece != 0 }
+func (j *job) keepsMembers() bool {
+	return len(j.pieces) == 0 && len(j.rest) > 0 && j.members[0].Piece != 0
+}
 
 func (s *stage) warn(j *job) {
 	first := j.members[0]
+	if j.across {
+		s.Warnings.AddElement(acrossBorder, j.cell, first)
+	}
 	// Monotone is silent about what only Rectmap will do or leave undone.
 	if j.unchanged != "" && j.unchanged != noArea && s.toShots {
 		s.Warnings.AddElement(j.unchanged, j.cell, first)
@@ -76,10 +88,11 @@ func (s *stage) warn(j *job) {
 	if !s.toShots {
 		return
 	}
+	if j.unchanged == "" && !j.part && len(j.figures) > 0 && len(j.pieces)+len(j.rest) == 0 {
+		s.Warnings.AddElement(vanished, j.cell, first)
+	}
 	for _, polygon := range j.rest {
-		if size := geom.Bounds(polygon).Size(); s.Snap {
-			s.Warnings.AddElement(notSnapped, j.cell, first)
-		} else if s.MaxShot > 0 && max(size.X, size.Y) > s.MaxShot {
+		if size := geom.Bounds(polygon).Size(); s.MaxShot > 0 && max(size.X, size.Y) > s.MaxShot {
 			s.Warnings.AddElement(notCutToSize, j.cell, first)
 		}
 	}
@@ -110,7 +123,9 @@ func (j *job) element(one shot.Shot, axis layout.Axis) *layout.Element {
 	} else {
 		e.Shape, offset = layout.NewPolygon(first.Layer, one.Outline)
 	}
-	e.Props, e.At, e.Sample = first.Props, moved(first.At, offset), first.Sample
+	e.Props = first.Props
+	e.At = moved(first.At, offset)
+	e.Sample = first.Sample
 	if offset != (geom.Point{}) || len(j.pieces) != 1 || len(j.pieces[0]) != 1 {
 		e.Sample = nil
 	}
@@ -118,22 +133,23 @@ func (j *job) element(one shot.Shot, axis layout.Axis) *layout.Element {
 }
 
 // announce tells the next stage that n pieces of one polygon follow.
-func (s *stage) announce(n int) error {
+func (j *job) announce(n int) error {
 	if n < 2 {
 		return nil
 	}
-	return s.dst.Write(newNote(tagPolygon, int64(n)))
+	return j.dst.Write(newNote(tagPolygon, int64(n)))
 }
 
-func (s *stage) writeMembers(j *job) error {
+func (j *job) writeMembers() error {
 	first := j.members[0]
 	for i, e := range j.members {
 		if i > 0 {
 			full := *e
-			full.At, full.Rep = moved(first.At, e.At[0].Sub(first.At[0])), first.Rep
+			full.At = moved(first.At, e.At[0].Sub(first.At[0]))
+			full.Rep = first.Rep
 			e = &full
 		}
-		if err := s.dst.Write(e); err != nil {
+		if err := j.dst.Write(e); err != nil {
 			return err
 		}
 	}
@@ -143,12 +159,12 @@ func (s *stage) writeMembers(j *job) error {
 func (s *stage) writePieces(j *job) error {
 	// The pieces of a plain scan are to be cut one by one.
 	if len(j.figures) == 1 {
-		if err := s.announce(len(j.pieces)); err != nil {
+		if err := j.announce(len(j.pieces)); err != nil {
 			return err
 		}
 	}
 	for _, piece := range j.pieces {
-		if err := s.dst.Write(j.element(piece[0], s.Axis)); err != nil {
+		if err := j.dst.Write(j.element(piece[0], s.Axis)); err != nil {
 			return err
 		}
 	}
@@ -159,7 +175,7 @@ func (s *stage) writePieces(j *job) error {
 func (s *stage) writeShots(j *job, piece []shot.Shot) (err error) {
 	for _, one := range piece {
 		if one.Outline != nil {
-			err = s.dst.Write(j.element(one, 0))
+			err = j.dst.Write(j.element(one, 0))
 		} else if one.Count() > 1 {
 			err = s.writeBlock(j, one)
 		}
@@ -171,8 +187,9 @@ func (s *stage) writeShots(j *job, piece []shot.Shot) (err error) {
 	for _, one := range piece {
 		if one.Outline == nil && one.Count() == 1 {
 			e := j.element(one, 0)
-			e.SymbolBits, inRun = symbolBits(e.Size, s.Bits), true
-			if err := s.dst.Write(e); err != nil {
+			e.SymbolBits = symbolBits(e.Size, s.Bits)
+			inRun = true
+			if err := j.dst.Write(e); err != nil {
 				return err
 			}
 		}
@@ -180,15 +197,17 @@ func (s *stage) writeShots(j *job, piece []shot.Shot) (err error) {
 	if !inRun || j.runsOn && s.MaxShot == 0 && !s.SplitOversize {
 		return nil
 	}
-	return s.dst.Write(&layout.Separator{})
+	return j.dst.Write(&layout.Separator{})
 }
 
 // writeBlock writes a block of tiles as a lattice, in a run of its own. If the
 // polygon has a repetition too, the smaller of the two is unfolded.
 func (s *stage) writeBlock(j *job, block shot.Shot) error {
 	e := j.element(block, 0)
-	e.SymbolBits, e.Sample = symbolBits(e.Size, s.Bits), nil
-	folded, unfolded := &layout.Repetition{N: block.Tiles.X, M: block.Tiles.Y, A: geom.Pt(e.Size.X, 0), B: geom.Pt(0, e.Size.Y)}, e.Rep
+	e.SymbolBits = symbolBits(e.Size, s.Bits)
+	e.Sample = nil
+	folded := &layout.Repetition{N: block.Tiles.X, M: block.Tiles.Y, A: geom.Pt(e.Size.X, 0), B: geom.Pt(0, e.Size.Y)}
+	unfolded := e.Rep
 	if unfolded.Count() > folded.Count() {
 		folded, unfolded = unfolded, folded
 	}
@@ -199,15 +218,19 @@ func (s *stage) writeBlock(j *job, block shot.Shot) error {
 	var chunk []geom.Point
 	left := unfolded.Count()
 	for offset := range unfolded.All() {
-		if chunk, left = append(chunk, moved(e.At, offset)...), left-1; len(chunk) < chunkPoints && left > 0 {
+		chunk = append(chunk, moved(e.At, offset)...)
+		left--
+		if len(chunk) < chunkPoints && left > 0 {
 			continue
 		}
 		part := *e
-		part.At, part.Rep, chunk = chunk, folded, nil
-		if err := s.dst.Write(&part); err != nil {
+		part.At = chunk
+		part.Rep = folded
+		chunk = nil
+		if err := j.dst.Write(&part); err != nil {
 			return err
 		}
-		if err := s.dst.Write(&layout.Separator{}); err != nil {
+		if err := j.dst.Write(&layout.Separator{}); err != nil {
 			return err
 		}
 	}

@@ -35,6 +35,9 @@ type Options struct {
 	// Sliver is the width below which ByShot marks a shot.
 	Sliver int64
 	Texts  bool
+	// Field is the side of the write fields to draw, or 0. One has a corner at FieldOrigin.
+	Field       int64
+	FieldOrigin geom.Point
 	// Styles replace the layers' own colours, and hide some.
 	Styles Styles
 	// Marks are layers that show however small their shapes are, two at most. All
@@ -92,6 +95,7 @@ func Run(w io.Writer, src layout.Source, options Options) (report Report, err er
 	}
 	picture.Key(noColour, fmt.Sprintf("%.40s  %s", top.Name, microns(window, stored.Header.Unit)))
 	picture.ScaleBar(stored.Header.Unit)
+	drawFields(picture, window, stored.Header.Unit, options)
 	s.palette.legend(picture)
 	return report, picture.Encode(w)
 }

@@ -1,8 +1,8 @@
 package stageflags
 
 import (
-	"cmp"
 	"errors"
+	"slices"
 	"strconv"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
@@ -11,7 +11,9 @@ import (
 )
 
 // Shots returns the flags that monotone and rectmap share.
-func Shots() []cli.Flag {
+func Shots() []cli.Flag { return slices.Concat(shotFlags(), fieldFlags(), writeTimeFlags()) }
+
+func shotFlags() []cli.Flag {
 	return []cli.Flag{
 		cli.Bool("merge", "first join the overlapping and abutting shapes of each layer in a cell"),
 		cli.Choice("axis", "the direction in which the scan line moves", "x", "y"),
@@ -43,18 +45,29 @@ func FractureOptions(r *cli.Run, header *layout.Header) (fracture.Options, error
 	o := fracture.Options{
 		Merge: r.Bool("merge"), Axis: layout.AxisX, Scan: r.Choice("cut") == "scan",
 		ShotsPerSliver: int64(r.Int("shots-per-sliver")), LShapes: r.Bool("l-shapes"), Snap: r.Bool("snap"),
-		SplitOversize: r.Choice("oversize") == "split",
-		Memory:        r.Memory, Limits: r.Limits, Warnings: r.Warnings,
+		SplitOversize: r.Choice("oversize") == "split", Meander: r.Bool("meander"),
+		Memory: r.Memory, Limits: r.Limits, Warnings: r.Warnings,
 	}
 	if r.Choice("axis") == "y" {
 		o.Axis = layout.AxisY
 	}
 	o.Bits, _ = strconv.Atoi(r.String("bits")) // "auto" gives 0.
-	var errs [3]error
-	o.Sliver, errs[0] = r.Length("sliver", header)
-	o.CD, errs[1] = r.Length("cd", header)
-	if o.MaxShot, errs[2] = r.Length("max-shot", header); errs[2] == nil && o.MaxShot == 0 && r.IsSet("max-shot") {
-		errs[2] = errors.New("--max-shot: a shot must be larger than 0")
+	var err error
+	if o.Sliver, err = r.Length("sliver", header); err != nil {
+		return o, err
 	}
-	return o, cmp.Or(errs[:]...)
+	if o.CD, err = r.Length("cd", header); err != nil {
+		return o, err
+	}
+	if o.MaxShot, err = r.Length("max-shot", header); err != nil {
+		return o, err
+	}
+	if o.MaxShot == 0 && r.IsSet("max-shot") {
+		return o, errors.New("--max-shot: a shot must be larger than 0")
+	}
+	if o.Field, o.FieldOrigin, err = FieldGrid(r, header); err != nil {
+		return o, err
+	}
+	o.Beam, err = beam(r)
+	return o, err
 }

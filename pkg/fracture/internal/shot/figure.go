@@ -147,6 +147,9 @@ func (f Figure) region() decompose.Region {
 	return append(verticalEdges(f.corners), level...).Oriented(0, geom.Point{})
 }
 
+// Rings returns closed outlines of the figure, with its inside on their left.
+func (f Figure) Rings() [][]geom.Point { return f.region().Rings() }
+
 func verticalEdges(f partition.Figure) (edges decompose.Region) {
 	change := 0 // of the weight, from the left of a column to its right
 	for i, c := range f {

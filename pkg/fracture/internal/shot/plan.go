@@ -36,6 +36,8 @@ type Plan struct {
 type planner struct {
 	Rules
 	goal partition.Goal
+	// blunt drops the ends of trapezoids that are too thin to hold a grid point.
+	blunt bool
 	Plan
 }
 

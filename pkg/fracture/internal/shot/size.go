@@ -90,6 +90,12 @@ func (p *planner) strips(t trapezoid, limit int64, add func(trapezoid) error) er
 
 // addStrip adds a trapezoid that is narrow enough, but may be too tall.
 func (p *planner) addStrip(t trapezoid, mode rounding) (float64, error) {
+	if p.blunt {
+		t = t.blunted()
+		if t.Left == t.Right {
+			return 0, nil
+		}
+	}
 	s, off, ok := t.shot(mode)
 	if size := s.Box.Size(); !ok || s.Outline != nil && (p.MaxShot == 0 || max(size.X, size.Y) <= p.MaxShot) {
 		if ok {

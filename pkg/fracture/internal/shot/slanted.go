@@ -45,17 +45,47 @@ func fewestRectangles(shots []Shot) []Shot {
 	return appendShots(others, partition.Singles(partition.Minimum(partition.Union(boxes))))
 }
 
+// isCurve reports whether a region has too few straight stretches for cutting them out to pay.
+func isCurve(r decompose.Region) bool { return 4*r.OddEdges() >= len(r) }
+
+// bestDraft cuts a region in the direction that costs less.
+func (p *planner) bestDraft(r decompose.Region) draft {
+	upright, level := newDraft(r, 0), newDraft(r, decompose.Transpose)
+	if p.draftCost(level).less(p.draftCost(upright)) {
+		return level
+	}
+	return upright
+}
+
+// rest returns the area of a draft that has no exact shots.
+func (d draft) rest() Figure {
+	if len(d.odd) == 0 {
+		return Figure{}
+	}
+	odd := make([]decompose.Trapezoid, len(d.odd))
+	for i, t := range d.odd {
+		odd[i] = t.Trapezoid
+	}
+	return Figure{edges: decompose.Join(odd).Oriented(d.odd[0].orient, geom.Point{})}
+}
+
+// Apart parts a figure that is not Octilinear into what has exact shots and the rest.
+func (r Rules) Apart(f Figure) (exact, rest Figure) {
+	if isCurve(f.edges) {
+		return Figure{}, f
+	}
+	p := planner{Rules: r}
+	d := p.bestDraft(f.edges)
+	return union(d.exact), d.rest()
+}
+
 // addSlanted plans a region with slanted edges.
 func (p *planner) addSlanted(r decompose.Region) error {
-	// The few straight stretches of a curve are not worth cutting out.
-	if !p.Snap && 4*r.OddEdges() >= len(r) {
+	if !p.Snap && isCurve(r) {
 		p.Rest = Figure{edges: r}
 		return nil
 	}
-	d := newDraft(r, 0)
-	if other := newDraft(r, decompose.Transpose); p.draftCost(other).less(p.draftCost(d)) {
-		d = other
-	}
+	d := p.bestDraft(r)
 	boxes, slanted := splitRectangles(p.refine(d.exact))
 	if len(boxes) > 0 {
 		p.addManhattan(partition.Union(boxes))
@@ -66,19 +96,10 @@ func (p *planner) addSlanted(r decompose.Region) error {
 			return err
 		}
 	}
-	if len(d.odd) == 0 {
-		return nil
+	if p.Snap && len(d.odd) > 0 {
+		return p.snap(r, d.odd)
 	}
-	if p.Snap {
-		if done, err := p.snap(r, d.odd); done || err != nil {
-			return err
-		}
-	}
-	odd := make([]decompose.Trapezoid, len(d.odd))
-	for i, t := range d.odd {
-		odd[i] = t.Trapezoid
-	}
-	p.Rest = Figure{edges: decompose.Join(odd).Oriented(d.odd[0].orient, geom.Point{})}
+	p.Rest = d.rest()
 	return nil
 }
 
@@ -91,30 +112,39 @@ func asTrapezoid(s Shot) trapezoid {
 	return trapezoids(r, decompose.Transpose)[0]
 }
 
-// snap adds trapezoids of r with rounded corners. It takes the gentlest
-// rounding under which no shots overlap, and reports whether there is one.
-func (p *planner) snap(r decompose.Region, odd []trapezoid) (done bool, err error) {
+// snap adds trapezoids of r with rounded corners. It takes the gentlest rounding
+// that leaves shots, of which none overlap.
+func (p *planner) snap(r decompose.Region, odd []trapezoid) error {
 	exact := len(p.Shots)
-	for try := range 3 {
-		mode, largest := rounding(nearest), 0.0
-		switch try {
-		case 1:
-			mode = inwardAtGaps(r, odd[0].orient)
-		case 2:
-			mode = inward
-		}
-		for _, t := range odd {
-			off, err := p.addTrapezoid(t, mode)
-			if err != nil {
-				return false, err
-			}
-			largest = max(largest, off)
+	roundings := []func() rounding{
+		func() rounding { return nearest },
+		func() rounding { return inwardAtGaps(r, odd[0].orient) },
+		func() rounding { return inward },
+	}
+	for _, mode := range roundings {
+		if err := p.addRounded(odd, mode()); err != nil {
+			return err
 		}
 		if len(p.Shots) > 0 && union(p.Shots).Sound() {
-			p.Tally.SnapError = largest
-			return true, nil
+			return nil
 		}
 		p.Shots = p.Shots[:exact]
 	}
-	return false, nil
+	// Without their thin tips, all shots lie within the polygon.
+	p.blunt = true
+	err := p.addRounded(odd, inward)
+	p.Tally.SnapError = max(p.Tally.SnapError, 1)
+	return err
+}
+
+func (p *planner) addRounded(odd []trapezoid, mode rounding) error {
+	p.Tally.SnapError = 0
+	for _, t := range odd {
+		off, err := p.addTrapezoid(t, mode)
+		if err != nil {
+			return err
+		}
+		p.Tally.SnapError = max(p.Tally.SnapError, off)
+	}
+	return nil
 }

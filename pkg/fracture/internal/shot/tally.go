@@ -37,6 +37,21 @@ func features(r decompose.Region, cd int64) *partition.Features {
 	return partition.NewFeatures(all)
 }
 
+// lCorners is the length of an L-shape's outline.
+const lCorners = 6
+
+// SliverLength returns over what length one exposure is narrower than width.
+func (s Shot) SliverLength(width int64) int64 {
+	if len(s.Outline) == lCorners && width > 0 {
+		halves := partition.Minimum(partition.NewFigure(s.Outline))
+		return partition.ThinArms(halves[0], halves[1], width)
+	}
+	if size := s.Size(); min(size.X, size.Y) < width {
+		return max(size.X, size.Y)
+	}
+	return 0
+}
+
 func (p *planner) measure() {
 	t := &p.Tally
 	var split map[partition.Feature]bool
@@ -47,22 +62,18 @@ func (p *planner) measure() {
 		t.DoubleArea.Add(&t.DoubleArea, decompose.DoubleArea(s.Points()))
 		n, size := s.Count(), s.Size()
 		halves := []geom.Box{s.Box, {Min: s.Box.Min, Max: s.Box.Min.Add(size)}}
-		var thin int64
-		if min(size.X, size.Y) < p.Sliver {
-			thin = max(size.X, size.Y)
-		}
 		switch len(s.Outline) {
 		case 0:
 			t.Rectangles = intmath.Add(t.Rectangles, n)
-		case 6:
+		case lCorners:
 			t.LShapes++
 			halves = partition.Minimum(partition.NewFigure(s.Outline))
-			thin = partition.ThinArms(halves[0], halves[1], p.Sliver)
 		default:
 			t.Trapezoids++
 		}
-		if thin > 0 {
-			t.Slivers, t.SliverLength = intmath.Add(t.Slivers, n), intmath.Add(t.SliverLength, intmath.Mul(n, thin))
+		if thin := s.SliverLength(p.Sliver); thin > 0 {
+			t.Slivers = intmath.Add(t.Slivers, n)
+			t.SliverLength = intmath.Add(t.SliverLength, intmath.Mul(n, thin))
 		}
 		if max(size.X, size.Y) < p.Sliver {
 			t.Small = intmath.Add(t.Small, n)

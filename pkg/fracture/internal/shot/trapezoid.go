@@ -5,19 +5,20 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
 // A trapezoid has vertical parallel sides once it is mapped by orient, which is
-// 0 or region.Transpose.
+// 0 or decompose.Transpose.
 type trapezoid struct {
 	decompose.Trapezoid
 	orient geom.Orient
 }
 
 // trapezoids cuts a region from every vertex: vertically, or with
-// region.Transpose horizontally.
+// decompose.Transpose horizontally.
 func trapezoids(r decompose.Region, orient geom.Orient) (all []trapezoid) {
 	if orient != 0 {
 		r = r.Oriented(orient, geom.Point{})
@@ -90,6 +91,35 @@ func (t trapezoid) wall(x int64, goesInward rounding) (low, high int64, off floa
 		return t.wall(x, nearest)
 	}
 	return ends[0], ends[1], off
+}
+
+// holdsPoint reports whether a grid point at x lies on or between the edges.
+func (t trapezoid) holdsPoint(x int64) bool {
+	floor, part := t.Floor.Height(x)
+	ceiling, _ := t.Ceiling.Height(x)
+	return floor < ceiling || floor == ceiling && part == 0
+}
+
+// blunted moves in a side that holds no grid point, until it does. What it drops
+// is less than a unit thick, or one unit wide.
+func (t trapezoid) blunted() trapezoid {
+	thick, thin := &t.Left, &t.Right
+	if !t.holdsPoint(*thick) {
+		thick, thin = thin, thick
+	}
+	if t.holdsPoint(*thin) {
+		return t
+	}
+	holds := *thick
+	for t.holdsPoint(*thick) && intmath.Abs(*thin-holds) > 1 {
+		if middle := holds + (*thin-holds)/2; t.holdsPoint(middle) {
+			holds = middle
+		} else {
+			*thin = middle
+		}
+	}
+	*thin = holds
+	return t
 }
 
 // shot returns the trapezoid on the grid, unless no area is left of it.
