@@ -60,7 +60,8 @@ func (c *comparison) eachBatch(walkers [2]*walker, p pair, room int64, take func
 			return err
 		}
 		for _, k := range batch.sorted() {
-			if k.sums[0] != k.sums[1] && !(k.shape.Kind.HasArea() && len(c.excused[p]) > 0 && c.excused[p][groupOf(&k.shape)]) {
+			excused := k.shape.Kind.HasArea() && len(c.excused[p]) > 0 && c.excused[p][groupOf(&k.shape)]
+			if k.sums[0] != k.sums[1] && !excused {
 				differing = append(differing, k)
 			}
 		}

@@ -81,7 +81,9 @@ func (s *side) layerNameFacts(name layout.LayerName) []fact {
 		return nil
 	}
 	name.Name = s.spell(name.Name, firstOfName, lose)
-	name.Props = s.props(name.Props, lose)
+	if !nameOnly { // Every format that has the name has that mark.
+		name.Props = s.props(name.Props, lose)
+	}
 	return recordFact(&name, describeLayerName(&name))
 }
 

@@ -2,11 +2,11 @@ package compare
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
-	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -25,9 +25,12 @@ const (
 // counts. It halves a window for as long as the fingerprints within it differ.
 type search struct {
 	*comparison
-	class *class
-	key   *fingerprint.Key
-	// trees are nil if they did not fit in memory.
+	class   *class
+	walkers [2]*walker
+	pair    pair
+	// box lies around all positions. It is empty while they are unknown.
+	box geom.Box
+	// trees are nil if they do not all fit in memory.
 	trees     [2]*tree
 	positions int64 // that the trees store
 	steps     int   // left
@@ -50,27 +53,75 @@ type finding struct {
 	copies [2]int64
 }
 
-// box returns the box around all positions, which is empty if they are unknown.
-func (s *search) box() geom.Box {
-	if s.trees[0] == nil {
-		return geom.EmptyBox()
+// plant takes the class's trees from those that were grown.
+func (s *search) plant(forests [2]forest, positions [2]map[*class]int64) {
+	s.positions = positions[0][s.class] + positions[1][s.class]
+	for i, f := range forests {
+		s.trees[i] = cmp.Or(f[s.class], newTree())
 	}
-	return s.trees[0].box.Union(s.trees[1].box)
 }
 
 // run emits the findings. It returns errTooLarge if it had to give up.
 func (s *search) run(bulk int64, emit func(finding) error) error {
-	if s.trees[0] == nil {
+	s.bulk, s.emit = bulk, emit
+	if s.trees[0] != nil {
+		return s.through(s.box)
+	}
+	forests, positions, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{bare: true})
+	if err != nil {
+		return err
+	}
+	s.plant(forests, positions)
+	s.box = s.trees[0].box.Union(s.trees[1].box)
+	return s.inHalves(s.box, maxHalvings)
+}
+
+// maxHalvings bounds the passes over a cell for a class that does not fit in memory.
+const maxHalvings = 8
+
+// inHalves searches each half of a window with trees of its own.
+func (s *search) inHalves(window geom.Box, halvings int) error {
+	if halvings == 0 || window.Min == window.Max {
 		return errTooLarge
 	}
-	s.bulk, s.emit = bulk, emit
+	for _, half := range halves(window) {
+		s.trees = [2]*tree{}
+		forests, positions, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{window: &half})
+		if errors.Is(err, errTooLarge) {
+			err = s.inHalves(half, halvings-1)
+		} else if err == nil {
+			s.plant(forests, positions)
+			err = s.through(half)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// halves cuts a window across its longer side.
+func halves(window geom.Box) [2]geom.Box {
+	lower, upper := window, window
+	if size := window.Size(); size.Y >= size.X {
+		lower.Max.Y = window.Min.Y + size.Y/2
+		upper.Min.Y = lower.Max.Y + 1
+	} else {
+		lower.Max.X = window.Min.X + size.X/2
+		upper.Min.X = lower.Max.X + 1
+	}
+	return [2]geom.Box{lower, upper}
+}
+
+// through searches a window of the trees, for as many steps as are due to them.
+func (s *search) through(window geom.Box) error {
 	if intmath.Add(s.trees[0].copies, s.trees[1].copies) <= max(listable, s.positions) {
 		s.steps = math.MaxInt
-		return s.within(s.box())
+		return s.within(window)
 	}
 	granted := min(s.spareSteps, searchSteps)
 	s.steps = granted + fewCopies
-	err := s.within(s.box())
+	err := s.within(window)
 	s.spareSteps -= granted - min(max(s.steps, 0), granted)
 	return err
 }
@@ -88,28 +139,21 @@ func (s *search) within(window geom.Box) error {
 		return nil
 	}
 	window = tracts[0].box.Union(tracts[1].box)
-	size := window.Size()
 	copies := intmath.Add(tracts[0].copies, tracts[1].copies)
 	oneSided := tracts[0].copies == 0 || tracts[1].copies == 0
 	// Each window costs a pass over the stored positions, so it may hold as many.
 	switch {
 	case oneSided && copies >= s.bulk && (!s.options.IgnoreStacked || copies > listable):
 		return s.emit(finding{window, [2]int64{tracts[0].copies, tracts[1].copies}})
-	case size == geom.Point{} || copies <= max(fewCopies, s.positions):
+	case window.Min == window.Max || copies <= max(fewCopies, s.positions):
 		return s.list(window)
 	}
-	lower, upper := window, window
-	if size.Y >= size.X {
-		lower.Max.Y = window.Min.Y + size.Y/2
-		upper.Min.Y = lower.Max.Y + 1
-	} else {
-		lower.Max.X = window.Min.X + size.X/2
-		upper.Min.X = lower.Max.X + 1
+	for _, half := range halves(window) {
+		if err := s.within(half); err != nil {
+			return err
+		}
 	}
-	if err := s.within(lower); err != nil {
-		return err
-	}
-	return s.within(upper)
+	return nil
 }
 
 // list counts the copies at each position of a window.
@@ -166,7 +210,8 @@ func (q query) whole(box geom.Box) (whole, meets bool) {
 func (s *search) take(q query, t *tree, origin geom.Point, r *layout.Repetition, box geom.Box) {
 	whole := tract{copies: intmath.Mul(t.copies, r.Count()), box: box}
 	if !q.points {
-		whole.value = t.value.Times(s.key.At(origin)).Times(s.key.Offsets(r, 0))
+		key := s.walkers[0].key
+		whole.value = t.value.Times(key.At(origin)).Times(key.Offsets(r, 0))
 	}
 	q.take(whole)
 }

@@ -153,8 +153,8 @@ func (l *lister) listClass(s *search, share int) error {
 		l.unsettled = &layout.InputError{Offset: -1, Cell: d.Cell, Err: layout.UnsupportedError(what)}
 		return nil
 	}
-	if box := s.box(); !box.Empty() {
-		d.Place = placeOf(box)
+	if !s.box.Empty() {
+		d.Place = placeOf(s.box)
 	}
 	d.What = describeShape(&k.shape) + ": the positions differ; " + describeCounts(k.copies)
 	l.differ(d)

@@ -140,7 +140,7 @@ func (c *comparison) aliasPairs() error {
 			}
 		}
 		if _, taken := b.aliases[names[name]]; taken {
-			return fmt.Errorf("B's cell %.200q is paired twice", names[name])
+			return fmt.Errorf("the cell %.200q of B is paired twice", names[name])
 		}
 		b.aliases[names[name]] = a.cellName(name)
 	}

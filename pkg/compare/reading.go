@@ -26,7 +26,8 @@ type reading struct {
 func (c *comparison) read(pairs []pair, flat bool) ([2]*walker, error) {
 	exact := c.newWalkers(reading{flat: flat})
 	a, b := c.sides[0], c.sides[1]
-	if !a.mayRound && !b.mayRound && !((a.statedDefaults || b.statedDefaults) && !c.options.Area) {
+	stated := (a.statedDefaults || b.statedDefaults) && !c.options.Area
+	if !a.mayRound && !b.mayRound && !stated {
 		return exact, nil
 	}
 	exactly, err := c.mismatches(exact, pairs)

@@ -242,8 +242,8 @@ func (r *review) addClass(p pair, s *search, changes tally) error {
 	if n != nil {
 		rest.spare = [2]int64{max(rest.spare[0], n.spare[0]), max(rest.spare[1], n.spare[1])}
 	}
-	if !s.box().Empty() {
-		rest.box = figures[A].box.Union(figures[B].box).Sweep(s.box())
+	if !s.box.Empty() {
+		rest.box = figures[A].box.Union(figures[B].box).Sweep(s.box)
 	}
 	changes.add(shelfOf(&k.shape), rest)
 	if r.options.Changes == nil {

@@ -72,6 +72,20 @@ func TestReviewFindsWhatSlowUnfoldingDoes(t *testing.T) {
 	}
 }
 
+func TestPositionsBeyondMemoryAreSearchedInParts(t *testing.T) {
+	r, scattered := testkit.Rand(1), box(0, 0, 5, 5)
+	for range 3000 {
+		scattered.At = append(scattered.At, geom.Pt(r.Int64N(1e6), r.Int64N(1e6)))
+	}
+	listed := box(0, 0, 5, 5)
+	listed.Rep = &layout.Repetition{Offsets: scattered.At[:2990]}
+	a, b := file(scattered), file(listed, array(box(7, 7, 5, 5), 2, 2, geom.Pt(9e5, 0), geom.Pt(0, 9e5)))
+	got := run(t, a, b, compare.Options{Summarize: true, Memory: 100 << 10}).Summary.Layers[0]
+	if want := (compare.LayerChange{Layer: "8/0", Removed: 11, Added: 4}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 func cellOf(name string, elements ...layout.Record) pipe.Buffer {
 	return append(pipe.Buffer{&layout.Cell{Name: name}}, elements...)
 }
@@ -95,7 +109,6 @@ func TestSummaryOfHugeArrays(t *testing.T) {
 	if got := report.Summary.Layers[0]; got.Removed != 1e12 || got.AtLeast {
 		t.Errorf("got %+v", got)
 	}
-	testkit.Long(t)
 	if got := run(t, lattice(0, 1e6), lattice(1, 1e6), compare.Options{Summarize: true}).Summary.Layers[0]; !got.AtLeast || got.Added == 0 {
 		t.Errorf("got %+v", got)
 	}

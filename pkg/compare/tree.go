@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -44,12 +43,21 @@ var errTooLarge = errors.New("too large to search")
 // A forest is the trees of the classes that a view has.
 type forest map[*class]*tree
 
+// A scope narrows what is grown.
+type scope struct {
+	// window, if not nil, is where the root's trees are needed.
+	window *geom.Box
+	// bare trees have only their tracts, and take no room.
+	bare bool
+}
+
 // A grower makes the trees of some classes, in one walk.
 type grower struct {
 	*walker
 	classes map[fingerprint.Value]*class
 	forests map[view]forest
 	room    int64 // bytes
+	scope
 	// positions counts those that the trees of each class store.
 	positions map[*class]int64
 }
@@ -72,20 +80,27 @@ func (g *grower) grow(v view) (forest, error) {
 			if k == nil {
 				return nil
 			}
-			return g.attach(f, forest{k: single}, e, v.orient, p.shift)
+			return g.attach(f, forest{k: single}, e, v, p.shift)
 		},
 		child: func(child view, e *layout.Element) error {
 			inner, err := g.grow(child)
 			if err != nil || len(inner) == 0 {
 				return err
 			}
-			return g.attach(f, inner, e, v.orient, geom.Point{})
+			return g.attach(f, inner, e, v, geom.Point{})
 		},
 	})
 }
 
 // attach adds the trees of inner to those of f, at the positions of an element.
-func (g *grower) attach(f, inner forest, e *layout.Element, o geom.Orient, shift geom.Point) error {
+func (g *grower) attach(f, inner forest, e *layout.Element, v view, shift geom.Point) error {
+	if g.window != nil && !v.placed {
+		e = near(g.window.Add(shift.Mul(-1)), inner, e)
+	}
+	if len(e.At) == 0 {
+		return nil
+	}
+	o := v.orient
 	at, rep := make([]geom.Point, len(e.At)), e.Rep.Oriented(o)
 	for i, p := range e.At {
 		at[i] = o.Apply(p).Add(shift)
@@ -97,7 +112,7 @@ func (g *grower) attach(f, inner forest, e *layout.Element, o geom.Orient, shift
 		positions += int64(len(rep.Offsets))
 	}
 	g.room -= pointBytes*positions + branchBytes*int64(len(inner))
-	if g.room < 0 {
+	if g.room < 0 && !g.bare {
 		return errTooLarge
 	}
 	for k, below := range inner {
@@ -105,7 +120,9 @@ func (g *grower) attach(f, inner forest, e *layout.Element, o geom.Orient, shift
 			f[k] = newTree()
 		}
 		t := f[k]
-		t.branches = append(t.branches, branch{below, at, rep})
+		if !g.bare {
+			t.branches = append(t.branches, branch{below, at, rep})
+		}
 		t.add(tract{below.value.Times(value), intmath.Mul(below.copies, e.Count()), below.box.Sweep(reach)})
 		g.positions[k] += positions
 		if !t.box.InRange() {
@@ -115,16 +132,38 @@ func (g *grower) attach(f, inner forest, e *layout.Element, o geom.Orient, shift
 	return nil
 }
 
+// near returns an element with only those positions from which the trees may
+// reach a window. It unfolds a list, but not a lattice.
+func near(window geom.Box, trees forest, e *layout.Element) *layout.Element {
+	reach := geom.EmptyBox()
+	for _, t := range trees {
+		reach = reach.Union(t.box)
+	}
+	kept, offsets := &layout.Element{Rep: e.Rep}, []geom.Point{{}}
+	if e.Rep != nil && e.Rep.Offsets != nil {
+		kept.Rep, offsets = nil, e.Rep.Offsets
+	}
+	reach = reach.Sweep(kept.Rep.Bounds())
+	for _, at := range e.At {
+		for _, offset := range offsets {
+			if p := at.Add(offset); !reach.Add(p).Intersect(window).Empty() {
+				kept.At = append(kept.At, p)
+			}
+		}
+	}
+	return kept
+}
+
 // eachSearch hands over a search for each class in turn. It grows the trees of as
 // many classes at a time as memory allows.
 func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, take func(*search) error) error {
 	if len(classes) == 0 {
 		return nil
 	}
-	forests, positions, err := c.growBoth(walkers, p, classes)
+	forests, positions, err := c.growBoth(walkers, p, classes, scope{})
 	switch {
 	case errors.Is(err, errTooLarge) && len(classes) == 1:
-		return take(&search{comparison: c, class: classes[0]})
+		return take(&search{comparison: c, class: classes[0], walkers: walkers, pair: p, box: geom.EmptyBox()})
 	case errors.Is(err, errTooLarge):
 		half := len(classes) / 2
 		if err := c.eachSearch(walkers, p, classes[:half], take); err != nil {
@@ -135,10 +174,9 @@ func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, ta
 		return err
 	}
 	for _, k := range classes {
-		s := &search{comparison: c, class: k, key: walkers[0].key, positions: positions[0][k] + positions[1][k]}
-		for i, f := range forests {
-			s.trees[i] = cmp.Or(f[k], newTree())
-		}
+		s := &search{comparison: c, class: k, walkers: walkers, pair: p}
+		s.plant(forests, positions)
+		s.box = s.trees[0].box.Union(s.trees[1].box)
 		if err := take(s); err != nil {
 			return err
 		}
@@ -146,14 +184,14 @@ func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, ta
 	return nil
 }
 
-func (c *comparison) growBoth(walkers [2]*walker, p pair, classes []*class) (forests [2]forest, positions [2]map[*class]int64, err error) {
+func (c *comparison) growBoth(walkers [2]*walker, p pair, classes []*class, within scope) (forests [2]forest, positions [2]map[*class]int64, err error) {
 	byHash := make(map[fingerprint.Value]*class, len(classes))
 	for _, k := range classes {
 		byHash[k.hash] = k
 	}
 	err = both(func(i int) (err error) {
 		positions[i] = map[*class]int64{}
-		g := grower{walkers[i], byHash, map[view]forest{}, c.searchBytes, positions[i]}
+		g := grower{walkers[i], byHash, map[view]forest{}, c.searchBytes, within, positions[i]}
 		forests[i], err = g.grow(view{cell: p[i]})
 		return err
 	})

@@ -124,6 +124,19 @@ func TestVerifierComparesMoreThanShapes(t *testing.T) {
 	}
 }
 
+func TestVerifierHoldsNamedLayersToTheirNumbers(t *testing.T) {
+	named := func(name string) pipe.Buffer {
+		return slices.Insert(file(box(0, 0, 1, 1)), 1, layout.Record(layout.NameOnlyLayer(name, metal)))
+	}
+	v := verifierOf(t, from(layout.CIF, named("CMF")), compare.Options{})
+	if report := check(t, v, named("CMF")); !report.Equal || len(report.Tolerated) > 0 {
+		t.Errorf("got %+v", report)
+	}
+	if check(t, v, named("CPG")).Equal || check(t, v, file(box(0, 0, 1, 1))).Equal {
+		t.Error("a layer may change or lose its name")
+	}
+}
+
 // endless delivers a cell that never ends.
 type endless struct {
 	head  layout.Source
