@@ -1,8 +1,10 @@
 package block
 
 import (
+	"bytes"
 	"context"
 	"maps"
+	"math"
 
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
@@ -35,17 +37,51 @@ type plan struct {
 	dissolved int64
 }
 
+// leastMined is the cost in bytes from which it is worth looking for patterns, by effort.
+var leastMined = [...]int{layout.Fast: math.MaxInt, layout.Balanced: 8 << 10, layout.Smallest: 1 << 10}
+
 func newPlan(ctx context.Context, elements content.Elements, library content.Library, effort layout.Effort) *plan {
 	coder.Check(ctx.Err())
-	if h := group.FindRows(elements); h != nil {
-		known := content.Library{}
-		maps.Copy(known, library)
-		for number, members := range h.Groups {
-			known[group.Name(number)] = members
-		}
-		return groupPlan(h, topPlan(h.Top, known))
+	if rows := rowPlan(elements, library); rows != nil {
+		return rows
 	}
-	return topPlan(elements, library)
+	plain := topPlan(elements, library)
+	if plain.model != generalModel1 || content.Copies(elements) < int64(leastMined[effort]) {
+		return plain
+	}
+	cost := plain.cost(ctx)
+	if cost < leastMined[effort] {
+		return plain
+	}
+	h, err := group.Mine(ctx, elements)
+	coder.Check(err)
+	if h == nil {
+		return plain
+	}
+	if mined := groupPlan(h, &plan{elements: h.Top}, elements); mined != nil && mined.cost(ctx) < cost {
+		return mined
+	}
+	return plain
+}
+
+// rowPlan returns the plan for flattened logic, or nil.
+func rowPlan(elements content.Elements, library content.Library) *plan {
+	h := group.FindRows(elements)
+	if h == nil {
+		return nil
+	}
+	known := content.Library{}
+	maps.Copy(known, library)
+	for number, members := range h.Groups {
+		known[group.Name(number)] = members
+	}
+	top := topPlan(h.Top, known)
+	if top.model != routedModel1 || 2*content.Copies(top.design.Rest) > content.Copies(elements) {
+		return nil
+	}
+	p := &plan{model: groupModel1, hierarchy: *h, top: top, dissolved: h.Cost()}
+	p.hierarchy.Top = nil
+	return p
 }
 
 func topPlan(elements content.Elements, library content.Library) *plan {
@@ -55,10 +91,22 @@ func topPlan(elements content.Elements, library content.Library) *plan {
 	return &plan{elements: elements}
 }
 
-func groupPlan(h *group.Hierarchy, top *plan) *plan {
-	p := &plan{model: groupModel1, hierarchy: *h, top: top}
-	h.Dissolve(new(content.Builder), func(n int64) { p.dissolved += n })
-	return p
+// groupPlan returns the plan for a hierarchy, or nil if that does not dissolve into the elements.
+func groupPlan(h *group.Hierarchy, top *plan, elements content.Elements) *plan {
+	var flat content.Builder
+	h.Dissolve(&flat, func(int64) {})
+	if !bytes.Equal(content.Marshal(flat.Elements()), content.Marshal(elements)) {
+		return nil
+	}
+	return &plan{model: groupModel1, hierarchy: *h, top: top, dissolved: h.Cost()}
+}
+
+// cost returns the bytes that a plan takes by itself.
+func (p *plan) cost(ctx context.Context) int {
+	s := &session{Coder: coder.NewEncoder(ctx, (*coder.State).Clone(nil), breadths[layout.Balanced])}
+	defer s.Release()
+	s.codePlan(p, nil, true)
+	return len(s.Finish())
 }
 
 func unmarshal(data []byte) content.Elements {

@@ -27,7 +27,9 @@ type Coder struct {
 	ctx               context.Context
 	low, high, window uint32
 	data              []byte
-	overrun           int
+	// refuted are the candidates that the last value was not.
+	refuted []int64
+	overrun int
 	// spent counts what the decoder has to hold, and may not pass allowance.
 	spent, allowance int64
 }

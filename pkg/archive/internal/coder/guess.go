@@ -1,5 +1,7 @@
 package coder
 
+import "slices"
+
 // A recall holds the last two different values that followed a context.
 type recall struct {
 	values [2]int64
@@ -27,8 +29,8 @@ type Query struct {
 	Origin, Step int64
 	// Kind and Detail are the contexts in which distances are learnt.
 	Kind, Detail int64
-	// Marks, if set, are two sets of coordinates that the value may be among.
-	Marks [2]*Marks
+	// Guides, if set, are coordinates that the value may be among.
+	Guides *[GuideCount]Guide
 }
 
 // Value codes a value as one that a clue proposes, or else by its distance from the origin.
@@ -48,12 +50,13 @@ func (c *Coder) measure(v int64, q *Query) int64 {
 		step = c.Grid
 	}
 	step = c.step(v-q.Origin, q.Field, step)
-	contexts := []int64{0, 0, Hash(q.Kind, step), Hash(q.Kind, q.Detail, step), step}
-	if q.Marks[0] == nil {
-		return q.Origin + step*c.signed((v-q.Origin)/step, q.Field, contexts[2:], nil)
+	contexts := [...]int64{rulerContexts: Hash(q.Kind, step), Hash(q.Kind, q.Detail, step), step}
+	if q.Guides == nil {
+		return q.Origin + step*c.signed((v-q.Origin)/step, q.Field, contexts[rulerContexts:], nil)
 	}
-	r := ruler{origin: q.Origin, step: step, marks: q.Marks}
-	return q.Origin + step*c.signed((v-q.Origin)/step, q.Field, contexts, &r)
+	r := ruler{origin: q.Origin, step: step, kind: Hash(int64(q.Field), q.Kind), guides: q.Guides, refuted: c.refuted}
+	r.describeStart(contexts[:])
+	return q.Origin + step*c.signed((v-q.Origin)/step, q.Field, contexts[:], &r)
 }
 
 func (c *Coder) guess(v int64, q *Query, recalls *[maxClues]*recall) (int64, bool) {
@@ -65,26 +68,21 @@ func (c *Coder) guess(v int64, q *Query, recalls *[maxClues]*recall) (int64, boo
 		}
 		recalls[i] = r
 	}
-	var tried [maxGuesses]int64
-	count := 0
+	c.refuted = c.refuted[:0]
 	for age := range uint8(2) {
-	clues:
 		for i, clue := range q.Clues {
 			if recalls[i].filled <= age {
 				continue
 			}
 			candidate := clue.Base + recalls[i].values[age]
-			for _, wrong := range tried[:count] {
-				if wrong == candidate {
-					continue clues
-				}
+			if slices.Contains(c.refuted, candidate) {
+				continue
 			}
-			if c.confirm(v == candidate, candidate, count, i, q, recalls) {
+			if c.confirm(v == candidate, candidate, len(c.refuted), i, q, recalls) {
 				return candidate, true
 			}
-			tried[count] = candidate
-			count++
-			if count == maxGuesses {
+			c.refuted = append(c.refuted, candidate)
+			if len(c.refuted) == maxGuesses {
 				return v, false
 			}
 		}
@@ -111,8 +109,8 @@ func (c *Coder) confirm(right bool, candidate int64, rank, proposer int, q *Quer
 			votes++
 		}
 	}
-	if q.Marks[0] != nil {
-		marked = int64(q.Marks[0].has(candidate) + 2*q.Marks[1].has(candidate))
+	for i := 0; q.Guides != nil && i < GuideCount; i++ {
+		marked = 2*marked + int64(q.Guides[i].has(candidate))
 	}
 	distance := candidate - q.Origin
 	place := int64(min(rank, 3))
@@ -120,8 +118,10 @@ func (c *Coder) confirm(right bool, candidate int64, rank, proposer int, q *Quer
 		Hash(votes, place),
 		Hash(q.Kind, distance, min(place, 1)),
 		Hash(q.Kind, q.Detail, distance),
-		Hash(streaks, place, marked),
-		Hash(q.Kind, int64(proposer), int64(recalls[proposer].streak), place, marked),
+		Hash(streaks, place),
+		Hash(marked, min(place, 1), min(backers, 2)),
+		Hash(int64(proposer), min(int64(recalls[proposer].streak), 3), min(place, 1)),
+		Hash(q.Kind, int64(proposer), int64(recalls[proposer].streak), place),
 		Hash(q.Clues[0].Context, distance),
 		Hash(q.Clues[len(q.Clues)/2].Context, distance),
 	}
@@ -139,6 +139,19 @@ func learn(v int64, q *Query, recalls *[maxClues]*recall) {
 		r.filled = min(r.filled+1, 2)
 		r.streak = 0
 	}
+}
+
+// Recall returns the pair that was last stored under a key, if the table still has it.
+func (s *State) Recall(key int64) (pair [2]int64, ok bool) {
+	h := scatter(key)
+	r := &s.recalls[h>>(64-recallBits)]
+	return r.values, r.check == uint16(h>>24) && r.filled == 2
+}
+
+// Store stores a pair under a key.
+func (s *State) Store(key int64, pair [2]int64) {
+	h := scatter(key)
+	s.recalls[h>>(64-recallBits)] = recall{values: pair, check: uint16(h >> 24), filled: 2}
 }
 
 // Entry codes an entry of a dictionary: as one that a clue proposes, by its

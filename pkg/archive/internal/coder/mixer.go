@@ -59,7 +59,14 @@ func init() {
 	}
 }
 
-func (m *mixer) start(contexts int) {
+// start gives a mixer its first weights: those of the one before it, if that has the same job and has learnt.
+func (s *State) start(number, contexts int) {
+	m := &s.mixers[number]
+	if offset := number % mixersPerField; number < FirstFreeMixer && offset > 0 && (offset < zeroMixer || offset > guessMixers) && s.mixers[number-1].age > 1 {
+		*m = s.mixers[number-1]
+		m.bias, m.age = 0, 1
+		return
+	}
 	for i := range m.weights {
 		m.weights[i] = int32((43000 + 11000*(i%confidences)) / (contexts + 1))
 	}
@@ -82,11 +89,14 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 		inputs   [MaxContexts]int32
 		places   [MaxContexts]uint8
 	)
-	n := min(len(contexts), c.Breadth, MaxContexts)
+	n := min(len(contexts), MaxContexts)
+	if mixerNumber >= FirstModelMixer || mixerNumber >= int(RoutedFields)*mixersPerField && mixerNumber < FirstFreeMixer {
+		n = min(n, c.Breadth)
+	}
 	state := c.State
 	m := &state.mixers[mixerNumber]
 	if m.age == 0 {
-		m.start(n)
+		state.start(mixerNumber, n)
 	}
 	// All look-ups start before any is used, so that their cache misses overlap.
 	for i, context := range contexts[:n] {
@@ -134,11 +144,21 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 }
 
 // A tally counts the zeros and ones of one context.
-type tally [2]uint32
+type tally struct {
+	counts [2]uint32
+	check  uint32
+}
 
-func (c *Coder) tally(context int64) *tally { return &c.tallies[scatter(context)>>(64-tallyBits)] }
+func (c *Coder) tally(context int64) *[2]uint32 {
+	h := scatter(context)
+	t := &c.tallies[h>>(64-tallyBits)]
+	if check := uint32(h >> 16); t.check != check {
+		*t = tally{check: check}
+	}
+	return &t.counts
+}
 
-func (t *tally) add(bit bool) {
+func count(t *[2]uint32, bit bool) {
 	t[Int(bit)]++
 	if t[0]+t[1] >= 1<<16 {
 		t[0] /= 2
@@ -151,7 +171,7 @@ func (c *Coder) Plain(bit bool, context int64) bool {
 	t := c.tally(context)
 	p := (uint64(t[1])*8 + 1) << 16 / (uint64(t[0]+t[1])*8 + 2)
 	bit = c.code(bit, max(int32(p), 1))
-	t.add(bit)
+	count(t, bit)
 	return bit
 }
 
@@ -163,7 +183,7 @@ func (c *Coder) Settled(context int64) bool {
 }
 
 // Count adds to a tally a decision that was coded otherwise.
-func (c *Coder) Count(bit bool, context int64) { c.tally(context).add(bit) }
+func (c *Coder) Count(bit bool, context int64) { count(c.tally(context), bit) }
 
 // LogOdds returns about 256 times the natural logarithm of a/b, for positive a and b.
 func LogOdds(a, b int64) int32 {

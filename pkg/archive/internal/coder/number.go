@@ -1,10 +1,5 @@
 package coder
 
-import (
-	"math/bits"
-	"slices"
-)
-
 // A Field is a kind of value, with mixers of its own. The ranges are in fields.go.
 type Field int
 
@@ -52,7 +47,7 @@ func (c *Coder) Below(v, limit int, f Field, contexts ...int64) int {
 	return int(number)
 }
 
-// magnitude is Number. With a ruler, the first two contexts are overwritten at
+// magnitude is Number. With a ruler, the first contexts are overwritten at
 // each step by what the ruler knows of the two ranges to choose from.
 func (c *Coder) magnitude(v int64, f Field, contexts []int64, r *ruler) int64 {
 	target := uint64(v) + 1
@@ -60,7 +55,7 @@ func (c *Coder) magnitude(v int64, f Field, contexts []int64, r *ruler) int64 {
 	for ; length < 62; length++ {
 		salt := f.salt(length, 0)
 		if r != nil {
-			r.describe(contexts, salt, f, 1<<length, 2<<length, 8<<min(length, 59))
+			r.describe(contexts, salt, f, 1<<length, 2<<length, 16<<min(length, 58))
 		}
 		if c.Bit(target>>length == 1, f.mixer(lengthMixers+min(length, 13)), salt, contexts) {
 			break
@@ -108,54 +103,4 @@ func (c *Coder) step(v int64, f Field, grid int64) int64 {
 		return grid
 	}
 	return 1
-}
-
-// Marks are the coordinates that have been seen along one axis. Edges line up,
-// so the next coordinate is likely one of them.
-type Marks struct{ sorted []int64 }
-
-const maxMarks = 2048
-
-// Add notes a coordinate. A full set starts anew.
-func (m *Marks) Add(v int64) {
-	i, known := slices.BinarySearch(m.sorted, v)
-	switch {
-	case known:
-	case len(m.sorted) == maxMarks:
-		m.sorted = append(m.sorted[:0], v)
-	default:
-		m.sorted = slices.Insert(m.sorted, i, v)
-	}
-}
-
-// Clear forgets all coordinates.
-func (m *Marks) Clear() { m.sorted = m.sorted[:0] }
-
-func (m *Marks) below(v int64) int {
-	i, _ := slices.BinarySearch(m.sorted, v)
-	return i
-}
-
-func (m *Marks) has(v int64) int {
-	_, known := slices.BinarySearch(m.sorted, v)
-	return Int(known)
-}
-
-// A ruler maps the magnitudes of a distance to coordinates.
-type ruler struct {
-	origin, step int64
-	marks        [2]*Marks
-}
-
-// describe sets two contexts to the number of marks at magnitudes from low to
-// middle and from middle to high. It takes the salt off, so that all steps share them.
-func (r *ruler) describe(contexts []int64, salt int64, f Field, low, middle, high uint64) {
-	backwards := int64(Int(r.step < 0))
-	width := min(bits.Len64(middle-low), 7)
-	for i, marks := range r.marks {
-		a := marks.below(r.origin + r.step*int64(low) + backwards)
-		b := marks.below(r.origin + r.step*int64(middle) + backwards)
-		c := marks.below(r.origin + r.step*int64(high) + backwards)
-		contexts[i] = Hash(int(f), width, min(max(b-a, a-b), 3), min(max(c-b, b-c), 3)) - salt
-	}
 }

@@ -63,7 +63,7 @@ func arrange(elements content.Elements) []run {
 			}
 		} else {
 			p.key.form = content.Form(rest, e.Rep)
-			p.items = fold(t, e.At)
+			p.items = foldBest(t, e.At)
 		}
 		switch e.Kind {
 		case layout.Placement:
@@ -104,6 +104,28 @@ func latticeOf(r *layout.Repetition) (array, bool) {
 	}
 	idle := r.N == 1 && r.A != (geom.Point{}) || r.M == 1 && r.B != (geom.Point{})
 	return array{n: r.N, m: r.M, a: r.A, b: r.B}, !idle
+}
+
+// foldBest folds rows first or columns first, whichever gives clearly fewer arrays.
+func foldBest(t *traits, points []geom.Point) []item {
+	byRows := fold(t, points)
+	if len(byRows) < 3 {
+		return byRows
+	}
+	swap := func(p geom.Point) geom.Point { return geom.Pt(p.Y, p.X) }
+	swapped := make([]geom.Point, len(points))
+	for i, p := range points {
+		swapped[i] = swap(p)
+	}
+	content.SortPoints(swapped)
+	byColumns := fold(t, swapped)
+	if 8*len(byColumns) > 7*len(byRows) {
+		return byRows
+	}
+	for i, it := range byColumns {
+		byColumns[i].at, byColumns[i].array = swap(it.at), array{n: it.array.m, m: it.array.n, a: swap(it.array.b), b: swap(it.array.a)}
+	}
+	return byColumns
 }
 
 // fold finds arrays among sorted points: equal steps along rows, and then equal

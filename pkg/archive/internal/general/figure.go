@@ -131,17 +131,16 @@ func directionOf(step geom.Point) int {
 	return slices.Index(directions[:], geom.Pt(int64(cmp.Compare(step.X, 0)), int64(cmp.Compare(step.Y, 0))))
 }
 
-func isCurve(points []geom.Point) bool {
-	slanted := 0
-	for i := 1; i < len(points); i++ {
-		slanted += coder.Int(directionOf(points[i].Sub(points[i-1])) == anyDirection)
+// headingOf returns the direction along an axis that is nearest to a step.
+func headingOf(step geom.Point) int {
+	if intmath.Magnitude(step.X) >= intmath.Magnitude(step.Y) {
+		return 4 * coder.Int(step.X < 0)
 	}
-	return len(points) > 8 && 4*slanted > len(points)
+	return 2 + 4*coder.Int(step.Y < 0)
 }
 
 func (m *model) codePoints(points []geom.Point, at geom.Point) []geom.Point {
-	curve := m.Flag(isCurve(points), vertexCountField, 0, m.kind, m.look)
-	kind := coder.Hash(m.kind, int64(coder.Int(curve)))
+	kind := m.kind
 	count := m.Value(int64(len(points)), &coder.Query{
 		Field: vertexCountField, Step: 2, Kind: kind,
 		Clues: []coder.Clue{{Context: coder.Hash(kind, at.X, at.Y)}, {Context: coder.Hash(kind, m.look)}, {Context: kind}},
@@ -153,11 +152,7 @@ func (m *model) codePoints(points []geom.Point, at geom.Point) []geom.Point {
 	} else {
 		points = slices.Clone(points)
 	}
-	if curve {
-		m.codeCurve(points)
-	} else {
-		m.codeEdges(points, at)
-	}
+	m.codeEdges(points, at)
 	return points
 }
 
@@ -168,6 +163,7 @@ var turnOrder = [...]int{2, 6, 0, 1, 7, 3, 5, 4}
 func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 	heading := 6 // as if the outline had come down to its first vertex
 	var turns int64
+	var arc curve
 	var lengths, ends [4]int64
 	for i := 1; i < len(points); i++ {
 		from, to := at.Add(points[i-1]), at.Add(points[i])
@@ -177,18 +173,22 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 		home := int64(3*cmp.Compare(points[i-1].X, 0) + cmp.Compare(points[i-1].Y, 0))
 
 		turn := anyDirection
-		if d := directionOf(to.Sub(from)); d != anyDirection {
+		if d := directionOf(to.Sub(from)); d != anyDirection && !arc.continues(to.Sub(from)) {
 			turn = slices.Index(turnOrder[:], (d-heading)&7)
 		}
-		turn = m.Below(turn, anyDirection+1, directionField, place, coder.Hash(int64(heading), left, home, int64(min(i, 2))),
-			coder.Hash(m.kind, turns&0xffff, left), past[1], past[2], coder.Hash(m.kind, past[0]), coder.Hash(m.kind, from.Y, int64(heading), turns&15))
+		if arc.length == 0 || !m.Flag(turn == anyDirection, directionField, 0, place, past[0], past[1], coder.Hash(min(arc.length, 64), arc.before), arc.octant(), left) {
+			turn = m.Below(turn, anyDirection+1, directionField, place, coder.Hash(int64(heading), left, home, int64(min(i, 2))),
+				coder.Hash(m.kind, turns&0xffff, left), past[1], past[2], coder.Hash(m.kind, past[0]), coder.Hash(m.kind, from.Y, int64(heading), turns&15))
+		} else {
+			turn = anyDirection
+		}
 		turns = turns<<4 | int64(turn+1)
 
 		edge := func(axis int, v int64, direction int) int64 {
 			origin := [2]int64{from.X, from.Y}[axis]
 			kind := coder.Hash(m.kind, int64(direction), int64(axis))
 			return m.Value(v, &coder.Query{
-				Field: edgeField, Origin: origin, Marks: m.marks(axis), Kind: kind, Detail: coder.Hash(turns&255, int64(coder.Int(left == 1))),
+				Field: edgeField, Origin: origin, Guides: m.guides(axis, [2]int64{from.Y, from.X}[axis], m.narrowest), Kind: kind, Detail: coder.Hash(turns&255, int64(coder.Int(left == 1))),
 				Clues: []coder.Clue{
 					{Context: coder.Hash(place, kind)},
 					{Context: coder.Hash(kind, past[2]), Base: origin},
@@ -203,9 +203,9 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 		}
 		var length, end int64
 		if turn == anyDirection {
-			to.X = edge(0, to.X, anyDirection)
-			to.Y = edge(1, to.Y, anyDirection)
-			length, end = to.X-from.X, to.X
+			to = from.Add(m.codeSlant(&arc, from, to.Sub(from)))
+			length, end = int64(size(to.Sub(from))), to.X
+			heading = headingOf(to.Sub(from))
 		} else {
 			heading = (heading + turnOrder[turn]) & 7
 			unit := directions[heading]
@@ -217,10 +217,16 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 				length = (end - from.Y) * unit.Y
 			}
 			to = from.Add(unit.Mul(length))
+			arc.straight(to.Sub(from))
+			if m.narrowest == 0 || length < m.narrowest {
+				m.narrowest = length
+			}
 		}
 		lengths = [4]int64{length, lengths[0], lengths[1], lengths[2]}
 		ends = [4]int64{end, ends[0], ends[1], ends[2]}
 		points[i] = to.Sub(at)
-		m.mark(to)
+		if arc.length < 2 {
+			m.mark(to)
+		}
 	}
 }

@@ -53,8 +53,14 @@ type model struct {
 	forms content.Forms
 	// layerMarks and cellMarks hold the edges of this run and of all, by axis.
 	layerMarks, cellMarks [2]coder.Marks
-	curves                map[int64]geom.Point
-	figures               map[turnedFigure][]geom.Point
+	// lineMarks holds them by their other coordinate, and bounds is the box around all.
+	lineMarks [2]map[int64]*coder.Marks
+	bounds    geom.Box
+	guide     [coder.GuideCount]coder.Guide
+	// size is that of the current item, and narrowest the shortest edge of a figure in this run.
+	size      geom.Point
+	narrowest int64
+	figures   map[turnedFigure][]geom.Point
 
 	// kind is the hash of the run's form.
 	kind int64
@@ -72,7 +78,7 @@ type model struct {
 
 // Code encodes elements, or decodes them into out.
 func Code(c *coder.Coder, elements content.Elements, out *content.Builder) {
-	m := &model{Coder: c, out: out, curves: map[int64]geom.Point{}, figures: map[turnedFigure][]geom.Point{}}
+	m := &model{Coder: c, out: out, bounds: geom.EmptyBox(), figures: map[turnedFigure][]geom.Point{}}
 	runs := arrange(elements)
 	count := m.Size(len(runs), countField, 0)
 	if count == 0 {
@@ -108,7 +114,7 @@ func (m *model) codeRun(form *layout.Element, formBytes int, r run) {
 	folded := m.Flag(r.folded, countField, 1, m.kind)
 	count := m.Size(len(r.items), countField, m.kind, coder.Hash(m.kind, m.history[0]), m.history[0], 2)
 	m.last = item{traits: &traits{}}
-	m.rowStart, m.look = 0, 0
+	m.rowStart, m.look, m.narrowest = 0, 0, 0
 	// A run's first item is predicted from the last item of the run before.
 	m.history = [3]int64{m.kind, coder.Hash(m.kind, m.history[0]), coder.Hash(m.kind, m.history[1])}
 	m.recent, m.steps = [4]int64{m.kind}, [2]int64{}
@@ -123,6 +129,7 @@ func (m *model) codeRun(form *layout.Element, formBytes int, r run) {
 		m.mark(it.at)
 		step := coder.Hash(it.at.X-m.last.at.X, it.at.Y-m.last.at.Y)
 		look := m.codeTraits(form.Kind, it.traits, it.at, step)
+		m.size = it.size
 		it.array = m.codeArray(it.array, it.at, coder.Hash(look, step), look)
 		m.Spend(int64(len(it.points)+len(it.text)+len(it.label.Frame)+len(it.label.Name)+formBytes) / bulkPerUnit)
 		if !folded {
@@ -142,22 +149,47 @@ func (m *model) remember(it item, step, look int64) {
 	m.history = [3]int64{m.recent[0], coder.Hash(m.recent[:2]...), coder.Hash(m.recent[:]...)}
 }
 
+// maxLines is the number of rows and columns at which their marks start anew.
+const maxLines = 1 << 14
+
 func (m *model) mark(p geom.Point) {
-	for axis, v := range [2]int64{p.X, p.Y} {
+	at := [2]int64{p.X, p.Y}
+	for axis, v := range at {
 		m.layerMarks[axis].Add(v)
 		m.cellMarks[axis].Add(v)
+		line := m.lineMarks[axis][at[1-axis]]
+		if line == nil {
+			if len(m.lineMarks[axis])%maxLines == 0 {
+				m.lineMarks[axis] = map[int64]*coder.Marks{}
+			}
+			line = &coder.Marks{}
+			m.lineMarks[axis][at[1-axis]] = line
+		}
+		line.Add(v)
 	}
+	m.bounds = m.bounds.Union(geom.Box{Min: p, Max: p})
 }
 
-func (m *model) marks(axis int) [2]*coder.Marks {
-	return [2]*coder.Marks{&m.layerMarks[axis], &m.cellMarks[axis]}
+// guides returns the marks that a coordinate may meet. The other coordinate is
+// across, and the shape is likely of the given size.
+func (m *model) guides(axis int, across, size int64) *[coder.GuideCount]coder.Guide {
+	sum := m.bounds.Min.Add(m.bounds.Max)
+	m.guide = [...]coder.Guide{
+		{Marks: &m.cellMarks[axis]},
+		{Marks: &m.layerMarks[axis]},
+		{Marks: m.lineMarks[axis][across]},
+		{Marks: &m.cellMarks[axis], Shift: size},
+		{Marks: &m.layerMarks[axis], Shift: -size},
+		{Marks: &m.layerMarks[axis], Shift: [2]int64{sum.X, sum.Y}[axis], Mirror: true},
+	}
+	return &m.guide
 }
 
 func (m *model) codePosition(at geom.Point, first bool) geom.Point {
 	last := m.last.at
 	steps := coder.Hash(m.steps[:]...)
 	at.Y = m.Value(at.Y, &coder.Query{
-		Field: rowField, Origin: last.Y, Marks: m.marks(1),
+		Field: rowField, Origin: last.Y, Guides: m.guides(1, m.rowStart, m.last.size.Y),
 		Kind: coder.Hash(m.kind, int64(coder.Int(first))), Detail: m.look,
 		Clues: []coder.Clue{
 			{Context: m.history[2], Base: last.Y},
@@ -176,7 +208,7 @@ func (m *model) codePosition(at geom.Point, first bool) geom.Point {
 		field, origin = firstField, m.rowStart
 	}
 	at.X = m.Value(at.X, &coder.Query{
-		Field: field, Origin: origin, Marks: m.marks(0),
+		Field: field, Origin: origin, Guides: m.guides(0, at.Y, m.last.size.X),
 		Kind: m.kind, Detail: coder.Hash(m.look, rise),
 		Clues: []coder.Clue{
 			{Context: coder.Hash(m.history[2], rise), Base: last.X},
@@ -250,7 +282,7 @@ func (m *model) codeSide(n int64, step geom.Point, axis int, at geom.Point, move
 		pitch, origin = 1, 0
 	}
 	end := m.Value(origin+(n-1)*pitch, &coder.Query{
-		Field: extentField, Origin: origin, Step: pitch, Marks: m.marks(axis), Kind: look, Detail: move,
+		Field: extentField, Origin: origin, Step: pitch, Guides: m.guides(axis, start[1-axis], [2]int64{m.size.X, m.size.Y}[axis]), Kind: look, Detail: move,
 		Clues: []coder.Clue{
 			{Context: coder.Hash(m.history[1], move, look, pitch), Base: origin},
 			{Context: coder.Hash(move, look, pitch), Base: origin},

@@ -104,7 +104,7 @@ func (m *model) codeSize(size int64, axis int, at geom.Point, step, width int64)
 	clues[7] = coder.Clue{Context: coder.Hash(start, width)}
 	query := coder.Query{
 		Field: widthField + coder.Field(axis), Clues: clues[:], Origin: start,
-		Marks: m.marks(axis), Kind: m.kind, Detail: width,
+		Guides: m.guides(axis, [2]int64{at.Y, at.X}[axis], [2]int64{m.last.size.X, m.last.size.Y}[axis]), Kind: m.kind, Detail: width,
 	}
 	return m.Value(start+size, &query) - start
 }

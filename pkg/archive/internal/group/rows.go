@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"sort"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
@@ -22,11 +21,13 @@ const (
 // flips are the orientations that keep a cell in its row. Each undoes itself.
 var flips = [...]geom.Orient{0, 2, geom.Mirror, geom.Mirror | 2}
 
-// A tile is one outline, and the copies whose centre lies in it or on its edge.
+// A tile is one outline, and the copies whose centre lies in it or close to its row.
 type tile struct {
 	box    geom.Box
 	copies []copyOf
 	flip   int
+	// ties has a bit for each flip that gives the same signature.
+	ties uint8
 }
 
 type copyOf struct{ class, index int32 }
@@ -104,22 +105,28 @@ type finder struct {
 	// variants has each class's shape in each flip, and shapes the shape of each number.
 	variants [][len(flips)]variant
 	shapes   []layout.Shape
+	spines   []geom.Box
 	taken    [][]bool
 	top      content.Builder
-	// cellLayers are the layers that cells are known to have.
-	cellLayers map[layout.Layer]bool
+	// margin is how far a cell's shapes may stray into the next row.
+	margin int64
 }
 
 // FindRows returns flattened logic as placements of its cells, or nil if the elements are none.
 func FindRows(elements content.Elements) *Hierarchy {
 	f := &finder{elements: elements, tiles: findTiles(elements)}
-	if f.tiles == nil || slices.ContainsFunc(elements, func(e *layout.Element) bool { return strings.HasPrefix(e.Cell, namePrefix) }) {
+	if f.tiles == nil || usesNames(elements) {
 		return nil
 	}
 	f.TextsTurn = slices.ContainsFunc(elements, func(e *layout.Element) bool { return e.Style.Transform.Orient.Mirrored() })
 	f.fillTiles()
-	for _, alike := range f.sortTiles() {
-		f.addGroup(alike)
+	kinds := f.sortTiles()
+	for i := range kinds {
+		f.findCommon(&kinds[i])
+	}
+	f.dropRouting(kinds)
+	for _, k := range kinds {
+		f.addGroup(k)
 	}
 	for class, e := range elements {
 		for i, at := range e.At {
@@ -147,20 +154,20 @@ func (f *finder) fillTiles() {
 		}
 	}
 	height := f.tiles[0].box.Size().Y
+	f.margin = height / 8
 	f.variants, f.taken = make([][len(flips)]variant, len(f.elements)), make([][]bool, len(f.elements))
+	f.spines = make([]geom.Box, len(f.elements))
 	var numbers content.Builder
 	numberOf := map[*layout.Element]int32{}
 	for class, e := range f.elements {
-		bounds := e.Bounds()
-		if e.Kind == layout.Path {
-			bounds = geom.Bounds(e.Points)
-		}
+		bounds := spine(&e.Shape)
+		f.spines[class] = bounds
 		if size := bounds.Size(); e.Rep != nil || !e.Transform.OnGrid() || size.X > widest+height || size.Y > 2*height {
 			continue
 		}
 		f.taken[class] = make([]bool, len(e.At))
 		for i, at := range e.At {
-			place(rows, bounds.Min.Add(bounds.Max).Add(at.Mul(2)), copyOf{int32(class), int32(i)})
+			f.place(rows, bounds.Min.Add(bounds.Max).Add(at.Mul(2)), copyOf{int32(class), int32(i)})
 		}
 		for i, o := range flips {
 			shape, shift := turn(e.Shape, o, f.TextsTurn)
@@ -175,10 +182,10 @@ func (f *finder) fillTiles() {
 }
 
 // place adds a copy to the tiles that have its centre, which is given doubled.
-func place(rows [][]tile, centre geom.Point, c copyOf) {
-	above := sort.Search(len(rows), func(i int) bool { return 2*rows[i][0].box.Min.Y > centre.Y })
+func (f *finder) place(rows [][]tile, centre geom.Point, c copyOf) {
+	above := sort.Search(len(rows), func(i int) bool { return 2*(rows[i][0].box.Min.Y-f.margin) > centre.Y })
 	for _, row := range rows[max(above-2, 0):above] {
-		if 2*row[0].box.Max.Y < centre.Y {
+		if 2*(row[0].box.Max.Y+f.margin) < centre.Y {
 			continue
 		}
 		right := sort.Search(len(row), func(i int) bool { return 2*row[i].box.Min.X > centre.X })
@@ -190,144 +197,10 @@ func place(rows [][]tile, centre geom.Point, c copyOf) {
 	}
 }
 
-// A member is a copy as a group holds it.
-type member struct {
-	number int32
-	at     geom.Point
-}
-
-// origin returns the corner of a tile that a flip brings to the lower left.
-func (t *tile) origin(flip int) geom.Point {
-	o := flips[flip]
-	return o.Apply(o.ApplyBox(t.box).Min)
-}
-
-func (f *finder) member(c copyOf, origin geom.Point, flip int) member {
-	v := f.variants[c.class][flip]
-	return member{v.number, flips[flip].Apply(f.elements[c.class].At[c.index].Sub(origin)).Add(v.shift)}
-}
-
-// signature sums up what only a cell can have put in a tile: its polygons and texts. Routing has none.
-func (f *finder) signature(t *tile, flip int) int64 {
-	sum := coder.Hash(t.box.Size().X)
-	origin := t.origin(flip)
-	for _, c := range t.copies {
-		e := f.elements[c.class]
-		if e.Kind != layout.Polygon && e.Kind != layout.Text {
-			continue
-		}
-		// A text on the edge may be the neighbour's.
-		if at := e.At[c.index]; e.Kind == layout.Text && (at.X == t.box.Min.X || at.X == t.box.Max.X || at.Y == t.box.Min.Y || at.Y == t.box.Max.Y) {
-			continue
-		}
-		m := f.member(c, origin, flip)
-		h := coder.Hash(int64(m.number), m.at.X, m.at.Y)
-		sum += coder.Hash(h, h>>32)
+// spine returns the box around a shape, or around a path's centre line.
+func spine(s *layout.Shape) geom.Box {
+	if s.Kind == layout.Path {
+		return geom.Bounds(s.Points)
 	}
-	return sum
-}
-
-// sortTiles returns the tiles by signature, the commonest first.
-func (f *finder) sortTiles() [][]*tile {
-	numbers := map[int64]int{}
-	var sorted [][]*tile
-	for i := range f.tiles {
-		t := &f.tiles[i]
-		least := f.signature(t, 0)
-		for flip := 1; flip < len(flips); flip++ {
-			if signature := f.signature(t, flip); signature < least {
-				t.flip, least = flip, signature
-			}
-		}
-		if _, known := numbers[least]; !known {
-			numbers[least] = len(sorted)
-			sorted = append(sorted, nil)
-		}
-		sorted[numbers[least]] = append(sorted[numbers[least]], t)
-	}
-	slices.SortStableFunc(sorted, func(a, b []*tile) int { return len(b) - len(a) })
-	return sorted
-}
-
-// free yields the members of a tile that are not taken. Of stacked copies on the
-// tile's edge it yields one, since the other is the neighbour's.
-func (f *finder) free(t *tile) func(func(member, copyOf) bool) {
-	return func(yield func(member, copyOf) bool) {
-		origin := t.origin(t.flip)
-		var last member
-		for i, c := range t.copies {
-			if f.taken[c.class][c.index] {
-				continue
-			}
-			m := f.member(c, origin, t.flip)
-			if i > 0 && m == last {
-				continue
-			}
-			last = m
-			if !yield(m, c) {
-				return
-			}
-		}
-	}
-}
-
-// addGroup makes a group of what all the tiles have in common.
-func (f *finder) addGroup(tiles []*tile) {
-	counts := map[member]int{}
-	for i, t := range tiles {
-		for m := range f.free(t) {
-			if counts[m] == i {
-				counts[m]++
-			}
-		}
-		if i&(i+1) == 0 {
-			maps.DeleteFunc(counts, func(_ member, count int) bool { return count <= i })
-		}
-	}
-	maps.DeleteFunc(counts, func(m member, count int) bool { return count < len(tiles) })
-	f.dropRouting(counts, len(tiles))
-	if len(counts) == 0 {
-		return
-	}
-	placement := layout.Shape{Kind: layout.Placement, Cell: Name(len(f.Groups))}
-	var claims []copyOf
-	for _, t := range tiles {
-		claims = claims[:0]
-		for m, c := range f.free(t) {
-			if counts[m] > 0 {
-				claims = append(claims, c)
-			}
-		}
-		// A neighbour of the same group may have taken a copy on the edge.
-		if len(claims) < len(counts) {
-			continue
-		}
-		for _, c := range claims {
-			f.taken[c.class][c.index] = true
-		}
-		placement.Transform.Orient = flips[t.flip]
-		f.top.Add(&placement, nil, t.origin(t.flip))
-	}
-	var members content.Builder
-	for m := range counts {
-		members.Add(&f.shapes[m.number], nil, m.at)
-	}
-	f.Groups = append(f.Groups, members.Elements())
-}
-
-// dropRouting takes the shapes out of a group that only a few tiles share by
-// chance: those on layers that the common cells, which come first, do not have.
-func (f *finder) dropRouting(members map[member]int, tiles int) {
-	const many = 16
-	if f.cellLayers == nil {
-		f.cellLayers = map[layout.Layer]bool{}
-	}
-	trusted := tiles >= many || len(f.Groups) < 3
-	for m := range members {
-		shape := &f.shapes[m.number]
-		if trusted || shape.Kind == layout.Polygon || shape.Kind == layout.Text {
-			f.cellLayers[shape.Layer] = true
-		}
-	}
-	maps.DeleteFunc(members, func(m member, _ int) bool { return !f.cellLayers[f.shapes[m.number].Layer] })
+	return s.Bounds()
 }

@@ -2,6 +2,7 @@ package routed
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
@@ -364,7 +365,7 @@ func (w *walker) codeJumps(t *trail, number int32, square point, arms int) {
 		}
 	}
 	situation := (t.level*8+t.in)*64 + arms
-	for i := 0; w.Plain(i < len(targets), coder.Hash(int(jumpField), situation, min(i, 2), w.open.get(square))); i++ {
+	for i := 0; w.Plain(i < len(targets), coder.Hash(int(jumpField), t.level, min(bits.OnesCount(uint(arms)), 2), min(i, 1), w.open.get(square))); i++ {
 		w.Spend(1)
 		next := *t
 		next.in, next.parent, next.moves, next.node = byJump, number, t.moves<<4&0xffff|7, coder.At(targets, i)
