@@ -1,7 +1,6 @@
 package block
 
 import (
-	"bytes"
 	"context"
 	"maps"
 	"math"
@@ -29,6 +28,7 @@ const (
 type plan struct {
 	model    int
 	elements content.Elements
+	order    general.Order
 	design   *routed.Design
 	// A hierarchy's top has a plan of its own.
 	hierarchy group.Hierarchy
@@ -37,31 +37,43 @@ type plan struct {
 	dissolved int64
 }
 
-// leastMined is the cost in bytes from which it is worth looking for patterns, by effort.
-var leastMined = [...]int{layout.Fast: math.MaxInt, layout.Balanced: 8 << 10, layout.Smallest: 1 << 10}
+// A search says which plans an encoder tries besides the first, by what that costs in bytes.
+type search struct{ leastReordered, mostReordered, leastMined int }
+
+var searches = [...]search{
+	layout.Balanced: {leastReordered: 4 << 10, mostReordered: 16 << 10, leastMined: 6 << 10},
+	layout.Smallest: {leastReordered: 1 << 8, mostReordered: math.MaxInt, leastMined: 1 << 10},
+}
 
 func newPlan(ctx context.Context, elements content.Elements, library content.Library, effort layout.Effort) *plan {
 	coder.Check(ctx.Err())
 	if rows := rowPlan(elements, library); rows != nil {
 		return rows
 	}
-	plain := topPlan(elements, library)
-	if plain.model != generalModel1 || content.Copies(elements) < int64(leastMined[effort]) {
-		return plain
+	best, tries := topPlan(elements, library), searches[effort]
+	if best.model != generalModel1 || effort == layout.Fast || content.Copies(elements) < int64(tries.leastReordered/4) {
+		return best
 	}
-	cost := plain.cost(ctx)
-	if cost < leastMined[effort] {
-		return plain
+	first := best.cost(ctx)
+	least := first
+	try := func(p *plan) {
+		if cost := p.cost(ctx); cost < least {
+			best, least = p, cost
+		}
+	}
+	if tries.leastReordered <= first && first <= tries.mostReordered {
+		try(&plan{elements: elements, order: general.ByPlace})
+		try(&plan{elements: elements, order: general.ByShape})
+	}
+	if first < tries.leastMined {
+		return best
 	}
 	h, err := group.Mine(ctx, elements)
 	coder.Check(err)
-	if h == nil {
-		return plain
+	if h != nil && h.Holds(elements) {
+		try(&plan{model: groupModel1, hierarchy: *h, top: &plan{elements: h.Top}, dissolved: h.Cost()})
 	}
-	if mined := groupPlan(h, &plan{elements: h.Top}, elements); mined != nil && mined.cost(ctx) < cost {
-		return mined
-	}
-	return plain
+	return best
 }
 
 // rowPlan returns the plan for flattened logic, or nil.
@@ -89,16 +101,6 @@ func topPlan(elements content.Elements, library content.Library) *plan {
 		return &plan{model: routedModel1, design: design}
 	}
 	return &plan{elements: elements}
-}
-
-// groupPlan returns the plan for a hierarchy, or nil if that does not dissolve into the elements.
-func groupPlan(h *group.Hierarchy, top *plan, elements content.Elements) *plan {
-	var flat content.Builder
-	h.Dissolve(&flat, func(int64) {})
-	if !bytes.Equal(content.Marshal(flat.Elements()), content.Marshal(elements)) {
-		return nil
-	}
-	return &plan{model: groupModel1, hierarchy: *h, top: top, dissolved: h.Cost()}
 }
 
 // cost returns the bytes that a plan takes by itself.
@@ -136,7 +138,7 @@ func (s *session) codePlan(p *plan, out *content.Builder, outermost bool) {
 		coder.Require(outermost, "groups are nested")
 		s.codeGroups(p, out)
 	default:
-		general.Code(s.Coder, p.elements, out)
+		general.CodeIn(p.order, s.Coder, p.elements, out)
 	}
 }
 

@@ -15,8 +15,8 @@ type recall struct {
 type Clue struct{ Context, Base int64 }
 
 const (
-	maxClues   = 8
-	maxGuesses = 6
+	maxClues   = 10
+	maxGuesses = 4
 )
 
 // A Query says what is known about a value that often repeats an earlier one.
@@ -27,8 +27,8 @@ type Query struct {
 	// Origin is what the value is measured from, and Step most often divides
 	// the distance. Step 0 stands for the grid.
 	Origin, Step int64
-	// Kind and Detail are the contexts in which distances are learnt.
-	Kind, Detail int64
+	// Kind is the context in which distances are learnt, alone and with each of Detail and Past.
+	Kind, Detail, Past int64
 	// Guides, if set, are coordinates that the value may be among.
 	Guides *[GuideCount]Guide
 }
@@ -50,7 +50,7 @@ func (c *Coder) measure(v int64, q *Query) int64 {
 		step = c.Grid
 	}
 	step = c.step(v-q.Origin, q.Field, step)
-	contexts := [...]int64{rulerContexts: Hash(q.Kind, step), Hash(q.Kind, q.Detail, step), step}
+	contexts := [...]int64{rulerContexts: Hash(q.Kind, step), Hash(q.Kind, q.Detail, step), Hash(q.Past, step), step}
 	if q.Guides == nil {
 		return q.Origin + step*c.signed((v-q.Origin)/step, q.Field, contexts[rulerContexts:], nil)
 	}
@@ -110,10 +110,10 @@ func (c *Coder) confirm(right bool, candidate int64, rank, proposer int, q *Quer
 		}
 	}
 	for i := 0; q.Guides != nil && i < GuideCount; i++ {
-		marked = 2*marked + int64(q.Guides[i].has(candidate))
+		marked = 2*marked + int64(q.Guides[i].Has(candidate))
 	}
 	distance := candidate - q.Origin
-	place := int64(min(rank, 3))
+	place := int64(rank)
 	contexts := [...]int64{
 		Hash(votes, place),
 		Hash(q.Kind, distance, min(place, 1)),
@@ -122,10 +122,13 @@ func (c *Coder) confirm(right bool, candidate int64, rank, proposer int, q *Quer
 		Hash(marked, min(place, 1), min(backers, 2)),
 		Hash(int64(proposer), min(int64(recalls[proposer].streak), 3), min(place, 1)),
 		Hash(q.Kind, int64(proposer), int64(recalls[proposer].streak), place),
+		Hash(q.Past, distance),
+		Hash(q.Clues[proposer].Context, candidate-q.Clues[proposer].Base),
+		Hash(q.Clues[len(q.Clues)-1].Context, distance),
 		Hash(q.Clues[0].Context, distance),
 		Hash(q.Clues[len(q.Clues)/2].Context, distance),
 	}
-	return c.Bit(right, q.Field.mixer(guessMixers+int(4*place+min(backers, 3))), q.Field.salt(-13, 0), contexts[:])
+	return c.Bit(right, q.Field.mixer(guessMixers+min(rank, 1)), q.Field.salt(-13, 0), contexts[:])
 }
 
 func learn(v int64, q *Query, recalls *[maxClues]*recall) {

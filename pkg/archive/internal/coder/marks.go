@@ -52,7 +52,8 @@ func (g *Guide) image(v int64) int64 {
 	return v + g.Shift
 }
 
-func (g *Guide) has(v int64) int {
+// Has returns 1 if a value meets a mark, else 0.
+func (g *Guide) Has(v int64) int {
 	_, known := slices.BinarySearch(g.Marks.list(), g.image(v))
 	return Int(known)
 }
@@ -97,7 +98,7 @@ func (r *ruler) describe(contexts []int64, salt int64, f Field, low, middle, hig
 		counts := [3]int{intmath.Abs(places[1] - places[0]), intmath.Abs(places[2] - places[1])}
 		for _, v := range r.refuted {
 			if k := side(v); k < 2 && counts[k] > 0 {
-				counts[k] -= g.has(v)
+				counts[k] -= g.Has(v)
 			}
 		}
 		contexts[i] = Hash(int(f), width, min(counts[0], 3), min(counts[1], 3)) - salt

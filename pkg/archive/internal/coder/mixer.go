@@ -9,6 +9,8 @@ const (
 	MaxOpinions = 7
 
 	confidences = 6
+	// maxSeen is the count from which a counter forgets at a steady pace.
+	maxSeen = 127
 	// maxLogit bounds log odds, which count in 256ths.
 	maxLogit = 2815
 )
@@ -52,7 +54,7 @@ func init() {
 		stretch[i] = int16(x - maxLogit)
 	}
 	for seen := range pace {
-		pace[seen] = int32(65536 / (2*seen + 3))
+		pace[seen] = int32(327680 / (10*seen + 13))
 		for _, step := range [...]int{2, 3, 6, 16, 64} {
 			confidence[seen] += uint8(Int(seen >= step))
 		}
@@ -68,7 +70,7 @@ func (s *State) start(number, contexts int) {
 		return
 	}
 	for i := range m.weights {
-		m.weights[i] = int32((43000 + 11000*(i%confidences)) / (contexts + 1))
+		m.weights[i] = int32((80000 + 11000*(i%confidences)) / (contexts + 1))
 	}
 	for i := range m.opinions {
 		m.opinions[i] = 1 << 14
@@ -124,7 +126,7 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 
 	target := int32(Int(bit)) * 65535
 	if miss := target - p; miss > 64 || miss < -64 {
-		step := miss * (160 + 200000/(m.age+50)) >> 12
+		step := miss * (320 + 300000/(m.age+80)) >> 12
 		m.age = min(m.age+1, 1<<20)
 		for i, input := range inputs[:n] {
 			m.weights[places[i]] += (step*input + 2048) >> 12
@@ -132,11 +134,11 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 		for i, opinion := range opinions {
 			m.opinions[i] += (step*opinion + 2048) >> 12
 		}
-		m.bias += step >> 4
+		m.bias += step >> 2
 	}
 	for _, counter := range counters[:n] {
 		counter.p += uint16((target - int32(counter.p)) * pace[counter.seen] >> 15)
-		if counter.seen < 255 {
+		if counter.seen < maxSeen {
 			counter.seen++
 		}
 	}

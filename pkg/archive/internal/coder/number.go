@@ -4,26 +4,26 @@ package coder
 type Field int
 
 const (
-	mixersPerField = 48
+	mixersPerField = 16
 	// FirstFreeMixer is the lowest number of a mixer that no Field uses.
 	FirstFreeMixer = fieldCount * mixersPerField
 )
 
 // The mixers of a field.
 const (
-	lengthMixers = 0  // 14, by the length asked for
-	digitMixers  = 14 // 8, by the digit's place
-	zeroMixer    = 22
-	signMixer    = 23
-	flagMixers   = 24 // 8
-	guessMixers  = 32 // 16
+	lengthMixers = 0 // 8, by the length asked for
+	digitMixers  = 8 // 2: for the last digit, and for the others
+	zeroMixer    = 10
+	signMixer    = 11
+	flagMixers   = 12 // 2
+	guessMixers  = 14 // 2: for the first guess, and for the others
 )
 
 func (f Field) mixer(offset int) int { return int(f)*mixersPerField + offset }
 
 func (f Field) salt(step int, prefix uint64) int64 { return Hash(int64(f), int64(step), int64(prefix)) }
 
-// Flag codes the field's k-th flag, for k below 8.
+// Flag codes the field's k-th flag, for k 0 or 1.
 func (c *Coder) Flag(bit bool, f Field, k int, contexts ...int64) bool {
 	return c.Bit(bit, f.mixer(flagMixers+k), f.salt(-3-k, 0), contexts)
 }
@@ -57,7 +57,7 @@ func (c *Coder) magnitude(v int64, f Field, contexts []int64, r *ruler) int64 {
 		if r != nil {
 			r.describe(contexts, salt, f, 1<<length, 2<<length, 16<<min(length, 58))
 		}
-		if c.Bit(target>>length == 1, f.mixer(lengthMixers+min(length, 13)), salt, contexts) {
+		if c.Bit(target>>length == 1, f.mixer(lengthMixers+min(length, 14)/2), salt, contexts) {
 			break
 		}
 	}
@@ -67,7 +67,7 @@ func (c *Coder) magnitude(v int64, f Field, contexts []int64, r *ruler) int64 {
 		if r != nil {
 			r.describe(contexts, salt, -f, 2*prefix<<i, (2*prefix+1)<<i, (2*prefix+2)<<i)
 		}
-		digit := c.Bit(target>>i&1 == 1, f.mixer(digitMixers+min(length-1-i, 7)), salt, contexts)
+		digit := c.Bit(target>>i&1 == 1, f.mixer(digitMixers+min(i, 1)), salt, contexts)
 		prefix = 2*prefix + uint64(Int(digit))
 	}
 	return int64(prefix - 1)

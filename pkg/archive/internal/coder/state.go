@@ -12,7 +12,7 @@ const (
 	tallyBits   = 16
 	recallBits  = 18
 	matchBits   = 18
-	mixerCount  = 1 << 13
+	mixerCount  = 3 << 10
 )
 
 // StateBytes is about the memory of a State.

@@ -11,6 +11,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -94,7 +95,7 @@ func SortPoints(points []geom.Point) {
 		return
 	}
 	box := geom.Bounds(points)
-	if size := box.Size(); len(points) < 64 || uint64(size.X|size.Y)>>32 != 0 {
+	if size := box.Size(); len(points) < 256 || uint64(size.X|size.Y)>>32 != 0 {
 		slices.SortFunc(points, geom.Point.Compare)
 		return
 	}
@@ -102,7 +103,7 @@ func SortPoints(points []geom.Point) {
 	for i, p := range points {
 		keys[i] = uint64(p.Y-box.Min.Y)<<32 | uint64(p.X-box.Min.X)
 	}
-	slices.Sort(keys)
+	new(container.Radix).Sort(keys)
 	for i, key := range keys {
 		points[i] = box.Min.Add(geom.Pt(int64(uint32(key)), int64(key>>32)))
 	}

@@ -3,6 +3,7 @@ package general
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -36,11 +37,24 @@ type run struct {
 	items  []item
 }
 
-// ownRun is the number of items from which a shape gets a run to itself.
-const ownRun = 48
+// An Order says how an encoder sorts the items of a layer. A decoder need not know it.
+type Order int
+
+// The orders.
+const (
+	// Mixed gives the commonest shapes runs of their own, and leaves the others together.
+	Mixed Order = iota
+	// ByPlace leaves all shapes together.
+	ByPlace
+	// ByShape gives every shape that recurs a run of its own.
+	ByShape
+)
+
+// ownRuns are the numbers of items from which a shape gets a run to itself.
+var ownRuns = [...]int{Mixed: 48, ByPlace: math.MaxInt, ByShape: 4}
 
 // arrange sorts elements into runs. It is the encoder's choice alone.
-func arrange(elements content.Elements) []run {
+func arrange(elements content.Elements, order Order) []run {
 	type runKey struct {
 		form   string
 		folded bool
@@ -70,13 +84,17 @@ func arrange(elements content.Elements) []run {
 			p.key.alone = e.Cell
 		case layout.Rect:
 			p.key.alone = figureOf([]geom.Point{{}, e.Size})
+		case layout.Polygon:
+			if order == ByShape {
+				p.key.alone = figureOf(e.Points)
+			}
 		default:
 		}
 		counts[p.key] += len(p.items)
 	}
 	byKey := map[runKey][]item{}
 	for _, p := range all {
-		if counts[p.key] < ownRun {
+		if counts[p.key] < ownRuns[order] {
 			p.key.alone = ""
 		}
 		byKey[p.key] = append(byKey[p.key], p.items...)

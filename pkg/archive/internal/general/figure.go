@@ -81,7 +81,7 @@ func (m *model) codeFigure(t *traits, closed bool, at geom.Point, step int64) in
 	}
 	clues := m.clues(at, step, 0)
 	spelt := false
-	figure, number := m.Entry(t.figure, d, &coder.Query{Field: figureField, Clues: clues[:], Kind: m.kind}, func(string) string {
+	figure, number := m.Entry(t.figure, d, &coder.Query{Field: figureField, Clues: clues, Kind: m.kind}, func(string) string {
 		spelt = true
 		return figureOf(m.codePoints(t.points, at))
 	})
@@ -164,6 +164,7 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 	heading := 6 // as if the outline had come down to its first vertex
 	var turns int64
 	var arc curve
+	trace := make([]edge, 0, len(points))
 	var lengths, ends [4]int64
 	for i := 1; i < len(points); i++ {
 		from, to := at.Add(points[i-1]), at.Add(points[i])
@@ -172,34 +173,43 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 		past := [3]int64{coder.Hash(lengths[0], turns&15), coder.Hash(lengths[0], lengths[1], turns&255), coder.Hash(lengths[0], lengths[1], lengths[2], turns&4095)}
 		home := int64(3*cmp.Compare(points[i-1].X, 0) + cmp.Compare(points[i-1].Y, 0))
 
+		echo, order := m.echo(trace)
 		turn := anyDirection
 		if d := directionOf(to.Sub(from)); d != anyDirection && !arc.continues(to.Sub(from)) {
 			turn = slices.Index(turnOrder[:], (d-heading)&7)
 		}
 		if arc.length == 0 || !m.Flag(turn == anyDirection, directionField, 0, place, past[0], past[1], coder.Hash(min(arc.length, 64), arc.before), arc.octant(), left) {
-			turn = m.Below(turn, anyDirection+1, directionField, place, coder.Hash(int64(heading), left, home, int64(min(i, 2))),
+			turn = m.Below(turn, anyDirection+1, directionField, place, coder.Hash(echo.turn, order), coder.Hash(int64(heading), left, home, int64(min(i, 2))),
 				coder.Hash(m.kind, turns&0xffff, left), past[1], past[2], coder.Hash(m.kind, past[0]), coder.Hash(m.kind, from.Y, int64(heading), turns&15))
 		} else {
 			turn = anyDirection
 		}
 		turns = turns<<4 | int64(turn+1)
 
-		edge := func(axis int, v int64, direction int) int64 {
-			origin := [2]int64{from.X, from.Y}[axis]
-			kind := coder.Hash(m.kind, int64(direction), int64(axis))
-			return m.Value(v, &coder.Query{
-				Field: edgeField, Origin: origin, Guides: m.guides(axis, [2]int64{from.Y, from.X}[axis], m.narrowest), Kind: kind, Detail: coder.Hash(turns&255, int64(coder.Int(left == 1))),
+		// measure codes the length along a unit vector. Seen along it, all directions are alike.
+		measure := func(axis int, sign int64) int64 {
+			origin, home := sign*[2]int64{from.X, from.Y}[axis], sign*[2]int64{at.X, at.Y}[axis]
+			guides := m.guides(axis, [2]int64{from.Y, from.X}[axis], m.narrowest)
+			for k := range guides {
+				guides[k].Mirror = guides[k].Mirror != (sign < 0)
+			}
+			course := coder.Hash(m.kind, turns&4095, int64(coder.Int(left == 1)))
+			return m.Value(sign*[2]int64{to.X, to.Y}[axis], &coder.Query{
+				Field: edgeField, Origin: origin, Guides: guides,
+				Kind: coder.Hash(m.kind, int64(heading&3)), Detail: coder.Hash(turns&255, int64(coder.Int(left == 1))), Past: coder.Hash(past[0], turns&15),
 				Clues: []coder.Clue{
-					{Context: coder.Hash(place, kind)},
-					{Context: coder.Hash(kind, past[2]), Base: origin},
-					{Context: coder.Hash(kind, left, turns&255), Base: [2]int64{at.X, at.Y}[axis]},
-					{Context: coder.Hash(kind, past[1]), Base: origin},
-					{Context: coder.Hash(kind, turns&0xffff), Base: ends[3]},
-					{Context: coder.Hash(kind, origin)},
-					{Context: coder.Hash(kind, past[0]), Base: origin},
-					{Context: coder.Hash(kind, turns&4095), Base: origin},
+					{Context: coder.Hash(place, turns&15)},
+					{Context: coder.Hash(order, int64(coder.Int(echo.turn == int64(turn)))), Base: origin + echo.length},
+					{Context: coder.Hash(past[2], turns&15), Base: origin},
+					{Context: coder.Hash(int64(heading), left), Base: home},
+					{Context: coder.Hash(past[1], turns&15), Base: origin},
+					{Context: coder.Hash(turns & 0xffff), Base: sign * ends[3]},
+					{Context: coder.Hash(m.kind, past[0], turns&15), Base: origin},
+					{Context: coder.Hash(m.kind, int64(heading), origin)},
+					{Context: course, Base: origin},
+					{Context: course, Base: origin + lengths[1]},
 				},
-			})
+			}) - origin
 		}
 		var length, end int64
 		if turn == anyDirection {
@@ -209,18 +219,18 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 		} else {
 			heading = (heading + turnOrder[turn]) & 7
 			unit := directions[heading]
-			if unit.X != 0 {
-				end = edge(0, to.X, heading)
-				length = (end - from.X) * unit.X
-			} else {
-				end = edge(1, to.Y, heading)
-				length = (end - from.Y) * unit.Y
-			}
+			axis := coder.Int(unit.X == 0)
+			length = measure(axis, [2]int64{unit.X, unit.Y}[axis])
 			to = from.Add(unit.Mul(length))
+			end = [2]int64{to.X, to.Y}[axis]
 			arc.straight(to.Sub(from))
 			if m.narrowest == 0 || length < m.narrowest {
 				m.narrowest = length
 			}
+		}
+		trace = append(trace, edge{int64(turn), length})
+		if turn != anyDirection {
+			m.learnEchoes(trace)
 		}
 		lengths = [4]int64{length, lengths[0], lengths[1], lengths[2]}
 		ends = [4]int64{end, ends[0], ends[1], ends[2]}

@@ -51,12 +51,14 @@ type model struct {
 	*coder.Coder
 	out   *content.Builder
 	forms content.Forms
+	matcher
 	// layerMarks and cellMarks hold the edges of this run and of all, by axis.
 	layerMarks, cellMarks [2]coder.Marks
 	// lineMarks holds them by their other coordinate, and bounds is the box around all.
 	lineMarks [2]map[int64]*coder.Marks
 	bounds    geom.Box
 	guide     [coder.GuideCount]coder.Guide
+	proposals [8]coder.Clue
 	// size is that of the current item, and narrowest the shortest edge of a figure in this run.
 	size      geom.Point
 	narrowest int64
@@ -78,8 +80,13 @@ type model struct {
 
 // Code encodes elements, or decodes them into out.
 func Code(c *coder.Coder, elements content.Elements, out *content.Builder) {
+	CodeIn(Mixed, c, elements, out)
+}
+
+// CodeIn is Code with another order.
+func CodeIn(order Order, c *coder.Coder, elements content.Elements, out *content.Builder) {
 	m := &model{Coder: c, out: out, bounds: geom.EmptyBox(), figures: map[turnedFigure][]geom.Point{}}
-	runs := arrange(elements)
+	runs := arrange(elements, order)
 	count := m.Size(len(runs), countField, 0)
 	if count == 0 {
 		return
@@ -118,6 +125,7 @@ func (m *model) codeRun(form *layout.Element, formBytes int, r run) {
 	// A run's first item is predicted from the last item of the run before.
 	m.history = [3]int64{m.kind, coder.Hash(m.kind, m.history[0]), coder.Hash(m.kind, m.history[1])}
 	m.recent, m.steps = [4]int64{m.kind}, [2]int64{}
+	m.startRun(count)
 	m.layerMarks[0].Clear()
 	m.layerMarks[1].Clear()
 	for i := range count {
@@ -125,12 +133,20 @@ func (m *model) codeRun(form *layout.Element, formBytes int, r run) {
 		if m.Decoding {
 			it.traits = &traits{}
 		}
-		it.at = m.codePosition(it.at, i == 0)
+		matches := i > 0 && m.codeMatch(&it)
+		if !matches {
+			it.at = m.codePosition(it.at, i == 0)
+		}
 		m.mark(it.at)
-		step := coder.Hash(it.at.X-m.last.at.X, it.at.Y-m.last.at.Y)
-		look := m.codeTraits(form.Kind, it.traits, it.at, step)
+		offset := it.at.Sub(m.last.at)
+		step := coder.Hash(offset.X, offset.Y)
+		sized := matches && form.Kind == layout.Rect && m.codeMatchedSize(&it)
+		look := m.codeTraits(form.Kind, it.traits, it.at, step, sized)
 		m.size = it.size
-		it.array = m.codeArray(it.array, it.at, coder.Hash(look, step), look)
+		if !matches {
+			it.array = m.codeArray(it.array, it.at, step, look)
+		}
+		m.add(move{offset, it.array, it.size}, i == 0)
 		m.Spend(int64(len(it.points)+len(it.text)+len(it.label.Frame)+len(it.label.Name)+formBytes) / bulkPerUnit)
 		if !folded {
 			m.Spend(it.array.n*it.array.m - 1)
@@ -190,7 +206,7 @@ func (m *model) codePosition(at geom.Point, first bool) geom.Point {
 	steps := coder.Hash(m.steps[:]...)
 	at.Y = m.Value(at.Y, &coder.Query{
 		Field: rowField, Origin: last.Y, Guides: m.guides(1, m.rowStart, m.last.size.Y),
-		Kind: coder.Hash(m.kind, int64(coder.Int(first))), Detail: m.look,
+		Kind: coder.Hash(m.kind, int64(coder.Int(first))), Detail: m.look, Past: m.steps[0],
 		Clues: []coder.Clue{
 			{Context: m.history[2], Base: last.Y},
 			{Context: m.history[1], Base: last.Y},
@@ -209,7 +225,7 @@ func (m *model) codePosition(at geom.Point, first bool) geom.Point {
 	}
 	at.X = m.Value(at.X, &coder.Query{
 		Field: field, Origin: origin, Guides: m.guides(0, at.Y, m.last.size.X),
-		Kind: m.kind, Detail: coder.Hash(m.look, rise),
+		Kind: m.kind, Detail: coder.Hash(m.look, rise), Past: coder.Hash(m.steps[0], rise),
 		Clues: []coder.Clue{
 			{Context: coder.Hash(m.history[2], rise), Base: last.X},
 			{Context: coder.Hash(m.history[1], rise), Base: last.X},
@@ -229,8 +245,8 @@ func (m *model) codePosition(at geom.Point, first bool) geom.Point {
 
 // clues returns the clues for a trait of the item that lies a step from the
 // last. Known is the hash of the traits that are coded already.
-func (m *model) clues(at geom.Point, step, known int64) [7]coder.Clue {
-	return [...]coder.Clue{
+func (m *model) clues(at geom.Point, step, known int64) []coder.Clue {
+	return append(m.proposals[:0], []coder.Clue{
 		{Context: coder.Hash(m.history[1], step, known)},
 		{Context: coder.Hash(m.kind, at.X, at.Y, known)},
 		{Context: coder.Hash(m.look, step, known)},
@@ -238,15 +254,16 @@ func (m *model) clues(at geom.Point, step, known int64) [7]coder.Clue {
 		{Context: coder.Hash(m.kind, at.Y, known)},
 		{Context: coder.Hash(m.kind, m.look, known)},
 		{Context: coder.Hash(m.kind, known)},
-	}
+	}...)
 }
 
 // codeArray codes an item's columns and rows.
-func (m *model) codeArray(a array, at geom.Point, move, look int64) array {
+func (m *model) codeArray(a array, at geom.Point, step, look int64) array {
+	move := coder.Hash(look, step)
 	shape := int64(coder.Int(a.n > 1) + 2*coder.Int(a.m > 1))
 	lastShape := int64(coder.Int(m.last.array.n > 1) + 2*coder.Int(m.last.array.m > 1))
 	shape = m.Number(shape, arrayField, coder.Hash(m.history[1], move), coder.Hash(look, lastShape), move,
-		coder.Hash(look, at.X), coder.Hash(look, at.Y), coder.Hash(m.kind, lastShape))
+		coder.Hash(look, at.X), coder.Hash(look, at.Y), coder.Hash(m.kind, lastShape), coder.Hash(m.steps[0], step, lastShape))
 	coder.Require(shape < 4, "an array has an unknown shape")
 	result := array{n: 1, m: 1}
 	if shape&1 != 0 {

@@ -63,12 +63,14 @@ func (t *traits) shape(m *model, s layout.Shape) layout.Shape {
 
 // codeTraits codes the traits that a kind has, and returns their hash. An
 // encoder's traits are shared, and get back the values that they had.
-func (m *model) codeTraits(kind layout.Kind, t *traits, at geom.Point, step int64) int64 {
+func (m *model) codeTraits(kind layout.Kind, t *traits, at geom.Point, step int64, sized bool) int64 {
 	look := m.kind
 	switch kind {
 	case layout.Rect:
-		t.size.X = m.codeSize(t.size.X, 0, at, step, 0)
-		t.size.Y = m.codeSize(t.size.Y, 1, at, step, t.size.X)
+		if !sized {
+			t.size.X = m.codeSize(t.size.X, 0, at, step, 0)
+			t.size.Y = m.codeSize(t.size.Y, 1, at, step, t.size.X)
+		}
 		m.mark(at.Add(t.size))
 		look = coder.Hash(look, t.size.X, t.size.Y)
 	case layout.Circle:
@@ -80,7 +82,7 @@ func (m *model) codeTraits(kind layout.Kind, t *traits, at geom.Point, step int6
 		known := int64(0)
 		for i := range t.stroke {
 			clues := m.clues(at, step, known)
-			t.stroke[i] = m.Value(t.stroke[i], &coder.Query{Field: strokeField, Clues: clues[:], Kind: int64(i), Detail: known})
+			t.stroke[i] = m.Value(t.stroke[i], &coder.Query{Field: strokeField, Clues: clues, Kind: int64(i), Detail: known})
 			known = coder.Hash(known, t.stroke[i])
 		}
 		look = coder.Hash(look, m.codeFigure(t, false, at, step))
@@ -96,15 +98,15 @@ func (m *model) codeTraits(kind layout.Kind, t *traits, at geom.Point, step int6
 
 func (m *model) codeSize(size int64, axis int, at geom.Point, step, width int64) int64 {
 	start := [2]int64{at.X, at.Y}[axis]
-	var clues [8]coder.Clue
-	for i, clue := range m.clues(at, step, width) {
-		clues[i] = coder.Clue{Context: clue.Context, Base: start}
+	clues := m.clues(at, step, width)
+	for i := range clues {
+		clues[i].Base = start
 	}
 	// Shapes on other layers often share a corner, or just the edge.
-	clues[7] = coder.Clue{Context: coder.Hash(start, width)}
+	clues = append(clues, coder.Clue{Context: coder.Hash(start, width)})
 	query := coder.Query{
-		Field: widthField + coder.Field(axis), Clues: clues[:], Origin: start,
-		Guides: m.guides(axis, [2]int64{at.Y, at.X}[axis], [2]int64{m.last.size.X, m.last.size.Y}[axis]), Kind: m.kind, Detail: width,
+		Field: widthField + coder.Field(axis), Clues: clues, Origin: start,
+		Guides: m.guides(axis, [2]int64{at.Y, at.X}[axis], [2]int64{m.last.size.X, m.last.size.Y}[axis]), Kind: m.kind, Detail: width, Past: coder.Hash(m.look, width),
 	}
 	return m.Value(start+size, &query) - start
 }
@@ -115,8 +117,8 @@ func (m *model) codeOrient(o geom.Orient, what int64, at geom.Point, step int64)
 		coder.Hash(what, at.Y), coder.Hash(what, at.X), what, coder.Hash(m.kind, last, int64(coder.Int(at.Y == m.last.at.Y)))))
 }
 
-func (m *model) codeString(s, similar string, f coder.Field, clues [7]coder.Clue) string {
-	query := coder.Query{Field: f, Clues: clues[:], Kind: m.kind}
+func (m *model) codeString(s, similar string, f coder.Field, clues []coder.Clue) string {
+	query := coder.Query{Field: f, Clues: clues, Kind: m.kind}
 	s, _ = m.Entry(s, m.Dictionary(stringDictionary), &query, func(s string) string {
 		return m.Text(s, similar, stringDictionary)
 	})
@@ -126,11 +128,7 @@ func (m *model) codeString(s, similar string, f coder.Field, clues [7]coder.Clue
 // Name codes the name of a cell, which placements then find in their dictionary.
 func Name(c *coder.Coder, name, similar string) string {
 	m := model{Coder: c}
-	var clues [7]coder.Clue
-	for i := range clues {
-		clues[i].Context = coder.HashString(similar)
-	}
-	return m.codeString(name, similar, countField, clues)
+	return m.codeString(name, similar, countField, []coder.Clue{{Context: coder.HashString(similar)}})
 }
 
 func (m *model) codeLabel(t *traits, at geom.Point, step, look int64) {

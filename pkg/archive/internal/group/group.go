@@ -6,6 +6,7 @@
 package group
 
 import (
+	"bytes"
 	"strconv"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -67,6 +68,13 @@ func bulk(e *layout.Element) int64 { return int64(len(e.Points)+len(e.Text)+len(
 func (h *Hierarchy) Cost() (sum int64) {
 	h.Dissolve(nil, func(n int64) { sum += n })
 	return sum
+}
+
+// Holds reports whether the hierarchy dissolves into the elements.
+func (h *Hierarchy) Holds(elements content.Elements) bool {
+	var flat content.Builder
+	h.Dissolve(&flat, func(int64) {})
+	return bytes.Equal(content.Marshal(flat.Elements()), content.Marshal(elements))
 }
 
 func (h *Hierarchy) dissolve(elements content.Elements, flat map[string]content.Elements, out *content.Builder, spend func(int64)) {
