@@ -29,6 +29,7 @@ type Coder struct {
 	data              []byte
 	// refuted are the candidates that the last value was not.
 	refuted []int64
+	inputs  [MaxContexts]input
 	overrun int
 	// spent counts what the decoder has to hold, and may not pass allowance.
 	spent, allowance int64

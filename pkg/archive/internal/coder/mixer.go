@@ -86,16 +86,12 @@ func (c *Coder) Bit(bit bool, mixerNumber int, salt int64, contexts []int64) boo
 
 // Advised is Bit with further inputs: log odds that the model has worked out.
 func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64, opinions []int32) bool {
-	var (
-		counters [MaxContexts]*counter
-		inputs   [MaxContexts]int32
-		places   [MaxContexts]uint8
-	)
+	const each = MaxContexts - 1 // a mask, which spares the checks of bounds
 	n := min(len(contexts), MaxContexts)
-	if mixerNumber >= FirstModelMixer || mixerNumber >= int(RoutedFields)*mixersPerField && mixerNumber < FirstFreeMixer {
+	if mixerNumber >= int(RoutedFields)*mixersPerField && mixerNumber < int(ExactFields)*mixersPerField || mixerNumber >= FirstModelMixer {
 		n = min(n, c.Breadth)
 	}
-	state := c.State
+	state, in := c.State, &c.inputs
 	m := &state.mixers[mixerNumber]
 	if m.age == 0 {
 		state.start(mixerNumber, n)
@@ -103,20 +99,20 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 	// All look-ups start before any is used, so that their cache misses overlap.
 	for i, context := range contexts[:n] {
 		h := scatter(context + salt + int64(i)<<56)
-		counters[i] = &state.counters[h>>(64-counterBits)]
-		places[i] = uint8(h >> 32)
-		inputs[i] = int32(counters[i].check)
+		input := &in[i&each]
+		input.slot, input.check = uint32(h>>(64-counterBits)), uint8(h>>32)
+		input.counter = state.counters[h>>(64-counterBits)]
 	}
 	sum := int64(m.bias) << 8
-	for i, counter := range counters[:n] {
-		if inputs[i] != int32(places[i]) || counter.seen == 0 {
-			counter.p, counter.seen, counter.check = 1<<15, 0, places[i]
-			inputs[i], places[i] = 0, 0
+	for i := range in[:n] {
+		input := &in[i]
+		if input.counter.check != input.check || input.counter.seen == 0 {
+			input.counter, input.logit = counter{p: 1 << 15, check: input.check}, 0
 			continue
 		}
-		inputs[i] = int32(stretch[counter.p>>4])
-		places[i] = uint8(i*confidences) + confidence[counter.seen]
-		sum += int64(inputs[i]) * int64(m.weights[places[i]])
+		input.logit = int32(stretch[input.counter.p>>4])
+		input.place = uint8(i*confidences) + confidence[input.counter.seen]
+		sum += int64(input.logit) * int64(m.weights[input.place])
 	}
 	for i, opinion := range opinions {
 		sum += int64(opinion) * int64(m.opinions[i])
@@ -126,23 +122,35 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 
 	target := int32(Int(bit)) * 65535
 	if miss := target - p; miss > 64 || miss < -64 {
-		step := miss * (320 + 300000/(m.age+80)) >> 12
-		m.age = min(m.age+1, 1<<20)
-		for i, input := range inputs[:n] {
-			m.weights[places[i]] += (step*input + 2048) >> 12
-		}
-		for i, opinion := range opinions {
-			m.opinions[i] += (step*opinion + 2048) >> 12
-		}
-		m.bias += step >> 2
+		m.correct(miss, in[:n], opinions)
 	}
-	for _, counter := range counters[:n] {
+	for i := range in[:n] {
+		counter := in[i].counter
 		counter.p += uint16((target - int32(counter.p)) * pace[counter.seen] >> 15)
-		if counter.seen < maxSeen {
-			counter.seen++
-		}
+		counter.seen = min(counter.seen+1, maxSeen)
+		state.counters[in[i].slot&(1<<counterBits-1)] = counter
 	}
 	return bit
+}
+
+// An input is a counter while a decision uses it.
+type input struct {
+	counter      counter
+	slot         uint32
+	logit        int32
+	check, place uint8
+}
+
+func (m *mixer) correct(miss int32, inputs []input, opinions []int32) {
+	step := miss * (320 + 300000/(m.age+80)) >> 12
+	m.age = min(m.age+1, 1<<20)
+	for i := range inputs {
+		m.weights[inputs[i].place] += (step*inputs[i].logit + 2048) >> 12
+	}
+	for i, opinion := range opinions {
+		m.opinions[i] += (step*opinion + 2048) >> 12
+	}
+	m.bias += step >> 2
 }
 
 // A tally counts the zeros and ones of one context.
@@ -177,11 +185,14 @@ func (c *Coder) Plain(bit bool, context int64) bool {
 	return bit
 }
 
-// Settled reports whether a tally has seen hardly anything but zeros, so that
-// Plain does as well as mixing.
-func (c *Coder) Settled(context int64) bool {
+// Settled reports whether a tally has seen so many more zeros than ones that Plain
+// does nearly as well as mixing. At the greatest Breadth, it takes eight times the odds.
+func (c *Coder) Settled(context int64, odds uint32) bool {
+	if c.Breadth == MaxContexts {
+		odds *= 8
+	}
 	t := c.tally(context)
-	return t[0] > 256*t[1]+64
+	return t[0] > odds*t[1]+odds/2
 }
 
 // Count adds to a tally a decision that was coded otherwise.

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	counterBits = 22
+	counterBits = 21
 	tallyBits   = 16
 	recallBits  = 18
 	matchBits   = 18
@@ -16,7 +16,7 @@ const (
 )
 
 // StateBytes is about the memory of a State.
-const StateBytes = 28 << 20
+const StateBytes = 17 << 20
 
 // A State is all that has been learnt. A block may start from the state in
 // which another one ended.

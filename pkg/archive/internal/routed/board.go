@@ -10,8 +10,11 @@ import (
 )
 
 // A bitmap has a bit for each square of the grid, kept both by rows and by
-// columns. A margin of clear squares lies around it.
+// columns. A margin of clear squares lies around it. The words of all bitmaps
+// alternate, so that one place of all levels is in one line of the cache.
 type bitmap struct {
+	// next is the distance to the next word, and stride that to the next row or column.
+	next   int
 	stride [2]int
 	words  [2][]uint64
 }
@@ -19,54 +22,75 @@ type bitmap struct {
 // margin is how far outside the grid a bitmap may be asked about.
 const margin = 2
 
-func newBitmap(size point) *bitmap {
-	b := &bitmap{}
+func newBitmaps(size point, count int) []bitmap {
+	bitmaps := make([]bitmap, count)
 	for axis := range 2 {
-		b.stride[axis] = size[axis]/64 + 5
-		b.words[axis] = make([]uint64, b.stride[axis]*(size[1-axis]+2*margin))
+		stride := (size[axis]/64 + 5) * count
+		words := make([]uint64, stride*(size[1-axis]+2*margin))
+		for i := range bitmaps {
+			b := &bitmaps[i]
+			b.next, b.stride[axis], b.words[axis] = count, stride, words[i:]
+		}
 	}
-	return b
+	return bitmaps
 }
 
-func (b *bitmap) place(square point, axis int) (word int, bit uint) {
-	along := square[axis] + 128
-	return (square[1-axis]+margin)*b.stride[axis] + along>>6, uint(along & 63)
+// place returns the word and bit of a square, which is so far along the axis and across it.
+func (b *bitmap) place(axis, along, across int) (word int, bit uint) {
+	along += 128
+	return (across+margin)*b.stride[axis] + along>>6*b.next, uint(along & 63)
 }
 
 func (b *bitmap) set(square point) {
-	for axis := range 2 {
-		word, bit := b.place(square, axis)
-		b.words[axis][word] |= 1 << bit
-	}
+	word, bit := b.place(0, square[0], square[1])
+	b.words[0][word] |= 1 << bit
+	word, bit = b.place(1, square[1], square[0])
+	b.words[1][word] |= 1 << bit
 }
 
 func (b *bitmap) clear(square point) {
 	for axis := range 2 {
-		word, bit := b.place(square, axis)
+		word, bit := b.place(axis, square[axis], square[1-axis])
 		b.words[axis][word] &^= 1 << bit
 	}
 }
 
-func (b *bitmap) get(square point) int {
-	word, bit := b.place(square, 0)
+func (b *bitmap) at(x, y int) int {
+	word, bit := b.place(0, x, y)
 	return int(b.words[0][word] >> bit & 1)
 }
 
-// run counts the clear squares beyond one in the direction of an arm, up to 64.
-func (b *bitmap) run(square point, arm int) int {
-	axis := arm >> 1 & 1
-	square[axis] += 1 - 65*(arm&1)
-	word, bit := b.place(square, axis)
-	window := b.words[axis][word]>>bit | b.words[axis][word+1]<<(64-bit)
-	if arm&1 == 1 {
-		return bits.LeadingZeros64(window)
+func (b *bitmap) get(square point) int { return b.at(square[0], square[1]) }
+
+// window returns the 64 squares from one on, along an axis.
+func (b *bitmap) window(axis, along, across int) uint64 {
+	word, bit := b.place(axis, along, across)
+	words := b.words[axis]
+	return words[word]>>bit | words[word+b.next]<<1<<(63-bit)
+}
+
+// ahead counts the clear squares beyond one, up the axis or else down, up to 64.
+func (b *bitmap) ahead(axis, down, along, across int) int {
+	if down == 1 {
+		return bits.LeadingZeros64(b.window(axis, along-64, across))
 	}
-	return bits.TrailingZeros64(window)
+	return bits.TrailingZeros64(b.window(axis, along+1, across))
+}
+
+// run is ahead in the direction of an arm.
+func (b *bitmap) run(square point, arm int) int {
+	if arm < North {
+		return b.ahead(0, arm, square[0], square[1])
+	}
+	return b.ahead(1, arm&1, square[1], square[0])
 }
 
 func step(square point, arm, count int) point {
-	square[arm>>1&1] += count * (1 - 2*(arm&1))
-	return square
+	count *= 1 - 2*(arm&1)
+	if arm < North {
+		return point{square[0] + count, square[1]}
+	}
+	return point{square[0], square[1] + count}
 }
 
 // grades are the lengths of runs on a coarse scale, from 0 to 10.
@@ -89,7 +113,7 @@ type stop struct{ at, kind int }
 type board struct {
 	technology *Technology
 	// taken has a bitmap for each level from -1 to one past the last.
-	taken []*bitmap
+	taken []bitmap
 	// open marks the squares with a terminal that no net has reached.
 	open *bitmap
 	// tracks has the stops of each square, by level and axis.
@@ -97,7 +121,7 @@ type board struct {
 }
 
 // squaresPerUnit is how many squares of the grid count as one thing in Spend.
-const squaresPerUnit = 8
+const squaresPerUnit = 16
 
 func newBoard(c *coder.Coder, t *Technology) *board {
 	for axis := range 2 {
@@ -106,10 +130,8 @@ func newBoard(c *coder.Coder, t *Technology) *board {
 		c.Spend(int64(t.Squares[axis]) * int64(len(t.Levels)))
 	}
 	c.Spend(int64(t.Squares[0]) * int64(t.Squares[1]) / squaresPerUnit)
-	b := &board{technology: t, open: newBitmap(t.Squares), tracks: make([][2][][]stop, len(t.Levels))}
-	for range len(t.Levels) + 2 {
-		b.taken = append(b.taken, newBitmap(t.Squares))
-	}
+	bitmaps := newBitmaps(t.Squares, len(t.Levels)+3)
+	b := &board{technology: t, open: &bitmaps[0], taken: bitmaps[1:], tracks: make([][2][][]stop, len(t.Levels))}
 	for i, level := range t.Levels {
 		for axis, tracks := range level.Tracks {
 			b.tracks[i][axis] = b.stops(c, tracks, axis)
@@ -135,7 +157,7 @@ func (b *board) stops(c *coder.Coder, tracks Tracks, axis int) [][]stop {
 }
 
 // level returns the bitmap of a level, from -1 on.
-func (b *board) level(level int) *bitmap { return b.taken[level+1] }
+func (b *board) level(level int) *bitmap { return &b.taken[level+1] }
 
 // square returns the square of a point, which must be on the grid.
 func (b *board) square(p point) point {
@@ -145,8 +167,6 @@ func (b *board) square(p point) point {
 	coder.Require(offset[0]|offset[1] >= 0 && square[0] < t.Squares[0] && square[1] < t.Squares[1], "a point is off the grid")
 	return square
 }
-
-func (b *board) index(square point) int { return square[1]*b.technology.Squares[0] + square[0] }
 
 // maxObstacle is the most squares that an obstacle may cover in both directions.
 const maxObstacle = 64

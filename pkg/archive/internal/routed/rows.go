@@ -28,8 +28,6 @@ type instance struct {
 	// pins are its terminals.
 	pins  []int32
 	label content.Label
-	// net is the number, from 1, of the last net that has reached it.
-	net int
 }
 
 // nobody stands in contexts where there is no neighbour.

@@ -63,9 +63,15 @@ type trail struct {
 // A walker codes the nets.
 type walker struct {
 	*model
-	// firstTerminal has for each square the number, from 1, of a terminal in it.
+	// pinned has the squares with terminals, 32 in an entry. For each of those in
+	// turn, firstTerminal has the number, from 1, of one that is open.
+	pinned        []pinnedSquares
 	firstTerminal []int32
-	trails        []trail
+	// reached has for each instance the number, from 1, of the last net that has reached it.
+	reached  []int32
+	trails   []trail
+	branches [armCount]trail
+	contexts [coder.MaxContexts]int64
 	// The net that is being walked: its number from 1, the row of squares in which
 	// it starts, the kind of its last terminal, and which ends of their masters its terminals are at.
 	net, rootRow, lastKind, ends int
@@ -74,13 +80,9 @@ type walker struct {
 // codeNets starts a net at each terminal that is still open, in rows, and then
 // codes the nets that have no terminal.
 func (m *model) codeNets() {
-	w := &walker{model: m, firstTerminal: make([]int32, m.Squares[0]*m.Squares[1])}
-	for i := len(m.terminals) - 1; i >= 0; i-- {
-		square := m.square(m.terminals[i].at)
-		first := &w.firstTerminal[m.index(square)]
-		m.terminals[i].next, *first = *first, int32(i+1)
-		m.open.set(square)
-	}
+	w := &walker{model: m, reached: make([]int32, len(m.instances))}
+	w.placeTerminals()
+	m.visits = make([]visit, 0, max(len(m.Nodes), 5*len(m.terminals)))
 	for i := range m.terminals {
 		if t := &m.terminals[i]; t.net == 0 {
 			w.codeNet(trail{at: t.at, level: 1, node: t.node})
@@ -107,6 +109,40 @@ func (m *model) codeNets() {
 	}
 }
 
+type pinnedSquares struct {
+	squares uint32
+	// before counts the squares with terminals in the entries before.
+	before int32
+}
+
+func (w *walker) placeTerminals() {
+	w.pinned = make([]pinnedSquares, w.Squares[0]*w.Squares[1]/32+1)
+	for _, t := range w.terminals {
+		square := w.square(t.at)
+		index := square[1]*w.Squares[0] + square[0]
+		w.pinned[index/32].squares |= 1 << (index % 32)
+		w.open.set(square)
+	}
+	count := 0
+	for i := range w.pinned {
+		w.pinned[i].before = int32(count)
+		count += bits.OnesCount32(w.pinned[i].squares)
+	}
+	w.firstTerminal = make([]int32, count)
+	for i := len(w.terminals) - 1; i >= 0; i-- {
+		first := w.first(w.square(w.terminals[i].at))
+		w.terminals[i].next, *first = *first, int32(i+1)
+	}
+}
+
+func (w *walker) first(square point) *int32 {
+	index := uint(square[1]*w.Squares[0] + square[0])
+	entry := w.pinned[index/32]
+	return &w.firstTerminal[int(entry.before)+bits.OnesCount32(entry.squares&(1<<(index%32)-1))]
+}
+
+func (w *walker) isOwn(t *terminal) bool { return int(w.reached[t.instance]) == w.net }
+
 func (w *walker) codeNet(root trail) {
 	w.nets = append(w.nets, net{firstVisit: len(w.visits)})
 	root.in, root.parent, root.anchor = byRoot, -1, w.square(root.at)
@@ -123,7 +159,7 @@ func (w *walker) codeNet(root trail) {
 
 // terminalIn returns the first open terminal of a square that has one.
 func (w *walker) terminalIn(square point) *terminal {
-	return &w.terminals[w.firstTerminal[w.index(square)]-1]
+	return &w.terminals[*w.first(square)-1]
 }
 
 // claim joins the open terminal at a point to the net, if there is one.
@@ -131,7 +167,7 @@ func (w *walker) claim(at, square point) *terminal {
 	if w.open.get(square) == 0 {
 		return nil
 	}
-	first := &w.firstTerminal[w.index(square)]
+	first := w.first(square)
 	link := first
 	for ; *link != 0 && w.terminals[*link-1].at != at; link = &w.terminals[*link-1].next {
 		w.Spend(1)
@@ -147,7 +183,7 @@ func (w *walker) claim(at, square point) *terminal {
 		w.open.clear(square)
 	}
 	in := &w.instances[t.instance]
-	t.net, in.net, w.lastKind = int32(w.net), w.net, int(t.kind)
+	t.net, w.reached[t.instance], w.lastKind = int32(w.net), int32(w.net), int(t.kind)
 	if rank := int(t.kind & 255); rank == len(in.pins)-1 {
 		w.ends |= 1
 	} else if rank == 0 {
@@ -195,7 +231,7 @@ func (w *walker) codeNode(t *trail) {
 	w.level(t.level).set(square)
 	v.arms = uint8(arms)
 	w.codeJumps(t, number, square, arms)
-	var next [armCount]trail
+	next := &w.branches
 	for arm := range armCount {
 		if arms>>arm&1 == 0 || arm == t.in {
 			continue
@@ -225,8 +261,8 @@ func (w *walker) codeNode(t *trail) {
 	}
 }
 
-// sight is how many squares away an open terminal is still seen.
-const sight = 40
+// sight is the distance in squares from which an open terminal is not told from others.
+const sight = 32
 
 // A sighting is the nearest open terminal in a direction.
 type sighting struct {
@@ -238,13 +274,16 @@ type sighting struct {
 func (s sighting) distance() int { return s.view >> 4 }
 
 func (w *walker) look(square, at point, arm int) sighting {
-	distance := w.open.run(square, arm)
-	if distance > sight {
-		return sighting{view: 10 << 4}
+	return w.sight(square, at, arm, w.open.run(square, arm))
+}
+
+func (w *walker) sight(square, at point, arm, distance int) sighting {
+	if distance >= sight {
+		return sighting{view: grade(distance) << 4}
 	}
 	t := w.terminalIn(step(square, arm, distance+1))
 	across := 1 - arm>>1
-	inLine, own, free := t.at[across] == at[across], w.instances[t.instance].net == w.net, w.level(1).run(square, arm) > distance
+	inLine, own, free := t.at[across] == at[across], w.isOwn(t), w.level(1).run(square, arm) > distance
 	return sighting{grade(distance)<<4 + 1 + coder.Int(inLine) + 2*coder.Int(own) + 4*coder.Int(free), int(t.kind)}
 }
 
@@ -297,7 +336,7 @@ func (w *walker) codeArms(t *trail, node *Node, square point, arms int, here *te
 		situation := (((t.level*8+arm)*8+t.in)*64+arms)*2 + coder.Int(here != nil)
 		tally := coder.Hash(int(jumpField), situation)
 		bit := has>>arm&1 == 1
-		if w.Settled(tally) {
+		if w.Settled(tally, armOdds) {
 			arms |= coder.Int(w.Plain(bit, tally)) << arm
 			continue
 		}
@@ -306,14 +345,14 @@ func (w *walker) codeArms(t *trail, node *Node, square point, arms int, here *te
 		}
 		contexts := w.armContexts(t, &s, square, arm, situation, kind)
 		mixer := armMixers + ((min(t.level, mixedLevels-1)*armCount+arm)*8+t.in)*4 + 2*coder.Int(here != nil) + coder.Int(arms&(arms-1) == 0)
-		bit = w.Bit(bit, mixer, 0, contexts[:])
+		bit = w.Bit(bit, mixer, 0, contexts)
 		w.Count(bit, tally)
 		arms |= coder.Int(bit) << arm
 	}
 	return arms
 }
 
-func (w *walker) armContexts(t *trail, s *surroundings, square point, arm, situation, kind int) [14]int64 {
+func (w *walker) armContexts(t *trail, s *surroundings, square point, arm, situation, kind int) []int64 {
 	var free, pin, behind, heading, seen int
 	if arm < Up {
 		free, pin, seen = s.free[arm], s.pins[arm].view, s.pins[arm].kind
@@ -330,28 +369,30 @@ func (w *walker) armContexts(t *trail, s *surroundings, square point, arm, situa
 			behind = behind<<4 + s.free[t.in^1]
 		}
 	}
+	c, progress := &w.contexts, w.progress()
+	c[0] = coder.Hash(situation, free, pin, s.beside)
+	c[1] = coder.Hash(situation, heading, progress, min(free, 2))
+	c[2] = coder.Hash(situation, t.moves&0xfff, grade(t.wire))
+	c[3] = coder.Hash(situation, s.phase, s.beside)
+	c[4] = coder.Hash(situation, kind, progress, w.ends)
+	c[5] = coder.Hash(situation, t.pin, t.moves&0xff, t.offset[0], t.offset[1])
+	c[6] = coder.Hash(situation, free, behind)
+	c[7] = coder.Hash(situation, seen, w.lastKind, min(pin>>4, 5))
+	c[8] = coder.Hash(situation, grade(square[1]-w.rootRow+2), heading, w.ends, min(len(w.trails), 2))
+	if w.Breadth <= 9 {
+		return c[:9]
+	}
 	near, room := 0, 0
 	for i := range 4 {
 		near = near<<3 | min(s.pins[i].distance(), 4)
 		room = room<<2 | min(s.free[i], 3)
 	}
-	waiting := min(len(w.trails), 2)
-	return [...]int64{
-		coder.Hash(situation, free, pin, s.beside),
-		coder.Hash(situation, heading, w.progress(), min(free, 2)),
-		coder.Hash(situation, t.moves&0xfff, grade(t.wire)),
-		coder.Hash(situation, s.phase, s.beside),
-		coder.Hash(situation, kind, w.progress(), w.ends),
-		coder.Hash(situation, t.pin, t.moves&0xff, t.offset[0], t.offset[1]),
-		coder.Hash(situation, free, behind),
-		coder.Hash(situation, seen, w.lastKind, min(pin>>4, 5)),
-		coder.Hash(situation, grade(square[1]-w.rootRow+2), heading, w.ends, waiting),
-		coder.Hash(situation, pin, behind&255, heading),
-		coder.Hash(situation, near),
-		coder.Hash(situation, room),
-		coder.Hash(situation),
-		coder.Hash(situation, t.pin, square[0]-t.anchor[0], square[1]-t.anchor[1]),
-	}
+	c[9] = coder.Hash(situation, pin, behind&255, heading)
+	c[10] = coder.Hash(situation, near)
+	c[11] = coder.Hash(situation, room)
+	c[12] = coder.Hash(situation)
+	c[13] = coder.Hash(situation, t.pin, square[0]-t.anchor[0], square[1]-t.anchor[1])
+	return c[:14]
 }
 
 // codeJumps codes the nodes of the same polygon that no wire leads to.

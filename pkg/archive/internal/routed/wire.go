@@ -18,23 +18,36 @@ type wire struct {
 	asked int
 }
 
-// stopsIn returns the stops of a square, in the wire's direction.
-func (w *walker) stopsIn(stops []stop, r *wire, square point) []stop {
-	stops = append(stops[:0], w.tracks[r.level][r.axis][square[r.axis]]...)
+// An outlook is what a wire sees of open terminals in one square.
+type outlook struct {
+	square point
+	here   int
+	// sides are the clear squares to each side, first up the other axis and then down.
+	sides [2]int
+}
+
+// stopsIn returns the stops of a square, in the wire's direction, and fills in the outlook.
+func (w *walker) stopsIn(stops []stop, r *wire, square point, o *outlook) []stop {
+	side := 2 - 2*r.axis
+	o.square, o.here = square, w.open.get(square)
+	o.sides = [2]int{w.open.run(square, side), w.open.run(square, side+1)}
+	tracks, reach := w.tracks[r.level][r.axis][square[r.axis]], coder.At(pinReach[:], r.level)
+	if len(tracks) <= 1 && (reach == 0 || o.here == 0 && min(o.sides[0], o.sides[1]) >= reach) {
+		return tracks
+	}
+	stops = append(stops[:0], tracks...)
 	add := func(near point) {
 		at := w.terminalIn(near).at[r.axis]
 		if !slices.ContainsFunc(stops, func(s stop) bool { return s.at == at }) {
 			stops = append(stops, stop{at: at})
 		}
 	}
-	if r.level < len(pinReach) {
-		if w.open.get(square) == 1 {
-			add(square)
-		}
-		for side := 2 - 2*r.axis; side < 4-2*r.axis; side++ {
-			if distance := w.open.run(square, side); distance < pinReach[r.level] {
-				add(step(square, side, distance+1))
-			}
+	if o.here == 1 && reach > 0 {
+		add(square)
+	}
+	for i, distance := range o.sides {
+		if distance < reach {
+			add(step(square, side+i, distance+1))
 		}
 	}
 	for i := 1; i < len(stops); i++ {
@@ -49,7 +62,7 @@ func (w *walker) stopsIn(stops []stop, r *wire, square point) []stop {
 func (w *walker) codeWire(t *trail, square point, arm, arms int, want point) (point, int) {
 	r := &wire{trail: t, arm: arm, axis: arm >> 1, sign: 1 - 2*(arm&1), start: square}
 	var buffer [8]stop
-	escapes := !w.Decoding && !slices.ContainsFunc(w.stopsIn(buffer[:], r, w.square(want)), func(s stop) bool { return s.at == want[r.axis] })
+	escapes := !w.Decoding && !slices.ContainsFunc(w.stopsIn(buffer[:], r, w.square(want), &outlook{}), func(s stop) bool { return s.at == want[r.axis] })
 	way := 4*t.level + arm
 	free, pin := grade(w.level(t.level).run(square, arm)), grade(w.open.run(square, arm))
 	along, across := w.phase(t.at, square, r.axis), w.phase(t.at, square, 1-r.axis)
@@ -116,11 +129,12 @@ func (w *walker) isTrack(r *wire, square point, at int) bool {
 func (w *walker) follow(r *wire, want int, buffer []stop) int {
 	for square := r.start; ; square[r.axis] += r.sign {
 		coder.Require(square[r.axis] >= 0 && square[r.axis] < w.Squares[r.axis], "a wire leaves the grid")
-		for _, s := range w.stopsIn(buffer, r, square) {
+		var o outlook
+		for _, s := range w.stopsIn(buffer, r, square, &o) {
 			if (s.at-r.at[r.axis])*r.sign <= 0 {
 				continue
 			}
-			if w.codeStop(s.at == want, r, square, s) {
+			if w.codeStop(s.at == want, r, &o, s) {
 				return s.at
 			}
 			r.asked++
@@ -136,51 +150,71 @@ func turns(level *bitmap, square point, side int) (ahead, back int) {
 	return grade(level.run(square, side)), grade(level.run(square, side^1))
 }
 
-func (w *walker) codeStop(ends bool, r *wire, square point, s stop) bool {
-	at := r.at
+// codeStop codes whether a wire ends at a stop. Where it hardly ever has, a tally is enough.
+func (w *walker) codeStop(ends bool, r *wire, o *outlook, s stop) bool {
+	square := o.square
+	line := (s.kind*MaxLevels+r.level)*2 + r.axis
+	free := grade(w.level(r.level).run(square, r.arm))
+	blocked := w.level(r.level+1).get(square) + 2*w.level(r.level-1).get(square)
+	length := grade((square[r.axis] - r.start[r.axis]) * r.sign)
+	tally := coder.Hash(int(escapeField), line, free, blocked, length/3, o.here, min(grade(min(o.sides[0], o.sides[1])), 6))
+	if w.Settled(tally, stopOdds) {
+		return w.Plain(ends, tally)
+	}
+	ends = w.mixStop(ends, r, o, s, line, free, blocked, length)
+	w.Count(ends, tally)
+	return ends
+}
+
+// The odds against a stop and an arm, from which they are not worth mixing.
+const (
+	stopOdds = 32
+	armOdds  = 128
+)
+
+func (w *walker) mixStop(ends bool, r *wire, o *outlook, s stop, line, free, blocked, length int) bool {
+	square, at := o.square, r.at
 	at[r.axis] = s.at
 	// side is the one that the net was last heading to.
 	heading := r.heading[1-r.axis]
 	side := 2 - 2*r.axis + coder.Int(heading == 2)
-	own := w.level(r.level)
-	free := grade(own.run(square, r.arm))
 	up, upBack := turns(w.level(r.level+1), square, side)
 	down, downBack := turns(w.level(r.level-1), square, side)
-	blocked := coder.Int(up == 11) + 2*coder.Int(down == 11)
-	flanks := own.get(step(square, side, 1)) + 2*own.get(step(square, side^1, 1))
-	first, second, ahead := w.look(square, at, side), w.look(square, at, side^1), w.look(square, at, r.arm)
+	first, second := w.sight(square, at, side, o.sides[side&1]), w.sight(square, at, side^1, o.sides[side&1^1])
 	nearest := first
 	if second.distance() < first.distance() {
 		nearest = second
 	}
 	here := 0
-	if w.open.get(square) == 1 {
+	if o.here == 1 {
 		t := w.terminalIn(square)
 		here = 1 + coder.Int(t.at[r.axis] == s.at) + 2*coder.Int(t.at[1-r.axis] == at[1-r.axis]) +
-			4*coder.Int(w.instances[t.instance].net == w.net) + 8*coder.Int((t.at[r.axis]-s.at)*r.sign < 0)
+			4*coder.Int(w.isOwn(t)) + 8*coder.Int((t.at[r.axis]-s.at)*r.sign < 0)
 		nearest.kind = int(t.kind)
 	}
 	near := min(nearest.distance(), 4)
-	line := (s.kind*MaxLevels+r.level)*2 + r.axis
 	way := 2*line + r.arm&1
-	length := grade((square[r.axis] - r.start[r.axis]) * r.sign)
-	contexts := [...]int64{
-		coder.Hash(line, here, min(first.view, second.view), min(free, 2)),
-		coder.Hash(line, free, length, blocked),
-		coder.Hash(line, here, r.moves&0xff, length),
-		coder.Hash(line, up, down, min(free, 3), heading),
-		coder.Hash(r.level, r.axis, here, near, nearest.kind, w.lastKind),
-		coder.Hash(line, here, ahead.view, min(free, 4), blocked>>1),
-		coder.Hash(way, r.pin, s.at-r.at[r.axis], r.moves&0xfff),
-		coder.Hash(r.level, r.axis, s.at),
-		coder.Hash(way, down, downBack, nearest.distance(), min(free, 1)),
-		coder.Hash(line, here, first.view, second.view),
-		coder.Hash(way, up, upBack, min(free, 2)),
-		coder.Hash(way, s.at-r.at[r.axis], r.in),
-		coder.Hash(way, w.progress(), length, grade(square[1]-w.rootRow+1)),
-		coder.Hash(line, flanks, free, blocked, min(r.asked, 3)),
-		coder.Hash(line, here, nearest.kind, w.ends, near),
+	c, count := &w.contexts, 9
+	c[0] = coder.Hash(line, here, min(first.view, second.view), min(free, 2))
+	c[1] = coder.Hash(line, free, length, blocked)
+	c[2] = coder.Hash(line, here, r.moves&0xff, length)
+	c[3] = coder.Hash(line, up, down, min(free, 3), heading)
+	c[4] = coder.Hash(r.level, r.axis, here, near, nearest.kind, w.lastKind)
+	c[5] = coder.Hash(line, here, w.look(square, at, r.arm).view, min(free, 4), blocked>>1)
+	c[6] = coder.Hash(way, r.pin, s.at-r.at[r.axis], r.moves&0xfff)
+	c[7] = coder.Hash(r.level, r.axis, s.at)
+	c[8] = coder.Hash(way, down, downBack, nearest.distance(), min(free, 1))
+	if w.Breadth > count {
+		own := w.level(r.level)
+		flanks := own.get(step(square, side, 1)) + 2*own.get(step(square, side^1, 1))
+		c[9] = coder.Hash(line, here, first.view, second.view)
+		c[10] = coder.Hash(way, up, upBack, min(free, 2))
+		c[11] = coder.Hash(way, s.at-r.at[r.axis], r.in)
+		c[12] = coder.Hash(way, w.progress(), length, grade(square[1]-w.rootRow+1))
+		c[13] = coder.Hash(line, flanks, free, blocked, min(r.asked, 3))
+		c[14] = coder.Hash(line, here, nearest.kind, w.ends, near)
+		count = 15
 	}
 	mixer := stopMixers + (2*min(r.level, mixedLevels-1)+r.axis)*24 + 12*coder.Int(s.kind == 0) + 4*min(free, 2) + 2*coder.Int(here > 0) + coder.Int(nearest.distance() < 5)
-	return w.Bit(ends, mixer, int64(offsetField), contexts[:])
+	return w.Bit(ends, mixer, int64(offsetField), c[:count])
 }
