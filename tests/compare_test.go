@@ -30,7 +30,7 @@ func TestCompareSeesMutationsThroughFiles(t *testing.T) {
 		`rectangle 77 x 33 with 1="\x1b[2J": in B only`:                                  chip(0, 3, "\x1b[2J"),
 	} {
 		sh.save("b.gds", b)
-		sh.run("lzpat b.gds | repenc | oasiswrite -o b.oas; oasiscmp b.gds - < b.oas; oasiscmp a.gds b.oas --layers 1/*,5")
+		sh.run("lzpat --add-cells b.gds | repenc | oasiswrite -o b.oas; oasiscmp b.gds - < b.oas; oasiscmp a.gds b.oas --layers 1/*,5")
 		sh.expect(1, message, "oasiscmp a.gds b.oas")
 	}
 }

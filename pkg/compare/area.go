@@ -46,9 +46,11 @@ func (c *comparison) compareAreas(pairs []pair) (err error) {
 	if a.review, err = c.startReview(); err != nil {
 		return err
 	}
+	// A difference within the tolerance may be beyond it once it is magnified.
+	byCells := !c.options.Flat && (c.options.Tolerance == 0 || !c.sides[0].magnifies)
 	for _, p := range pairs {
 		layers, _, err := unequalLayers(a.flat, p)
-		if err == nil && len(layers) > 0 && !c.options.Flat {
+		if err == nil && len(layers) > 0 && byCells {
 			layers, err = a.byCells(p, layers)
 		}
 		if err == nil {
@@ -212,7 +214,7 @@ func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Lay
 	shapes := c.newLayers()
 	defer func() { err = errors.Join(err, shapes.Close()) }()
 	for i, w := range walkers {
-		if err := w.gatherLayers(p[i], shapes, i, layers); err != nil {
+		if err := w.gatherLayers(p[i], operand(shapes, i), layers); err != nil {
 			return err
 		}
 	}
@@ -228,17 +230,24 @@ func (c *comparison) newLayers() *boolean.Layers {
 	return boolean.NewLayers(boolean.Options{Memory: c.options.Memory, Limits: c.options.Limits})
 }
 
-func (w *walker) gatherLayers(node *cell, to *boolean.Layers, operand int, layers map[layout.Layer]bool) error {
+// operand returns the function that adds shapes to one side's operand.
+func operand(shapes *boolean.Layers, side int) func(*layout.Element) error {
+	if side == 0 {
+		return shapes.Add
+	}
+	return shapes.AddSecond
+}
+
+func (w *walker) gatherLayers(node *cell, add func(*layout.Element) error, layers map[layout.Layer]bool) error {
 	keep := func(e *layout.Element) bool {
 		return e.Kind == layout.Placement || e.Kind.HasArea() && layers[w.layer(e.Layer)]
 	}
-	return w.gather(node, to, operand, keep, func(*layout.Shape) bool { return true })
+	return w.gather(node, add, keep, func(*layout.Shape) bool { return true })
 }
 
-// gather adds a cell's parts to the first or second operand. Keep chooses among
+// gather hands over a cell's parts. Keep chooses among
 // the stored elements, and accept among their parts, which it may change.
-func (w *walker) gather(node *cell, to *boolean.Layers, operand int, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
-	add := [2]func(*layout.Element) error{to.Add, to.AddSecond}[operand]
+func (w *walker) gather(node *cell, add func(*layout.Element) error, keep func(*layout.Element) bool, accept func(*layout.Shape) bool) error {
 	return w.unfold(node, keep, func(e *layout.Element) error {
 		if err := w.ctx.Err(); err != nil {
 			return err

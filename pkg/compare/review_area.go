@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -17,13 +18,15 @@ type areaChanges struct {
 	// shapes has the differences as its first operand.
 	shapes *boolean.Layers
 	layers map[layout.Layer]bool
+	// boxes has those of each layer's first differences.
+	boxes map[layout.Layer][]geom.Box
 }
 
 func (r *review) newAreaChanges(p pair) *areaChanges {
 	if r == nil {
 		return nil
 	}
-	return &areaChanges{review: r, pair: p, shapes: r.newLayers(), layers: map[layout.Layer]bool{}}
+	return &areaChanges{review: r, pair: p, shapes: r.newLayers(), layers: map[layout.Layer]bool{}, boxes: map[layout.Layer][]geom.Box{}}
 }
 
 func (a *areaChanges) add(layer layout.Layer, d boolean.Difference) error {
@@ -31,6 +34,9 @@ func (a *areaChanges) add(layer layout.Layer, d boolean.Difference) error {
 		return nil
 	}
 	a.layers[layer] = true
+	if len(a.boxes[layer]) <= fewDifferences {
+		a.boxes[layer] = append(a.boxes[layer], d.Box)
+	}
 	return writeDifference(layout.SinkFunc(func(record layout.Record) error {
 		piece, _ := record.(*layout.Element)
 		return a.shapes.Add(piece)
@@ -48,9 +54,32 @@ func (a *areaChanges) finish(failure error) error {
 	return errors.Join(failure, a.shapes.Close())
 }
 
+// fewDifferences on a layer are worth picking out the shapes near them.
+const fewDifferences = 64
+
+// addNear adds the copies of one of A's elements that may touch a difference.
+func (a *areaChanges) addNear(e *layout.Element) error {
+	boxes := a.boxes[e.Layer]
+	if len(boxes) > fewDifferences {
+		return a.shapes.AddSecond(e)
+	}
+	reach := e.Bounds().Sweep(e.Rep.Bounds())
+	kept := &layout.Element{Shape: e.Shape, Rep: e.Rep}
+	for _, at := range e.At {
+		copies := reach.Add(at)
+		if slices.ContainsFunc(boxes, func(box geom.Box) bool { return !copies.Intersect(box).Empty() }) {
+			kept.At = append(kept.At, at)
+		}
+	}
+	if kept.At == nil {
+		return nil
+	}
+	return a.shapes.AddSecond(kept)
+}
+
 // divide parts the differences into what A covers and what it does not.
 func (a *areaChanges) divide() error {
-	if err := a.walkers[0].gatherLayers(a.pair[0], a.shapes, 1, a.layers); err != nil {
+	if err := a.walkers[0].gatherLayers(a.pair[0], a.addNear, a.layers); err != nil {
 		return err
 	}
 	changes := tally{}

@@ -252,3 +252,10 @@ func TestMagnifiedWidths(t *testing.T) {
 		}
 	}
 }
+
+func TestToleranceHoldsAfterMagnification(t *testing.T) {
+	with := func(width int64) pipe.Buffer {
+		return slices.Concat(file(place("k", geom.NewTransform(false, 0, 100), 0, 0)), cellOf("k", box(0, 0, width, 10)))
+	}
+	expect(t, with(10), with(11), compare.Options{Area: true, Tolerance: 1}, "within (1000,0)-(1100,1000)")
+}

@@ -93,7 +93,7 @@ func (c *comparison) excuseSplits(p pair) (err error) {
 	layers := c.newLayers()
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	for i, w := range c.walkers {
-		err := w.gather(p[i], layers, i, w.wanted, func(s *layout.Shape) (member bool) {
+		err := w.gather(p[i], operand(layers, i), w.wanted, func(s *layout.Shape) (member bool) {
 			s.Layer, member = members[w.class(s)]
 			return member
 		})
