@@ -2,8 +2,6 @@ package tests
 
 import (
 	"bytes"
-	"cmp"
-	"os"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -22,12 +20,49 @@ func TestShardsUnderGNUParallel(t *testing.T) {
 	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("joined.oas"))
 }
 
+func TestSplitWritesAllShardsFromOneReading(t *testing.T) {
+	t.Parallel()
+	sh := withSample(t)
+	sh.run("cat chip.gds | oasisread --strict --split 3 -o 'shard{}.ops'")
+	sh.run("for k in 1 2 3; do oasisread --shard $k/3 chip.gds | cmp - shard$k.ops; done")
+	sh.run("oasisread --split 12 --layers 1-8 chip.gds -o 'low{}.ops.gz' && gzip -t low12.ops.gz")
+	sh.run("oasiswrite low*.ops.gz -o low.oas && oasisread --layers 1-8 chip.gds | oasiscmp - low.oas")
+	sh.run("oasiswrite shard?.ops -o all.oas")
+	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("all.oas"))
+}
+
+func TestSplitWritesAllShardsOrNone(t *testing.T) {
+	t.Parallel()
+	sh := withSample(t)
+	sh.run("head -c 9000 chip.gds > cut.gds && cp chip.gds in2 && mkdir 1 2")
+	before := sh.run("ls -AR; cksum in2").stdout
+	for arguments, message := range map[string]string{
+		"--split 3 chip.gds":                        "needs -o with {}",
+		"--split 3 chip.gds -o s.ops":               "needs -o with {}",
+		"--split 0 chip.gds -o s{}.ops":             "between 1 and 4096",
+		"--split 4097 chip.gds -o s{}.ops":          "between 1 and 4096",
+		"--split 3 --shard 1/3 chip.gds -o s{}.ops": "cannot go with --shard",
+		"--split 3 --check chip.gds":                "cannot go with --split",
+		"--split 3 chip.gds -o s{}.svg":             "s1.svg",
+		"--split 3 chip.gds -o {}/s.ops":            "3/s.ops",
+		"--split 3 cut.gds -o s{}.ops":              "cut.gds",
+		"--split 3 in2 -o in{}":                     "in2",
+		"--split 3 --strict chip.gds -o s{}.oas":    "one shard",
+	} {
+		sh.expect(2, message, "oasisread $1", arguments)
+		if after := sh.run("ls -AR; cksum in2").stdout; after != before {
+			t.Fatalf("%s leaves\n%s", arguments, after)
+		}
+	}
+}
+
 func TestShardsJoinInAnyOrderOrNotAtAll(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
 	sh.run(cutInThree)
 	sh.run("oasiswrite part1.ops part2.ops part3.ops -o a.oas && oasiswrite part3.ops - <(cat part2.ops) -o b.oas < part1.ops")
-	if testkit.Same(t, sh.load("chip.gds"), sh.load("a.oas")); !bytes.Equal(sh.read("a.oas"), sh.read("b.oas")) {
+	testkit.Same(t, sh.load("chip.gds"), sh.load("a.oas"))
+	if !bytes.Equal(sh.read("a.oas"), sh.read("b.oas")) {
 		t.Error("the order of the shards changes the file")
 	}
 	sh.run("oasisread --shard 3/3 --drop-texts --layers 1-2 chip.gds -o other.ops && head -c 90 part3.ops > cut.ops")
@@ -64,21 +99,4 @@ func TestJoiningShrunkBlocksChangesNoShape(t *testing.T) {
 		want = append(want, record)
 	}
 	testkit.Same(t, want, sh.load("both.gds"))
-}
-
-// BenchmarkShardCost gives the size of the joined shards over that of the layout
-// in one piece, without and with repenc after joining. OASISPIPE_LAYOUT names a
-// file to use in place of the sample.
-func BenchmarkShardCost(b *testing.B) {
-	sh := withSample(b)
-	sh.run(`oasisread "$1" -o in.ops && lzpat in.ops | repenc | oasiswrite -o whole.oas`, cmp.Or(os.Getenv("OASISPIPE_LAYOUT"), "chip.gds"))
-	for b.Loop() {
-		for _, count := range []string{"4", "16"} {
-			sh.run(`rm -f part*.ops; for k in $(seq $1); do oasisread --shard $k/$1 in.ops | lzpat | repenc -o part$k.ops; done`, count)
-			sh.run("oasiswrite part*.ops -o joined.oas && oasiswrite part*.ops --format stream | repenc | oasiswrite -o again.oas")
-			for _, name := range []string{"joined", "again"} {
-				b.ReportMetric(float64(len(sh.read(name+".oas")))/float64(len(sh.read("whole.oas"))), name+count+"/whole")
-			}
-		}
-	}
 }

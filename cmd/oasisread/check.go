@@ -11,7 +11,7 @@ import (
 )
 
 func check(r *cli.Run) error {
-	for _, name := range []string{"flatten", "cell", "layers", "drop-texts", "drop-properties", "shard"} {
+	for _, name := range []string{"flatten", "cell", "layers", "drop-texts", "drop-properties", "shard", "split"} {
 		if r.IsSet(name) {
 			return fmt.Errorf("--check judges the whole file, and cannot go with --%s", name)
 		}

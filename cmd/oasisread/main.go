@@ -4,13 +4,10 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/file/input"
-	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/filter"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/shard"
@@ -28,12 +25,14 @@ The format is recognised by its bytes.`,
 			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
 			"oasisread --flatten --layers 8/0 chip.gds | oasiswrite -o metal1.gds",
 			"oasisread --check chip.gds small.oas",
+			"oasisread --split 4 chip.gds -o 'shard{}.ops'",
 			"oasisread --shard 1/4 chip.gds | lzpat | repenc -o part1.ops",
 		},
 		Flags: slices.Concat([]cli.Flag{
 			cli.OutputFlag(),
 			cli.Bool("check", "list each file's violations of its standard, and exit 1 if there are any"),
-			cli.String("shard", "emit only part `K/N` of N disjoint parts, which oasiswrite joins again", ""),
+			cli.Int("split", "cut the layout into `N` shards, which oasiswrite joins again; {} in -o stands for their numbers", 0, 1, shard.MaxSplit),
+			cli.String("shard", "emit only shard `K/N`, the Kth of those that --split N makes", ""),
 			cli.MemoryFlag(),
 		}, stageflags.Read()),
 		Lead: []string{"output", "cell", "layers", "flatten", "check"},
@@ -52,27 +51,11 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	read := func(dst layout.Sink, src layout.Source) error { return filter.Run(dst, src, options) }
-	if !r.IsSet("shard") {
-		return r.Filter(func(dst layout.Sink, src *input.File) error { return read(dst, src) })
+	switch {
+	case r.IsSet("split"):
+		return split(r, options)
+	case r.IsSet("shard"):
+		return takeShard(r, options)
 	}
-	part, err := shardOptions(r)
-	if err != nil {
-		return err
-	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		filtered := pipe.Start(func(to layout.Sink) error { return read(to, src) })
-		defer filtered.Close()
-		return shard.Run(dst, filtered, part)
-	})
-}
-
-func shardOptions(r *cli.Run) (shard.Options, error) {
-	k, n, _ := strings.Cut(r.String("shard"), "/")
-	index, err1 := strconv.ParseInt(strings.TrimSpace(k), 10, 64)
-	count, err2 := strconv.ParseInt(strings.TrimSpace(n), 10, 64)
-	if err1 != nil || err2 != nil || index < 1 || index > count || count > shard.MaxCount {
-		return shard.Options{}, fmt.Errorf("--shard: %q is not K/N with K from 1 to N, such as 1/4, and N at most %d", r.String("shard"), shard.MaxCount)
-	}
-	return shard.Options{Index: index, Count: count, Limits: r.Limits}, nil
+	return r.Filter(func(dst layout.Sink, src *input.File) error { return filter.Run(dst, src, options) })
 }

@@ -1,7 +1,11 @@
 package shard_test
 
 import (
+	"errors"
 	"fmt"
+	"path/filepath"
+	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/pipe"
@@ -9,17 +13,89 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/join"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/shard"
 )
 
-func cut(t *testing.T, in pipe.Buffer, count int64) (parts []pipe.Buffer) {
+// cut returns the parts that Split makes, and checks that Run makes the same.
+func cut(t *testing.T, in pipe.Buffer, count int64) []pipe.Buffer {
 	t.Helper()
-	for index := range count {
-		parts = append(parts, testkit.Apply(t, func(dst layout.Sink, src layout.Source) error {
-			return shard.Run(dst, src, shard.Options{Index: index + 1, Count: count})
-		}, in))
+	parts := make([]pipe.Buffer, count)
+	err := shard.Split(in.Source(), shard.SplitOptions{Count: count}, func(index int64, write func(layout.Sink) error) error {
+		return write(&parts[index-1])
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, part := range parts {
+		var alone pipe.Buffer
+		if err := shard.Run(&alone, in.Source(), shard.Options{Index: int64(i + 1), Count: count}); err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(alone, part) {
+			t.Fatalf("Run and Split differ in shard %d/%d", i+1, count)
+		}
 	}
 	return parts
+}
+
+func joined(t *testing.T, parts []pipe.Buffer) (out pipe.Buffer) {
+	t.Helper()
+	var inputs []join.Input
+	for i, part := range parts {
+		inputs = append(inputs, join.Input{Name: fmt.Sprint(i), Source: part.Source()})
+	}
+	if _, err := join.Run(&out, inputs, join.Options{}); err != nil {
+		t.Fatal(err)
+	}
+	return out
+}
+
+// The files are a layout and its five shards, as release 09c6d90 cut them.
+func TestStoredShardsJoinWithEachOtherAndWithNewOnes(t *testing.T) {
+	load := func(name string) pipe.Buffer {
+		file, err := layoutfile.Open(t.Context(), filepath.Join("testdata", name), layoutfile.ReadOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		records := testkit.Read(t, file)
+		if err := file.Close(); err != nil {
+			t.Fatal(err)
+		}
+		return records
+	}
+	whole := load("whole.ops")
+	var stored []pipe.Buffer
+	for i := range 5 {
+		stored = append(stored, load(fmt.Sprintf("shard%d.ops", i+1)))
+	}
+	testkit.Same(t, whole, joined(t, stored))
+	for i, part := range cut(t, whole, 5) {
+		mixed := slices.Clone(stored)
+		mixed[i] = part
+		testkit.Same(t, whole, joined(t, mixed))
+	}
+}
+
+func TestSplitRefusesWrongOptionsAndStopsAtAnError(t *testing.T) {
+	full := errors.New("disk full")
+	calls := 0
+	fail := func(int64, func(layout.Sink) error) error {
+		calls++
+		return full
+	}
+	in := testkit.Random(1)
+	for _, count := range []int64{-1, shard.MaxSplit + 1} {
+		if err := shard.Split(in.Source(), shard.SplitOptions{Count: count}, fail); err == nil || calls > 0 {
+			t.Errorf("%d shards: %v", count, err)
+		}
+	}
+	if err := shard.Split(in.Source(), shard.SplitOptions{}, nil); err == nil {
+		t.Error("no function, and no error")
+	}
+	if err := shard.Split(in.Source(), shard.SplitOptions{Count: 3}, fail); !errors.Is(err, full) || calls != 1 {
+		t.Errorf("%v after %d calls", err, calls)
+	}
 }
 
 func TestShardsJoinToTheLayout(t *testing.T) {
@@ -32,15 +108,8 @@ func TestShardsJoinToTheLayout(t *testing.T) {
 			}
 		}
 		in = append(in, &layout.Cell{Name: "empty", Props: []layout.Property{{Name: "p"}}})
-		var inputs []join.Input
-		for i, part := range cut(t, in, []int64{2, 3, 7, 30}[seed%4]) {
-			inputs = append(inputs, join.Input{Name: fmt.Sprint(i), Source: part.Source()})
-		}
-		var out pipe.Buffer
-		if _, err := join.Run(&out, inputs, join.Options{}); err != nil {
-			t.Fatal(err)
-		}
-		testkit.Same(t, in, out)
+		counts := []int64{2, 3, 7, 30}
+		testkit.Same(t, in, joined(t, cut(t, in, counts[seed%len(counts)])))
 	}
 }
 
@@ -68,7 +137,8 @@ func TestShardsAreBalancedCompactAndKeepSmallCellsWhole(t *testing.T) {
 			if !ok {
 				continue
 			}
-			if copies += e.Count(); e.Kind == layout.Circle {
+			copies += e.Count()
+			if e.Kind == layout.Circle {
 				box = box.Union(e.Extent())
 			} else if e.Count() != small {
 				t.Errorf("shard %d has %d copies of a small cell", i+1, e.Count())
