@@ -21,6 +21,12 @@ const (
 	jobsAhead = 64
 )
 
+// weighShared is weigh for the smaller items of sharing.
+func weighShared(e *layout.Element) (items, shape int64) {
+	items, shape = weigh(e)
+	return items, shape + elementWeight
+}
+
 // sharing is the sink that lets shapes share their lists of positions. Each cell
 // is searched by itself, so cells pass through on all cores as they arrive.
 type sharing struct {
@@ -111,7 +117,7 @@ func (s *sharing) keep(record layout.Record, weight int64) error {
 }
 
 func (s *sharing) add(e *layout.Element) error {
-	weight := intmath.Add(weigh(e))
+	weight := intmath.Add(weighShared(e))
 	if s.spilled != nil {
 		s.open.weight = intmath.Add(s.open.weight, weight)
 		return s.spilled.Write(e)
@@ -217,7 +223,7 @@ func (s *sharing) searchTiles() error {
 			return eachElement(s.ctx, s.spilled.Range(0, s.spilled.Size()), visit)
 		},
 		Weight: s.open.weight,
-		Weigh:  weigh,
+		Weigh:  weighShared,
 	}
 	return tile.Cut(large, s.capacity, s.spoolBytes(), func(elements []*layout.Element) error {
 		s.tiles++

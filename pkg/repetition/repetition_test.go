@@ -175,3 +175,11 @@ func TestCopiesAtBothEndsOfThePlaneStayValid(t *testing.T) {
 		}
 	}
 }
+
+func TestWrongOptionsAreErrors(t *testing.T) {
+	for _, options := range []Options{{Effort: 4}, {Effort: -1}, {Method: 3}, {Cover: 3}, {Types: 1 << 12}, {Threshold: -1}, {Memory: -1}} {
+		if _, err := Run(&pipe.Buffer{}, testkit.Random(1).Source(), options); err == nil {
+			t.Errorf("no error for %+v", options)
+		}
+	}
+}

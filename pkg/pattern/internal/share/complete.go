@@ -99,7 +99,8 @@ func (f *finder) takeEverywhere(a, b *family, offset spot) {
 		}
 		f.claims = append(f.claims, item)
 	}
-	if f.saving(b, a.live) <= 0 {
+	// A part of a list is worth taking only at more than a bit for each copy.
+	if b.live > a.live && f.saving(b, a.live) <= a.live {
 		return
 	}
 	for _, item := range f.claims {

@@ -14,8 +14,12 @@ type part struct {
 	mask uint64
 }
 
-// leastGain in bits makes up for the estimates that happen to be too high.
-const leastGain = 50
+// A new family must save so many bits, and so many for each copy. Estimates are
+// too high by chance, and for dense lists whose repeats lie far apart.
+const (
+	leastGain        = 50
+	leastGainPerCopy = 3
+)
 
 // attempt makes a family of the copies of a that have all the parts around them,
 // if that saves bits. Otherwise it returns nil.
@@ -34,7 +38,7 @@ func (f *finder) attempt(a *family, parts []part) *family {
 	}
 	parts = append(parts, part{family: a})
 	spots := f.claim(a, parts)
-	if len(spots) < 2 || f.gain(a, parts, spots) <= leastGain {
+	if len(spots) < 2 || f.gain(a, parts, spots) <= leastGain+leastGainPerCopy*len(spots) {
 		for i, item := range f.claims {
 			f.grid.items[item].family = parts[i%len(parts)].family.number
 		}

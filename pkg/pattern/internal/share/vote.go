@@ -125,7 +125,7 @@ func (f *finder) propose(a *family, common []neighbour, samples int) (proposals 
 			}
 		}
 		f.work += len(common) / 8
-		if p.gain > leastGain*3/4 {
+		if p.gain > (leastGain+leastGainPerCopy*copies)*3/4 {
 			proposals = append(proposals, p)
 		}
 	}
