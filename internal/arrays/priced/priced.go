@@ -228,7 +228,11 @@ func (a *Arranger) arrangeDistinct(rows []geom.Point) (plan Plan) {
 	if len(left.rows) == 0 {
 		return plan
 	}
-	lists, bits := a.bestListing(left)
+	cuts := mostCuts
+	if a.surveying || a.effort == layout.Fast {
+		cuts = 0
+	}
+	lists, bits := a.clusteredListing(left, cuts)
 	plan.Bits += bits
 	plan.Records += len(lists)
 	if a.surveying {

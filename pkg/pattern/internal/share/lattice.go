@@ -26,8 +26,8 @@ type stack struct {
 }
 
 // settleLattices takes the spots that lie in lattices of at least that size out
-// of the search. The grid must be built anew after it.
-func (f *finder) settleLattices(least int) {
+// of the search, and returns their number. The grid must be built anew after it.
+func (f *finder) settleLattices(least int) (total int) {
 	for _, a := range f.families {
 		if a.live < least {
 			continue
@@ -37,6 +37,7 @@ func (f *finder) settleLattices(least int) {
 		if count == 0 {
 			continue
 		}
+		total += count
 		if count == a.live {
 			f.settled = append(f.settled, a.sibling(a.spots))
 			*a = family{}
@@ -56,6 +57,7 @@ func (f *finder) settleLattices(least int) {
 		a.live = len(left)
 		a.priced = 0
 	}
+	return total
 }
 
 // inLattices returns which of sorted spots lie in lattices of at least that size,

@@ -46,7 +46,7 @@ type Strategy struct {
 }
 
 // Standard is the strategy that does best on most layouts.
-var Standard = Strategy{Lattice: 1024, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1, Trust: 62}
+var Standard = Strategy{Lattice: 1024, LateLattice: 24, Near: 12, Record: 28, Sweeps: 1, Trust: 66}
 
 // Thorough are strategies of which one or another does best.
 var Thorough = []Strategy{
@@ -98,11 +98,14 @@ func Run(ctx context.Context, elements []*layout.Element, strategy Strategy) []*
 	f.work = 0
 	f.budget = workBesides + workPerCopy*len(f.grid.items)
 	f.sweep(ctx, frequentFirst, f.complete)
-	for sweep := range strategy.Sweeps {
-		if sweep == 0 && strategy.LateLattice < strategy.Lattice {
-			f.settleLattices(strategy.LateLattice)
-			f.index()
-		} else if 4*f.grid.live < 3*len(f.grid.items) {
+	settled := f.settleLattices(strategy.LateLattice)
+	f.index()
+	if 16*settled > f.grid.live {
+		// Lattices had made the other copies of their shapes look cheap.
+		f.sweep(ctx, frequentFirst, f.complete)
+	}
+	for range strategy.Sweeps {
+		if 4*f.grid.live < 3*len(f.grid.items) {
 			f.index()
 		}
 		f.sweep(ctx, rareFirst, f.divide)

@@ -14,12 +14,20 @@ type part struct {
 	mask uint64
 }
 
-// A new family must save so many bits, and so many for each copy. Estimates are
-// too high by chance, and for dense lists whose repeats lie far apart.
-const (
-	leastGain        = 50
-	leastGainPerCopy = 3
-)
+// leastGain returns the bits that it must save to take n spots from a priced
+// family. Estimates are too high by chance, and for a dense list, such as the bits
+// of a ROM, since they miss the repeats that lie far apart.
+func (a *family) leastGain(n int) int {
+	const (
+		byChance     = 50
+		denseBits    = 12
+		perDenseCopy = 4
+	)
+	if a.listBits < denseBits*a.priced {
+		return byChance + perDenseCopy*n
+	}
+	return byChance
+}
 
 // attempt makes a family of the copies of a that have all the parts around them,
 // if that saves bits. Otherwise it returns nil.
@@ -38,7 +46,7 @@ func (f *finder) attempt(a *family, parts []part) *family {
 	}
 	parts = append(parts, part{family: a})
 	spots := f.claim(a, parts)
-	if len(spots) < 2 || f.gain(a, parts, spots) <= leastGain+leastGainPerCopy*len(spots) {
+	if len(spots) < 2 || f.gain(a, parts, spots) <= a.leastGain(len(spots)) {
 		for i, item := range f.claims {
 			f.grid.items[item].family = parts[i%len(parts)].family.number
 		}

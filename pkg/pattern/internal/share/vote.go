@@ -62,6 +62,7 @@ func (b *ballot) vote(family int32, offset spot, sample uint64) {
 // number of samples.
 func (f *finder) poll(a *family) (common []neighbour, samples int) {
 	f.refresh(a)
+	f.reprice(a)
 	samples = min(a.live, maxSamples)
 	v := f.viewOf(a, f.strategy.Near, 4*f.strategy.Near)
 	f.ballot.reset()
@@ -125,7 +126,7 @@ func (f *finder) propose(a *family, common []neighbour, samples int) (proposals 
 			}
 		}
 		f.work += len(common) / 8
-		if p.gain > (leastGain+leastGainPerCopy*copies)*3/4 {
+		if p.gain > a.leastGain(copies)*3/4 {
 			proposals = append(proposals, p)
 		}
 	}
@@ -166,7 +167,7 @@ func (f *finder) divide(a *family) {
 // mayDivide is false if no neighbour could pay for the family's records.
 func (a *family) mayDivide() bool {
 	const dearestCopy = 24
-	return a.live >= 3 && a.live*dearestCopy > a.records+listHead+leastGain
+	return a.live >= 3 && a.live*dearestCopy > a.records+2*listHead
 }
 
 // divideOnce tries the proposals of one poll, and returns the families that came of them.
