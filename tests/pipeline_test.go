@@ -29,7 +29,7 @@ func number(t testing.TB, text string) int {
 }
 
 // Both pipelines run on every layout. KLayout judges those that it flattens in
-// seconds, and the others in a long run.
+// seconds and one large one, and the others in a long run.
 func TestCorpusThroughBothPipelines(t *testing.T) {
 	t.Parallel()
 	flatShapes := map[string]int{}
@@ -50,7 +50,7 @@ func TestCorpusThroughBothPipelines(t *testing.T) {
 				}
 			}
 			t.Run("KLayout", func(t *testing.T) {
-				if flatShapes[row["file"]] > 500_000 {
+				if flatShapes[row["file"]] > 500_000 && row["file"] != largeInQuickRun {
 					testkit.Long(t)
 				}
 				sh.t = t
@@ -68,7 +68,11 @@ func TestCorpusThroughBothPipelines(t *testing.T) {
 	}
 }
 
-const sramPart = "RM_IHPSG13_1P_COLUMN_512"
+const (
+	sramPart = "RM_IHPSG13_1P_COLUMN_512"
+	// largeInQuickRun has 900,000 flat shapes.
+	largeInQuickRun = "sky130-rom.oas"
+)
 
 func TestMiddleStagesInAnyOrder(t *testing.T) {
 	t.Parallel()

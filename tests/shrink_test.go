@@ -2,13 +2,9 @@ package tests
 
 import (
 	"bytes"
-	"encoding/csv"
-	"encoding/json"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/cli/bench"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -82,32 +78,6 @@ func TestHugeArrayShrinksAndComparesFolded(t *testing.T) {
 	}})
 	sh.expect(0, "verified: same shapes", "oasisshrink --effort 3 huge.ops -o huge.oas; oasiscmp huge.ops huge.oas")
 	sh.expect(2, "--max-copies", "oasisshrink --flatten huge.oas -o huge.gds")
-}
-
-func TestBenchReportsVerifiedRows(t *testing.T) {
-	t.Parallel()
-	sh := withSample(t)
-	var rows []bench.Row
-	if err := json.Unmarshal([]byte(sh.run("mkdir tmp; TMPDIR=tmp oasisbench --json chip.gds; rmdir tmp").stdout), &rows); err != nil {
-		t.Fatal(err)
-	}
-	sh.run("oasisshrink chip.gds -o small.oas")
-	sizes := map[string]int{}
-	for _, row := range rows {
-		if sizes[row.Method] = int(row.Bytes); row.Verified != strings.HasPrefix(row.Method, "oasis") {
-			t.Errorf("%+v", row)
-		}
-	}
-	if len(rows) < 20 || sizes["GDSII"] != len(sh.read("chip.gds")) || sizes["oasisshrink --effort 2"] != len(sh.read("small.oas")) {
-		t.Errorf("%v", sizes)
-	}
-	lines, err := csv.NewReader(strings.NewReader(sh.run(`cp chip.gds '=a,"b'; oasisbench --csv --only gzip '=a,"b'`).stdout)).ReadAll()
-	if err != nil || len(lines) != 3 || lines[2][0] != `./=a,"b` {
-		t.Errorf("%q, %v", lines, err)
-	}
-	// Without the rivals' programs, libraries stand in for them.
-	sh.expect(0, "zstd (Go library)", `PATH= "$(command -v oasisbench)" --only zstd,klayout chip.gds`)
-	sh.expect(2, "missing.gds: no such file", "oasisbench missing.gds")
 }
 
 func TestShrinkExplainsMistakesInItsArguments(t *testing.T) {

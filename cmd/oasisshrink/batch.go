@@ -155,6 +155,7 @@ func shrinkAll(r *cli.Run, paths, targets []string) (batch, []error) {
 		i := order[turn]
 		job.Memory = each
 		done.Files[i], err = shrinkFile(job, paths[i], targets[i])
+		summarizeBeam(job, done.Files[i])
 		return err
 	})
 	for turn, err := range errs {

@@ -63,7 +63,14 @@ func run(r *cli.Run) error {
 	}
 	r.Summarize("%s: %d bytes -> %s: %d bytes (ratio %.2f); %s",
 		done.Input, done.InputBytes, done.Output, done.OutputBytes, ratio(done.InputBytes, done.OutputBytes), done.Result)
+	summarizeBeam(r, done)
 	return cli.Report(r, done.Report)
+}
+
+func summarizeBeam(r *cli.Run, done outcome) {
+	if done.Report != nil && done.Fracture != nil {
+		stageflags.SummarizeBeam(r, *done.Fracture)
+	}
 }
 
 // An outcome is what became of one file.

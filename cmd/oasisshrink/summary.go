@@ -41,28 +41,30 @@ func describeVerdict(report shrink.Report, options shrink.Options) string {
 	case report.Repetition.Copies == 0:
 		return "the result holds no shape"
 	}
-	var limits []string
+	text := "verified: same " + string(report.Verified)
 	if report.Rounded {
-		limits = append(limits, "shapes that the format cannot hold, whose area changed (see the warnings)")
+		text = "verified but for shapes that the format cannot hold, whose area changed (see the warnings)"
 	}
 	if report.Fracture != nil {
-		var layers []string
-		for _, layer := range report.Fracture.RoundedLayers() {
-			layers = append(layers, layer.String())
-		}
-		if layers != nil {
-			limits = append(limits, "rounding by one unit on "+strings.Join(layers, ", "))
-		}
-	}
-	text := "verified: same " + string(report.Verified)
-	switch {
-	case report.Rounded:
-		text = "verified but for " + strings.Join(limits, ", and ")
-	case limits != nil:
-		text += ", but for " + limits[0]
+		text += describeRounding(*report.Fracture)
 	}
 	if f := options.Filter; f.Cell != "" || !f.Layers.All() || f.DropTexts || f.DropProperties {
 		text += ", in what the flags chose"
 	}
 	return text
+}
+
+func describeRounding(report fracture.Report) string {
+	var layers []string
+	for _, layer := range report.RoundedLayers() {
+		layers = append(layers, layer.String())
+	}
+	if layers == nil {
+		return ""
+	}
+	distance := "one unit"
+	if tolerance := report.Total.Tolerance(); tolerance > 1 {
+		distance = fmt.Sprint(tolerance, " units")
+	}
+	return ", but for rounding by " + distance + " on " + strings.Join(layers, ", ")
 }

@@ -242,11 +242,12 @@ func (s *shrinker) choose() (io.Reader, error) {
 	s.report.Effort = best.effort
 	s.report.Pattern = best.pattern
 	s.report.Repetition = best.repetition
+	// Of valid OASIS, the writer warns only of what other readers cannot take, which holds for a copy too.
+	s.passWarnings()
 	if s.Original != nil && s.Original.Size() < best.file.Size() && s.originalWillDo() {
 		s.report.Copied = true
 		return s.original(), nil
 	}
-	s.passWarnings()
 	if s.check != nil {
 		s.status("verifying")
 		if err := s.verify(best.file); err != nil {

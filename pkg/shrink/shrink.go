@@ -50,7 +50,7 @@ const (
 	// SameShapes is for the shapes, texts, placements and properties of each cell.
 	SameShapes Verdict = "shapes"
 	// SameArea is for the area of each layer. On the layers that Report.Fracture
-	// calls rounded, it holds within one database unit.
+	// calls rounded, it holds within the tolerance that that gives.
 	SameArea Verdict = "area"
 	// NotVerified is for Options.NoVerify and for a copied input.
 	NotVerified Verdict = "no"

@@ -79,7 +79,7 @@ func (s *shrinker) comparingArea() compare.Options {
 	if s.report.Fracture != nil {
 		options.LayerTolerance = map[layout.Layer]int64{}
 		for _, layer := range s.report.Fracture.RoundedLayers() {
-			options.LayerTolerance[layer] = 1
+			options.LayerTolerance[layer] = s.report.Fracture.Total.Tolerance()
 		}
 	}
 	return options
