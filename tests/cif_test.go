@@ -127,3 +127,11 @@ func TestCIFCorpus(t *testing.T) {
 		t.Run(row["file"], func(t *testing.T) { judgeCIF(newShell(t), "", testkit.Shared(t, "corpus/"+row["file"])) })
 	}
 }
+
+func TestCIFWithNamedLayersShrinks(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.write("in.cif", []byte("DS 1;9 T;L CMF;B 100 100 50 50;94 out 5 5;L CPG;B 20 20 0 0;DF;C 1;E"))
+	sh.expect(0, "verified", "oasisshrink in.cif -o small.oas")
+	sh.run("oasiswrite small.oas -o back.cif && grep -q '^L CPG;' back.cif && oasiscmp in.cif back.cif")
+}
