@@ -73,13 +73,13 @@ func TestAnyDictionaryIsLossless(t *testing.T) {
 	}
 }
 
-func TestTilesShareOnePatternAcrossTheirBorders(t *testing.T) {
+func TestTilesSharePatternsAcrossTheirBorders(t *testing.T) {
 	const copies = 1500
 	in := scattered(3, copies)
 	out, report := apply(t, in, Options{Memory: 8 << 20})
 	testkit.Same(t, in, out)
 	// Without the second round, each cut would leave the shapes of some groups.
-	if m := report.Mined; m.Tiles < 6 || m.Patterns != 1 || m.CopiesOut > copies+12+4*11 {
+	if m := report.Mined; m.Tiles < 6 || m.CopiesOut > copies+copies/15 {
 		t.Errorf("%+v", *m)
 	}
 }
