@@ -130,7 +130,8 @@ func (l *mapLine) spec() (name, numbers string, err error) {
 	if numbers != match[2]+match[3] { // It has run into a comment.
 		l.rest = ""
 	}
-	if name = match[1]; strings.HasPrefix(name, `"`) || strings.HasPrefix(name, "'") {
+	name = match[1]
+	if strings.HasPrefix(name, `"`) || strings.HasPrefix(name, "'") {
 		name = name[1 : len(name)-1]
 	}
 	return name, strings.TrimSpace(numbers), nil

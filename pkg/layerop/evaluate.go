@@ -62,7 +62,8 @@ func (v *evaluation) gather() error {
 	return v.stored.Flatten(v.top, wanted, func(e *layout.Element) error {
 		if e.Kind == layout.VendorGeometry {
 			v.Warnings.AddElement(unknownOutlines, v.top.Name, e)
-		} else if e.Kind == layout.Path || e.Kind == layout.Circle {
+		}
+		if e.Kind == layout.Path || e.Kind == layout.Circle {
 			if _, exact := outline.Of(&e.Shape); !exact {
 				v.Warnings.AddElement(roundedOutlines, v.top.Name, e)
 			}

@@ -106,14 +106,10 @@ func Combine(op Op, a, b [][]geom.Point) ([]Polygon, Rounding) {
 	var items []item
 	var rounding Rounding
 	for operand, outlines := range [][][]geom.Point{a, b} {
-		first := len(items)
 		for _, points := range outlines {
-			var own Rounding
-			items, own = w.appendOutline(items, slices.Clone(points))
+			parts, own := w.appendOutline(nil, slices.Clone(points))
+			items = appendAs(items, parts, uint8(operand))
 			rounding.Add(own)
-		}
-		for i := first; i < len(items); i++ {
-			items[i].operand = uint8(operand)
 		}
 	}
 	out := w.run(task{op: op}, [][]item{items}, math.MaxInt)

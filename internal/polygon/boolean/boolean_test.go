@@ -61,7 +61,10 @@ func randomOutlines(r *rand.Rand, kind int, size int64) (outlines [][]geom.Point
 				q := points[(i+1)%len(points)]
 				if kind == rightAngled {
 					bent = append(bent, p, geom.Pt(q.X, p.Y))
-				} else if p, q = geom.Pt(p.X&^1, p.Y&^1), geom.Pt(q.X&^1, q.Y&^1); r.IntN(2) == 0 {
+					continue
+				}
+				p, q = geom.Pt(p.X&^1, p.Y&^1), geom.Pt(q.X&^1, q.Y&^1)
+				if r.IntN(2) == 0 {
 					bent = append(bent, p, geom.Pt(q.X, p.Y+q.X-p.X))
 				} else {
 					bent = append(bent, p, geom.Pt(q.X, p.Y-q.X+p.X))
@@ -85,7 +88,8 @@ func checkForm(t *testing.T, polygons []Polygon) {
 			}
 			for j, at := range r {
 				next := r[(j+1)%len(r)]
-				if edges = append(edges, line{at, next}); geom.Turn(next.Sub(at), r[(j+2)%len(r)].Sub(next)) == 0 {
+				edges = append(edges, line{at, next})
+				if geom.Turn(next.Sub(at), r[(j+2)%len(r)].Sub(next)) == 0 {
 					t.Fatalf("%v has a needless vertex at %v", p, next)
 				}
 			}
@@ -136,7 +140,8 @@ func TestCombineMatchesBruteForce(t *testing.T) {
 				for _, ring := range p.Rings() {
 					n += windsAround(ring, x, y)
 				}
-				if count += n; n < 0 {
+				count += n
+				if n < 0 {
 					t.Fatalf("seed %d: a hole lies outside %v", seed, p)
 				}
 			}

@@ -28,6 +28,9 @@ type entry struct {
 	set              int32
 }
 
+// hides reports whether all that will touch f touches e too.
+func (e entry) hides(f entry) bool { return e.left <= f.left && f.right <= e.right && f.top <= e.top }
+
 // take adds a batch, and returns the clusters that end below next. No later item
 // may lie lower than that.
 func (c *clusterer) take(batch []item, next int64) [][]item {
@@ -178,6 +181,7 @@ func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 	for lane := c.lane(box.Min.X); ; lane++ {
 		e := entry{box.Min.X, box.Max.X, box.Max.Y, set}
 		entries, kept := c.lanes[lane], 0
+		hidden := false
 		for _, old := range entries {
 			if old.top < height {
 				continue
@@ -187,15 +191,20 @@ func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 				c.parent[max(a, b)] = min(a, b)
 				// Heaps of shapes must not make the lane long. Joining too much
 				// is safe: it costs time, and changes no polygon.
-				if len(entries) > longLane {
+				if len(entries) > longLane || e.hides(old) {
 					e = entry{min(e.left, old.left), max(e.right, old.right), max(e.top, old.top), set}
+					hidden = false
 					continue
 				}
+				hidden = hidden || old.hides(e)
 			}
 			entries[kept] = old
 			kept++
 		}
-		c.lanes[lane] = append(entries[:kept], e)
+		c.lanes[lane] = entries[:kept]
+		if !hidden {
+			c.lanes[lane] = append(entries[:kept], e)
+		}
 		if lane == len(c.fences) || c.fences[lane] > box.Max.X {
 			return
 		}
@@ -204,7 +213,9 @@ func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 
 func (c *clusterer) find(set int32) int32 {
 	for c.parent[set] != set {
-		set, c.parent[set] = c.parent[set], c.parent[c.parent[set]]
+		parent := c.parent[set]
+		c.parent[set] = c.parent[parent]
+		set = parent
 	}
 	return set
 }

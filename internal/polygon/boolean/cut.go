@@ -138,21 +138,16 @@ func (w *worker) appendSide(items []item, it *item, s seam, side int64) []item {
 			rings = append(rings, kept)
 		}
 	}
-	first := len(items)
 	if rings == nil {
 		return items
 	}
-	isManhattan := manhattan(rings)
-	if isManhattan {
+	if manhattan(rings) {
 		w.scanRings(rings...)
+		if !w.manhattan.tangled {
+			return w.appendSlabs(items, it.operand)
+		}
 	}
-	if isManhattan && !w.manhattan.tangled {
-		items = w.appendSlabs(items, 0)
-	} else {
-		items = append(items, newItem(rings, nil, false))
-	}
-	for i := first; i < len(items); i++ {
-		items[i].operand = it.operand
-	}
-	return items
+	part := newItem(rings, nil, false)
+	part.operand = it.operand
+	return append(items, part)
 }

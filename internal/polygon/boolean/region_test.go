@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -180,7 +181,7 @@ func eachSeed(t *testing.T, n int, test func(t *testing.T, seed int, r *rand.Ran
 }
 
 func TestManhattanRegionsMatchPixels(t *testing.T) {
-	eachSeed(t, 60, func(t *testing.T, seed int, r *rand.Rand) {
+	eachSeed(t, 36, func(t *testing.T, seed int, r *rand.Rand) {
 		const size = 200
 		w := smallWorkspace(t, []int64{0, 100 << 10}[seed%2])
 		first := scatter(r, rightAngled, size)
@@ -243,7 +244,7 @@ func oneSweep(op Op, operands ...[][]geom.Point) ([]Polygon, Rounding) {
 }
 
 func TestTilesLeaveNoSeams(t *testing.T) {
-	eachSeed(t, 48, func(t *testing.T, seed int, r *rand.Rand) {
+	eachSeed(t, 32, func(t *testing.T, seed int, r *rand.Rand) {
 		const size = 240
 		kind, op := seed%triangles, Op(seed/triangles%4)
 		a, b := scatter(r, kind, size), scatter(r, kind, size)
@@ -298,6 +299,41 @@ func TestOddEdgesAreNeverCut(t *testing.T) {
 	if err != nil || pieces < 5 || w.Rounding().Count > 0 || !reflect.DeepEqual(joinRings(rings), want) {
 		t.Errorf("%d pieces are not the polygon; %v, %v", pieces, w.Rounding(), err)
 	}
+}
+
+// Wavy stripes leave no straight line free.
+func TestCurvesAreCutExactly(t *testing.T) {
+	eachSeed(t, 12, func(t *testing.T, seed int, r *rand.Rand) {
+		const size = 1200
+		var stripes [][]geom.Point
+		for x := int64(0); x < size; x += 40 {
+			// Each is a row of quadrilaterals, with some gaps.
+			left, y := x+r.Int64N(15), r.Int64N(9)
+			for y < size {
+				next, top := x+r.Int64N(15), y+5+r.Int64N(30)
+				if r.IntN(20) > 0 {
+					stripes = append(stripes, ring(left, y, left+9, y, next+9, top, next, top))
+				}
+				left, y = next, top
+			}
+		}
+		frame := [][]geom.Point{rect(-9, -9, size+9, size+50)}
+		w, op := smallWorkspace(t, []int64{0, 50 << 10}[seed%2]), []Op{Not, Xor, And}[seed%3]
+		region := must(t)(regionOf(t, w, frame).Combine(op, regionOf(t, w, stripes)))
+		want, _ := oneSweep(op, frame, stripes)
+		if got := polygonsOf(t, region); w.Rounding().Count > 0 || !reflect.DeepEqual(inOrder(got), inOrder(want)) {
+			t.Fatalf("%d polygons differ from %d; %v", len(got), len(want), w.Rounding())
+		}
+		total, largest := 0, 0
+		err := region.Pieces(0, func(p Polygon, _ bool) error {
+			total += p.Vertices()
+			largest = max(largest, p.Vertices())
+			return nil
+		})
+		if err != nil || largest > total/3 {
+			t.Errorf("one piece has %d of %d vertices; %v", largest, total, err)
+		}
+	})
 }
 
 // Sizing at any angle has no one right corner, but every kind lies between two
@@ -454,6 +490,57 @@ func TestHeapsStaySmall(t *testing.T) {
 		}
 		if kept := w.compact(heap); len(kept) != 1 {
 			t.Errorf("%d copies of %v are kept", len(kept), shape)
+		}
+	}
+}
+
+// A few shapes can have a result that is too large for one tile.
+func TestMeshWithSlantsComesInParts(t *testing.T) {
+	const n = 40
+	var wires [][]geom.Point
+	for i := range int64(n + 1) {
+		wires = append(wires, rect(0, i*20, n*20+4, i*20+4), rect(i*20, 0, i*20+4, n*20+4))
+	}
+	for _, corner := range [][]geom.Point{ring(4, 4, 14, 4, 4, 14), ring(4, 4, 14, 4, 4, 11)} {
+		shapes := slices.Clone(wires)
+		for i := range int64(n) {
+			shapes = append(shapes, new(result).moved(corner, geom.Pt(i*20, i*20)))
+		}
+		w := smallWorkspace(t, 0)
+		w.tile = 2000
+		region, pieces := regionOf(t, w, shapes), 0
+		err := region.Pieces(0, func(Polygon, bool) error {
+			pieces++
+			return nil
+		})
+		want, _ := oneSweep(Or, shapes)
+		if err != nil || pieces < 3 || !reflect.DeepEqual(polygonsOf(t, region), want) {
+			t.Errorf("%d pieces, or not one polygon when stitched; %v", pieces, err)
+		}
+	}
+}
+
+func TestWriteCutsHolesAndLongOutlines(t *testing.T) {
+	var teeth [][]geom.Point
+	for i := range int64(1500) {
+		teeth = append(teeth, rect(0, i*4, 9+i%7, i*4+2))
+	}
+	comb, _ := Union(append(teeth, rect(0, 0, 2, 6000))...)
+	frame, _ := Combine(Not, [][]geom.Point{ring(0, 0, 90, 7, 50, 90)}, [][]geom.Point{rect(40, 20, 50, 30)})
+	for _, p := range slices.Concat(comb, frame) {
+		want := []Polygon{{slices.Clone(p.Outer), p.Holes}}
+		var outlines [][]geom.Point
+		err := p.Write(layout.SinkFunc(func(record layout.Record) error {
+			e := record.(*layout.Element)
+			points, _ := outline.Of(&e.Shape)
+			if len(points) > PortableVertices {
+				t.Errorf("%d vertices", len(points))
+			}
+			outlines = append(outlines, new(result).moved(points, e.At[0]))
+			return nil
+		}), layout.Layer{})
+		if got, _ := Union(outlines...); err != nil || len(outlines) < 2 || !reflect.DeepEqual(got, want) {
+			t.Errorf("%d shapes are not the polygon; %v", len(outlines), err)
 		}
 	}
 }

@@ -50,11 +50,14 @@ func (b *boundary) snap() (rings [][]geom.Point, rounding Rounding) {
 	}
 	for first := range b.nodes {
 		var ring []geom.Point
-		for id := int32(first); b.nodes[id].next >= 0; id, b.nodes[id].next = b.nodes[id].next, -1 {
+		for id := int32(first); b.nodes[id].next >= 0; {
 			ring = append(ring, b.nodes[id].at)
 			for _, pixel := range detours[id] {
 				ring = append(ring, tree[pixel].at)
 			}
+			next := b.nodes[id].next
+			b.nodes[id].next = -1
+			id = next
 		}
 		if ring != nil {
 			rings = append(rings, slices.Compact(ring))

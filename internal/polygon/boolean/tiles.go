@@ -1,6 +1,7 @@
 package boolean
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -27,7 +28,13 @@ type tiler struct {
 	stitcher *stitcher
 
 	tiles *parallel.Ordered[*tile]
-	seams []seam // horizontal, with clusters above them that are yet to be merged
+	cuts  []openCut // with clusters above them that are yet to be merged
+}
+
+// An openCut is a horizontal seam, whose lines are more than one if it is notched.
+type openCut struct {
+	height int64
+	lines  []seam
 }
 
 // A tile is the result of one job, with the seams that it is the first and the
@@ -75,9 +82,11 @@ func (t *tiler) runColumn(col column) error {
 		ready := clusters.take(batch, next)
 		batch = batch[:0]
 		if clusters.weight() > mostOpen {
-			before := len(t.seams)
+			before := len(t.cuts)
 			ready, batch = t.cut(ready, batch, clusters.open, next)
-			opens = append(opens, t.seams[before:]...)
+			for _, c := range t.cuts[before:] {
+				opens = slices.Concat(opens, c.lines)
+			}
 			clusters.clear()
 			mostOpen = t.space.tile + 3*weigh(batch)
 		}
@@ -102,12 +111,11 @@ func (t *tiler) cut(ready [][]item, carried []item, open [][]item, next int64) (
 			carried = append(carried, cluster...)
 			continue
 		}
-		s := seam{at: freeHeight(cluster, next, t.clearance)}
-		lower, upper := w.split(cluster, s)
+		lower, upper, made := t.cutCluster(w, cluster, next)
 		if len(lower) > 0 {
 			ready = append(ready, lower)
-			if !slices.Contains(t.seams, s) {
-				t.seams = append(t.seams, s)
+			if !slices.ContainsFunc(t.cuts, func(c openCut) bool { return slices.Equal(c.lines, made.lines) }) {
+				t.cuts = append(t.cuts, made)
 			}
 		}
 		// Columns keep this small, unless the shapes lie on top of each other.
@@ -120,20 +128,38 @@ func (t *tiler) cut(ready [][]item, carried []item, open [][]item, next int64) (
 	return ready, carried
 }
 
-// passedSeams returns and forgets the seams that no item is left to stand on.
+// cutCluster cuts along a straight line, unless that leaves most of the cluster above.
+func (t *tiler) cutCluster(w *worker, cluster []item, next int64) (lower, upper []item, made openCut) {
+	straight := seam{at: freeHeight(cluster, next, t.clearance)}
+	lower, upper = w.split(cluster, straight)
+	made = openCut{straight.at, []seam{straight}}
+	if straight.at == next-t.clearance || weigh(upper) < max(weigh(lower), t.space.tile/4) {
+		return lower, upper, made
+	}
+	notched, found := newNotchedSeam(cluster, next, t.clearance)
+	if !found {
+		return lower, upper, made
+	}
+	below, above, exact := w.splitAround(cluster, &notched)
+	if !exact || weigh(above) >= weigh(upper) {
+		return lower, upper, made
+	}
+	return below, above, openCut{notched.height, notched.lines()}
+}
+
+// passedSeams returns and forgets the seams that no item is left to touch.
 func (t *tiler) passedSeams(next int64, carried []item, open [][]item) (passed []seam) {
-	if len(t.seams) == 0 {
+	if len(t.cuts) == 0 {
 		return nil
 	}
-	heights := make([]int64, len(t.seams))
-	for i, s := range t.seams {
-		heights[i] = s.at
-	}
-	slices.Sort(heights)
-	inUse := make([]bool, len(heights))
+	slices.SortStableFunc(t.cuts, func(a, b openCut) int { return cmp.Compare(a.height, b.height) })
+	stoodOn := make([]bool, len(t.cuts))
+	lowest := next
 	mark := func(y int64) {
-		if i, found := slices.BinarySearch(heights, y); found {
-			inUse[i] = true
+		lowest = min(lowest, y)
+		i, _ := slices.BinarySearchFunc(t.cuts, y, func(c openCut, y int64) int { return cmp.Compare(c.height, y) })
+		for ; i < len(t.cuts) && t.cuts[i].height == y; i++ {
+			stoodOn[i] = true
 		}
 	}
 	mark(next)
@@ -142,14 +168,15 @@ func (t *tiler) passedSeams(next int64, carried []item, open [][]item) (passed [
 			mark(items[i].box.Min.Y)
 		}
 	}
-	t.seams = t.seams[:0]
-	for i, y := range heights {
-		if inUse[i] {
-			t.seams = append(t.seams, seam{at: y})
+	kept := t.cuts[:0]
+	for i, c := range t.cuts {
+		if stoodOn[i] || len(c.lines) > 1 && lowest <= c.height {
+			kept = append(kept, c)
 		} else {
-			passed = append(passed, seam{at: y})
+			passed = append(passed, c.lines...)
 		}
 	}
+	t.cuts = kept
 	return passed
 }
 
