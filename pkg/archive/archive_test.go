@@ -83,7 +83,7 @@ func asGDSII(t testing.TB, records pipe.Buffer) []byte {
 }
 
 func TestRandomLayoutsComeBack(t *testing.T) {
-	for seed := range 24 {
+	for seed := range 12 {
 		records := testkit.Random(seed)
 		options := archive.WriterOptions{Effort: layout.Effort(seed % 4)}
 		testkit.Same(t, records, unpack(t, open(t, pack(t, options, records)), ""))

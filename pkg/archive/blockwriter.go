@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -215,11 +216,13 @@ func (w *blockWriter) start(b *newBlock) {
 			b.parts[i].Base = base.number
 		}
 	}
+	// A patch is decoded with its base, which may be large, so no other member should need it.
+	patches := slices.ContainsFunc(b.parts, func(p *block.Part) bool { return p.Kind == block.Patch })
 	switch {
 	case b.method == zstandard:
 	case w.branched || w.trunkCopies >= trunkCopies:
 		b.method, b.parent = branch, w.tip
-	case b.copies <= trunkCopies:
+	case b.copies <= trunkCopies && !patches:
 		b.method, b.parent = trunk, w.tip
 	}
 	w.enlist(b)

@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
@@ -126,11 +127,11 @@ func (e *Encoder) Encode(start *coder.State, bases Bases) (data []byte, header H
 				s.codePart(*part, planned)
 			}
 		})
-		data, header = s.Finish(), Header{Breadth: s.Breadth, Parts: len(e.parts), Allowance: s.Spent()}
+		data, header = s.Finish(), Header{Breadth: s.Breadth, Parts: len(e.parts), Allowance: math.MaxInt64}
 		s.Release()
 		clear(e.plans)
 		if err == nil {
-			end, err = e.verify(data, header, start, bases)
+			end, err = e.verify(data, &header, start, bases)
 		}
 		if err == nil || e.ctx.Err() != nil {
 			return data, header, end, err
@@ -143,10 +144,11 @@ func (e *Encoder) Encode(start *coder.State, bases Bases) (data []byte, header H
 // Fallback hears of each failed attempt. Tests set it, to find what would cost only bytes.
 var Fallback = func(error) {}
 
-func (e *Encoder) verify(data []byte, header Header, start *coder.State, bases Bases) (*coder.State, error) {
+// verify decodes a block, and sets its allowance to what that takes.
+func (e *Encoder) verify(data []byte, header *Header, start *coder.State, bases Bases) (*coder.State, error) {
 	end := start.Clone()
 	next := 0
-	err := Decode(e.ctx, data, header, end, bases, func(part *Part) error {
+	spent, err := decode(e.ctx, data, *header, end, bases, func(part *Part) error {
 		want := e.parts[next]
 		next++
 		if !part.equal(want) {
@@ -158,20 +160,28 @@ func (e *Encoder) verify(data []byte, header Header, start *coder.State, bases B
 		end.Release()
 		return nil, err
 	}
+	header.Allowance = spent
 	return end, nil
 }
 
 // Decode hands each part of a block to take. It goes on learning in state.
 func Decode(ctx context.Context, data []byte, header Header, state *coder.State, bases Bases, take func(*Part) error) error {
+	_, err := decode(ctx, data, header, state, bases, take)
+	return err
+}
+
+func decode(ctx context.Context, data []byte, header Header, state *coder.State, bases Bases, take func(*Part) error) (spent int64, err error) {
 	if header.Breadth < 1 || header.Breadth > coder.MaxContexts {
-		return errors.New("the number of contexts is out of range")
+		return 0, errors.New("the number of contexts is out of range")
 	}
-	return coder.Try(func() {
+	err = coder.Try(func() {
 		s := &session{Coder: coder.NewDecoder(ctx, state, header.Breadth, data, header.Allowance), bases: bases}
 		for range header.Parts {
 			coder.Check(take(s.codePart(Part{}, nil)))
 		}
+		spent = s.Spent()
 	})
+	return spent, err
 }
 
 func (s *session) codePart(p Part, planned *plan) *Part {
@@ -182,6 +192,7 @@ func (s *session) codePart(p Part, planned *plan) *Part {
 		s.last.Records = s.Text(p.Records, s.last.Records, 0)
 	}
 	p.Records = s.last.Records
+	s.Spend(int64(len(p.Name)+len(p.Records)) / 32)
 	if p.Kind.HasBase() {
 		s.last.Base += int(s.Signed(int64(p.Base-s.last.Base), baseField, int64(p.Kind)))
 		p.Base = s.last.Base

@@ -33,8 +33,6 @@ type plan struct {
 	// A hierarchy's top has a plan of its own.
 	hierarchy group.Hierarchy
 	top       *plan
-	// dissolved is what a decoder spends on dissolving the groups.
-	dissolved int64
 }
 
 // A search says which plans an encoder tries besides the first, by what that costs in bytes.
@@ -71,7 +69,7 @@ func newPlan(ctx context.Context, elements content.Elements, library content.Lib
 	h, err := group.Mine(ctx, elements)
 	coder.Check(err)
 	if h != nil && h.Holds(elements) {
-		try(&plan{model: groupModel1, hierarchy: *h, top: &plan{elements: h.Top}, dissolved: h.Cost()})
+		try(&plan{model: groupModel1, hierarchy: *h, top: &plan{elements: h.Top}})
 	}
 	return best
 }
@@ -91,7 +89,7 @@ func rowPlan(elements content.Elements, library content.Library) *plan {
 	if top.model != routedModel1 || 2*content.Copies(top.design.Rest) > content.Copies(elements) {
 		return nil
 	}
-	p := &plan{model: groupModel1, hierarchy: *h, top: top, dissolved: h.Cost()}
+	p := &plan{model: groupModel1, hierarchy: *h, top: top}
 	p.hierarchy.Top = nil
 	return p
 }
@@ -122,7 +120,7 @@ func (s *session) codeData(data []byte, p *plan) []byte {
 	if p == nil {
 		p = &plan{elements: unmarshal(data)}
 	}
-	var out content.Builder
+	out := content.Builder{Spend: s.Spend}
 	s.codePlan(p, &out, true)
 	if s.Decoding {
 		return content.Marshal(out.Elements())
@@ -145,16 +143,15 @@ func (s *session) codePlan(p *plan, out *content.Builder, outermost bool) {
 func (s *session) codeGroups(p *plan, out *content.Builder) {
 	decoded := group.Hierarchy{TextsTurn: s.Flag(p.hierarchy.TextsTurn, modelField, 0, 0)}
 	for number := range s.Size(len(p.hierarchy.Groups), modelField, 1) {
-		var members content.Builder
+		members := content.Builder{Spend: s.Spend}
 		general.Code(s.Coder, coder.At(p.hierarchy.Groups, number), &members)
 		decoded.Groups = append(decoded.Groups, members.Elements())
 	}
 	if !s.Decoding {
 		s.codePlan(p.top, nil, false)
-		s.Spend(p.dissolved)
 		return
 	}
-	var top content.Builder
+	top := content.Builder{Spend: s.Spend}
 	s.codePlan(&plan{}, &top, false)
 	decoded.Top = top.Elements()
 	decoded.Dissolve(out, s.Spend)

@@ -95,6 +95,7 @@ func (c *Coder) code(bit bool, p int32) bool {
 
 // Spend accounts for n things that a decoder is about to hold: copies, vertices
 // or nodes. It is what keeps a few bytes from costing unbounded time or memory.
+// Blocks state their sum, so a stored model may come to spend less, but never more.
 func (c *Coder) Spend(n int64) {
 	Require(n >= 0 && n <= c.allowance-c.spent, "it holds more than its header says")
 	if (c.spent+n)>>12 != c.spent>>12 {

@@ -22,10 +22,16 @@ type Elements = []*layout.Element
 
 // A Builder gathers copies. The zero value is ready.
 type Builder struct {
+	// Spend, if not nil, is told the memory of each new element, counted in copies.
+	Spend func(int64)
+
 	byKey map[string]*layout.Element
 	rects map[rectKey]*layout.Element
 	key   []byte
 }
+
+// elementCopies is how many copies take the memory of an element without points or strings.
+const elementCopies = 8
 
 type rectKey struct {
 	layer layout.Layer
@@ -43,6 +49,9 @@ func (b *Builder) Element(shape *layout.Shape, rep *layout.Repetition) *layout.E
 	if e == nil {
 		if b.byKey == nil {
 			b.byKey = map[string]*layout.Element{}
+		}
+		if b.Spend != nil {
+			b.Spend(elementCopies + int64(len(b.key)/16))
 		}
 		e = &layout.Element{Shape: *shape, Rep: rep}
 		b.byKey[string(b.key)] = e

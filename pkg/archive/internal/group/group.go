@@ -50,11 +50,11 @@ func turn(s layout.Shape, o geom.Orient, textsTurn bool) (turned layout.Shape, s
 }
 
 // Dissolve adds the content to out, with each placement of a group replaced by what that holds.
-// It calls spend before it makes so many copies. With no out, it does only that.
+// It calls spend before it makes so many copies.
 func (h *Hierarchy) Dissolve(out *content.Builder, spend func(int64)) {
 	flat := map[string]content.Elements{}
 	for number, elements := range h.Groups {
-		var b content.Builder
+		b := content.Builder{Spend: spend}
 		h.dissolve(elements, flat, &b, spend)
 		flat[Name(number)] = b.Elements()
 	}
@@ -63,12 +63,6 @@ func (h *Hierarchy) Dissolve(out *content.Builder, spend func(int64)) {
 
 // bulk is what it costs to turn a shape, in copies.
 func bulk(e *layout.Element) int64 { return int64(len(e.Points)+len(e.Text)+len(e.Cell)) / 4 }
-
-// Cost returns the sum that Dissolve spends.
-func (h *Hierarchy) Cost() (sum int64) {
-	h.Dissolve(nil, func(n int64) { sum += n })
-	return sum
-}
 
 // Holds reports whether the hierarchy dissolves into the elements.
 func (h *Hierarchy) Holds(elements content.Elements) bool {
@@ -81,9 +75,7 @@ func (h *Hierarchy) dissolve(elements content.Elements, flat map[string]content.
 	for _, e := range elements {
 		members, isGroup := flat[e.Cell]
 		if !isGroup {
-			if out != nil {
-				out.Add(&e.Shape, e.Rep, e.At...)
-			}
+			out.Add(&e.Shape, e.Rep, e.At...)
 			continue
 		}
 		coder.Require(e.Rep == nil, "a group is placed with a repetition")
@@ -92,9 +84,6 @@ func (h *Hierarchy) dissolve(elements content.Elements, flat map[string]content.
 			coder.Require(member.Rep == nil, "a group holds a repetition")
 			spend(intmath.Mul(int64(len(member.At)), int64(len(e.At))))
 			spend(bulk(member))
-			if out == nil {
-				continue
-			}
 			shape, shift := turn(member.Shape, o, h.TextsTurn)
 			copies := out.Element(&shape, nil)
 			for _, at := range member.At {

@@ -69,7 +69,7 @@ func (l *lifter) findStack() bool {
 	if len(kinds) == 0 {
 		kinds = cutKinds(surveys)
 	}
-	l.Levels = chain(kinds)
+	l.Levels = chain(kinds, surveys)
 	paths, rects := 0, 0
 	for i := range l.Levels {
 		if s := surveys[l.Levels[i].Metal]; s != nil {
@@ -199,8 +199,8 @@ func (s *layerSurvey) at(p point) bool {
 	return s.index.at(p) >= 0
 }
 
-// chain stacks the kinds of via, starting from the commonest. The end with more vias is the bottom.
-func chain(kinds []viaKind) []routed.Level {
+// chain stacks the kinds of via, starting from the commonest.
+func chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Level {
 	if len(kinds) == 0 {
 		return nil
 	}
@@ -227,7 +227,7 @@ func chain(kinds []viaKind) []routed.Level {
 	for grown := true; grown && len(metals) < routed.MaxLevels; {
 		grown = slices.ContainsFunc(kinds, extend)
 	}
-	if vias[0].count < vias[len(vias)-1].count {
+	if !startsAtBottom(vias[0], vias[len(vias)-1], surveys[metals[0]], surveys[metals[len(metals)-1]]) {
 		slices.Reverse(metals)
 		slices.Reverse(vias)
 	}
@@ -239,4 +239,18 @@ func chain(kinds []viaKind) []routed.Level {
 		}
 	}
 	return levels
+}
+
+// startsAtBottom tells the ends of a stack apart. The bottom has far more vias, or else fewer wires.
+func startsAtBottom(first, last viaKind, firstMetal, lastMetal *layerSurvey) bool {
+	if max(first.count, last.count) > 2*min(first.count, last.count) {
+		return first.count > last.count
+	}
+	if firstMetal == nil || lastMetal == nil {
+		return firstMetal == nil
+	}
+	if firstMetal.paths != lastMetal.paths {
+		return firstMetal.paths < lastMetal.paths
+	}
+	return int64(firstMetal.count)*int64(last.count) <= int64(lastMetal.count)*int64(first.count)
 }

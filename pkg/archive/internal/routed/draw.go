@@ -14,6 +14,7 @@ const MaxPolygon = 2048
 func (m *model) draw() {
 	for i := range m.instances {
 		in := &m.instances[i]
+		m.Spend(int64(len(in.master.Name)+len(in.label.Frame)) / 32)
 		shape := layout.Shape{Kind: layout.Placement, Cell: in.master.Name, Transform: geom.Transform{Orient: in.orient}, Props: m.forms.Props(in.label)}
 		m.out.Add(&shape, nil, Geom(in.origin))
 	}
@@ -25,6 +26,7 @@ func (m *model) draw() {
 		}
 		d.first, d.tree, d.props = int32(n.firstVisit), m.visits[n.firstVisit:end], m.forms.Props(n.label)
 		if m.Paths {
+			m.Spend(int64(len(d.tree)) * int64(1+(len(n.label.Frame)+len(n.label.Name))/32))
 			d.drawPaths()
 		} else {
 			d.drawStrips()
@@ -46,6 +48,7 @@ type drawer struct {
 }
 
 func (d *drawer) drawShape(p Piece, at point) {
+	d.Spend(1 + int64(len(p.Form)/32))
 	form := d.forms.Parse(p.Form)
 	shape := form.Shape
 	if p.Kind == LabelledShape {
@@ -73,6 +76,7 @@ func (d *drawer) drawStrips() {
 			d.gather(&d.tree[i], level)
 		}
 		d.strips = d.cutter.Cut(d.strips[:0], d.solid, nil)
+		d.Spend(int64(len(d.strips)/2 + len(d.solid)*len(d.solid)/1024))
 		for _, b := range d.strips {
 			d.out.AddRect(level.Metal, GeomBox(b))
 		}

@@ -72,7 +72,7 @@ func Code(c *coder.Coder, design *Design, out *content.Builder) {
 		design = &Design{}
 	}
 	m := &model{Coder: c, Design: design, out: out, masters: map[int]*master{}}
-	var rest content.Builder
+	rest := content.Builder{Spend: c.Spend}
 	general.Code(c, m.Rest, &rest)
 	if c.Decoding {
 		m.Rest = rest.Elements()

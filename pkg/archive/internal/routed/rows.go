@@ -128,7 +128,7 @@ func (r *rowCoder) codeMaster(c *Master, contexts ...int64) *master {
 
 // codeFixed has the general model code where the instances on a lattice are.
 func (r *rowCoder) codeFixed() {
-	var corners content.Builder
+	corners := content.Builder{Spend: r.Spend}
 	for _, in := range r.Instances {
 		if in.Fixed {
 			corners.Add(&layout.Shape{Kind: layout.Placement, Cell: in.Master.Name}, nil, Geom(in.Corner))

@@ -278,14 +278,13 @@ func (m *model) codeCopy(e entry) {
 		m.codeStart(int(e.start), shape, kind)
 	}
 	m.fits = fits
-	m.Spend(int64(len(m.lastTemplate)+8*len(shape.Points)+len(shape.Text)+len(shape.Cell)+len(m.name)) / bytesPerUnit)
 	if m.Decoding {
 		spelt := element{shape: shape.Shape, at: m.last.at, rep: shape.Rep, template: []byte(m.lastTemplate), start: int(m.start)}
 		var ok bool
 		m.scratch, ok = spelt.spell(m.scratch[:0])
 		coder.Require(ok, "a template does not fit its shape")
+		m.Spend(int64(len(m.scratch) / bytesPerUnit))
 		m.out = append(m.out, m.scratch...)
-		coder.Require(int64(len(m.out)) <= 8*bytesPerUnit*m.Spent(), "it spells more than its header says")
 	}
 }
 
