@@ -10,12 +10,15 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/edit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func readLayers(r *cli.Run, o *edit.Options) (err error) {
@@ -46,11 +49,11 @@ func readLayers(r *cli.Run, o *edit.Options) (err error) {
 		return errors.New("--drop-unmapped needs --map or --layer-map")
 	}
 	if r.IsSet("drop") {
-		dropped, err := r.Layers("drop")
+		dropped, err := parseDrops(r.String("drop"))
 		if err != nil {
-			return err
+			return fmt.Errorf("--drop: %w", err)
 		}
-		o.Layers = append(o.Layers, edit.DropLayers(dropped))
+		o.Layers = append(o.Layers, dropped...)
 	}
 	if r.IsSet("layers") {
 		kept, err := r.Layers("layers")
@@ -61,6 +64,24 @@ func readLayers(r *cli.Run, o *edit.Options) (err error) {
 	}
 	o.ClipLayers, err = r.Layers("clip-layer")
 	return err
+}
+
+// parseDrops reads a list of layers that may have names among them.
+func parseDrops(list string) (rules []edit.LayerRule, err error) {
+	var numbers []string
+	for item := range strings.SplitSeq(list, ",") {
+		item = strings.TrimSpace(item)
+		if first, _ := utf8.DecodeRuneInString(item); unicode.IsLetter(first) || first == '_' {
+			rules = append(rules, edit.DropNamedLayer(item))
+		} else {
+			numbers = append(numbers, item)
+		}
+	}
+	if numbers == nil {
+		return rules, nil
+	}
+	set, err := layout.ParseLayers(strings.Join(numbers, ","))
+	return append(rules, edit.DropLayers(set)), err
 }
 
 func readCells(r *cli.Run, o *edit.Options) error {

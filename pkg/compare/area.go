@@ -227,7 +227,7 @@ func (c *comparison) eachLayer(walkers [2]*walker, p pair, layers map[layout.Lay
 }
 
 func (c *comparison) newLayers() *boolean.Layers {
-	return boolean.NewLayers(boolean.Options{Memory: c.options.Memory, Limits: c.options.Limits})
+	return boolean.NewLayers(boolean.Options{Memory: c.options.Memory, Limits: c.options.Limits, Context: c.ctx})
 }
 
 // operand returns the function that adds shapes to one side's operand.

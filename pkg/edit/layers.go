@@ -57,6 +57,11 @@ func DropLayers(set layout.LayerSet) LayerRule {
 	return LayerRule{action: drop, sets: []layout.LayerSet{set}}
 }
 
+// DropNamedLayer is like DropLayers for the layers that the layout calls so.
+func DropNamedLayer(name string) LayerRule {
+	return LayerRule{action: drop, names: []string{name}, text: name}
+}
+
 // KeepLayers returns the rule that drops all other layers, and makes no copies of them.
 func KeepLayers(set layout.LayerSet) LayerRule {
 	return LayerRule{action: keepOnly, sets: []layout.LayerSet{set}}
@@ -89,7 +94,7 @@ func (s *step) mapLayers(dst layout.Sink, src layout.Source) error {
 	}
 	for i, rule := range s.Layers {
 		if rule.text != "" && !m.applied[i] {
-			s.Warnings.Add("nothing lies on a layer that is to be mapped or copied", 1, func() string { return rule.text })
+			s.Warnings.Add("nothing lies on a layer that is to be mapped, copied or dropped", 1, func() string { return rule.text })
 		}
 	}
 	return m.start()
@@ -120,6 +125,9 @@ func (m *layerMapper) element(e *layout.Element) error {
 	if !known {
 		var err error
 		destinations, err = m.resolve(e.Layer, m.applied)
+		if err == nil {
+			err = m.checkFree(e.Layer, destinations)
+		}
 		if err != nil {
 			return &layout.InputError{Offset: -1, Cell: m.cell, Layer: &e.Layer, Err: err}
 		}
@@ -130,6 +138,23 @@ func (m *layerMapper) element(e *layout.Element) error {
 		moved.Layer = d.layer
 		if err := m.dst.Write(&moved); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// checkFree refuses to put a layer onto one that has only a name and stays, since
+// the user has not chosen that number.
+func (m *layerMapper) checkFree(from layout.Layer, destinations []destination) error {
+	for _, n := range m.names {
+		layer, nameOnly := n.NameOnly()
+		isThere := func(d destination) bool { return d.layer == layer }
+		if !nameOnly || layer == from || !slices.ContainsFunc(destinations, isThere) || m.isNumbered(layer) {
+			continue
+		}
+		own, _ := m.resolve(layer, make([]bool, len(m.Layers))) // It fails only for a rule that gives a number.
+		if slices.ContainsFunc(own, isThere) {
+			return fmt.Errorf("%v stands for the layer %.200q, which has only a name; map that too, or choose another number", layer, n.Name)
 		}
 	}
 	return nil

@@ -11,6 +11,8 @@ import (
 
 func TestLayers(t *testing.T) {
 	const in = "layername - - metal 8/0 | rectangle top 8/0 0 0 1 1 | text top 8/25 0 0 a | rectangle top 10/0 0 0 2 2"
+	const named = `layername - - METAL 1/0 prop=OASISPIPE_NAME_ONLY | layername - - POLY 2/0 prop=OASISPIPE_NAME_ONLY |
+		rectangle top 1/0 0 0 1 1 | rectangle top 2/0 0 0 2 2`
 	parsed := func(rules []edit.LayerRule, err error) []edit.LayerRule {
 		if err != nil {
 			t.Fatal(err)
@@ -43,6 +45,15 @@ func TestLayers(t *testing.T) {
 		{
 			name: "a layer that had only a name", in: "layername - - CMF 1/0 prop=OASISPIPE_NAME_ONLY | rectangle top 1/0 0 0 1 1", options: file("CMF : 49/0"),
 			want: "layername - - CMF 49/0 | rectangle top 49/0 0 0 1 1",
+		},
+		{name: "onto such a layer", in: named, options: moves("METAL=2/0"), err: `stands for the layer "POLY"`},
+		{
+			name: "two such layers swap", in: named, options: moves("METAL=2/0,POLY=1/0"),
+			want: "layername - - METAL 2/0 | layername - - POLY 1/0 | rectangle top 2/0 0 0 1 1 | rectangle top 1/0 0 0 2 2",
+		},
+		{
+			name: "in the place of a dropped one", in: named, options: edit.Options{Layers: append(moves("METAL=2/0").Layers, edit.DropNamedLayer("POLY"))},
+			want: "layername - - METAL 2/0 | rectangle top 2/0 0 0 1 1",
 		},
 	})
 }

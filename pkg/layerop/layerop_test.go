@@ -98,6 +98,19 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestLayersWithOnlyANameAreNotLostByChance(t *testing.T) {
+	const named = `layername - - METAL 1/0 prop=OASISPIPE_NAME_ONLY | layername - - POLY 2/0 prop=OASISPIPE_NAME_ONLY |
+		rectangle top 1/0 0 0 9 9 | rectangle top 2/0 20 0 9 9`
+	for program, want := range map[string]string{
+		"2/0 = METAL": `stands for the layer "POLY"`, "2/0 = POLY or METAL": `2/0 is "POLY"`, "a = POLY; 2/0 = size(a, 1)": "[]<nil>", "3/0 = METAL": "[]<nil>",
+	} {
+		_, _, warned, err := run(textlayout.Parse(t, named), program, layerop.Options{})
+		if got := fmt.Sprint(warned, err); !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %s", program, got, want)
+		}
+	}
+}
+
 // In each program, ^ marks the place of its error.
 var faulty = map[string]string{
 	"9/0 = 1/0 ^& 2/0":                            "the operators are",

@@ -1,6 +1,7 @@
 package layerop
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -43,12 +44,48 @@ func (p *plan) add(s statement) error {
 	if err != nil {
 		return err
 	}
-	if s.toLayer {
-		p.results[s.layer] = value
-	} else {
+	if !s.toLayer {
 		p.names[nameOf(s.target)] = value
+		return nil
+	}
+	if err := p.checkTarget(s, value); err != nil {
+		return err
+	}
+	p.results[s.layer] = value
+	return nil
+}
+
+// checkTarget guards a layer that has only a name, and so a number that the user
+// has not chosen. Only a result that is made of it may replace it.
+func (p *plan) checkTarget(s statement, value *step) error {
+	for _, n := range p.layerNames {
+		if layer, nameOnly := n.NameOnly(); !nameOnly || layer != s.layer || p.results[layer] != nil {
+			continue
+		}
+		read := map[*step]bool{}
+		value.mark(read)
+		if !read[p.inputs[s.layer]] {
+			return p.source.errorf(s.target.offset, "%v stands for the layer %.200q, which has only a name and would be lost; assign to another number", s.layer, n.Name)
+		}
+		for layer, input := range p.inputs {
+			if read[input] && layer != s.layer {
+				p.warnings.Add("a result replaces a layer that has only a name", 1, func() string { return fmt.Sprintf("%v is %.200q", s.layer, n.Name) })
+				break
+			}
+		}
 	}
 	return nil
+}
+
+// mark adds a step and all that it needs to a set.
+func (s *step) mark(set map[*step]bool) {
+	if set[s] {
+		return
+	}
+	set[s] = true
+	for _, operand := range s.operands {
+		operand.mark(set)
+	}
 }
 
 func (p *plan) step(e *expression) (*step, error) {

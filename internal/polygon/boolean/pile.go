@@ -48,6 +48,9 @@ func (f *figure) bytes() int64 { return figureBytes + 2*pointBytes*int64(f.weigh
 
 func (p *pile) push(it item) error {
 	if p.held == len(p.blocks)*blockItems {
+		if err := p.space.options.Context.Err(); err != nil {
+			return err
+		}
 		p.blocks = append(p.blocks, make([]item, 0, min(p.held+16, blockItems)))
 	}
 	block := &p.blocks[p.held/blockItems]

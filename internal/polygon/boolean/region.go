@@ -21,6 +21,8 @@ type Options struct {
 	// polygon that it is asked to deliver whole, at about 100 bytes a vertex.
 	Memory int64
 	Limits layout.Limits
+	// Context, if it is not nil, ends the work within a tile's time.
+	Context context.Context
 }
 
 // A Workspace holds regions, in memory up to a budget and on disk beyond it. One
@@ -43,6 +45,9 @@ type Workspace struct {
 
 // NewWorkspace returns a Workspace without regions. Close it after use.
 func NewWorkspace(options Options) *Workspace {
+	if options.Context == nil {
+		options.Context = context.Background()
+	}
 	return &Workspace{
 		options: options, tile: tileWeight, whole: WholeVertices,
 		budget: memory.Budget(options.Memory) / 10, disk: spool.New(0), figureKinds: map[*figure]int64{},
@@ -266,7 +271,7 @@ type piece struct {
 // mapPieces runs work on batches of a region's pieces, on all cores, and hands
 // the results to take in order.
 func mapPieces[Result any](r *Region, clearance int64, work func(*worker, []piece) Result, take func(Result) error) error {
-	jobs := parallel.NewOrdered(context.Background(), r.space.ahead(), take)
+	jobs := parallel.NewOrdered(r.space.options.Context, r.space.ahead(), take)
 	defer jobs.Stop()
 	var batch []piece
 	weight := 0

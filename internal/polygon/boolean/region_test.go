@@ -1,6 +1,8 @@
 package boolean
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -478,6 +480,28 @@ func TestMeshIsOneDifference(t *testing.T) {
 		if err != nil || found != differences || int(forgiven) != 1-differences {
 			t.Errorf("tolerance %d: %d found, %d forgiven, %v", tolerance, found, forgiven, err)
 		}
+	}
+}
+
+func TestContextEndsTheWork(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	w := NewWorkspace(Options{Context: ctx})
+	defer func() { _ = w.Close() }()
+	region := w.NewRegion()
+	for _, e := range mesh(2000, 4) {
+		if err := region.Add(e); err != nil {
+			t.Fatal(err)
+		}
+	}
+	pieces := 0
+	err := region.Pieces(0, func(Polygon, bool) error {
+		pieces++
+		cancel()
+		return nil
+	})
+	if !errors.Is(err, context.Canceled) || pieces != 1 {
+		t.Errorf("%d pieces, %v", pieces, err)
 	}
 }
 

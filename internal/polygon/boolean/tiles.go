@@ -2,7 +2,6 @@ package boolean
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -46,7 +45,7 @@ type tile struct {
 }
 
 func (t *tiler) run(operands [2][]*pile) error {
-	t.tiles = parallel.NewOrdered(context.Background(), t.space.ahead(), t.take)
+	t.tiles = parallel.NewOrdered(t.space.options.Context, t.space.ahead(), t.take)
 	defer t.tiles.Stop()
 	columns, err := t.space.cutColumns(operands, t.clearance)
 	if err != nil {
@@ -219,6 +218,9 @@ func (t *tiler) take(job *tile) error {
 }
 
 func (t *tiler) handOn(part *result, opens, closes []seam) error {
+	if err := t.space.options.Context.Err(); err != nil {
+		return err
+	}
 	t.space.rounding.Add(part.rounding)
 	if t.loose {
 		return t.pile.pushAll(part.items)
