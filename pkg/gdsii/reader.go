@@ -28,11 +28,12 @@ type Reader struct {
 	log    violation.Log
 	err    error
 
-	started bool
-	ready   []layout.Record
-	batch   batch.Batch
-	el      element
-	strings map[string]string // so that a name costs no allocation each time
+	started  bool
+	ready    []layout.Record
+	batch    batch.Batch
+	el       element
+	outlines outlines
+	strings  map[string]string // so that a name costs no allocation each time
 
 	inCell     bool
 	cellName   string
@@ -209,7 +210,7 @@ func (r *Reader) openCell() error {
 // readElements reads within a cell until there is something to deliver.
 func (r *Reader) readElements() error {
 	for len(r.ready) == 0 && r.inCell {
-		r.readRectangles()
+		r.readBoundaries()
 		if r.batch.Full() {
 			r.flush()
 			continue
@@ -264,7 +265,10 @@ func (r *Reader) deliver(elements ...*layout.Element) {
 	}
 }
 
-func (r *Reader) flush() { r.deliver(r.batch.Take()...) }
+func (r *Reader) flush() {
+	r.deliver(r.batch.Take()...)
+	r.outlines.window++
+}
 
 // text returns the current record's name or text, which ends at its first NUL.
 func (r *Reader) text() []byte {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -168,10 +167,7 @@ func (r *Reader) readPoints(again bool) error {
 	if again {
 		r.log.Note("an element has several XY records")
 	}
-	points := r.el.points
-	for b := r.data; len(b) >= pointSize; b = b[pointSize:] {
-		points = append(points, geom.Pt(coordinate(b), coordinate(b[4:])))
-	}
+	points := appendPoints(r.el.points, r.data)
 	r.el.points = points
 	n := len(points)
 	if n > 1 && r.el.kind == boundary && points[0] == points[n-1] {
@@ -199,49 +195,4 @@ func (r *Reader) readElementProperty() error {
 	}
 	r.el.props = props
 	return nil
-}
-
-// rectangleSize is the length of a BOUNDARY of five points without properties.
-const rectangleSize = 64
-
-// readRectangles takes the plain rectangles that come next in the buffer. They
-// are most of a flat layout, and have every record at a fixed place.
-func (r *Reader) readRectangles() {
-	const (
-		opening     = (4<<16|uint64(boundary))<<32 | 6<<16 | uint64(layer)
-		typeHead    = 6<<16 | uint32(dataType)
-		pointsHead  = 44<<16 | uint32(xy)
-		closing     = 4<<16 | uint32(endEl)
-		longestRun  = 1024
-		lowerHalf   = 1<<32 - 1
-		cornerCount = 4
-	)
-	if r.limits.CheckVertices(cornerCount) != nil {
-		return
-	}
-	be, shape, at := binary.BigEndian, layout.Shape{Kind: layout.Rect}, r.el.points[:0]
-	for ; len(r.unread) >= rectangleSize; r.unread = r.unread[rectangleSize:] {
-		b := (*[rectangleSize]byte)(r.unread)
-		if be.Uint64(b[0:]) != opening || be.Uint32(b[10:]) != typeHead || be.Uint32(b[16:]) != pointsHead || be.Uint32(b[60:]) != closing {
-			break
-		}
-		p0, p1, p2, p3 := be.Uint64(b[20:]), be.Uint64(b[28:]), be.Uint64(b[36:]), be.Uint64(b[44:])
-		up, across := p0&^lowerHalf|p2&lowerHalf, p2&^lowerHalf|p0&lowerHalf
-		if p0 != be.Uint64(b[52:]) || (p1 != up || p3 != across) && (p1 != across || p3 != up) {
-			break
-		}
-		x0, y0, x1, y1 := coordinate(b[20:]), coordinate(b[24:]), coordinate(b[36:]), coordinate(b[40:])
-		on := layout.Layer{Number: uint64(be.Uint16(b[8:])), Type: uint64(be.Uint16(b[14:]))}
-		size := geom.Pt(intmath.Abs(x1-x0), intmath.Abs(y1-y0))
-		if len(at) > 0 && (on != shape.Layer || size != shape.Size || len(at) == longestRun) {
-			r.batch.Add(&shape, at...)
-			at = at[:0]
-		}
-		shape.Layer, shape.Size = on, size
-		at = append(at, geom.Pt(min(x0, x1), min(y0, y1)))
-	}
-	r.el.points = at
-	if len(at) > 0 {
-		r.batch.Add(&shape, at...)
-	}
 }

@@ -218,3 +218,36 @@ func TestFailureToReadIsNoViolation(t *testing.T) {
 		t.Error("no error")
 	}
 }
+
+func TestRememberedOutlinesReadAsOthersDo(t *testing.T) {
+	for seed := range 20 {
+		random := testkit.Rand(seed)
+		// Steps that differ by 2^32, and few enough values for outlines to recur.
+		values := [][]int32{{0, 1, 2}, {-1, 0, math.MaxInt32, math.MinInt32}}[seed%2]
+		var plain, general [2][]string
+		for i := range 3000 {
+			var xy []int32
+			for range 2 * (3 + random.IntN(2)) {
+				xy = append(xy, values[random.IntN(len(values))])
+			}
+			body := g.On(uint16(random.IntN(2)), 0x0E02) + g.XY(append(xy, xy[:2]...)...)
+			plain[i%2] = append(plain[i%2], g.Element(0x0800, body))
+			general[i%2] = append(general[i%2], g.Element(0x0800, g.Shorts(0x2601, 0), body))
+		}
+		read := func(cells [2][]string) pipe.Buffer {
+			return mustRead(t, g.File(g.Cell("A", cells[0]...), g.Cell("B", cells[1]...)))
+		}
+		if !reflect.DeepEqual(read(plain), read(general)) {
+			t.Fatalf("seed %d: other records", seed)
+		}
+	}
+}
+
+func TestRecordsDoNotDependOnHowTheBytesArrive(t *testing.T) {
+	file := g.Top(strings.Repeat(square, 1_100_000)) // more than one window
+	whole := mustRead(t, file)
+	halves := testkit.Read(t, gdsii.NewReader(iotest.HalfReader(strings.NewReader(file)), gdsii.ReaderOptions{}))
+	if a, b := elements(whole), elements(halves); len(a) != 2 || len(b) != 2 || len(a[0].At) != len(b[0].At) {
+		t.Errorf("%d and %d elements, or another cut", len(a), len(b))
+	}
+}

@@ -27,11 +27,23 @@ type Batch struct {
 	// keys has the wire form of each group's shape, and then that of the latest.
 	keys     []byte
 	elements []*layout.Element
-	last     int
-	bytes    int
+	// later are the copies after each group's first, but for those beyond 32 bits.
+	// They are dealt out at the end, when their numbers are known.
+	later []laterCopy
+	last  int
+	bytes int
+}
+
+// A Group stands for a shape until the window is emptied.
+type Group int32
+
+type laterCopy struct {
+	x, y int32
+	of   Group
 }
 
 type group struct {
+	later    int // its copies in Batch.later
 	hash     uint64
 	from, to int // in keys
 }
@@ -39,23 +51,36 @@ type group struct {
 // seed decides only where a group lies in the table.
 var seed = maphash.MakeSeed()
 
-// Add notes copies of a shape. It keeps neither argument, so a reader may
-// reuse both.
-func (b *Batch) Add(shape *layout.Shape, at ...geom.Point) {
-	b.bytes += pointBytes * len(at)
+// Add notes copies of a shape, and returns its group. It keeps neither argument,
+// so a reader may reuse both.
+func (b *Batch) Add(shape *layout.Shape, at ...geom.Point) Group {
 	from := len(b.keys)
 	b.keys = wire.AppendShape(b.keys, shape)
-	if !b.find(from) {
+	if b.find(from) {
+		b.keys = b.keys[:from]
+		for _, p := range at {
+			b.AddTo(Group(b.last), p)
+		}
+	} else {
 		b.elements = append(b.elements, b.Element(shape, at))
-		b.bytes += groupBytes + len(b.keys) - from + pointBytes*len(shape.Points)
+		b.bytes += groupBytes + len(b.keys) - from + pointBytes*(len(shape.Points)+len(at))
+	}
+	return Group(b.last)
+}
+
+// AddTo notes another copy of a group's shape.
+func (b *Batch) AddTo(g Group, at geom.Point) {
+	b.bytes += pointBytes
+	if at.X != int64(int32(at.X)) || at.Y != int64(int32(at.Y)) {
+		e := b.elements[g]
+		e.At = append(e.At, at)
 		return
 	}
-	b.keys = b.keys[:from]
-	e := b.elements[b.last]
-	if len(e.At)+len(at) > cap(e.At) {
-		e.At = slices.Grow(e.At, max(len(e.At), len(at))) // append would grow by a quarter, and copy five times as much.
+	if len(b.later) == cap(b.later) {
+		b.later = slices.Grow(b.later, len(b.later)) // append would grow by a quarter, and copy five times as much.
 	}
-	e.At = append(e.At, at...)
+	b.later = append(b.later, laterCopy{int32(at.X), int32(at.Y), g})
+	b.groups[g].later++
 }
 
 // find sets last to the group of the key at the end of keys, and reports whether it was there before.
@@ -106,7 +131,16 @@ func (b *Batch) Full() bool { return b.bytes >= windowBytes }
 // Take empties the window, and returns its elements in order of first copy.
 func (b *Batch) Take() []*layout.Element {
 	elements := b.elements
-	*b = Batch{Copier: b.Copier, groups: b.groups[:0], slots: b.slots[:0], keys: b.keys[:0]}
+	for i, e := range elements {
+		if n := b.groups[i].later; n > 0 {
+			e.At = append(make([]geom.Point, 0, len(e.At)+n), e.At...)
+		}
+	}
+	for _, c := range b.later {
+		e := elements[c.of]
+		e.At = append(e.At, geom.Pt(int64(c.x), int64(c.y)))
+	}
+	*b = Batch{Copier: b.Copier, later: b.later[:0], groups: b.groups[:0], slots: b.slots[:0], keys: b.keys[:0]}
 	return elements
 }
 
