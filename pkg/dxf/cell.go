@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
-	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -58,13 +57,16 @@ func (c *cellBuilder) drawBlock(b *block, where place) error {
 		}
 	}
 	for _, layer := range slices.SortedFunc(maps.Keys(loose), layout.Layer.Compare) {
-		result := join(loose[layer], c.options.JoinTolerance*c.grid)
+		result, err := join(loose[layer], c.options.JoinTolerance*c.grid, &c.budget)
+		if err != nil {
+			return err
+		}
 		c.outlines[layer] = append(c.outlines[layer], result.outlines...)
 		if n := len(result.open); n > 0 {
 			c.warn("lines that close no outline are dropped; --dxf-join bridges wider gaps", n, layer, result.open[0])
 		}
 		if n := len(result.branches); n > 0 {
-			c.warn("lines branch, and each area between them is an outline", n, layer, result.branches[0])
+			c.warn("lines branch, and all that they enclose is filled", n, layer, result.branches[0])
 		}
 	}
 	return nil
@@ -89,7 +91,6 @@ func (c *cellBuilder) onGrid(points []vec, where place, stated bool) ([]geom.Poi
 	if err := c.budget.spend(entityBytes+vertexBytes*int64(len(points)), where.line); err != nil {
 		return nil, err
 	}
-	const noise = 0.01
 	rounded := make([]geom.Point, len(points))
 	for i, p := range points {
 		p = where.apply(p)
@@ -97,7 +98,7 @@ func (c *cellBuilder) onGrid(points []vec, where place, stated bool) ([]geom.Poi
 		if !inRange {
 			return nil, layout.ErrOverflow
 		}
-		if stated && p.sub(vecOf(at)).length() > noise {
+		if stated && moved(p, at) {
 			c.warn("points are rounded to the grid; --dxf-grid sets a finer one", 1, where.layer, spot{at, where.line})
 		}
 		rounded[i] = at
@@ -110,35 +111,44 @@ func (c *cellBuilder) add(shape layout.Shape, at ...geom.Point) {
 }
 
 func (c *cellBuilder) addOutline(layer layout.Layer, outline []geom.Point) {
-	if len(outline) > 0 {
-		shape, at := layout.NewPolygon(layer, slices.Clone(outline))
-		c.add(shape, at)
+	if len(outline) == 0 {
+		return
 	}
+	shape, at := layout.NewPolygon(layer, slices.Clone(outline))
+	if len(shape.Points) < 3 && (shape.Size.X == 0 || shape.Size.Y == 0) {
+		c.warn("outlines have no area on the grid", 1, layer, spot{at: at})
+	}
+	c.add(shape, at)
 }
 
 // addArea adds what some outlines cover and others do not.
 func (c *cellBuilder) addArea(layer layout.Layer, outlines, holes [][]geom.Point) {
-	polygons, _ := boolean.Combine(boolean.Not, outlines, holes)
+	for _, piece := range combine(boolean.Not, outlines, holes) {
+		c.addOutline(layer, piece)
+	}
+}
+
+// combine returns the result of an operation as outlines that do not overlap.
+func combine(op boolean.Op, a, b [][]geom.Point) (outlines [][]geom.Point) {
+	polygons, _ := boolean.Combine(op, a, b)
 	for _, p := range polygons {
 		if len(p.Holes) == 0 {
-			c.addOutline(layer, p.Outer)
+			outlines = append(outlines, p.Outer)
 			continue
 		}
-		const mostVertices = 4000
-		pieces, _ := decompose.New(p.Rings()...).Split(mostVertices)
-		for _, piece := range pieces {
-			c.addOutline(layer, piece)
-		}
+		pieces, _ := p.Outlines(boolean.PortableVertices) // The engine's polygons are valid.
+		outlines = append(outlines, pieces...)
 	}
+	return outlines
 }
 
 // slack is how far chords and the grid can move an outline, in database units.
 func (c *cellBuilder) slack() float64 { return c.options.CurveTolerance*c.grid + 1 }
 
-// addNested adds outlines that are filled and empty by turns, from the outermost
+// addNested adds rings that are filled and empty by turns, from the outermost
 // in, down to a number of levels.
-func (c *cellBuilder) addNested(layer layout.Layer, outlines [][]geom.Point, levels int) {
-	for _, r := range slices.Collect(nest(outlines, c.slack())) {
+func (c *cellBuilder) addNested(layer layout.Layer, rings []*ring, levels int) {
+	for _, r := range rings {
 		switch {
 		case r.depth%2 == 1 || r.depth >= levels:
 		case r.inner == nil || r.depth+1 == levels:
@@ -158,7 +168,7 @@ func (c *cellBuilder) finish() {
 	for _, layer := range slices.SortedFunc(maps.Keys(c.outlines), layout.Layer.Compare) {
 		outlines := c.outlines[layer]
 		if c.options.Nested == Holes {
-			c.addNested(layer, outlines, math.MaxInt)
+			c.addNested(layer, slices.Collect(nest(outlines, c.slack())), math.MaxInt)
 			continue
 		}
 		for _, outline := range outlines {

@@ -37,14 +37,16 @@ type joined struct {
 }
 
 // join makes outlines of the areas that strands enclose. It closes gaps up to a tolerance.
-func join(strands []strand, tolerance float64) joined {
+func join(strands []strand, tolerance float64, room *budget) (result joined, err error) {
 	w := newWeb(strands)
 	w.closeGaps(tolerance)
 	w = newWeb(w.strands)
-	var result joined
+	result.outlines = w.takeLoops()
 	result.open = w.prune()
-	result.outlines, result.branches = w.faces()
-	return result
+	result.branches = w.branches()
+	enclosed, err := w.enclosed(room)
+	result.outlines = append(result.outlines, enclosed...)
+	return result, err
 }
 
 // newWeb leaves out strands of no length, and those that are drawn twice.
@@ -80,30 +82,87 @@ func (w *web) point(end, steps int) *geom.Point {
 
 func (w *web) spot(end int) spot { return spot{*w.point(end, 0), w.strands[end/2].line} }
 
-// closeGaps moves each end that meets no other onto the nearest earlier one
-// that has not moved. Ends that meet stay, so a run of short lines keeps its shape.
+// closeGaps moves each end that meets no other onto the nearest earlier one that
+// has not moved, or else onto the nearest point where others meet. Ends that meet
+// stay, so a run of short lines keeps its shape.
 func (w *web) closeGaps(tolerance float64) {
-	side := int64(math.Ceil(max(1, min(tolerance, geom.MaxCoord))))
-	anchors := map[geom.Point][]geom.Point{}
+	anchors := newNeighbours(tolerance)
+	joints := newNeighbours(tolerance)
+	alone := map[geom.Point]bool{}
 	for end := range 2 * len(w.strands) {
 		at := w.point(end, 0)
-		if len(w.ends[*at]) > 1 {
+		if meeting := w.ends[*at]; len(meeting) > 1 {
+			if meeting[0] == end {
+				joints.add(*at)
+			}
 			continue
 		}
-		square := geom.Pt(intmath.FloorDiv(at.X, side), intmath.FloorDiv(at.Y, side))
-		best, least := *at, math.Nextafter(tolerance, math.Inf(1))
-		for i := range int64(9) {
-			for _, anchor := range anchors[square.Add(geom.Pt(i%3-1, i/3-1))] {
-				if distance := vecOf(anchor.Sub(*at)).length(); distance < least {
-					best, least = anchor, distance
-				}
+		anchor, found := anchors.nearest(*at)
+		if !found {
+			anchors.add(*at)
+		}
+		*at = anchor
+		alone[anchor] = !found
+	}
+	for end := range 2 * len(w.strands) {
+		at := w.point(end, 0)
+		if !alone[*at] {
+			continue
+		}
+		if joint, _ := joints.nearest(*at); joint != *w.point(end^1, 0) {
+			*at = joint
+		}
+	}
+}
+
+// neighbours finds the points within a tolerance of another.
+type neighbours struct {
+	tolerance float64
+	squares   map[geom.Point][]geom.Point
+}
+
+func newNeighbours(tolerance float64) neighbours {
+	return neighbours{tolerance, map[geom.Point][]geom.Point{}}
+}
+
+func (n neighbours) square(p geom.Point) geom.Point {
+	side := int64(math.Ceil(max(1, min(n.tolerance, geom.MaxCoord))))
+	return geom.Pt(intmath.FloorDiv(p.X, side), intmath.FloorDiv(p.Y, side))
+}
+
+func (n neighbours) add(p geom.Point) {
+	square := n.square(p)
+	n.squares[square] = append(n.squares[square], p)
+}
+
+// nearest returns p itself if it has no neighbour.
+func (n neighbours) nearest(p geom.Point) (best geom.Point, found bool) {
+	best = p
+	least := math.Nextafter(n.tolerance, math.Inf(1))
+	square := n.square(p)
+	for i := range int64(9) {
+		for _, other := range n.squares[square.Add(geom.Pt(i%3-1, i/3-1))] {
+			if distance := vecOf(other.Sub(p)).length(); distance < least {
+				best, least = other, distance
 			}
 		}
-		if best == *at {
-			anchors[square] = append(anchors[square], best)
-		}
-		*at = best
 	}
+	return best, best != p
+}
+
+// takeLoops takes away the strands that close on themselves. Each is an outline,
+// whatever else meets it there.
+func (w *web) takeLoops() (outlines [][]geom.Point) {
+	isLoop := func(end int) bool { return *w.point(end, 0) == *w.point(end^1, 0) }
+	for i, s := range w.strands {
+		if isLoop(2 * i) {
+			outlines = append(outlines, s.points)
+		}
+	}
+	for at, ends := range w.ends {
+		w.ends[at] = slices.DeleteFunc(ends, isLoop)
+	}
+	return outlines
 }
 
 // prune takes away the strands that lead to a loose end.
@@ -130,34 +189,12 @@ func (w *web) prune() (open []spot) {
 	return open
 }
 
-// faces walks around each area that the strands enclose, turning left wherever they branch.
-func (w *web) faces() (outlines [][]geom.Point, branches []spot) {
-	heading := func(end int) float64 { return vecOf(w.point(end, 1).Sub(*w.point(end, 0))).angle() }
-	// A walk that leaves by an end leaves the next point by onward[end]-1.
-	onward := make([]int, 2*len(w.strands))
-	for _, ends := range w.ends {
-		slices.SortStableFunc(ends, func(a, b int) int { return cmp.Compare(heading(a), heading(b)) })
-		for i, end := range ends {
-			onward[end^1] = 1 + ends[(i+len(ends)-1)%len(ends)]
+// branches returns the points where three or more strands meet, in the file's order.
+func (w *web) branches() (spots []spot) {
+	for end := range 2 * len(w.strands) {
+		if ends := w.ends[*w.point(end, 0)]; len(ends) > 2 && ends[0] == end {
+			spots = append(spots, w.spot(end))
 		}
 	}
-	for first := range onward {
-		if ends := w.ends[*w.point(first, 0)]; len(ends) > 2 && ends[0] == first {
-			branches = append(branches, w.spot(first))
-		}
-		var outline []geom.Point
-		for end := first; onward[end] != 0; {
-			for step := range len(w.strands[end/2].points) - 1 {
-				outline = append(outline, *w.point(end, step))
-			}
-			next := onward[end] - 1
-			onward[end] = 0
-			end = next
-		}
-		// The walk around the outside runs clockwise. Both walks of a bow tie may have no area.
-		if sign := geom.Winding(outline); sign > 0 || sign == 0 && len(outline) > 2 && first%2 == 0 {
-			outlines = append(outlines, outline)
-		}
-	}
-	return outlines, branches
+	return spots
 }

@@ -2,6 +2,7 @@ package dxf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -158,8 +159,24 @@ func (p polyline) wide() bool {
 // A loop is curves that follow each other, as the edges of a hatch do.
 type loop []curve
 
+// trace turns the edges around that are drawn against the others.
 func (l loop) trace(t *tracer) {
-	for _, edge := range l {
+	first := len(t.points)
+	for i, edge := range l {
+		from := len(t.points)
 		edge.trace(t)
+		before, added := t.points[first:from], t.points[from:]
+		if len(before) == 0 || len(added) == 0 {
+			continue
+		}
+		toStart := func(p vec) float64 { return p.sub(added[0]).length() }
+		toEnd := func(p vec) float64 { return p.sub(added[len(added)-1]).length() }
+		gap := func(p vec) float64 { return min(toStart(p), toEnd(p)) }
+		if i == 1 && gap(before[0])+t.tolerance < gap(before[len(before)-1]) {
+			slices.Reverse(before)
+		}
+		if last := before[len(before)-1]; toEnd(last)+t.tolerance < toStart(last) {
+			slices.Reverse(added)
+		}
 	}
 }

@@ -2,7 +2,10 @@ package dxf
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -45,8 +48,24 @@ func (h hatch) draw(c *cellBuilder, where place) error {
 			outlines = append(outlines, points)
 		}
 	}
-	c.addNested(where.layer, outlines, h.levels)
+	rings := slices.Collect(nest(outlines, c.slack()))
+	if h.levels < math.MaxInt || !overlap(rings) {
+		c.addNested(where.layer, rings, h.levels)
+		return nil
+	}
+	for _, piece := range oddlyCovered(rings) {
+		c.addOutline(where.layer, piece)
+	}
 	return nil
+}
+
+// oddlyCovered returns the area that lies within an odd number of rings.
+func oddlyCovered(rings []*ring) [][]geom.Point {
+	if len(rings) == 1 {
+		return [][]geom.Point{rings[0].points}
+	}
+	half := len(rings) / 2
+	return combine(boolean.Xor, oddlyCovered(rings[:half]), oddlyCovered(rings[half:]))
 }
 
 func (l wideLine) draw(c *cellBuilder, where place) error {
@@ -71,11 +90,15 @@ func (l wideLine) drawPath(c *cellBuilder, where place, width float64) error {
 	if err != nil {
 		return err
 	}
-	across, inRange := nearest(vec{x: width * where.stretch()})
+	exact := vec{x: width * where.stretch()}
+	across, inRange := nearest(exact)
 	if !inRange {
 		return layout.ErrOverflow
 	}
 	at := points[0]
+	if moved(exact, across) {
+		c.warn("widths are rounded to the grid; --dxf-grid sets a finer one", 1, where.layer, spot{at, where.line})
+	}
 	for i := range points {
 		points[i] = points[i].Sub(at)
 	}

@@ -122,6 +122,8 @@ func (p *parser) section(name string) error {
 			into = p.block()
 		case name == "BLOCKS" && kind == "ENDBLK":
 			into = nil
+		case kind == "SPATIAL_FILTER":
+			p.warn("a block that is clipped, as by XCLIP, is read whole")
 		case into != nil:
 			err = p.entity(into)
 			continue

@@ -3,6 +3,7 @@ package dxf
 import (
 	"cmp"
 	"iter"
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -41,7 +42,7 @@ func newRing(points []geom.Point, slack float64) *ring {
 func (r *ring) edge(i int) (from, to geom.Point) { return r.points[i], r.points[(i+1)%len(r.points)] }
 
 // nest yields outlines from the largest down, each with its depth, and links it
-// to the smallest around it. One that repeats another is left out. Slack is how
+// to those next around it. One that repeats another is left out. Slack is how
 // far an inner outline may stick out.
 func nest(outlines [][]geom.Point, slack float64) iter.Seq[*ring] {
 	rings := make([]*ring, len(outlines))
@@ -50,7 +51,8 @@ func nest(outlines [][]geom.Point, slack float64) iter.Seq[*ring] {
 	}
 	slices.SortStableFunc(rings, func(a, b *ring) int { return cmp.Compare(b.area, a.area) })
 	return func(yield func(*ring) bool) {
-		index := ringIndex{squares: map[gridSquare][]int{}}
+		var index ringIndex
+		var byDepth []ringIndex
 		for i, r := range rings {
 			around := index.last(r.box, func(j int) bool { return rings[j].holds(r, slack) })
 			if around >= 0 {
@@ -59,14 +61,46 @@ func nest(outlines [][]geom.Point, slack float64) iter.Seq[*ring] {
 					continue
 				}
 				r.depth = outer.depth + 1
-				outer.inner = append(outer.inner, r)
+				// Where outlines overlap, it may lie within several.
+				for _, ids := range byDepth[outer.depth].near(r.box) {
+					for _, j := range ids {
+						if j == around || rings[j].holds(r, slack) {
+							rings[j].inner = append(rings[j].inner, r)
+						}
+					}
+				}
+			}
+			if r.depth == len(byDepth) {
+				byDepth = append(byDepth, ringIndex{})
 			}
 			index.add(r.box, i)
+			byDepth[r.depth].add(r.box, i)
 			if !yield(r) {
 				return
 			}
 		}
 	}
+}
+
+// overlap reports whether rings of one depth cover a common area.
+func overlap(rings []*ring) bool {
+	if len(rings) < 2 {
+		return false
+	}
+	byDepth := map[int][][]geom.Point{}
+	var excess, slack float64
+	for _, r := range rings {
+		byDepth[r.depth] = append(byDepth[r.depth], r.points)
+		excess += r.area
+		slack = max(slack, r.margin)
+	}
+	for _, depth := range slices.Sorted(maps.Keys(byDepth)) {
+		polygons, _ := boolean.Union(byDepth[depth]...)
+		for _, p := range polygons {
+			excess -= p.Area()
+		}
+	}
+	return excess > slack
 }
 
 // holds reports whether another ring lies within r.
@@ -160,6 +194,9 @@ type gridSquare struct {
 func (x *ringIndex) add(box geom.Box, id int) {
 	class := func(length int64) int { return bits.Len64(uint64(length)) | 1 }
 	grid := gridShifts{class(box.Size().X), class(box.Size().Y)}
+	if x.squares == nil {
+		x.squares = map[gridSquare][]int{}
+	}
 	if !slices.Contains(x.grids, grid) {
 		x.grids = append(x.grids, grid)
 	}
@@ -171,12 +208,20 @@ func (x *ringIndex) add(box geom.Box, id int) {
 	}
 }
 
-// last returns the highest id that matches among the boxes around the middle of box, or -1.
-func (x *ringIndex) last(box geom.Box, matches func(id int) bool) int {
+// near returns lists of ascending ids, with all boxes around the middle of box among them.
+func (x *ringIndex) near(box geom.Box) (lists [][]int) {
 	middle := box.Min.Add(geom.Pt(box.Size().X/2, box.Size().Y/2))
-	best := -1
 	for _, grid := range slices.Backward(x.grids) {
-		for _, id := range slices.Backward(x.squares[gridSquare{grid, middle.X >> grid.x, middle.Y >> grid.y}]) {
+		lists = append(lists, x.squares[gridSquare{grid, middle.X >> grid.x, middle.Y >> grid.y}])
+	}
+	return lists
+}
+
+// last returns the highest id that matches among those near a box, or -1.
+func (x *ringIndex) last(box geom.Box, matches func(id int) bool) int {
+	best := -1
+	for _, ids := range x.near(box) {
+		for _, id := range slices.Backward(ids) {
 			if id < best {
 				break
 			}

@@ -92,3 +92,9 @@ func nearest(p vec) (geom.Point, bool) {
 	}
 	return geom.Pt(round(p.x), round(p.y)), true
 }
+
+// moved reports whether rounding has changed a point by more than noise.
+func moved(exact vec, rounded geom.Point) bool {
+	const noise = 0.01
+	return exact.sub(vecOf(rounded)).length() > noise
+}

@@ -23,6 +23,11 @@ func square(x, y, side int) string {
 	return fmt.Sprintf(" 0 LWPOLYLINE 70 1 10 %[1]d 20 %[2]d 10 %[3]d 20 %[2]d 10 %[3]d 20 %[4]d 10 %[1]d 20 %[4]d", x, y, x+side, y+side)
 }
 
+// unclosed spells a square as an open polyline that returns to its start.
+func unclosed(side int) string {
+	return strings.Replace(square(0, 0, side), "70 1", "70 0", 1) + " 10 0 20 0"
+}
+
 // lines spells a LINE from each point to the next.
 func lines(xy ...float64) (text string) {
 	for ; len(xy) >= 4; xy = xy[2:] {
@@ -48,7 +53,15 @@ func TestMeaningOfEntities(t *testing.T) {
 		{name: "a wider gap stays", entities: lines(0, 0, 50, 0, 50, 50, 0, 50, 0, 11), warning: `(4 times, first: cell "TOP", layer 0/0, at 0,0 um, line 22)`},
 		{name: "short lines keep their shape", entities: lines(0, 0, 2, 0, 2, 2, 0, 2, 0, 0), want: "2x2@(0,0)"},
 		{name: "a tail is cut off", entities: lines(-90, 0, 0, 0, 50, 0, 50, 50, 0, 50, 0, 0), want: "50x50@(0,0)", warning: "at -0.09,0 um"},
-		{name: "a shared wall", entities: lines(50, 0, 50, 50, 0, 50, 0, 0, 50, 0, 90, 0, 90, 50, 50, 50), want: "40x50@(50,0) 50x50@(0,0)", warning: "lines branch"},
+		{name: "a shared wall", entities: lines(50, 0, 50, 50, 0, 50, 0, 0, 50, 0, 90, 0, 90, 50, 50, 50), want: "90x50@(0,0)", warning: "lines branch"},
+		{name: "a wall drawn in parts too", entities: lines(0, 0, 50, 0, 50, 50, 0, 50, 0, 0, 20, 0, 50, 0), want: "50x50@(0,0)", warning: "lines branch"},
+		{name: "a gap at a branch", entities: lines(50, 0, 50, 50, 0, 50, 0, 0, 50, 0) + lines(52, 0, 90, 0, 90, 50, 52, 50), want: "90x50@(0,0)", warning: "lines branch"},
+		{name: "polylines that end at their start", entities: unclosed(50) + unclosed(90), want: "50x50@(0,0) 90x90@(0,0)", options: ReaderOptions{Nested: Filled}},
+		{name: "a circle below the grid", entities: "0 CIRCLE 10 0 20 0 40 .3", want: "0x0@(0,0)", warning: "no area"},
+		{name: "a width off the grid", entities: "0 LWPOLYLINE 43 11.6 10 0 20 0 10 50 20 0", want: "path[(0,0) (50,0)] 12 0 0 false@(0,0)", warning: "widths are rounded"},
+		{name: "hatch edges either way", entities: "0 HATCH 92 0 72 1 10 50 20 0 11 0 21 0 72 1 10 50 20 0 11 50 21 50 72 1 10 0 20 50 11 50 21 50 72 1 10 0 20 0 11 0 21 50", want: "50x50@(0,0)"},
+		{name: "hatch loops that cross", entities: "0 HATCH 92 2 10 0 20 0 10 50 20 0 10 50 20 50 10 0 20 50 92 2 10 30 20 0 10 90 20 0 10 90 20 50 10 30 20 50", want: "30x50@(0,0) 40x50@(50,0)"},
+		{name: "a clipped block", entities: "0 ENDSEC 0 SECTION 2 OBJECTS 0 SPATIAL_FILTER", warning: "XCLIP"},
 		{name: "nested, unstated", entities: square(0, 0, 90) + square(10, 10, 20), want: "20x20@(10,10) 90x90@(0,0)", warning: "--dxf-nested"},
 		{name: "nested, filled", entities: square(0, 0, 90) + square(10, 10, 20), want: "20x20@(10,10) 90x90@(0,0)", options: ReaderOptions{Nested: Filled}},
 		{name: "a double is no hole", entities: square(0, 0, 90) + square(0, 0, 90), want: "90x90@(0,0)", options: ReaderOptions{Nested: Holes}},
