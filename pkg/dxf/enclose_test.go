@@ -77,3 +77,25 @@ func TestAHoleGoesThroughAllOutlinesAroundIt(t *testing.T) {
 		t.Errorf("got %s, %v", testkit.Sketch(records), err)
 	}
 }
+
+// The boxes of a slanted grating all overlap, and none holds another.
+func TestSlantedLinesAreNotComparedInPairs(t *testing.T) {
+	const n = 4000
+	var rings []*ring
+	for i := range int64(n) {
+		rings = append(rings, newRing([]geom.Point{{X: 10 * i}, {X: 10*i + 5}, {X: 10*(i+n) + 5, Y: 10 * n}}, 1))
+	}
+	index := newRingIndex(rings)
+	opened := 0
+	count := func(*ringNode) bool {
+		opened++
+		return true
+	}
+	for i, r := range rings {
+		index.add(i, 0)
+		index.search(1, r.core(1), count, func(int) {})
+	}
+	if opened < n || opened > 40*n {
+		t.Errorf("%d nodes are opened for %d lines", opened, n)
+	}
+}

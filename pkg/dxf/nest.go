@@ -5,7 +5,6 @@ import (
 	"iter"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
@@ -51,30 +50,24 @@ func nest(outlines [][]geom.Point, slack float64) iter.Seq[*ring] {
 	}
 	slices.SortStableFunc(rings, func(a, b *ring) int { return cmp.Compare(b.area, a.area) })
 	return func(yield func(*ring) bool) {
-		var index ringIndex
-		var byDepth []ringIndex
+		index := newRingIndex(rings)
 		for i, r := range rings {
-			around := index.last(r.box, func(j int) bool { return rings[j].holds(r, slack) })
-			if around >= 0 {
+			holds := func(j int) bool { return rings[j].holds(r, slack) }
+			core := r.core(slack)
+			if around := index.last(core, holds); around >= 0 {
 				outer := rings[around]
 				if outer.area-r.area <= r.margin && r.holds(outer, slack) && r.meets(outer) {
 					continue
 				}
 				r.depth = outer.depth + 1
 				// Where outlines overlap, it may lie within several.
-				for _, ids := range byDepth[outer.depth].near(r.box) {
-					for _, j := range ids {
-						if j == around || rings[j].holds(r, slack) {
-							rings[j].inner = append(rings[j].inner, r)
-						}
+				for _, j := range index.atDepth(core, outer.depth) {
+					if j == around || holds(j) {
+						rings[j].inner = append(rings[j].inner, r)
 					}
 				}
 			}
-			if r.depth == len(byDepth) {
-				byDepth = append(byDepth, ringIndex{})
-			}
-			index.add(r.box, i)
-			byDepth[r.depth].add(r.box, i)
+			index.add(i, r.depth)
 			if !yield(r) {
 				return
 			}
@@ -103,11 +96,15 @@ func overlap(rings []*ring) bool {
 	return excess > slack
 }
 
+// core returns the ring's box with each side moved in, which may turn it inside out.
+func (r *ring) core(slack float64) geom.Box {
+	by := int64(math.Ceil(min(slack, geom.MaxCoord)))
+	return geom.Box{Min: r.box.Min.Add(geom.Pt(by, by)), Max: r.box.Max.Sub(geom.Pt(by, by))}
+}
+
 // holds reports whether another ring lies within r.
 func (r *ring) holds(other *ring, slack float64) bool {
-	reach := int64(math.Ceil(min(slack, geom.MaxCoord)))
-	grown := r.box.Sweep(geom.Box{Min: geom.Pt(-reach, -reach), Max: geom.Pt(reach, reach)})
-	if other.area == 0 || grown.Union(other.box) != grown {
+	if other.area == 0 || !reaches(r.box, other.core(slack)) {
 		return false
 	}
 	if !r.meets(other) {
@@ -175,60 +172,4 @@ func (r *ring) winds(p geom.Point) bool {
 		}
 	}
 	return turns != 0
-}
-
-// A ringIndex finds the boxes that hold a point. It has a grid for each class of
-// width and height, in which a box meets at most four squares.
-type ringIndex struct {
-	grids   []gridShifts
-	squares map[gridSquare][]int
-}
-
-type gridShifts struct{ x, y int }
-
-type gridSquare struct {
-	grid gridShifts
-	x, y int64
-}
-
-func (x *ringIndex) add(box geom.Box, id int) {
-	class := func(length int64) int { return bits.Len64(uint64(length)) | 1 }
-	grid := gridShifts{class(box.Size().X), class(box.Size().Y)}
-	if x.squares == nil {
-		x.squares = map[gridSquare][]int{}
-	}
-	if !slices.Contains(x.grids, grid) {
-		x.grids = append(x.grids, grid)
-	}
-	for column := box.Min.X >> grid.x; column <= box.Max.X>>grid.x; column++ {
-		for row := box.Min.Y >> grid.y; row <= box.Max.Y>>grid.y; row++ {
-			key := gridSquare{grid, column, row}
-			x.squares[key] = append(x.squares[key], id)
-		}
-	}
-}
-
-// near returns lists of ascending ids, with all boxes around the middle of box among them.
-func (x *ringIndex) near(box geom.Box) (lists [][]int) {
-	middle := box.Min.Add(geom.Pt(box.Size().X/2, box.Size().Y/2))
-	for _, grid := range slices.Backward(x.grids) {
-		lists = append(lists, x.squares[gridSquare{grid, middle.X >> grid.x, middle.Y >> grid.y}])
-	}
-	return lists
-}
-
-// last returns the highest id that matches among those near a box, or -1.
-func (x *ringIndex) last(box geom.Box, matches func(id int) bool) int {
-	best := -1
-	for _, ids := range x.near(box) {
-		for _, id := range slices.Backward(ids) {
-			if id < best {
-				break
-			}
-			if matches(id) {
-				best = id
-			}
-		}
-	}
-	return best
 }
