@@ -40,7 +40,7 @@ func (c *checker) checkGrid(cell *hierarchy.Node, e *layout.Element, grid step) 
 		what = fmt.Sprintf("placement of %.200q", e.Cell)
 	}
 	if t := e.Transform; t.Angle != 0 || t.Scale() != math.Trunc(t.Scale()) {
-		c.addCopies(Grid, cell, e, fmt.Sprintf("the %s has the angle %v and the magnification %v, which leave the grid", what, t.Degrees(), t.Scale()))
+		c.addCopies(Grid, cell, e, fmt.Sprintf("the %s has the angle %.12g and the magnification %.12g, which leave the grid", what, t.Degrees(), t.Scale()))
 		return nil
 	}
 	points, exact := gridPoints(&e.Shape)

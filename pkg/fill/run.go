@@ -50,6 +50,9 @@ func run(dst layout.Sink, src layout.Source, options Options, rules []Rule) (rep
 	if err := c.prepare(); err != nil {
 		return report, err
 	}
+	if err := c.refuseNamedLayers(options.Rules); err != nil {
+		return report, err
+	}
 	report = Report{Cell: c.top.Name, Layers: []LayerReport{}}
 	if options.Strip {
 		report.Stripped = c.stripper.settle(c.Layout, c.top)
@@ -60,6 +63,9 @@ func run(dst layout.Sink, src layout.Source, options Options, rules []Rule) (rep
 			return report, err
 		}
 		report.Layers = append(report.Layers, layers...)
+	}
+	if len(rules) > 1 && !c.anyDesign {
+		c.Warnings.Add("no layer of the rules has shapes; they may be those of another process", 1, func() string { return fmt.Sprintf("cell %.200q", c.top.Name) })
 	}
 	report.Unmeasured = c.unmeasured
 	return report, c.write(dst)
@@ -93,6 +99,8 @@ type chip struct {
 	boxes      []layersBox
 	added      []*addition
 	unmeasured []string
+	// anyDesign says that the layers of some rule have shapes.
+	anyDesign bool
 	// patternCells counts the pattern cells that have been made, and fillCells has
 	// the names of the others.
 	patternCells int
@@ -153,6 +161,24 @@ func (c *chip) prepare() (err error) {
 	}
 	if c.top.Placed && !c.Check {
 		c.Warnings.Add("the cell to fill is placed in others, whose shapes the fill does not avoid", 1, func() string { return fmt.Sprintf("cell %.200q", c.top.Name) })
+	}
+	return nil
+}
+
+// refuseNamedLayers keeps a fill layer from being one whose number a reader has
+// made up, unless the rule fills that very layer.
+func (c *chip) refuseNamedLayers(rules []Rule) error {
+	for _, record := range c.Names {
+		name, ok := record.(*layout.LayerName)
+		if !ok {
+			continue
+		}
+		layer, madeUp := name.NameOnly()
+		for _, rule := range rules {
+			if madeUp && layer == rule.FillLayer && !among(rule.Layers, layer) {
+				return rule.about(fmt.Errorf("the fill layer %v is the number that the layer %.200q got when it was read; choose another, or give that layer a number of its own", layer, name.Name))
+			}
+		}
 	}
 	return nil
 }

@@ -1,8 +1,10 @@
 package fill
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/pipe"
@@ -64,5 +66,36 @@ func TestFillCellsTakeNoNameThatIsInUse(t *testing.T) {
 	}
 	if want := []string{"top", "FILL_1_22_2_2", "FILL_1_22_2"}; !slices.Equal(names, want) {
 		t.Errorf("cells %q, want %q", names, want)
+	}
+}
+
+func TestFillLayerIsNoNumberThatAReaderMadeUp(t *testing.T) {
+	poly := layout.Layer{Number: 2}
+	in := pipe.Buffer{
+		&layout.Header{Unit: 1}, layout.NameOnlyLayer("POLY", poly), &layout.Cell{Name: "top"},
+		&layout.Element{Shape: rectangle(poly, geom.Pt(2, 2)), At: []geom.Point{{}}},
+	}
+	rule := Rule{FillLayer: poly, Area: geom.Box{Max: geom.Pt(9, 9)}, Squares: []Square{{Size: 2, Pitch: 3}}, Max: true, AllowEmpty: true}
+	rule.Layers = only(t, metal)
+	for _, stage := range []func(layout.Sink, layout.Source, Options) (Report, error){Run, Strip} {
+		if _, err := stage(&pipe.Buffer{}, in.Source(), Options{Rules: []Rule{rule}}); err == nil || !strings.Contains(err.Error(), `"POLY"`) {
+			t.Errorf("got %v", err)
+		}
+	}
+	rule.Layers = only(t, poly)
+	if _, err := Run(&pipe.Buffer{}, in.Source(), Options{Rules: []Rule{rule}}); err != nil {
+		t.Errorf("filling the layer itself: %v", err)
+	}
+}
+
+func TestRulesOfAnotherProcessGiveAWarning(t *testing.T) {
+	rule := Rule{Layers: only(t, metal), FillLayer: dummy, DieDensity: &Bounds{Greatest: 1}, AllowEmpty: true}
+	for drawn, warns := range map[layout.Layer]bool{metal: false, {Number: 77}: true} {
+		in := pipe.Buffer{&layout.Header{Unit: 1}, &layout.Cell{Name: "top"}, &layout.Element{Shape: rectangle(drawn, geom.Pt(2, 2)), At: []geom.Point{{}}}}
+		var warnings layout.Warnings
+		_, err := Run(&pipe.Buffer{}, in.Source(), Options{Rules: []Rule{rule, rule}, Check: true, Warnings: &warnings})
+		if got := fmt.Sprint(warnings.List()); err != nil || strings.Contains(got, "another process") != warns {
+			t.Errorf("shapes on %v: %s, %v", drawn, got, err)
+		}
 	}
 }

@@ -49,6 +49,7 @@ func (j *job) survey() (err error) {
 	if err := s.flatten(); err != nil {
 		return err
 	}
+	j.anyDesign = j.anyDesign || s.hasDesign
 	if !s.hasDesign && !j.AllowEmpty {
 		return fmt.Errorf("cell %.200q has no shapes on this layer; oasisstat lists its layers, and --allow-empty goes on without any", j.top.Name)
 	}
