@@ -81,30 +81,32 @@ func mergedFigures(sh shell, path string, visit func(boolean.Polygon)) {
 // BenchmarkShotQuality counts the shots and slivers of polygons that are not
 // plain rectangles, beside KLayout's.
 func BenchmarkShotQuality(b *testing.B) {
-	for _, file := range slices.Sorted(maps.Keys(shotTargets)) {
+	for _, file := range slices.Sorted(maps.Keys(sliverWidths)) {
 		b.Run(strings.TrimSuffix(file, ".gds.gz"), func(b *testing.B) {
-			sh, path, target := newShell(b), testkit.Shared(b, "corpus/"+file), shotTargets[file]
+			sh, path, sliver := newShell(b), testkit.Shared(b, "corpus/"+file), sliverWidths[file]
 			var plain, thin int64
 			mergedFigures(sh, path, func(f boolean.Polygon) {
 				if box, isRect := f.Box(); isRect {
-					if plain++; min(box.Size().X, box.Size().Y) < target.width {
+					plain++
+					if min(box.Size().X, box.Size().Y) < sliver.width {
 						thin++
 					}
 				}
 			})
 			count := func(name, flags string) int64 {
 				fractureFlat(sh, path, flags)
-				shots, slivers := countShots(sh, target.width)
-				if b.ReportMetric(float64(shots-plain), name+"-shots"); name != "L" {
+				shots, slivers := countShots(sh, sliver.width)
+				b.ReportMetric(float64(shots-plain), name+"-shots")
+				if name != "L" {
 					b.ReportMetric(float64(slivers-thin), name+"-slivers")
 				}
 				return shots - plain
 			}
 			fewest, paired := count("default", ""), count("L", "--l-shapes")
-			count("sliver", "--sliver "+target.microns)
-			count("paying", "--shots-per-sliver 1 --sliver "+target.microns)
+			count("sliver", "--sliver "+sliver.microns)
+			count("paying", "--shots-per-sliver 1 --sliver "+sliver.microns)
 			b.ReportMetric(100-100*float64(paired)/float64(fewest), "L-saves-%")
-			shots, slivers := askKLayout(b, decomposeScript, path, fmt.Sprint(target.width))
+			shots, slivers := askKLayout(b, decomposeScript, path, fmt.Sprint(sliver.width))
 			b.ReportMetric(shots, "klayout-shots")
 			b.ReportMetric(slivers, "klayout-slivers")
 		})

@@ -28,7 +28,8 @@ func countShots(sh shell, width int64) (all, narrow int64) {
 	for _, record := range sh.load("mask.ops") {
 		if e, ok := record.(*layout.Element); ok && e.Kind.HasArea() {
 			size := e.Bounds().Size()
-			if all += e.Count(); min(size.X, size.Y) < width {
+			all += e.Count()
+			if min(size.X, size.Y) < width {
 				narrow += e.Count()
 			}
 		}
@@ -64,29 +65,29 @@ func judgeMask(sh shell, path string, rounded bool) {
 	}
 }
 
-// shotTargets are the sliver widths of the layouts in FRACTURE.tsv, with the
+// sliverWidths are the sliver widths of the layouts in FRACTURE.tsv, with the
 // slivers that the best of KLayout's modes cuts from polygons.
-var shotTargets = map[string]struct {
+var sliverWidths = map[string]struct {
 	microns        string
 	width, slivers int64
 }{
 	"ihp-stdcells.gds.gz":     {"0.1", 100, 207},
 	"gf180-sram.gds.gz":       {"0.1", 100, 3381},
-	"ilt-target-gcd45.gds.gz": {"0.04", 400, 239},
+	"ilt-sliver-gcd45.gds.gz": {"0.04", 400, 239},
 }
 
 func TestFewestRectanglesAndFewSlivers(t *testing.T) {
 	t.Parallel()
 	for _, row := range testkit.Table(t, "corpus/FRACTURE.tsv") {
-		sh, path, target := newShell(t), testkit.Shared(t, "corpus/"+row["file"]), shotTargets[row["file"]]
-		for _, flags := range []string{"", "--sliver " + target.microns} {
+		sh, path, sliver := newShell(t), testkit.Shared(t, "corpus/"+row["file"]), sliverWidths[row["file"]]
+		for _, flags := range []string{"", "--sliver " + sliver.microns} {
 			total := fractureFlat(sh, path, flags).Total
-			shots, slivers := countShots(sh, target.width)
+			shots, slivers := countShots(sh, sliver.width)
 			if fmt.Sprint(shots) != row["minimum_rectangles"] || total.Rectangles != shots || fmt.Sprint(total.Figures) != row["manhattan_polygons"] {
 				t.Errorf("%v %s: %d shots, %+v", row, flags, shots, total)
 			}
 			// Plain rectangles are counted against us here, and not against KLayout.
-			if flags != "" && (slivers >= target.slivers || slivers != total.Slivers) {
+			if flags != "" && (slivers >= sliver.slivers || slivers != total.Slivers) {
 				t.Errorf("%s: %d slivers, %d reported", row["file"], slivers, total.Slivers)
 			}
 		}
@@ -97,7 +98,7 @@ func TestPiecesAloneKeepTheMinimum(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
 	for _, axis := range []string{"x", "y"} {
-		sh.run(`monotone --axis $2 "$1" | oasiswrite | rectmap -o mask.ops`, testkit.Shared(t, "corpus/ilt-target-gcd45.gds.gz"), axis)
+		sh.run(`monotone --axis $2 "$1" | oasiswrite | rectmap -o mask.ops`, testkit.Shared(t, "corpus/ilt-sliver-gcd45.gds.gz"), axis)
 		if shots, _ := countShots(sh, 0); shots != 6396 {
 			t.Errorf("axis %s: %d rectangles", axis, shots)
 		}

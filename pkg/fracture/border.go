@@ -70,7 +70,7 @@ func (c *borderCutter) cutGroup(j *job) error {
 		return c.whole.failure()
 	}
 	if c.whole.unchanged != "" {
-		j.across = c.whole.unchanged != noArea
+		j.across = true
 		return c.queue(j, c.group)
 	}
 	c.fields = map[geom.Point]bool{}

@@ -48,7 +48,12 @@ type fieldTally struct {
 type usedFields struct {
 	cells map[string]map[geom.Point]fieldTally
 	count int64
+	// memory is Options.Memory.
+	memory int64
 }
+
+// fieldBytes is what a field takes of the memory, with its entry in a JSON report.
+const fieldBytes = 1 << 10
 
 func (u *usedFields) add(cell string, at geom.Point, more fieldTally) error {
 	if u.cells == nil {
@@ -66,6 +71,9 @@ func (u *usedFields) add(cell string, at geom.Point, more fieldTally) error {
 	tally.cut = intmath.Add(tally.cut, more.cut)
 	tally.exposed = tally.exposed || more.exposed
 	u.cells[cell][at] = tally
+	if most := u.memory / fieldBytes; most > 0 && u.count > most {
+		return &layout.LimitError{What: "fields", Flag: "memory", Found: uint64(u.count), Limit: uint64(most)}
+	}
 	return field.CheckCount(u.count)
 }
 

@@ -252,9 +252,9 @@ func TestFieldsKeepArraysFolded(t *testing.T) {
 }
 
 func TestTooManyFieldsAreRefused(t *testing.T) {
-	for _, e := range []*layout.Element{box(0, 0, 1e6, 1e6), polygon(0, 0, 1e15, 1, 0, 1)} {
+	for _, e := range []*layout.Element{box(0, 0, 1e6, 1e6), polygon(0, 0, 1e15, 1, 0, 1), box(0, 0, 400, 400)} {
 		var limit *layout.LimitError
-		if _, err := fracture.Rectmap(new(pipe.Buffer), cell(e).Source(), options{Field: 10}); !errors.As(err, &limit) {
+		if _, err := fracture.Rectmap(new(pipe.Buffer), cell(e).Source(), options{Field: 10, Memory: 1 << 20}); !errors.As(err, &limit) {
 			t.Errorf("%v: %v", e.Bounds(), err)
 		}
 	}
@@ -272,7 +272,7 @@ func TestFindingsAndWarningsOfUncutShapes(t *testing.T) {
 	wedge := polygon(80, 0, 111, 7, 85, 30)
 	var found findingList
 	var warnings layout.Warnings
-	_, report := apply(t, fracture.Rectmap, cell(discs, wedge, box(10, 92, 20, 10)), options{Field: 100, Sliver: 3, Findings: &found, Warnings: &warnings})
+	_, report := apply(t, fracture.Rectmap, cell(discs, wedge, box(0, 70, 150, 0), box(10, 92, 20, 10)), options{Field: 100, Sliver: 3, Findings: &found, Warnings: &warnings})
 	got := map[geom.Box]fracture.Flaw{}
 	for _, f := range found {
 		got[geom.Bounds(f.Outline)] = f.Flaw
@@ -282,8 +282,9 @@ func TestFindingsAndWarningsOfUncutShapes(t *testing.T) {
 		{Min: geom.Pt(90, 40), Max: geom.Pt(110, 60)}:  fracture.AcrossBorder,
 		{Min: geom.Pt(80, 0), Max: geom.Pt(111, 30)}:   fracture.AcrossBorder,
 		{Min: geom.Pt(10, 100), Max: geom.Pt(30, 102)}: fracture.Sliver,
+		{Min: geom.Pt(0, 70), Max: geom.Pt(150, 70)}:   fracture.AcrossBorder,
 	}
-	if !maps.Equal(got, want) || report.Total.AcrossBorder != 2 || !warned(&warnings, "cross the border") {
+	if !maps.Equal(got, want) || report.Total.AcrossBorder != 3 || !warned(&warnings, "cross the border") {
 		t.Errorf("%v\n%v", got, warnings.List())
 	}
 }

@@ -39,7 +39,7 @@ const mostCopiesFound = 10_000
 
 // find hands on the flaws of a finished job.
 func (s *stage) find(j *job) error {
-	if s.Findings == nil || j.unchanged == noArea {
+	if s.Findings == nil || j.unchanged == noArea && !j.across {
 		return nil
 	}
 	uncut := j.rest

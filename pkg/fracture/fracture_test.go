@@ -84,7 +84,8 @@ func TestCriticalDimensions(t *testing.T) {
 	if got := describe(out); report.Total.SplitCDs != 0 || got != "60x50/16*1 40x850/32*1 #" {
 		t.Errorf("%s, %+v", got, report.Total)
 	}
-	if _, report = both(t, cell(box(0, 0, 60, 900)), options{}, options{CD: 60, MaxShot: 50}); report.Total.SplitCDs != 1 {
+	_, report = both(t, cell(box(0, 0, 60, 900)), options{}, options{CD: 60, MaxShot: 50})
+	if report.Total.SplitCDs != 1 {
 		t.Errorf("%+v", report.Total)
 	}
 }
@@ -109,7 +110,8 @@ func TestFarCoordinates(t *testing.T) {
 	const m = geom.MaxCoord / 2
 	in := cell(polygon(-m, -m, m, -m, m, 0, 0, 0, 0, m/2, m/2, m, -m, m))
 	out, report := both(t, in, options{}, options{Sliver: m, CD: m, LShapes: true})
-	if sameArea(t, in, out, 0); report.Total.Shots != 2 || report.Total.AreaIn != report.Total.AreaOut {
+	sameArea(t, in, out, 0)
+	if report.Total.Shots != 2 || report.Total.AreaIn != report.Total.AreaOut {
 		t.Errorf("%+v", report.Total)
 	}
 }
@@ -144,7 +146,8 @@ func TestMergeReportsRounding(t *testing.T) {
 	var warnings layout.Warnings
 	in := cell(polygon(0, 0, 100, 0, 0, 100), polygon(1, 0, 101, 0, 101, 100), other)
 	out, report := both(t, in, options{Merge: true, Warnings: &warnings}, options{})
-	if sameArea(t, in, out, 1); !slices.Equal(report.RoundedLayers(), []layout.Layer{metal}) || report.Total.RoundedPoints != 1 || !warned(&warnings, "crossings") {
+	sameArea(t, in, out, 1)
+	if !slices.Equal(report.RoundedLayers(), []layout.Layer{metal}) || report.Total.RoundedPoints != 1 || !warned(&warnings, "crossings") {
 		t.Errorf("%+v, %v", report, warnings.List())
 	}
 }
@@ -156,14 +159,16 @@ func TestShapesOffTheGridNeedSnap(t *testing.T) {
 		&layout.Element{Shape: layout.Shape{Kind: layout.Path, Layer: metal, Width: 25, Points: []geom.Point{{}, {X: 900}}}, At: origin})
 	var warnings layout.Warnings
 	out, report := both(t, in, options{Merge: true}, options{Warnings: &warnings})
-	if testkit.Same(t, in, out); report.Total.Unchanged != 2 || report.Total.Rounded || !warned(&warnings, "--snap") {
+	testkit.Same(t, in, out)
+	if report.Total.Unchanged != 2 || report.Total.Rounded || !warned(&warnings, "--snap") {
 		t.Errorf("%+v, %v", report.Total, warnings.List())
 	}
 	// Snap comes too late for the first merge, so Rectmap must merge again.
 	out, report = both(t, in, options{Merge: true}, options{Snap: true})
 	sameArea(t, in, out, 1)
 	noOverlaps(t, out)
-	if checkShots(t, out, options{}, report); report.Total.Figures != 1 || !report.Total.Rounded {
+	checkShots(t, out, options{}, report)
+	if report.Total.Figures != 1 || !report.Total.Rounded {
 		t.Errorf("%+v", report.Total)
 	}
 }
@@ -202,7 +207,8 @@ func TestMergingAShardWarns(t *testing.T) {
 	var warnings layout.Warnings
 	in := cell(box(0, 0, 5, 5))
 	in[0] = &layout.Header{Unit: 1000, Shard: layout.Shard{Index: 1, Count: 2}}
-	if apply(t, fracture.Monotone, in, options{Merge: true, Warnings: &warnings}); !warned(&warnings, "shard") {
+	apply(t, fracture.Monotone, in, options{Merge: true, Warnings: &warnings})
+	if !warned(&warnings, "shard") {
 		t.Error(warnings.List())
 	}
 }

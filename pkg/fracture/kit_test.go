@@ -116,7 +116,8 @@ func noOverlaps(t *testing.T, records pipe.Buffer) {
 		excess := 0.0
 		for _, points := range shapes {
 			area := boolean.Polygon{Outer: points}.Area()
-			if excess += area; area <= 0 {
+			excess += area
+			if area <= 0 {
 				t.Fatalf("%v has no area", points)
 			}
 		}
@@ -150,7 +151,8 @@ func blob(random *rand.Rand, kind int) (shapes []layout.Record) {
 	nodes := map[geom.Point]geom.Point{}
 	for i := range (n + 1) * (n + 1) {
 		node := geom.Pt(i%(n+1), i/(n+1))
-		if nodes[node] = node.Mul(40); kind == anyAngle && random.Int64N(4*n) < 3 {
+		nodes[node] = node.Mul(40)
+		if kind == anyAngle && random.Int64N(4*n) < 3 {
 			nodes[node] = nodes[node].Add(geom.Pt(random.Int64N(9), random.Int64N(9)))
 		}
 	}
@@ -170,7 +172,9 @@ func blob(random *rand.Rand, kind int) (shapes []layout.Record) {
 // randomRules returns some of the rules on shots.
 func randomRules(random *rand.Rand) (o options) {
 	sometimes := func(v int64) int64 { return v * random.Int64N(2) }
-	o.Sliver, o.MaxShot, o.CD = sometimes(12), sometimes(7+random.Int64N(90)), sometimes(40)
+	o.Sliver = sometimes(12)
+	o.MaxShot = sometimes(7 + random.Int64N(90))
+	o.CD = sometimes(40)
 	o.ShotsPerSliver, o.LShapes = sometimes(o.Sliver/12), sometimes(1) == 1
 	return o
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -23,8 +24,6 @@ const (
 	// on it, the error of its outlines in millionths of a unit, and how many of
 	// its figures a border has cut.
 	tagLayer = 7
-	// tagTrapezoids asks the OASIS writer for trapezoid records.
-	tagTrapezoids = 9
 	// tagField holds a field's column and row, how many figures in it a border
 	// has cut, and the name of its top cell.
 	tagField = 11
@@ -71,7 +70,7 @@ func (r *noteReader) point() geom.Point {
 func (s *stage) handOnRules() error {
 	if s.toShots {
 		if s.Snap {
-			return s.pass(newNote(tagTrapezoids))
+			return s.pass(newNote(wire.TrapezoidsNote))
 		}
 		return nil
 	}

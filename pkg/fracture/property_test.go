@@ -89,7 +89,8 @@ func TestSnapStaysWithinAUnit(t *testing.T) {
 		sameArea(t, in, out, slack)
 		noOverlaps(t, out)
 		checkShots(t, out, rules, report)
-		if rounded += int(slack); report.Total.ExactPolygons > 0 || report.Total.SnapError > 1 {
+		rounded += int(slack)
+		if report.Total.ExactPolygons > 0 || report.Total.SnapError > 1 {
 			t.Fatalf("%+v", report.Total)
 		}
 	})
@@ -141,7 +142,8 @@ func TestEqualPolygonsGetEqualShots(t *testing.T) {
 				size := geom.Bounds(points).Size()
 				sizes = append(sizes, geom.Pt(min(size.X, size.Y), max(size.X, size.Y)))
 			}
-			if slices.SortFunc(sizes, geom.Point.Compare); o == 0 {
+			slices.SortFunc(sizes, geom.Point.Compare)
+			if o == 0 {
 				first = sizes
 			} else if !slices.Equal(sizes, first) {
 				t.Fatalf("orientation %d has shots %v, not %v", o, sizes, first)
@@ -178,7 +180,8 @@ func TestTangledOutlines(t *testing.T) {
 		random := testkit.Rand(seed)
 		points := make([]geom.Point, 1+random.IntN(12))
 		for i := range points {
-			if points[i] = geom.Pt(random.Int64N(5), random.Int64N(5)).Mul(12); seed%2 == 0 && i%2 == 1 {
+			points[i] = geom.Pt(random.Int64N(5), random.Int64N(5)).Mul(12)
+			if seed%2 == 0 && i%2 == 1 {
 				points[i-1].X = points[i].X
 			}
 		}
@@ -187,7 +190,8 @@ func TestTangledOutlines(t *testing.T) {
 		}
 		in := cell(fromOutline(points))
 		out, report := both(t, in, options{}, options{})
-		if verdicts[report.Total.Unchanged > 0]++; report.Total.Unchanged > 0 {
+		verdicts[report.Total.Unchanged > 0]++
+		if report.Total.Unchanged > 0 {
 			testkit.Same(t, in, out)
 		} else {
 			sameArea(t, in, out, 0)
@@ -212,7 +216,8 @@ func TestStaleNotesCostNoArea(t *testing.T) {
 			return isElement && random.IntN(3) == 0
 		})
 		out, report := apply(t, fracture.Rectmap, pieces, options{})
-		if sameArea(t, pieces, out, 0); report.Total.AreaIn != report.Total.AreaOut {
+		sameArea(t, pieces, out, 0)
+		if report.Total.AreaIn != report.Total.AreaOut {
 			t.Fatalf("%+v", report.Total)
 		}
 	})

@@ -72,6 +72,7 @@ func run(s *stage, src layout.Source) (Report, error) {
 	s.Axis = cmp.Or(s.Axis, layout.AxisX)
 	s.plans = map[string]*cachedPlan{}
 	s.ledgers = map[layout.Layer]*ledger{}
+	s.used.memory = s.Memory
 	err := s.cutAll(src)
 	if s.stored != nil {
 		err = errors.Join(err, s.stored.Close(), s.closeBuckets())

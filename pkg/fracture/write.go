@@ -14,6 +14,7 @@ const (
 	snapped       = "--snap has rounded the outlines of shapes to the grid"
 	vanished      = "polygons thinner than a grid step vanish under --snap"
 	acrossBorder  = "uncut shapes cross the border of a field; --snap cuts them"
+	lineAcross    = "shapes without area cross the border of a field; --merge drops them"
 	notCutToSize  = "polygons with edges at other angles stay exact and larger than --max-shot; --snap cuts them"
 )
 
@@ -72,7 +73,9 @@ func (j *job) keepsMembers() bool {
 
 func (s *stage) warn(j *job) {
 	first := j.members[0]
-	if j.across {
+	if j.across && j.unchanged == noArea {
+		s.Warnings.AddElement(lineAcross, j.cell, first)
+	} else if j.across {
 		s.Warnings.AddElement(acrossBorder, j.cell, first)
 	}
 	// Monotone is silent about what only Rectmap will do or leave undone.

@@ -22,12 +22,19 @@ func drawFields(picture *canvas.Canvas, window geom.Box, unit float64, options O
 		options.Store.Warnings.Add("the fields are too small to draw; narrow the picture with --window", 1, func() string { return name })
 		return
 	}
-	paint := canvas.Paint{Line: canvas.Black}
+	// Where there is room, a border is bolder than the outlines of shots.
+	half := min(max(float64(size)*picture.Scale/100, 0.5), 1.5)
+	border := func(from, to geom.Point) {
+		low, high := picture.Pixel(from), picture.Pixel(to)
+		left, right := low.X-half, high.X+half
+		top, bottom := high.Y-half, low.Y+half
+		picture.Trace([]canvas.XY{{X: left, Y: top}, {X: right, Y: top}, {X: right, Y: bottom}, {X: left, Y: bottom}}, canvas.Paint{Fill: canvas.Black})
+	}
 	for x := window.Min.X + intmath.Mod(origin.X-window.Min.X, size); x <= window.Max.X; x += size {
-		picture.Polygon([]geom.Point{{X: x, Y: window.Min.Y}, {X: x, Y: window.Max.Y}}, paint)
+		border(geom.Pt(x, window.Min.Y), geom.Pt(x, window.Max.Y))
 	}
 	for y := window.Min.Y + intmath.Mod(origin.Y-window.Min.Y, size); y <= window.Max.Y; y += size {
-		picture.Polygon([]geom.Point{{X: window.Min.X, Y: y}, {X: window.Max.X, Y: y}}, paint)
+		border(geom.Pt(window.Min.X, y), geom.Pt(window.Max.X, y))
 	}
 	picture.Key(canvas.Black, name)
 }

@@ -139,6 +139,19 @@ func SummarizeBeam(r *cli.Run, report fracture.Report) {
 		r.Summarize("%d shots in %d fields; borders cut %d figures", report.Total.Shots, fields.Count, report.Total.CutByBorder)
 	}
 	if t := report.WriteTime; t != nil {
-		r.Summarize("write time %.4g h: beam %.4g, shots %.4g, fields %.4g", t.Hours, t.BeamHours, t.ShotHours, t.FieldHours)
+		r.Summarize("write time %s: beam %s, settling for shots %s and for fields %s",
+			inWords(t.Hours), inWords(t.BeamHours), inWords(t.ShotHours), inWords(t.FieldHours))
+	}
+}
+
+// inWords gives a time in the unit that suits it.
+func inWords(hours float64) string {
+	switch minutes := 60 * hours; {
+	case hours >= 1:
+		return fmt.Sprintf("%.2f h", hours)
+	case minutes >= 1:
+		return fmt.Sprintf("%.1f min", minutes)
+	default:
+		return fmt.Sprintf("%.1f s", 60*minutes)
 	}
 }

@@ -31,8 +31,11 @@ func (c *Chains) find(i int) int {
 // another. It joins their groups if no vertical line beside that meets both.
 func (c *Chains) Join(i, j int, from, to int64) {
 	i, j = c.find(i), c.find(j)
-	if i, j = min(i, j), max(i, j); max(c.left[i], c.left[j]) == from && min(c.right[i], c.right[j]) == to {
-		c.parent[j], c.left[i], c.right[i] = i, min(c.left[i], c.left[j]), max(c.right[i], c.right[j])
+	i, j = min(i, j), max(i, j)
+	if max(c.left[i], c.left[j]) == from && min(c.right[i], c.right[j]) == to {
+		c.parent[j] = i
+		c.left[i] = min(c.left[i], c.left[j])
+		c.right[i] = max(c.right[i], c.right[j])
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -40,7 +41,7 @@ func (e Edge) forward() (Edge, bool) {
 // whole + part/(To.X-From.X), with part less than that run.
 func (e Edge) Height(x int64) (whole, part int64) {
 	d := e.step()
-	hi, lo := bits.Mul64(uint64(max(d.Y, -d.Y)), uint64(x-e.From.X))
+	hi, lo := bits.Mul64(intmath.Magnitude(d.Y), uint64(x-e.From.X))
 	quotient, rest := bits.Div64(hi, lo, uint64(d.X))
 	switch {
 	case d.Y >= 0:
@@ -118,7 +119,8 @@ func trace(r Region, marks []mark, apart map[geom.Point]bool) (_ Region, joints 
 	var from geom.Point
 	was, is := 0, 0
 	for i, m := range marks {
-		if is += m.change; i+1 < len(marks) && marks[i+1].at == m.at && compareMarks(m, marks[i+1]) == 0 {
+		is += m.change
+		if i+1 < len(marks) && marks[i+1].at == m.at && compareMarks(m, marks[i+1]) == 0 {
 			continue
 		}
 		if is == was && is != 0 && !apart[m.at] {

@@ -105,7 +105,8 @@ func TestSoundAgreesWithWinding(t *testing.T) {
 		}
 		r := New(geom.Normalize(outline))
 		pieces, sound := r.Monotone()
-		if verdicts[sound]++; !sound {
+		verdicts[sound]++
+		if !sound {
 			continue
 		}
 		checkTiling(t, seed, r, pieces)

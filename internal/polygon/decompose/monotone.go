@@ -48,7 +48,8 @@ func (s stretch) fork(p geom.Point) (lower, upper *strand) {
 // Monotone cuts the region between its own vertices into pieces that every
 // vertical line meets in one stretch. Their outlines run counter-clockwise.
 func (r Region) Monotone() (pieces [][]geom.Point, sound bool) {
-	if pieces, sound = r.strands(); !sound || len(pieces) < 2 {
+	pieces, sound = r.strands()
+	if !sound || len(pieces) < 2 {
 		return pieces, sound
 	}
 	// The scan takes vertical edges to lean, and so cuts at some steps for nothing.

@@ -18,7 +18,8 @@ func (r Region) Split(limit int) (pieces [][]geom.Point, sound bool) {
 		return nil, false
 	}
 	for _, outline := range monotone {
-		if outline = geom.Normalize(outline); len(outline) <= limit {
+		outline = geom.Normalize(outline)
+		if len(outline) <= limit {
 			pieces = append(pieces, outline)
 		} else {
 			pieces = append(pieces, splitMonotone(outline, limit)...)
@@ -69,7 +70,9 @@ func splitMonotone(outline []geom.Point, limit int) [][]geom.Point {
 	e := ears{outline: outline, limit: limit, held: make([]int, n)}
 	order := make([]int, n)
 	for v := range n {
-		order[v], e.prev, e.next = v, append(e.prev, (v+n-1)%n), append(e.next, (v+1)%n)
+		order[v] = v
+		e.prev = append(e.prev, (v+n-1)%n)
+		e.next = append(e.next, (v+1)%n)
 	}
 	e.behind = slices.Clone(e.next)
 	slices.SortFunc(order, func(u, v int) int { return compareColumns(outline[u], outline[v]) })

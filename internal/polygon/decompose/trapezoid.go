@@ -61,7 +61,8 @@ func Join(trapezoids []Trapezoid) Region {
 		if !isFloor {
 			e.From, e.To = e.To, e.From
 		}
-		edges, ends = append(edges, e), append(ends, end{e.From, -1}, end{e.To, 1})
+		edges = append(edges, e)
+		ends = append(ends, end{e.From, -1}, end{e.To, 1})
 	}
 	for _, t := range trapezoids {
 		add(t, t.Floor, true)
@@ -71,7 +72,8 @@ func Join(trapezoids []Trapezoid) Region {
 	slices.SortFunc(ends, func(a, b end) int { return compareColumns(a.at, b.at) })
 	flow := 0
 	for i, e := range ends {
-		if flow += e.flow; flow > 0 {
+		flow += e.flow
+		if flow > 0 {
 			edges = append(edges, Edge{e.at, ends[i+1].at})
 		} else if flow < 0 {
 			edges = append(edges, Edge{ends[i+1].at, e.at})
@@ -96,7 +98,8 @@ func (r Region) Strips(limit int) (pieces [][]geom.Point, sound bool) {
 		s := &strand{}
 		for i := first; i >= 0; i = next[i] {
 			if len(s.bottom)+len(s.top)+4 > limit {
-				pieces, s = append(pieces, geom.Normalize(s.outline())), &strand{}
+				pieces = append(pieces, geom.Normalize(s.outline()))
+				s = &strand{}
 			}
 			for _, x := range [2]int64{trapezoids[i].Left, trapezoids[i].Right} {
 				low, high := trapezoids[i].wall(x)

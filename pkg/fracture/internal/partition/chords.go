@@ -130,7 +130,8 @@ func independent(horizontal, vertical []segment) *stock {
 			unreached.taken[v] = true
 		}
 		for v < 0 {
-			if v = unreached.take(h); v < 0 {
+			v = unreached.take(h)
+			if v < 0 {
 				return false
 			}
 			if !augment(mate[v]) {
@@ -142,7 +143,8 @@ func independent(horizontal, vertical []segment) *stock {
 	}
 	for {
 		free := len(horizontal)
-		if horizontal = slices.DeleteFunc(horizontal, augment); len(horizontal) == free {
+		horizontal = slices.DeleteFunc(horizontal, augment)
+		if len(horizontal) == free {
 			return unreached
 		}
 		unreached.refill()

@@ -19,7 +19,8 @@ type Feature struct {
 func (f Feature) SplitBy(a, b geom.Box) bool {
 	within := f.Box
 	if !f.Vertical {
-		within, a, b = flip(within), flip(a), flip(b)
+		within = flip(within)
+		a, b = flip(a), flip(b)
 	}
 	// One of the shots beside such a cut lies to its left.
 	cuts := func(a, b geom.Box) bool {

@@ -63,9 +63,13 @@ func (f Figure) reduce() Figure {
 	slices.SortFunc(f, func(a, b Corner) int { return compareColumns(a.At, b.At) })
 	out := f[:0]
 	for _, c := range f {
-		if n := len(out) - 1; n < 0 || out[n].At != c.At {
+		n := len(out) - 1
+		if n < 0 || out[n].At != c.At {
 			out = append(out, c)
-		} else if out[n].Weight += c.Weight; out[n].Weight == 0 {
+			continue
+		}
+		out[n].Weight += c.Weight
+		if out[n].Weight == 0 {
 			out = out[:n]
 		}
 	}
@@ -125,7 +129,8 @@ func (f Figure) Outline() []geom.Point {
 	for f = f[2:]; len(f) > 2; {
 		// The floor's step lies below the ceiling's, since the stretches overlap.
 		from, to := f[0].At, f[1].At
-		if f = f[2:]; to.Y == outline[bottom].Y || to.Y == outline[top].Y {
+		f = f[2:]
+		if to.Y == outline[bottom].Y || to.Y == outline[top].Y {
 			from, to = to, from
 		}
 		if from.Y == outline[bottom].Y {

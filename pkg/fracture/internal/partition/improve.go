@@ -54,7 +54,8 @@ func Improve(boxes []geom.Box, g Goal) Partition {
 		// and without a width for them the rectangles stay as they are.
 		uncut := g
 		uncut.MaxShot, uncut.LShapes = 0, false
-		if boxes = Improve(boxes, uncut).Boxes; g.Sliver == 0 && !g.LShapes {
+		boxes = Improve(boxes, uncut).Boxes
+		if g.Sliver == 0 && !g.LShapes {
 			return Singles(boxes)
 		}
 	}
@@ -72,7 +73,8 @@ func Improve(boxes []geom.Box, g Goal) Partition {
 		s.gained = false
 		p = s.round(p)
 		p.Pair(g)
-		if idle++; s.gained {
+		idle++
+		if s.gained {
 			idle = 0
 		}
 	}
@@ -158,7 +160,9 @@ func (s *search) grow(p Partition, near [][]int32, taken []bool, seed int32) (me
 	take := func(i, by int32) {
 		for _, j := range [2]int32{i, p.Mate[i]} {
 			if j >= 0 {
-				taken[j], members, from = true, append(members, j), append(from, by)
+				taken[j] = true
+				members = append(members, j)
+				from = append(from, by)
 			}
 			by = i
 		}

@@ -45,7 +45,9 @@ func maximise(edges [][]int32, mate []int32) {
 }
 
 func (p *pairing) reach(v int32, as label) {
-	p.label[v], p.base[v], p.tree = as, v, append(p.tree, v)
+	p.label[v] = as
+	p.base[v] = v
+	p.tree = append(p.tree, v)
 	if as == even {
 		p.queue = append(p.queue, v)
 	}
@@ -92,11 +94,13 @@ func (p *pairing) commonBase(u, v int32) int32 {
 		if u < 0 {
 			continue
 		}
-		if u = p.find(u); p.seen[u] == p.clock {
+		u = p.find(u)
+		if p.seen[u] == p.clock {
 			return u
 		}
 		p.seen[u] = p.clock
-		if u = p.mate[u]; u >= 0 {
+		u = p.mate[u]
+		if u >= 0 {
 			u = p.parent[u]
 		}
 	}

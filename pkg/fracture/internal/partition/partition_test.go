@@ -62,7 +62,8 @@ func (m bitmap) tiles(g Goal) (all [64][]tile) {
 		for x1 := x0 + 1; x1 <= m.n; x1++ {
 			var cells uint64
 			for y1 := y0 + 1; y1 <= m.n; y1++ {
-				if cells |= (1<<x1 - 1<<x0) << (8 * (y1 - 1)); cells&^m.cells == 0 {
+				cells |= (1<<x1 - 1<<x0) << (8 * (y1 - 1))
+				if cells&^m.cells == 0 {
 					boxes, masks = append(boxes, m.box(x0, y0, x1, y1)), append(masks, cells)
 					add(cells, g.single(boxes[len(boxes)-1]))
 				}
@@ -137,7 +138,8 @@ func TestImproveComesCloseToBruteForce(t *testing.T) {
 			}
 			missed += max(g.compare(got, want), 0)
 		}
-		if t.Logf("%+v: missed %d", g, missed); missed > figures/20 {
+		t.Logf("%+v: missed %d", g, missed)
+		if missed > figures/20 {
 			t.Errorf("%+v: missed the best partition of %d figures in %d", g, missed, figures)
 		}
 	}
@@ -212,7 +214,8 @@ func TestDiamondWithManyCrossings(t *testing.T) {
 	}
 	f := Union(rows)
 	boxes := Minimum(f)
-	if checkTiling(t, 0, f, boxes); len(boxes) != 2*steps-1 {
+	checkTiling(t, 0, f, boxes)
+	if len(boxes) != 2*steps-1 {
 		t.Fatalf("%d rectangles", len(boxes))
 	}
 }

@@ -162,7 +162,8 @@ func (s *search) pairUp(w *window) {
 	}
 	for open != 0 {
 		i := neediest(open)
-		if open &^= 1 << i; choices[i]&open != 0 {
+		open &^= 1 << i
+		if choices[i]&open != 0 {
 			j := neediest(choices[i] & open)
 			open &^= 1 << j
 			w.mate[i], w.mate[j] = int8(j), int8(i)
@@ -200,7 +201,8 @@ func (s *search) anneal(w *window, steps int) {
 		if s.energy(&next)-s.energy(&here) > 4*int64(bits.TrailingZeros64(s.random.Uint64())) {
 			continue
 		}
-		if here = next; s.better(here.cost, w.cost) && (s.MaxShot == 0 || here.cost.slivers <= w.cost.slivers) {
+		here = next
+		if s.better(here.cost, w.cost) && (s.MaxShot == 0 || here.cost.slivers <= w.cost.slivers) {
 			s.gained = s.gained || s.compare(here.cost, w.cost) < 0
 			*w = here
 		}

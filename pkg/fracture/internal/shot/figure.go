@@ -153,7 +153,8 @@ func (f Figure) Rings() [][]geom.Point { return f.region().Rings() }
 func verticalEdges(f partition.Figure) (edges decompose.Region) {
 	change := 0 // of the weight, from the left of a column to its right
 	for i, c := range f {
-		if change += c.Weight; change > 0 {
+		change += c.Weight
+		if change > 0 {
 			edges = append(edges, decompose.Edge{From: f[i+1].At, To: c.At})
 		} else if change < 0 {
 			edges = append(edges, decompose.Edge{From: c.At, To: f[i+1].At})

@@ -62,7 +62,8 @@ func (r Rules) Make(f Figure) (*Plan, error) {
 // Rectangle plans a rectangle at the origin.
 func (r Rules) Rectangle(size geom.Point) *Plan {
 	p := planner{Rules: r, Plan: Plan{Parts: []Shot{{Box: geom.Box{Max: size}}}}}
-	if p.Shots = tile(nil, p.Parts[0].Box, r.rectLimit()); r.CD > 0 && p.Shots[0].Size() != size {
+	p.Shots = tile(nil, p.Parts[0].Box, r.rectLimit())
+	if r.CD > 0 && p.Shots[0].Size() != size {
 		p.goal.Critical = features(decompose.New(p.Parts[0].Points()), r.CD)
 	}
 	p.measure()

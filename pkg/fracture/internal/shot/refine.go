@@ -32,8 +32,10 @@ func (p *planner) cost(shots []Shot) (c cost) {
 	for _, s := range shots {
 		size := s.Box.Size()
 		c.shots = intmath.Add(c.shots, intmath.Mul(partition.Parts(size.X, p.MaxShot), partition.Parts(size.Y, p.MaxShot)))
-		if c.cutLength = intmath.Add(c.cutLength, size.X+size.Y); min(size.X, size.Y) < p.Sliver {
-			c.shots, c.slivers = intmath.Add(c.shots, p.ShotsPerSliver), c.slivers+1
+		c.cutLength = intmath.Add(c.cutLength, size.X+size.Y)
+		if min(size.X, size.Y) < p.Sliver {
+			c.shots = intmath.Add(c.shots, p.ShotsPerSliver)
+			c.slivers++
 		}
 	}
 	return c
@@ -73,7 +75,9 @@ func (p *planner) refine(shots []Shot) []Shot {
 				next = append(next, s)
 			}
 		}
-		if shots, idle = next, idle+1; p.cost(shots).compare(p.cost(best)) < 0 {
+		shots = next
+		idle++
+		if p.cost(shots).compare(p.cost(best)) < 0 {
 			idle = 0
 		}
 		if p.cost(shots).less(p.cost(best)) {
@@ -90,7 +94,8 @@ func cluster(near [][]int32, taken []bool, seed int32, random *rand.PCG) []int32
 	for try := 0; try < 6*size && len(members) < size; try++ {
 		if list := near[members[random.Uint64()%uint64(len(members))]]; len(list) > 0 {
 			if i := list[random.Uint64()%uint64(len(list))]; !taken[i] {
-				taken[i], members = true, append(members, i)
+				taken[i] = true
+				members = append(members, i)
 			}
 		}
 	}

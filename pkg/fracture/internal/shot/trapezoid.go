@@ -73,7 +73,8 @@ func (t trapezoid) wall(x int64, goesInward rounding) (low, high int64, off floa
 	var ends [2]int64
 	for i, e := range [2]decompose.Edge{t.Floor, t.Ceiling} {
 		whole, part := e.Height(x)
-		if ends[i] = whole; part == 0 {
+		ends[i] = whole
+		if part == 0 {
 			continue
 		}
 		d := e.To.Sub(e.From)
