@@ -317,3 +317,11 @@ func TestWriteTimeCountsTheFlatLayout(t *testing.T) {
 		}
 	}
 }
+
+func TestSnapWarnsOfAPolygonThatVanishes(t *testing.T) {
+	var warnings layout.Warnings
+	out, _ := both(t, cell(polygon(0, 0, 2, 1, 5, 3)), options{}, options{Snap: true, Warnings: &warnings})
+	if len(elements(out)) > 0 || !warned(&warnings, "vanish") {
+		t.Errorf("%d shapes, %v", len(elements(out)), warnings.List())
+	}
+}
