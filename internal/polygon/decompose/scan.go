@@ -23,11 +23,12 @@ type scan struct {
 	edges    []Edge // all forward
 	isFloor  []bool
 	vertices []geom.Point
-	active   []int32 // the edges on the line, from below
+	active   activeList
 }
 
 func newScan(r Region) *scan {
 	s := &scan{edges: make([]Edge, len(r)), isFloor: make([]bool, len(r)), vertices: make([]geom.Point, 0, 2*len(r))}
+	s.active = newActiveList(len(r))
 	r = slices.Clone(r)
 	slices.SortFunc(r, func(a, b Edge) int {
 		a, _ = a.forward()
@@ -49,12 +50,12 @@ func (s *scan) run(visit func(*stop)) bool {
 	var leaving []int32
 	next := int32(0)
 	for _, p := range s.vertices {
-		lo := sort.Search(len(s.active), func(i int) bool { return s.edges[s.active[i]].side(p) <= 0 })
+		lo := sort.Search(s.active.len(), func(i int) bool { return s.edges[s.active.at(i)].side(p) <= 0 })
 		hi := lo
 		leaving = leaving[:0]
-		for ; hi < len(s.active) && s.edges[s.active[hi]].side(p) == 0; hi++ {
-			if s.edges[s.active[hi]].To != p {
-				leaving = append(leaving, s.active[hi])
+		for ; hi < s.active.len() && s.edges[s.active.at(hi)].side(p) == 0; hi++ {
+			if s.edges[s.active.at(hi)].To != p {
+				leaving = append(leaving, s.active.at(hi))
 			}
 		}
 		for ; int(next) < len(s.edges) && s.edges[next].From == p; next++ {
@@ -64,16 +65,16 @@ func (s *scan) run(visit func(*stop)) bool {
 			return false
 		}
 		here.at, here.under, here.over = p, lo%2 == 1, hi%2 == 1
-		here.before = append(here.before[:0], s.active[lo-lo%2:hi+hi%2]...)
-		s.active = slices.Replace(s.active, lo, hi, leaving...)
+		here.before = append(here.before[:0], s.active.slice(lo-lo%2, hi+hi%2)...)
+		s.active.replace(lo, hi, leaving)
 		hi = lo + len(leaving)
 		if s.crossAhead(lo) || s.crossAhead(hi) {
 			return false
 		}
-		here.after = s.active[lo-lo%2 : hi+hi%2]
+		here.after = s.active.slice(lo-lo%2, hi+hi%2)
 		visit(&here)
 	}
-	return len(s.active) == 0
+	return s.active.len() == 0
 }
 
 // fanOut sorts the edges that leave a vertex from below, and reports whether
@@ -91,10 +92,10 @@ func (s *scan) fanOut(leaving []int32, below int) bool {
 
 // crossAhead reports whether active edge i and the one below it will cross.
 func (s *scan) crossAhead(i int) bool {
-	if i == 0 || i == len(s.active) {
+	if i == 0 || i == s.active.len() {
 		return false
 	}
-	lower, upper := s.edges[s.active[i-1]], s.edges[s.active[i]]
+	lower, upper := s.edges[s.active.at(i-1)], s.edges[s.active.at(i)]
 	if compareColumns(lower.To, upper.To) < 0 {
 		return upper.side(lower.To) > 0
 	}
