@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path"
 	"strings"
 	"testing"
 	"time"
@@ -13,18 +14,19 @@ import (
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
-// A cost is the wall time and peak memory of a command.
-type cost struct{ seconds, mebibytes float64 }
+// A cost is the wall time, CPU time and peak memory of a command.
+type cost struct{ seconds, cpu, mebibytes float64 }
 
 // leastCost returns the quickest of three runs, or the one run that takes over
 // 20 seconds, and the highest peak.
 func leastCost(b *testing.B, command func() *exec.Cmd) cost {
 	b.Helper()
-	least := cost{seconds: math.Inf(1)}
+	least := cost{seconds: math.Inf(1), cpu: math.Inf(1)}
 	for range 3 {
 		cmd, start := command(), time.Now()
 		testkit.Output(b, cmd)
 		least.seconds = min(least.seconds, time.Since(start).Seconds())
+		least.cpu = min(least.cpu, (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds())
 		least.mebibytes = max(least.mebibytes, float64(bench.PeakBytes(cmd.ProcessState))/(1<<20))
 		if least.seconds > 20 {
 			break
@@ -52,11 +54,9 @@ func (s shell) size(name string) float64 {
 func BenchmarkShrinkSize(b *testing.B) {
 	scripts := map[string]string{
 		"effort1": `oasisshrink "$1" --effort 1 -o out.oas`,
-		"effort2": `oasisshrink "$1" -o out.oas`,
+		"default": `oasisshrink "$1" -o out.oas`,
 		"effort3": `oasisshrink "$1" --effort 3 -o out.oas`,
-		"writer":  `oasisread "$1" | oasiswrite -o out.oas`,
-		"repenc":  `oasisread "$1" | repenc | oasiswrite -o out.oas`,
-		"nocells": `oasisshrink "$1" --keep-hierarchy -o out.oas`,
+		"cells":   `oasisshrink "$1" --add-cells -o out.oas`,
 	}
 	logs := map[string][]float64{}
 	for _, row := range testkit.Table(b, "corpus/BASELINE.tsv") {
@@ -85,39 +85,52 @@ func BenchmarkShrinkSize(b *testing.B) {
 	})
 }
 
-// BenchmarkShrinkSpeed reports wall time and peak memory as ratios.
+// BenchmarkShrinkSpeed reports time and peak memory, with verification, over
+// those of KLayout's conversion.
 func BenchmarkShrinkSpeed(b *testing.B) {
-	for _, file := range []string{"ihp-atari.oas", "sky130-gpu.oas", "fill-buck.gds.gz"} {
-		b.Run(strings.Split(file, ".")[0], func(b *testing.B) {
+	for _, source := range [][2]string{
+		{"chip", "shuttle"}, {"flat", "corpus/ihp-atari.oas"}, {"flat", "corpus/sky130-gpu.oas"}, {"flat", "corpus/fill-buck.gds.gz"},
+	} {
+		name, _, _ := strings.Cut(path.Base(source[1]), ".")
+		b.Run(name, func(b *testing.B) {
 			sh := newShell(b)
-			testkit.Peer(b, "flat", testkit.Shared(b, "corpus/"+file), sh.path("flat.gds"))
+			testkit.Peer(b, source[0], testkit.Shared(b, source[1]), sh.path("in.gds"))
 			rival := leastCost(b, func() *exec.Cmd {
-				return testkit.PeerCommand(b, "convert", sh.path("flat.gds"), sh.path("klayout.oas"))
+				return testkit.PeerCommand(b, "convert", sh.path("in.gds"), sh.path("klayout.oas"))
 			})
 			b.ReportMetric(rival.seconds, "klayout-s")
 			b.ReportMetric(rival.mebibytes, "klayout-MiB")
-			costs := map[string]cost{}
-			for _, effort := range []string{"1", "2", "3"} {
-				costs[effort] = sh.cost(b, "exec oasisshrink --no-verify flat.gds --effort "+effort+" -o "+effort+".oas")
-				b.ReportMetric(costs[effort].seconds/rival.seconds, "effort"+effort+"/klayout")
+			for way, flags := range map[string]string{"default": "", "effort1": "--effort 1", "cells": "--add-cells"} {
+				ours := sh.cost(b, "exec oasisshrink in.gds -o "+way+".oas "+flags)
+				b.ReportMetric(ours.seconds/rival.seconds, way+"-wall/klayout")
+				b.ReportMetric(ours.cpu/rival.cpu, way+"-cpu/klayout")
+				b.ReportMetric(ours.mebibytes, way+"-MiB")
+				b.ReportMetric(sh.size(way+".oas"), way+"-bytes")
 			}
-			verified := sh.cost(b, "exec oasisshrink flat.gds -o 2.oas")
-			b.ReportMetric(verified.seconds/costs["2"].seconds, "verified/unverified")
-			b.ReportMetric(max(verified.mebibytes, costs["2"].mebibytes)/rival.mebibytes, "peak/klayout")
-			piped := sh.cost(b, "oasisread flat.gds | lzpat | repenc | oasiswrite -o piped.oas")
-			b.ReportMetric(piped.seconds/costs["2"].seconds, "pipeline/process")
-			b.ReportMetric(klayoutReads(b, sh.path("2.oas"))/klayoutReads(b, sh.path("klayout.oas")), "reading-ours/own")
+			b.ReportMetric(sh.size("klayout.oas"), "klayout-bytes")
+			b.ReportMetric(klayoutReads(b, sh.path("default.oas"))/klayoutReads(b, sh.path("klayout.oas")), "reading-ours/own")
 		})
 	}
 }
 
+// BenchmarkShrinkBatch reports the wall time of the shuttle in one call, over
+// that of a shell loop.
+func BenchmarkShrinkBatch(b *testing.B) {
+	sh := newShell(b)
+	sh.run(`ln -s "$1" in; mkdir out`, testkit.Shared(b, "shuttle"))
+	loop := sh.cost(b, `for f in in/*.oas; do oasisshrink "$f" -o "out/${f##*/}"; done`)
+	batch := sh.cost(b, "oasisshrink in/*.oas -o out/")
+	b.ReportMetric(batch.seconds, "batch-s")
+	b.ReportMetric(batch.seconds/loop.seconds, "batch/loop")
+}
+
 // klayoutReads returns the least of five times that KLayout takes to read a file.
-func klayoutReads(b *testing.B, path string) float64 {
+func klayoutReads(b *testing.B, file string) float64 {
 	b.Helper()
 	const script = `
 import sys, timeit, klayout.db as db
 print(round(1e6 * min(timeit.repeat(lambda: db.Layout(False).read(sys.argv[1]), number=1, repeat=5))))`
-	lines := strings.Split(testkit.Output(b, testkit.KLayoutCommand(b, script, path)), "\n")
+	lines := strings.Split(testkit.Output(b, testkit.KLayoutCommand(b, script, file)), "\n")
 	return float64(number(b, lines[len(lines)-1])) / 1e6
 }
 

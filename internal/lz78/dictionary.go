@@ -57,7 +57,8 @@ func extend(prefix int32, last letter) phrase {
 func (d *dictionary) learn(word []letter, times int64) {
 	for ; times > 0; times-- {
 		known := len(d.phrases)
-		if d.parse(word, 1); len(d.phrases) == known && times > 1 {
+		d.parse(word, 1)
+		if len(d.phrases) == known && times > 1 {
 			d.parse(word, times-1)
 			return
 		}
@@ -90,7 +91,8 @@ func (d *dictionary) code(symbolBits uint8, weight int64) {
 }
 
 func (d *dictionary) add(p phrase) {
-	if d.room -= phraseBytes + int64(len(p.last.shape)); d.room < 0 {
+	d.room -= phraseBytes + int64(len(p.last.shape))
+	if d.room < 0 {
 		d.room, d.full = 0, true
 		return
 	}

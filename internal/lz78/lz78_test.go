@@ -149,7 +149,8 @@ func TestDisturbedPiecesLoseNothing(t *testing.T) {
 		twice, _ := mine(t, once, options)
 		testkit.Same(t, in, once)
 		testkit.Same(t, in, twice)
-		if cells += r.PatternCells; options.Memory > 0 && int64(r.Phrases)*phraseBytes > options.Memory/4 {
+		cells += r.PatternCells
+		if options.Memory > 0 && int64(r.Phrases)*phraseBytes > options.Memory/4 {
 			t.Fatalf("seed %d: %d phrases are over the budget", seed, r.Phrases)
 		}
 	}

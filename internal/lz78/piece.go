@@ -3,6 +3,7 @@ package lz78
 import (
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -36,7 +37,7 @@ func (p *piece) takes(e *layout.Element) bool {
 			return false
 		}
 	}
-	return max(offset.X, -offset.X, offset.Y, -offset.Y) < maxReach/2
+	return max(intmath.Abs(offset.X), intmath.Abs(offset.Y)) < maxReach/2
 }
 
 func sameRepetition(a, b *layout.Repetition) bool {

@@ -60,7 +60,8 @@ func TestEveryOptionIsLossless(t *testing.T) {
 					t.Fatalf("seed %d: patterns are left after Decode", seed)
 				}
 				for _, e := range inPatterns(once) {
-					if patterns++; e.Kind == layout.Text && !options.MineTexts {
+					patterns++
+					if e.Kind == layout.Text && !options.MineTexts {
 						t.Fatalf("seed %d: a text left its cell", seed)
 					}
 				}

@@ -123,7 +123,8 @@ func TestIrregularArrayBecomesACell(t *testing.T) {
 	if report.IrregularArrays != 1 || report.Records != 2 {
 		t.Errorf("got %+v", report)
 	}
-	if _, report = apply(t, cellOf(e), Options{KeepHierarchy: true}); report.IrregularArrays != 0 {
+	_, report = apply(t, cellOf(e), Options{KeepHierarchy: true})
+	if report.IrregularArrays != 0 {
 		t.Errorf("with KeepHierarchy: %+v", report)
 	}
 }

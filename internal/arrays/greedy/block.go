@@ -65,7 +65,10 @@ type block struct {
 }
 
 func (b *block) load(points []geom.Point, types reptype.Set) {
-	b.points, b.types, b.fresh, b.groups = points, types, int64(len(points)), b.groups[:0]
+	b.points = points
+	b.types = types
+	b.fresh = int64(len(points))
+	b.groups = b.groups[:0]
 	b.taken = append(b.taken[:0], make([]bool, len(points))...)
 	// Most look-ups miss, and in a sparse table they do so at once.
 	order := bits.Len(uint(len(points)-1)) + 4

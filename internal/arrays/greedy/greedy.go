@@ -106,7 +106,8 @@ func peel(points []geom.Point) [][]geom.Point {
 	var last geom.Point
 	k := -1
 	for _, p := range points {
-		if k++; p != last {
+		k++
+		if p != last {
 			k, last = 0, p
 		}
 		if k == len(layers) {

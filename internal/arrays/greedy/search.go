@@ -2,9 +2,10 @@ package greedy
 
 import (
 	"cmp"
-	"container/heap"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -41,28 +42,27 @@ func (b *block) searchExhaustive() {
 // searchRegular is RSBG. Scores only fall as points are taken, so an origin is
 // searched only when its old score or its first bound leads the queue.
 func (b *block) searchRegular() {
-	var origins queue
+	origins := container.Heap[queued]{Less: queued.leads}
 	for origin, run := range b.longestRuns() {
 		if run > 2 {
 			bound := score{min(run*run, int64(len(b.points)-origin)), leastLatticeIntegers}
 			if line := (score{run, lineIntegers(geom.Point{})}); line.beats(bound) {
 				bound = line
 			}
-			origins = append(origins, queued{bound, origin})
+			origins.Push(queued{bound, origin})
 		}
 	}
-	heap.Init(&origins)
-	for len(origins) > 0 {
-		origin := origins[0].origin
+	for origins.Len() > 0 {
+		origin := origins.Least().origin
 		c, ok := b.best(origin)
 		if ok {
-			origins[0].score = c.score
-			if heap.Fix(&origins, 0); origins[0].origin != origin {
+			origins.Replace(queued{c.score, origin})
+			if origins.Least().origin != origin {
 				continue
 			}
 			b.take(origin, c)
 		}
-		heap.Pop(&origins)
+		origins.Pop()
 	}
 }
 
@@ -111,7 +111,8 @@ func (b *block) best(origin int) (candidate, bool) {
 			row, width := p, first.run
 			for m := int64(2); m <= second.run; m++ {
 				row = row.Add(second.by)
-				if width = 1 + b.run(row.Add(first.by), first.by, width-1); width < 2 {
+				width = 1 + b.run(row.Add(first.by), first.by, width-1)
+				if width < 2 {
 					break
 				}
 				b.offer(&best, p, layout.Repetition{N: width, M: m, A: first.by, B: second.by}, latticeIntegers(first.by, second.by))
@@ -129,7 +130,8 @@ func (b *block) stepsFrom(origin int) []step {
 	for i := origin + 1; i < len(b.points); i++ {
 		if by := b.points[i].Sub(p); !b.taken[i] && (skewed || by.X == 0 || by.Y == 0) {
 			s := step{by, 2 + b.run(b.points[i].Add(by), by, blockPoints)}
-			if steps = append(steps, s); s.run > 2 {
+			steps = append(steps, s)
+			if s.run > 2 {
 				steps[long], steps[len(steps)-1] = s, steps[long]
 				long++
 			}
@@ -146,7 +148,7 @@ func (b *block) stepsFrom(origin int) []step {
 	return steps
 }
 
-func slant(p geom.Point) int64 { return min(max(p.X, -p.X), p.Y) }
+func slant(p geom.Point) int64 { return min(intmath.Abs(p.X), p.Y) }
 
 func (b *block) improves(s, best score) bool {
 	return s.beats(best) && float64(RecordIntegers*s.points) > b.threshold*float64(s.integers)
@@ -177,19 +179,7 @@ type queued struct {
 	origin int
 }
 
-// A queue is a heap with the best score on top, and then the first origin.
-type queue []queued
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *queue) Push(x any)   { *q = append(*q, x.(queued)) }
-
-func (q queue) Less(i, j int) bool {
-	return q[i].beats(q[j].score) || !q[j].beats(q[i].score) && q[i].origin < q[j].origin
-}
-
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
+// leads puts the best score first, and then the first origin.
+func (q queued) leads(r queued) bool {
+	return q.beats(r.score) || !r.beats(q.score) && q.origin < r.origin
 }

@@ -105,7 +105,8 @@ func regular(points []geom.Point) bool {
 		if len(points) > 4*len(steps) {
 			i = spread(k, len(points)-1)
 		}
-		if steps[k] = points[i+1].Sub(points[i]); slices.Contains(steps[:k], steps[k]) {
+		steps[k] = points[i+1].Sub(points[i])
+		if slices.Contains(steps[:k], steps[k]) {
 			repeats++
 		}
 	}
@@ -164,7 +165,8 @@ func link(points []geom.Point, step geom.Point) []int32 {
 		for j < len(points) && (points[j].Y < p.Y || points[j].Y == p.Y && points[j].X < p.X) {
 			j++
 		}
-		if next[i] = none; j < len(points) && points[j] == p {
+		next[i] = none
+		if j < len(points) && points[j] == p {
 			next[i] = int32(j)
 		}
 	}
@@ -206,7 +208,8 @@ func (g *grid) tryCorner(corner int32, least int64) {
 	l := lattice{at: g.points[corner], a: g.a, b: g.b}
 	n := int64(g.width[corner])
 	for i, m := corner, int64(1); i != none; i, m = g.up[i], m+1 {
-		if n = min(n, int64(g.width[i])); n*most < max(least, l.n*l.m+1) {
+		n = min(n, int64(g.width[i]))
+		if n*most < max(least, l.n*l.m+1) {
 			break
 		}
 		if n*m > l.n*l.m {
@@ -225,7 +228,9 @@ func (g *grid) tryCorner(corner int32, least int64) {
 	g.lattices = append(g.lattices, l)
 	for row, j := corner, int64(0); j < m; row, j = g.up[row], j+1 {
 		for i, k := row, int64(0); k < n; i, k = g.right[i], k+1 {
-			g.size[i], g.width[i], g.height[i] = int32(n*m), 0, 0
+			g.size[i] = int32(n * m)
+			g.width[i] = 0
+			g.height[i] = 0
 		}
 		for i, width := g.left[row], int32(1); i != none && g.width[i] > 0; i, width = g.left[i], width+1 {
 			g.width[i] = width

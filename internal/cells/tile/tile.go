@@ -1,15 +1,13 @@
 // Package tile cuts a cell that is too large for memory into parts that are
 // compact in the plane. It reads the cell twice: once for a sample of its
-// positions, which decides the cuts, and once to deal it out to a spool.
+// positions, which decides the cuts, and once to sort it into a spool.
 package tile
 
 import (
-	"cmp"
 	"errors"
-	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/cells/region"
 	"github.com/oasispipe/oasispipe/internal/intmath"
-	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -18,8 +16,6 @@ const (
 	samplesPerTile = 512
 	// maxTiles bounds the sample. Beyond it, tiles are cut further in stream order.
 	maxTiles = 4096
-	// chunkPoints is the most positions in an element of a tile.
-	chunkPoints = 64 << 10
 )
 
 // A Cell is something to cut.
@@ -37,21 +33,21 @@ type Cell struct {
 func Cut(cell Cell, capacity, spoolBytes int64, visit func([]*layout.Element) error) (err error) {
 	// The margin allows for the error of the sample.
 	count := int(min(cell.Weight/(capacity-capacity/8)+1, maxTiles))
-	root, err := plan(cell, count)
+	sample, err := cell.sample(count * samplesPerTile)
 	if err != nil {
 		return err
 	}
-	d := dealer{records: spool.NewRecords(spoolBytes), ranges: make([][][2]int64, count), at: make([][]geom.Point, count)}
-	defer func() { err = errors.Join(err, d.records.Close()) }()
-	if err := cell.Elements(func(e *layout.Element) error { return d.deal(root, cell, e) }); err != nil {
-		return err
+	tree := region.NewTree(sample, count, func(tile int) int64 { return int64(tile) })
+	tiles := region.NewSpool(tree, 0, count, spoolBytes)
+	defer func() { err = errors.Join(err, tiles.Close()) }()
+	err = cell.Elements(func(e *layout.Element) error {
+		rep, items := cell.items(e)
+		return tiles.Add(layout.Element{Shape: e.Shape, Rep: rep}, items)
+	})
+	for tile := 0; tile < count && err == nil; tile++ {
+		err = cell.replay(tiles, tile, capacity, visit)
 	}
-	for _, ranges := range d.ranges {
-		if err := d.replay(ranges, cell, capacity, visit); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
 // items returns the repetition that an element's items keep, and its items.
@@ -62,20 +58,14 @@ func (c Cell) items(e *layout.Element) (*layout.Repetition, *layout.Element) {
 	return e.Rep, &layout.Element{At: e.At}
 }
 
-// A node is a cut, or a tile if it has no sides.
-type node struct {
-	tile       int
-	horizontal bool
-	at         int64
-	sides      *[2]node
-}
-
-func plan(cell Cell, count int) (*node, error) {
+// sample returns about size positions, each of which stands for an equal weight.
+func (c Cell) sample(size int) ([]geom.Point, error) {
 	var sample []geom.Point
-	stride, seen := cell.Weight/int64(count*samplesPerTile)+1, int64(0)
-	err := cell.Elements(func(e *layout.Element) error {
-		_, items := cell.items(e)
-		_, shape := cell.Weigh(e)
+	var seen int64
+	stride := c.Weight/int64(size) + 1
+	err := c.Elements(func(e *layout.Element) error {
+		_, items := c.items(e)
+		_, shape := c.Weigh(e)
 		seen += shape
 		for at := range items.Copies() {
 			for seen++; seen >= stride; seen -= stride {
@@ -84,104 +74,27 @@ func plan(cell Cell, count int) (*node, error) {
 		}
 		return nil
 	})
-	root := divide(sample, 0, count)
-	return &root, err
+	return sample, err
 }
 
-func divide(sample []geom.Point, first, count int) node {
-	if count == 1 || len(sample) < 2 {
-		return node{tile: first}
-	}
-	size := geom.Bounds(sample).Size()
-	n := node{horizontal: size.Y > size.X}
-	slices.SortFunc(sample, func(p, q geom.Point) int { return cmp.Or(cmp.Compare(n.along(p), n.along(q)), p.Compare(q)) })
-	low, mid := count/2, len(sample)*(count/2)/count
-	n.at = n.along(sample[mid])
-	n.sides = &[2]node{divide(sample[:mid], first, low), divide(sample[mid:], first+low, count-low)}
-	return n
-}
-
-func (n *node) along(p geom.Point) int64 {
-	if n.horizontal {
-		return p.Y
-	}
-	return p.X
-}
-
-func (n *node) tileOf(p geom.Point) int {
-	for n.sides != nil {
-		if n.along(p) < n.at {
-			n = &n.sides[0]
-		} else {
-			n = &n.sides[1]
-		}
-	}
-	return n.tile
-}
-
-// A dealer spools the records of all tiles, and remembers where each tile's lie.
-type dealer struct {
-	records *spool.Records
-	ranges  [][][2]int64
-	at      [][]geom.Point
-	touched []int
-}
-
-func (d *dealer) deal(root *node, cell Cell, e *layout.Element) error {
-	rep, items := cell.items(e)
-	held := 0
-	for at := range items.Copies() {
-		tile := root.tileOf(at)
-		if d.at[tile] == nil {
-			d.touched = append(d.touched, tile)
-		}
-		d.at[tile] = append(d.at[tile], at)
-		if held++; held%chunkPoints == 0 {
-			if err := d.flush(e.Shape, rep); err != nil {
-				return err
-			}
-		}
-	}
-	return d.flush(e.Shape, rep)
-}
-
-func (d *dealer) flush(shape layout.Shape, rep *layout.Repetition) error {
-	for _, tile := range d.touched {
-		from := d.records.Size()
-		if err := d.records.Write(&layout.Element{Shape: shape, At: d.at[tile], Rep: rep}); err != nil {
-			return err
-		}
-		if ranges := d.ranges[tile]; len(ranges) > 0 && ranges[len(ranges)-1][1] == from {
-			ranges[len(ranges)-1][1] = d.records.Size()
-		} else {
-			d.ranges[tile] = append(ranges, [2]int64{from, d.records.Size()})
-		}
-		d.at[tile] = nil
-	}
-	d.touched = d.touched[:0]
-	return nil
-}
-
-func (d *dealer) replay(ranges [][2]int64, cell Cell, capacity int64, visit func([]*layout.Element) error) error {
+// replay visits a tile, in several pieces if it is over capacity.
+func (c Cell) replay(tiles *region.Spool, tile int, capacity int64, visit func([]*layout.Element) error) error {
 	var elements []*layout.Element
 	var weight int64
-	gather := layout.SinkFunc(func(record layout.Record) error {
+	err := tiles.Visit(tile, layout.SinkFunc(func(record layout.Record) error {
 		e, _ := record.(*layout.Element) // Nothing else was spooled.
-		items, shape := cell.Weigh(e)
-		if elements, weight = append(elements, e), intmath.Add(weight, items+shape); weight < capacity {
+		items, shape := c.Weigh(e)
+		elements = append(elements, e)
+		weight = intmath.Add(weight, items+shape)
+		if weight < capacity {
 			return nil
 		}
 		full := elements
 		elements, weight = nil, 0
 		return visit(full)
-	})
-	for _, r := range ranges {
-		if err := layout.Copy(gather, d.records.Range(r[0], r[1])); err != nil {
-			return err
-		}
-	}
-	if elements == nil {
-		return nil
+	}))
+	if err != nil || elements == nil {
+		return err
 	}
 	return visit(elements)
 }

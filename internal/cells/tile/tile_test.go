@@ -31,7 +31,9 @@ func TestTilesAreCompactAndHoldEveryCopy(t *testing.T) {
 		for _, e := range elements {
 			out, box = append(out, e), box.Union(geom.Bounds(e.At))
 		}
-		if all, area = all.Union(box), area+box.Size().X*box.Size().Y; len(elements) > capacity {
+		all = all.Union(box)
+		area = area + box.Size().X*box.Size().Y
+		if len(elements) > capacity {
 			t.Errorf("a tile of %d", len(elements))
 		}
 		return nil

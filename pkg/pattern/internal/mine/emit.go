@@ -44,7 +44,8 @@ func (m *miner) emit(cells []*space) []Pattern {
 	}
 	for _, k := range m.topDown() {
 		uses := gatherSmall(e.uses[k.id])
-		if e.uses[k.id] = nil; k.shape != nil {
+		e.uses[k.id] = nil
+		if k.shape != nil {
 			e.writeShapes(k, uses)
 		} else if body := e.bodyOf(k); e.worthACell(k, body, uses) {
 			e.writeCell(k, body, uses)

@@ -46,7 +46,8 @@ func standardForm(elements []*layout.Element, o geom.Orient) (moved []*layout.El
 		for j, at := range e.At {
 			turned.At[j] = o.Apply(at).Add(shift)
 		}
-		if slices.SortFunc(turned.At, geom.Point.Compare); i == 0 || turned.At[0].Compare(origin) < 0 {
+		slices.SortFunc(turned.At, geom.Point.Compare)
+		if i == 0 || turned.At[0].Compare(origin) < 0 {
 			origin = turned.At[0]
 		}
 		moved = append(moved, turned)

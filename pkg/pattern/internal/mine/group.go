@@ -103,7 +103,9 @@ func (m *miner) settle(fold int64) {
 			return g.live == 0
 		})
 		for _, g := range s.groups {
-			g.first, m.items, m.groups = m.items, m.items+g.live, append(m.groups, g)
+			g.first = m.items
+			m.items = m.items + g.live
+			m.groups = append(m.groups, g)
 		}
 	}
 	m.taken = container.NewBitSet(m.items)
@@ -176,7 +178,10 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	if similar {
 		g.steps = m.cost(g, g.live) - g.fixed
 	}
-	g.spots, g.added, g.live, g.fresh = spots, nil, len(spots), g.fresh || g.added != nil
+	g.fresh = g.fresh || g.added != nil
+	g.spots = spots
+	g.added = nil
+	g.live = len(spots)
 	if len(spots) == 0 || similar {
 		return nil
 	}
@@ -185,7 +190,8 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 		p.sorter.Sort(spots)
 	}
 	arranging := m.arranging
-	if g.rough = m.pass.rough && len(spots) > roughFrom; g.rough {
+	g.rough = m.pass.rough && len(spots) > roughFrom
+	if g.rough {
 		arranging.Effort = layout.Fast
 	}
 	k, plan := m.kindOf(g.class), p.plan(spots, arranging)

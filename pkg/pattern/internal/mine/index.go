@@ -91,7 +91,8 @@ func selectNth(entries []entry, n, axis int) {
 		pivot := int64(max(min(sample[0], sample[1]), min(max(sample[0], sample[1]), sample[2])))
 		below := partition(entries, axis, pivot)
 		if below == 0 {
-			if below = partition(entries, axis, pivot+1); n < below {
+			below = partition(entries, axis, pivot+1)
+			if n < below {
 				return
 			}
 		}

@@ -94,11 +94,13 @@ func (c *catalogue) sizeOf(of class) geom.Point {
 func (c *catalogue) find(describe func([]byte, geom.Orient) []byte) (found class, known bool, add func(*kind) class) {
 	var least geom.Orient
 	for o := range geom.Orient(8) {
-		if c.keys[o] = describe(c.keys[o][:0], o); string(c.keys[o]) < string(c.keys[least]) {
+		c.keys[o] = describe(c.keys[o][:0], o)
+		if string(c.keys[o]) < string(c.keys[least]) {
 			least = o
 		}
 	}
-	if found, known = c.known[string(c.keys[least])]; known {
+	found, known = c.known[string(c.keys[least])]
+	if known {
 		return c.turn(found, least.Inverse()), true, nil
 	}
 	var same [8]geom.Orient
@@ -132,7 +134,8 @@ func (c *catalogue) shapeClass(s *layout.Shape) class {
 	}
 	kept := *s // without the element around it
 	k := &kind{shape: &kept, size: frame(s).Size(), leaves: 1, bits: price.Shape(s)}
-	if k.alone = k.bits; price.Curved(s) {
+	k.alone = k.bits
+	if price.Curved(s) {
 		k.alone = price.Outlines(s)
 		k.bits = k.alone * c.curveShare >> 8
 	}
@@ -168,7 +171,8 @@ func forward(r *layout.Repetition) *layout.Repetition {
 	}
 	n, a, m, b := r.N, ahead(r.A, r.N), r.M, ahead(r.B, r.M)
 	if n == 1 || m > 1 && b.Compare(a) < 0 {
-		n, a, m, b = m, b, n, a
+		n, m = m, n
+		a, b = b, a
 	}
 	return &layout.Repetition{N: n, A: a, M: m, B: b}
 }

@@ -40,7 +40,8 @@ func (m *miner) load(cells [][]*layout.Element) {
 		s := &space{zero: middle(elements).Mul(2)}
 		m.spaces = append(m.spaces, s)
 		for j, e := range elements {
-			if elements[j] = nil; copies[hashes[i][j]] < 2 || !m.add(s, e) {
+			elements[j] = nil
+			if copies[hashes[i][j]] < 2 || !m.add(s, e) {
 				s.out = append(s.out, e)
 			}
 		}
@@ -56,7 +57,9 @@ func curveShare(cells [][]*layout.Element) int {
 		var curves []*layout.Shape
 		for _, e := range elements {
 			if points < enoughPoints && price.Curved(&e.Shape) {
-				curves, alone, points = append(curves, &e.Shape), alone+price.Outlines(&e.Shape), points+len(e.Points)
+				curves = append(curves, &e.Shape)
+				alone = alone + price.Outlines(&e.Shape)
+				points = points + len(e.Points)
 			}
 		}
 		together += price.Outlines(curves...)
@@ -77,11 +80,13 @@ func middle(elements []*layout.Element) geom.Point {
 // alone need not be turned eight ways to know that it does not recur.
 func orientedHash(key *[]byte, s *layout.Shape) uint64 {
 	unturned := func(p geom.Point) geom.Point {
-		x, y := max(p.X, -p.X), max(p.Y, -p.Y)
+		x, y := intmath.Abs(p.X), intmath.Abs(p.Y)
 		return geom.Pt(min(x, y), max(x, y))
 	}
 	bare := *s
-	bare.Points, bare.Size, bare.Transform.Orient = nil, unturned(s.Size), 0
+	bare.Points = nil
+	bare.Size = unturned(s.Size)
+	bare.Transform.Orient = 0
 	*key = wire.AppendShape((*key)[:0], &bare)
 	hash := fnv.New64a()
 	hash.Write(*key)

@@ -126,7 +126,10 @@ func (m *miner) round(anchors []*anchor) []*anchor {
 	proposals := make([]proposal, min(len(anchors), roundSize))
 	m.scouts.Each(len(proposals), func(s *scout, i int) {
 		if p := &proposals[i]; anchors[i].live() >= 2 {
-			s.miner, s.work, s.search.taken, s.search.visited = m, 0, m.taken, 0
+			s.miner = m
+			s.work = 0
+			s.search.taken = m.taken
+			s.search.visited = 0
 			p.members, p.live = s.survey(anchors[i]), anchors[i].live()
 			p.work = s.work + s.search.visited/4
 		}
@@ -210,7 +213,8 @@ func (m *miner) attempt(a *anchor, members []member) bool {
 	if own := ownShare(members); len(own) > 1 {
 		m.undo(t)
 		whole := t.gain
-		if t = m.try(a, own); t.gain < whole {
+		t = m.try(a, own)
+		if t.gain < whole {
 			m.undo(t)
 			t = m.try(a, members)
 		}

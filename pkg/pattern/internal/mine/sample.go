@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -99,7 +100,8 @@ func (m *scout) pickSamples(a *anchor, live, k int) []copyOf {
 			if m.taken.Has(g.first + i) {
 				continue
 			}
-			if rank++; rank > want {
+			rank++
+			if rank > want {
 				samples = append(samples, copyOf{g, pointOf(g.spots[i])})
 				want = next()
 			}
@@ -139,9 +141,10 @@ func (m *scout) radius(samples []copyOf, k int) int64 {
 		m.distances = m.distances[:0]
 		for _, e := range m.search.found {
 			dx, dy := int64(e.at[0])-centre.X, int64(e.at[1])-centre.Y
-			m.distances = append(m.distances, max(dx, -dx, dy, -dy))
+			m.distances = append(m.distances, max(intmath.Abs(dx), intmath.Abs(dy)))
 		}
-		if slices.Sort(m.distances); len(m.distances) > 0 {
+		slices.Sort(m.distances)
+		if len(m.distances) > 0 {
 			r = m.distances[min(k, len(m.distances)-1)]
 		}
 		radii[i] = r
@@ -188,7 +191,7 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 		m.look(s, r, k)
 		for _, e := range m.search.found[:min(len(m.search.found), maxSightings/len(samples))] {
 			g, at := m.groups[e.group], geom.Pt(int64(e.at[0]), int64(e.at[1])).Sub(s.at)
-			x, y := max(at.X, -at.X), max(at.Y, -at.Y)
+			x, y := intmath.Abs(at.X), intmath.Abs(at.Y)
 			if x+y == 0 && g == s.group || x|y > maxSpot {
 				continue
 			}
@@ -198,7 +201,9 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 		}
 	}
 	m.work += len(sightings)
-	m.sightings, m.found, m.slots = sightings, m.found[:0], append(m.slots[:0], make([]int32, 256)...)
+	m.sightings = sightings
+	m.found = m.found[:0]
+	m.slots = append(m.slots[:0], make([]int32, 256)...)
 	live := a.live()
 	for _, s := range sightings {
 		if int(m.counts[s.slot]) >= least {

@@ -95,7 +95,8 @@ func (m *miner) probes(s *space, members []member, o geom.Orient) (probes []prob
 	for i := range members {
 		member := members[(i+1)%len(members)]
 		g := s.byClass[m.turn(member.class, o)]
-		if m.work++; g == nil || g.live == 0 {
+		m.work++
+		if g == nil || g.live == 0 {
 			return nil
 		}
 		probes = append(probes, probe{group: g, offset: offsetOf(o.Apply(member.at))})
@@ -116,7 +117,8 @@ func (m *miner) claim(t *trial, probes []probe, anchor spot) bool {
 		for at < end && spots[at] == want && m.taken.Has(p.group.first+at) {
 			at++
 		}
-		if m.work++; at == end || spots[at] != want {
+		m.work++
+		if at == end || spots[at] != want {
 			m.release(t.items[start:])
 			t.items = t.items[:start]
 			return false
@@ -167,10 +169,12 @@ func (m *miner) definition(t *trial, records, copies int) int {
 	seen := map[class]bool{}
 	for _, member := range t.members {
 		k := m.kindOf(member.class)
-		if inline += records * (price.Record + k.bits); k.array != nil {
+		inline += records * (price.Record + k.bits)
+		if k.array != nil {
 			inline += (copies - records) * price.Record
 		}
-		if cell += price.Record / 2; !seen[member.class] {
+		cell += price.Record / 2
+		if !seen[member.class] {
 			seen[member.class], cell = true, cell+price.Record/2+k.alone
 		}
 	}

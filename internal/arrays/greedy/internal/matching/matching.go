@@ -74,7 +74,8 @@ func (m *Matching) neighbours(v int32) []int32 { return m.to[m.start[v]:m.start[
 // layer sets all depths, and reports whether an augmenting path exists.
 func (m *Matching) layer(queue []int32) (found bool) {
 	for v := range m.depth {
-		if m.depth[v] = none; !m.matched[v] {
+		m.depth[v] = none
+		if !m.matched[v] {
 			m.depth[v] = 0
 			queue = append(queue, int32(v))
 		}
