@@ -10,6 +10,7 @@ package lz78
 
 import (
 	"cmp"
+	"context"
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -17,6 +18,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -39,13 +41,14 @@ type Options struct {
 }
 
 // Run copies a layout with its frequent phrases as pattern cells.
-func Run(dst layout.Sink, src layout.Source, options Options) (_ Report, err error) {
+func Run(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (_ Report, err error) {
 	stored, closed, err := sealed.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
 	if err != nil {
 		return Report{}, err
 	}
 	defer func() { err = errors.Join(err, stored.Close()) }()
 	m := miner{
+		ctx:        ctx,
 		stored:     stored,
 		sealed:     closed,
 		dictionary: newDictionary(min(cmp.Or(options.Memory/4, maxDictionaryBytes), maxDictionaryBytes)),
@@ -72,6 +75,7 @@ func Run(dst layout.Sink, src layout.Source, options Options) (_ Report, err err
 }
 
 type miner struct {
+	ctx        context.Context
 	stored     *store.Layout
 	sealed     map[string]bool
 	dictionary *dictionary
@@ -88,7 +92,7 @@ func (m *miner) scanAll(others layout.SinkFunc, visit func(*piece)) error {
 		if !m.mined(cell) {
 			continue
 		}
-		if err := scan(m.stored.Body(cell), others, func(p *piece) error { visit(p); return nil }); err != nil {
+		if err := scan(pipe.Source(m.ctx, m.stored.Body(cell)), others, func(p *piece) error { visit(p); return nil }); err != nil {
 			return err
 		}
 	}

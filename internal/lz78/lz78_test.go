@@ -34,7 +34,7 @@ func layoutOf(bodies ...pipe.Buffer) pipe.Buffer {
 func mine(t *testing.T, in pipe.Buffer, options Options) (out pipe.Buffer, report Report) {
 	t.Helper()
 	out = testkit.Apply(t, func(dst layout.Sink, src layout.Source) (err error) {
-		report, err = Run(dst, src, options)
+		report, err = Run(t.Context(), dst, src, options)
 		return err
 	}, in)
 	defined := map[string]bool{}

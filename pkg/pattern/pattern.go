@@ -1,8 +1,10 @@
-// Package pattern is the stage that turns groups of shapes that recur into
-// pattern cells and their placements, and that dissolves them again.
+// Package pattern is the stage that finds groups of shapes that recur. Their
+// shapes come to share one list of positions, and unless the hierarchy is to be
+// kept, they first become pattern cells. Decode dissolves those again.
 //
-// It stores the layout, on disk if that is large, and searches as many cells
-// at a time as fit a tile. A larger cell is cut into tiles in the plane.
+// Without new cells it holds the cells that it is searching. With them it stores
+// the layout, on disk if that is large, and searches as many cells at a time as
+// fit a tile. Either way, a larger cell is cut into tiles in the plane.
 package pattern
 
 import (
@@ -88,7 +90,7 @@ func RunContext(ctx context.Context, dst layout.Sink, src layout.Source, options
 	src = pipe.Source(ctx, src)
 	dst = markHeader(pipe.Sink(ctx, dst), options.KeepHierarchy)
 	if options.Method == LZ78 {
-		phrases, err := lz78.Run(dst, src, lz78.Options{
+		phrases, err := lz78.Run(ctx, dst, src, lz78.Options{
 			MinRepeat: options.MinRepeat, Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings,
 		})
 		return Report{Phrases: &phrases}, err

@@ -4,7 +4,9 @@
 // It reads a window of cells, or of part of a large cell, gathers the positions
 // of each shape, and arranges them on all cores. Shapes whose positions differ
 // only by a shift get one repetition, which OASIS stores once. The input's own
-// repetitions stay where they are cheaper or too large to unfold.
+// repetitions stay where they are cheaper or too large to unfold. Placements get
+// no skewed lattices. Unless the hierarchy is to be kept, irregular arrays become
+// cells, for which it stores the layout first.
 package repetition
 
 import (

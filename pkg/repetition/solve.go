@@ -14,6 +14,8 @@ import (
 
 // A worker solves jobs one after another.
 type worker struct {
+	// stop is closed when the stage is to end without a result.
+	stop             <-chan struct{}
 	arranger         priced.Arranger
 	sheet, appraisal price.Sheet
 }
@@ -49,7 +51,7 @@ func (w *worker) solve(j *job, options Options) {
 			j.emit(priced.Group{At: j.positions(0)})
 		}
 	case options.Method != Priced:
-		j.emit(j.published(points, options)...)
+		j.emit(j.published(points, options, w.stop)...)
 	default:
 		w.arrange(j, points, opened, options)
 	}
@@ -95,9 +97,11 @@ func (w *worker) arrange(j *job, points []geom.Point, opened []*layout.Element, 
 	j.emit(plan.Groups...)
 }
 
-func (j *job) published(points []geom.Point, options Options) (groups []priced.Group) {
+func (j *job) published(points []geom.Point, options Options, stop <-chan struct{}) (groups []priced.Group) {
+	encoding := options.published()
+	encoding.Stop = stop
 	var copies int64
-	for _, g := range greedy.Encode(points, options.published()) {
+	for _, g := range greedy.Encode(points, encoding) {
 		groups = append(groups, priced.Group{At: []geom.Point{g.At}, Rep: g.Rep})
 		copies += g.Rep.Count()
 	}

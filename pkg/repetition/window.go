@@ -153,6 +153,7 @@ func (s *stage) flush(ended bool) error {
 		if s.ctx.Err() != nil {
 			return
 		}
+		w.stop = s.ctx.Done()
 		w.solve(jobs[i], s.options)
 		if s.options.EstimateBytes {
 			w.appraise(jobs[i])

@@ -57,6 +57,8 @@ type Options struct {
 	// AllowOverlap lets a lattice run through points that another has taken,
 	// which doubles them. Its origin and first two steps are always new points.
 	AllowOverlap bool
+	// Stop, once it is closed, ends the search with only some of the points encoded.
+	Stop <-chan struct{}
 }
 
 // A Group is a point with its repetition, which is nil for a single copy.
@@ -123,6 +125,11 @@ func (e *encoder) encode(points []geom.Point) {
 	rows, columns := e.types.HasList(reptype.UnevenRow), e.types.HasList(reptype.UnevenColumn)
 	var rest []geom.Point
 	for _, part := range blocks(points) {
+		select {
+		case <-e.Stop:
+			return
+		default:
+		}
 		b := &e.block
 		b.load(part, e.types)
 		b.threshold, b.overlap = e.Threshold, e.AllowOverlap

@@ -8,7 +8,7 @@
 // the next pass, and their bodies are searched like cells, so they nest. Large
 // lattices are folded into single items, which keeps patterns from breaking
 // them. At the end, a pattern that does not pay for a cell is dissolved into
-// elements with equal positions, which then share one repetition.
+// elements with equal positions, for which package share finds one list.
 //
 // An item takes about 30 bytes, and the work of a pass is bounded by a multiple
 // of the number of items.
