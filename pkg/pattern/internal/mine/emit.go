@@ -47,7 +47,7 @@ func (m *miner) emit(cells []*space) []Pattern {
 		e.uses[k.id] = nil
 		if k.shape != nil {
 			e.writeShapes(k, uses)
-		} else if body := e.bodyOf(k); e.worthACell(k, body, uses) {
+		} else if body := e.bodyOf(k); e.worthACell(body, uses) {
 			e.writeCell(k, body, uses)
 		} else {
 			e.dissolve(body, uses)
@@ -130,7 +130,7 @@ func gatherSmall(uses []use) (gathered []use) {
 	return gathered
 }
 
-func (e *emitter) worthACell(k *kind, body, uses []use) bool {
+func (e *emitter) worthACell(body, uses []use) bool {
 	inline, cell, placements := 0, price.Cell, 0
 	for _, b := range body {
 		cell += price.Record + e.kindOf(b.class).alone + price.Repetition(b.rep) + (len(b.spots)-1)*price.Record/2
