@@ -214,7 +214,9 @@ func addLayout(r *cli.Run, w *archive.Writer, in *os.File, member, name string) 
 	if info, statErr := in.Stat(); err != nil || statErr != nil || !info.Mode().IsRegular() {
 		piped := spool.New(memory.Budget(r.Memory) / 32)
 		defer piped.Close() //nolint:errcheck // It is only read.
-		kept, to, start = piped, io.MultiWriter(hash, piped), 0
+		kept = piped
+		to = io.MultiWriter(hash, piped)
+		start = 0
 	}
 	size, err := io.Copy(to, in)
 	if err != nil {

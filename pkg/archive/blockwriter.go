@@ -25,7 +25,7 @@ const (
 	// partCopies is the most that a part has. A flat block of logic should fit.
 	partCopies = 6 << 20
 	// copyBytes is about the memory that encoding takes for each copy.
-	copyBytes = 200
+	copyBytes = 400
 )
 
 // A newPart is a part that a Writer knows of.
@@ -224,6 +224,8 @@ func (w *blockWriter) start(b *newBlock) {
 		b.method, b.parent = branch, w.tip
 	case b.copies <= trunkCopies && !patches:
 		b.method, b.parent = trunk, w.tip
+	default:
+		b.method = alone
 	}
 	w.enlist(b)
 	w.crew.start(coder.StateBytes+b.weight*copyBytes, func() {

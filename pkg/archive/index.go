@@ -175,7 +175,8 @@ func (x *partIndex) addElements(name, records string, elements content.Elements,
 			}
 			if changed := content.Copies(added) + content.Copies(removed); changed < least && len(data) >= leastShared {
 				base, least, copies = candidate, changed, changed
-				stored.Kind, stored.Data, stored.Removed = block.Revision, content.Marshal(added), content.Marshal(removed)
+				stored.Kind = block.Revision
+				stored.Data, stored.Removed = content.Marshal(added), content.Marshal(removed)
 			}
 		}
 	}

@@ -318,7 +318,7 @@ func (m *model) codeSide(n int64, step geom.Point, axis int, at geom.Point, move
 }
 
 func (m *model) emit(form *layout.Element, it item, folded bool) {
-	shape := it.traits.shape(m, form.Shape)
+	shape := it.shape(m, form.Shape)
 	a := it.array
 	if folded {
 		m.out.Add(&shape, &layout.Repetition{N: a.n, M: a.m, A: a.a, B: a.b}, it.at)

@@ -37,7 +37,10 @@ func split(s layout.Shape) (*traits, layout.Shape) {
 	default:
 	}
 	s.Size, s.Points, s.Props = geom.Point{}, nil, nil
-	s.Width, s.Begin, s.End, s.Radius = 0, 0, 0, 0
+	s.Width = 0
+	s.Begin = 0
+	s.End = 0
+	s.Radius = 0
 	s.Text, s.Cell = "", ""
 	return t, s
 }

@@ -24,7 +24,9 @@ func (m *model) draw() {
 		if i+1 < len(m.nets) {
 			end = m.nets[i+1].firstVisit
 		}
-		d.first, d.tree, d.props = int32(n.firstVisit), m.visits[n.firstVisit:end], m.forms.Props(n.label)
+		d.first = int32(n.firstVisit)
+		d.tree = m.visits[n.firstVisit:end]
+		d.props = m.forms.Props(n.label)
 		if m.Paths {
 			m.Spend(int64(len(d.tree)) * int64(1+(len(n.label.Frame)+len(n.label.Name))/32))
 			d.drawPaths()
@@ -111,9 +113,10 @@ func (d *drawer) drawPaths() {
 	d.links = append(d.links[:0], make([][2]int32, len(d.tree))...)
 	for i := range d.tree {
 		v := &d.tree[i]
-		if v.in == East || v.in == North {
+		switch v.in {
+		case East, North:
 			d.links[i][v.in/2] = v.parent - d.first
-		} else if v.in == West || v.in == South {
+		case West, South:
 			d.links[v.parent-d.first][v.in/2] = int32(i)
 		}
 	}

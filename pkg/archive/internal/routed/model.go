@@ -122,7 +122,9 @@ const maxRemainders = 16
 func (m *model) codeTechnology() {
 	t := &m.Technology
 	t.Paths = m.header(coder.Int(t.Paths)) == 1
-	t.Origin, t.Pitch, t.Squares = m.headerPoint(t.Origin), m.headerPoint(t.Pitch), m.headerPoint(t.Squares)
+	t.Origin = m.headerPoint(t.Origin)
+	t.Pitch = m.headerPoint(t.Pitch)
+	t.Squares = m.headerPoint(t.Squares)
 	t.Site = m.header(t.Site)
 	count := m.header(len(t.Levels))
 	coder.Require(count >= 2 && count <= MaxLevels && t.Site > 0, "the layers make no stack")

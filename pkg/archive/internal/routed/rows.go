@@ -222,7 +222,10 @@ func (r *rowCoder) codeRow(source []Instance, number, below int) {
 		a, b, c, u := left[0].master.number, left[1].master.number, left[2].master.number, under.master.number
 		upright := int(left[0].orient) ^ int(r.rowOrient(first))
 		if due != 0 {
-			a, b, c, u, room = -1, coder.Short(due), -1, -1, -1
+			// Only the name of the fixed instance counts.
+			b = coder.Short(due)
+			a, c = -1, -1
+			u, room = -1, -1
 		}
 		region := coder.Hash(number>>2, x/r.Site>>5, min(room, 0))
 		in := instance{row: number, label: want.Label}

@@ -145,8 +145,13 @@ func (w *walker) isOwn(t *terminal) bool { return int(w.reached[t.instance]) == 
 
 func (w *walker) codeNet(root trail) {
 	w.nets = append(w.nets, net{firstVisit: len(w.visits)})
-	root.in, root.parent, root.anchor = byRoot, -1, w.square(root.at)
-	w.net, w.rootRow, w.lastKind, w.ends = len(w.nets), root.anchor[1], 0, 0
+	root.in = byRoot
+	root.parent = -1
+	root.anchor = w.square(root.at)
+	w.net = len(w.nets)
+	w.rootRow = root.anchor[1]
+	w.lastKind = 0
+	w.ends = 0
 	if !w.Decoding && w.Paths {
 		w.nets[w.net-1].label = w.Labels[w.Nodes[root.node].Label]
 	}
@@ -183,7 +188,9 @@ func (w *walker) claim(at, square point) *terminal {
 		w.open.clear(square)
 	}
 	in := &w.instances[t.instance]
-	t.net, w.reached[t.instance], w.lastKind = int32(w.net), int32(w.net), int(t.kind)
+	t.net = int32(w.net)
+	w.reached[t.instance] = int32(w.net)
+	w.lastKind = int(t.kind)
 	if rank := int(t.kind & 255); rank == len(in.pins)-1 {
 		w.ends |= 1
 	} else if rank == 0 {
@@ -409,7 +416,10 @@ func (w *walker) codeJumps(t *trail, number int32, square point, arms int) {
 	for i := 0; w.Plain(i < len(targets), coder.Hash(int(jumpField), t.level, min(bits.OnesCount(uint(arms)), 2), min(i, 1), w.open.get(square))); i++ {
 		w.Spend(1)
 		next := *t
-		next.in, next.parent, next.moves, next.node = byJump, number, t.moves<<4&0xffff|7, coder.At(targets, i)
+		next.in = byJump
+		next.parent = number
+		next.moves = t.moves<<4&0xffff | 7
+		next.node = coder.At(targets, i)
 		want := coder.At(w.Nodes, int(next.node)).At
 		// A jump often leads to a pin close by.
 		choices := []point{{}}

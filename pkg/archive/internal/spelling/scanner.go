@@ -42,7 +42,9 @@ func (d *Dates) OpenCell(name string) []byte {
 		if n <= 0 || count == 0 || len(d.Runs) < n+datesSize {
 			return nil
 		}
-		d.count, d.last, d.Runs = count, string(d.Runs[n:n+datesSize]), d.Runs[n+datesSize:]
+		d.count = count
+		d.last = string(d.Runs[n : n+datesSize])
+		d.Runs = d.Runs[n+datesSize:]
 	}
 	d.count--
 	return appendOpening(nil, d.last, name)
