@@ -73,7 +73,7 @@ func (c *checker) checkCells() error {
 	}
 	grid := c.gridStep()
 	for _, cell := range slices.Backward(c.BottomUp()) {
-		if cell.Name == layout.ContextCell {
+		if cell.Name == layout.ContextCell && !cell.Placed { // It is on no mask.
 			continue
 		}
 		var strays strayLayers

@@ -88,6 +88,8 @@ func TestEachRule(t *testing.T) {
 		{good + "placement T - 3 4 ram|placement T - 5 4 ram", check.Options{}, "undefined T 3,4"},
 		{good + "placement T - 3 4 ram", check.Options{MayBeUndefined: regexp.MustCompile("ram")}, ""},
 		{good + "rectangle T 2/0 5 5 1 1|rectangle T 2/0 7 7 1 1|text T 3/0 1 1 x", check.Options{Layers: layers(t, "1")}, "layer T 2/0 5,5; layer T 3/0 1,1"},
+		{good + "rectangle $$$CONTEXT_INFO$$$ 2/0 5 5 1 1|placement T - 0 0 $$$CONTEXT_INFO$$$", check.Options{Layers: layers(t, "1")}, "layer $$$CONTEXT_INFO$$$ 2/0 5,5"},
+		{good, check.Options{Layers: layers(t, "METAL,!2/0")}, "layer T 1/0 0,0"},
 
 		{"rectangle c 1/0 0 0 5 7|placement T - 100 0 c angle=90", check.Options{Grid: 5}, "grid c 1/0 93,5"},
 		{"rectangle c 1/0 0 0 5 5|placement T - 0 0 c array=2,1;6,0;0,3|text T 1/0 1 1 x", check.Options{Grid: 5}, "grid T 6,0"},

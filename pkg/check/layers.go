@@ -16,27 +16,40 @@ import (
 type Layers struct {
 	numbers layout.LayerSet
 	names   []string
+	// without has the names that are left out.
+	without []string
 }
 
 // ParseLayers reads a list as layout.ParseLayers does. An item that starts with
-// a letter is a name.
+// a letter, after any "!", is a name.
 func ParseLayers(list string) (*Layers, error) {
 	var l Layers
-	var numbers []string
-	for _, item := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) }) {
-		if unicode.IsLetter([]rune(item)[0]) {
-			l.names = append(l.names, item)
-		} else {
+	var numbers, withoutNumbers []string
+	items := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
+	for _, item := range items {
+		text, negated := strings.CutPrefix(item, "!")
+		isName := strings.IndexFunc(text, unicode.IsLetter) == 0
+		switch {
+		case isName && negated:
+			l.without = append(l.without, text)
+		case isName:
+			l.names = append(l.names, text)
+		case negated:
+			withoutNumbers = append(withoutNumbers, item)
+		default:
 			numbers = append(numbers, item)
 		}
 	}
-	if numbers == nil && l.names == nil {
+	if len(items) == 0 {
 		return nil, errors.New("no layer is named; give a list such as 8/0,10/*")
 	}
-	var err error
-	if numbers != nil {
-		l.numbers, err = layout.ParseLayers(strings.Join(numbers, ","))
+	if numbers == nil && l.names != nil {
+		numbers = []string{"!*"}
+	} else if numbers == nil {
+		numbers = []string{"*"}
 	}
+	var err error
+	l.numbers, err = layout.ParseLayers(strings.Join(slices.Concat(numbers, withoutNumbers), ","))
 	return &l, err
 }
 
@@ -71,6 +84,9 @@ func (d *design) label(e *layout.Element) string {
 
 func (d *design) selects(l *Layers, layer layout.Layer) bool {
 	if name, madeUp := d.nameOnly[layer]; madeUp {
+		if slices.Contains(l.without, name) {
+			return false
+		}
 		if slices.Contains(l.names, name) {
 			return true
 		}

@@ -21,17 +21,20 @@ const maxZoneDepth = 24
 
 // A region is an area with its edges. A rectangle has no zones.
 type region struct {
-	box      geom.Box
-	outlines [][]geom.Point // one for each polygon, with cut lines to its holes
-	root     *zone
+	box  geom.Box
+	root *zone
 }
 
 type edge struct{ from, to geom.Point }
 
+// rings are an area's outlines and holes, which run in opposite directions.
+type rings [][]geom.Point
+
 // A zone is a part of a region's box, halved once it is asked about.
 type zone struct {
-	box    geom.Box
-	edges  []edge // that may touch it
+	box geom.Box
+	// rings equal those of the region within the box.
+	rings  rings
 	side   side
 	halves []*zone
 }
@@ -45,14 +48,7 @@ func newRegion(polygons []boolean.Polygon) *region {
 	r := &region{box: geom.EmptyBox(), root: &zone{}}
 	for _, p := range polygons {
 		r.box = r.box.Union(geom.Bounds(p.Outer))
-		var joined []geom.Point
-		for _, ring := range p.Rings() {
-			for i, from := range ring {
-				r.root.edges = append(r.root.edges, edge{from, ring[(i+1)%len(ring)]})
-			}
-			joined = append(append(joined, ring...), ring[0], p.Outer[0])
-		}
-		r.outlines = append(r.outlines, joined)
+		r.root.rings = append(r.root.rings, p.Rings()...)
 	}
 	r.root.box = r.box
 	return r
@@ -67,22 +63,22 @@ func (r *region) side(box geom.Box) side {
 	case r.root == nil:
 		return inside
 	}
-	return r.sideIn(r.root, box, 0)
+	return r.root.sideOf(box, 0)
 }
 
-func (r *region) sideIn(z *zone, box geom.Box, depth int) side {
+func (z *zone) sideOf(box geom.Box, depth int) side {
 	if z.side != across || depth == maxZoneDepth || box.Union(z.box) == box {
 		return z.side
 	}
 	if z.halves == nil {
-		r.halve(z)
+		z.halve()
 	}
 	found := across
 	for _, half := range z.halves {
 		if half.box.Intersect(box).Empty() {
 			continue
 		}
-		s := r.sideIn(half, box, depth+1)
+		s := half.sideOf(box, depth+1)
 		if s == across || found != across && s != found {
 			return across
 		}
@@ -91,7 +87,7 @@ func (r *region) sideIn(z *zone, box geom.Box, depth int) side {
 	return found
 }
 
-func (r *region) halve(z *zone) {
+func (z *zone) halve() {
 	low, high := z.box, z.box
 	if size := z.box.Size(); size.X >= size.Y {
 		low.Max.X -= size.X / 2
@@ -101,11 +97,10 @@ func (r *region) halve(z *zone) {
 		high.Min.Y = low.Max.Y
 	}
 	for _, box := range []geom.Box{low, high} {
-		half := &zone{box: box}
-		half.edges = slices.DeleteFunc(slices.Clone(z.edges), func(e edge) bool { return !e.touches(box) })
+		half := &zone{box: box, rings: z.rings.trimmed(box)}
 		switch {
-		case len(half.edges) > 0:
-		case r.holds(box.Min):
+		case half.rings.touch(box):
+		case half.rings.hold(box.Min):
 			half.side = inside
 		default:
 			half.side = outside
@@ -125,34 +120,103 @@ func (e edge) touches(box geom.Box) bool {
 	return turns != 4 && turns != -4
 }
 
-// holds reports whether a point is in the region or on its edge.
-func (r *region) holds(p geom.Point) bool {
-	point := geom.Box{Min: p, Max: p}
-	if r.root == nil {
-		return r.side(point) == inside
+// around returns the least zone so far that holds a box.
+func (z *zone) around(box geom.Box) *zone {
+	for _, half := range z.halves {
+		if half.box.Union(box) == half.box {
+			return half.around(box)
+		}
 	}
-	in := false
-	for _, e := range r.root.edges {
-		if e.touches(point) {
+	return z
+}
+
+// covers reports whether the region holds an outline's vertices and its area.
+func (r *region) covers(points []geom.Point) bool {
+	box := geom.Bounds(points)
+	if r.box.Union(box) != r.box {
+		return false
+	}
+	if r.root == nil {
+		return true
+	}
+	near := r.root.around(box).rings.trimmed(box)
+	if slices.ContainsFunc(points, func(p geom.Point) bool { return !near.hold(p) }) {
+		return false
+	}
+	if len(points) < 3 {
+		return true
+	}
+	rest, _ := boolean.Combine(boolean.Not, [][]geom.Point{points}, [][]geom.Point{near.joined()})
+	return len(rest) == 0
+}
+
+// trimmed returns rings that are the same within a box, and have few vertices
+// elsewhere. Of a run of vertices beyond one side, only the two ends stay.
+func (rs rings) trimmed(box geom.Box) (kept rings) {
+	sides := []func(geom.Point) bool{
+		func(p geom.Point) bool { return p.X < box.Min.X },
+		func(p geom.Point) bool { return p.X > box.Max.X },
+		func(p geom.Point) bool { return p.Y < box.Min.Y },
+		func(p geom.Point) bool { return p.Y > box.Max.Y },
+	}
+	for _, ring := range rs {
+		if geom.Bounds(ring).Intersect(box).Empty() {
+			continue
+		}
+		for _, beyond := range sides {
+			var short []geom.Point
+			for i, p := range ring {
+				before, after := ring[(i+len(ring)-1)%len(ring)], ring[(i+1)%len(ring)]
+				if !beyond(p) || !beyond(before) || !beyond(after) {
+					short = append(short, p)
+				}
+			}
+			ring = short
+		}
+		if len(ring) > 0 {
+			kept = append(kept, ring)
+		}
+	}
+	return kept
+}
+
+func (rs rings) edges(yield func(edge) bool) {
+	for _, ring := range rs {
+		for i, from := range ring {
+			if !yield(edge{from, ring[(i+1)%len(ring)]}) {
+				return
+			}
+		}
+	}
+}
+
+func (rs rings) touch(box geom.Box) bool {
+	for e := range rs.edges {
+		if e.touches(box) {
 			return true
 		}
+	}
+	return false
+}
+
+// hold reports whether a point is within the rings or on one.
+func (rs rings) hold(p geom.Point) bool {
+	in := false
+	for e := range rs.edges {
 		rises, falls := e.from.Y <= p.Y && p.Y < e.to.Y, e.to.Y <= p.Y && p.Y < e.from.Y
 		turn := geom.Turn(e.to.Sub(e.from), p.Sub(e.from))
 		if rises && turn > 0 || falls && turn < 0 {
 			in = !in
 		}
 	}
-	return in
+	return in || rs.touch(geom.Box{Min: p, Max: p})
 }
 
-// covers reports whether the region holds an outline's vertices and its area.
-func (r *region) covers(points []geom.Point) bool {
-	if slices.ContainsFunc(points, func(p geom.Point) bool { return !r.holds(p) }) {
-		return false
+// joined returns one outline, with cut lines between the rings.
+func (rs rings) joined() (outline []geom.Point) {
+	for _, ring := range rs {
+		outline = append(outline, ring...)
+		outline = append(outline, ring[0], rs[0][0])
 	}
-	if r.root == nil || len(points) < 3 {
-		return true
-	}
-	rest, _ := boolean.Combine(boolean.Not, [][]geom.Point{points}, r.outlines)
-	return len(rest) == 0
+	return outline
 }
