@@ -118,9 +118,12 @@ func (w *Writer) writeAll() error {
 	if err := w.stored.Finish(w.options.Limits); err != nil {
 		return err
 	}
+	if tops := w.stored.Tops(); len(tops) > 1 {
+		return fmt.Errorf("DXF holds one top cell, and there are %d, such as %.200q and %.200q; choose one with oasisread --cell", len(tops), tops[0].Name, tops[1].Name)
+	}
 	top, err := w.stored.Top("")
 	if err != nil {
-		return fmt.Errorf("DXF holds one top cell: %w", err)
+		return err
 	}
 	w.nameLayers()
 	below := hierarchy.Below(top)

@@ -76,8 +76,8 @@ func TestNamesStayApart(t *testing.T) {
 func TestWriterRefusesBeforeItWrites(t *testing.T) {
 	huge := element(layout.Shape{Kind: layout.Rect}, &layout.Repetition{N: 1e6, M: 1e6, A: geom.Pt(1, 0), B: geom.Pt(0, 1)})
 	for want, records := range map[string]pipe.Buffer{
-		"--max-copies": {&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}, huge},
-		"one top cell": {&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}, &layout.Cell{Name: "b"}},
+		"--max-copies":     {&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}, huge},
+		"oasisread --cell": {&layout.Header{Unit: 1000}, &layout.Cell{Name: "a"}, &layout.Cell{Name: "b"}},
 	} {
 		if text, _, err := write(records); text != "" || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("wrote %d bytes; got %v, want %s", len(text), err, want)
