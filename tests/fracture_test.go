@@ -147,7 +147,8 @@ func TestSlantedLayoutsAgainstKLayout(t *testing.T) {
 	}
 	// The slits are 2 units wide, and rounding must leave them open.
 	path = testkit.Shared(t, "cases/polygon-narrow-slanted-gaps.oas")
-	if total = fractureFlat(sh, path, "--snap").Total; total.ExactPolygons > 0 || total.SnapError >= 1 {
+	total = fractureFlat(sh, path, "--snap").Total
+	if total.ExactPolygons > 0 || total.SnapError >= 1 {
 		t.Errorf("%+v", total)
 	}
 	judgeMask(sh, path, total.Rounded)

@@ -203,6 +203,14 @@ func TestFieldsCutEveryCopyOfEveryCell(t *testing.T) {
 	})
 }
 
+func TestMergingBeforeFieldsReachesPlacedCells(t *testing.T) {
+	in := cell(box(0, 0, 20, 5), placed("leaf", geom.Transform{}, geom.Pt(10, 0), nil), &layout.Cell{Name: "leaf"}, box(0, 0, 20, 5))
+	early, _ := both(t, in, options{Merge: true, Field: 25}, options{})
+	late, _ := both(t, in, options{Merge: true}, options{Field: 25})
+	testkit.Same(t, early, late)
+	noOverlaps(t, late)
+}
+
 func TestBordersTakePartInThePartition(t *testing.T) {
 	// The L's shorter cut runs beside the border at x = 42.
 	in := cell(polygon(0, 0, 100, 0, 100, 30, 40, 30, 40, 100, 0, 100))

@@ -35,6 +35,8 @@ const (
 	// ruleUnmerged says that merging left out shapes that only Snap can take in.
 	ruleUnmerged
 	ruleMeander
+	// ruleMergedApart says that cells were merged each without those that it places.
+	ruleMergedApart
 )
 
 // errorSteps is how many steps of an outline's error in a note make a unit.
@@ -75,7 +77,10 @@ func (s *stage) handOnRules() error {
 		return nil
 	}
 	var bits int64
-	for bit, set := range map[int64]bool{ruleLShapes: s.LShapes, ruleSnap: s.Snap, ruleUnmerged: s.unmerged, ruleMeander: s.Meander} {
+	flags := map[int64]bool{
+		ruleLShapes: s.LShapes, ruleSnap: s.Snap, ruleUnmerged: s.unmerged, ruleMeander: s.Meander, ruleMergedApart: s.mergedApart,
+	}
+	for bit, set := range flags {
 		if set {
 			bits |= bit
 		}
@@ -100,11 +105,12 @@ func (s *stage) inheritRules(note noteReader) error {
 	s.Snap = s.Snap || bits&ruleSnap != 0
 	s.Meander = s.Meander || bits&ruleMeander != 0
 	s.unmerged = bits&ruleUnmerged != 0
-	s.Merge = s.Merge || s.unmerged && s.Snap
+	s.mergedApart = bits&ruleMergedApart != 0
 	s.earlierGrid.Size = note.next()
 	s.earlierGrid.Origin = note.point()
 	s.Field = cmp.Or(s.Field, s.earlierGrid.Size)
 	s.FieldOrigin = cmp.Or(s.FieldOrigin, s.earlierGrid.Origin)
+	s.Merge = s.Merge || s.unmerged && s.Snap || s.mergedApart && s.Field > 0
 	return s.validate()
 }
 

@@ -41,7 +41,9 @@ type stage struct {
 	storing bool
 	// unmerged says that merging, here or before, has left shapes out.
 	unmerged bool
-	hasNotes bool // the stored cells hold notes
+	// mergedApart says that merging, here or before, has left placed cells out.
+	mergedApart bool
+	hasNotes    bool // the stored cells hold notes
 
 	// members are the first of the expected pieces of one polygon.
 	members  []*layout.Element

@@ -69,15 +69,16 @@ func (s *stage) cutStored() error {
 	if err := s.stored.Finish(s.Limits); err != nil {
 		return err
 	}
-	if err := s.handOnRules(); err != nil {
-		return err
-	}
 	cells := slices.DeleteFunc(slices.Clone(s.stored.Cells()), (*hierarchy.Node).Dissolves)
 	if s.Field > 0 {
 		cells = s.stored.Tops()
 		if s.stored.Node(layout.ContextCell) != nil {
 			s.Warnings.Add(lostContext, 1, func() string { return "cell " + layout.ContextCell })
 		}
+	}
+	s.mergedApart = s.Merge && slices.ContainsFunc(cells, func(cell *hierarchy.Node) bool { return cell.Placed })
+	if err := s.handOnRules(); err != nil {
+		return err
 	}
 	for _, cell := range cells {
 		if err := s.cutCell(cell); err != nil {
