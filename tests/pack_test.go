@@ -63,7 +63,7 @@ func TestPackLosesNoFile(t *testing.T) {
 	sh := withSample(t)
 	sh.run(`mkdir v1 v2 out elsewhere; cp chip.gds v1; cp chip.gds v2; oasispack v1/chip.gds v2/chip.gds -o two.opk; cp two.opk before
 		ln -s ../elsewhere out/v1; echo mine > notes.txt`)
-	sh.expect(2, "never replaced", "oasispack --exact notes.txt -o notes.txt")
+	sh.expect(2, "never replaced", "oasispack --exact before -o before")
 	sh.expect(2, "never replaced", "oasispack -d two.opk v1/chip.gds -o two.opk")
 	sh.expect(2, "add -d to unpack", "oasispack two.opk -o chip.gds")
 	sh.expect(2, "--exact packs any file", "oasispack --append chip.gds notes.txt -o two.opk")

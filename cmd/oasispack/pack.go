@@ -235,9 +235,11 @@ func addLayout(r *cli.Run, w *archive.Writer, in *os.File, member, name string) 
 	} else if err != nil {
 		return 0, err
 	}
+	// The name should tell what -d writes, which is neither an archive nor bzip2.
 	if src.Format() == "archive" && member == "" && !r.IsSet("name") {
 		name = strings.TrimSuffix(name, path.Ext(name)) + ".oas"
 	}
+	name = cmp.Or(strings.TrimSuffix(name, ".bz2"), name)
 	description := archive.Member{Name: name, Format: endingOf(src.Format()), Size: size, SHA256: [sha256.Size]byte(hash.Sum(nil))}
 	return size, errors.Join(w.AddLayout(description, src), src.Close())
 }

@@ -26,6 +26,8 @@ const (
 	partCopies = 6 << 20
 	// copyBytes is about the memory that encoding takes for each copy.
 	copyBytes = 400
+	// roomyBytes is the budget from which time counts for more than memory.
+	roomyBytes = 2 << 30
 )
 
 // A newPart is a part that a Writer knows of.
@@ -65,8 +67,10 @@ type blockWriter struct {
 	effort layout.Effort
 	// partLimit is the most copies in one part.
 	partLimit int64
-	shelf     *shelf
-	crew      *crew
+	// roomy says that there is memory to verify blocks while they are encoded.
+	roomy bool
+	shelf *shelf
+	crew  *crew
 
 	blocks []*newBlock
 	parts  int
@@ -83,6 +87,7 @@ type blockWriter struct {
 func newBlockWriter(ctx context.Context, options WriterOptions) *blockWriter {
 	w := &blockWriter{
 		effort: options.Effort, partLimit: int64(memory.Window(options.Memory, copyBytes, partCopies)),
+		roomy: memory.Budget(options.Memory) >= roomyBytes,
 		shelf: newShelf(options.Memory), crew: newCrew(options.Memory),
 		open: map[bool]*newBlock{}, numbered: map[int]*newPart{},
 	}
@@ -264,18 +269,19 @@ func (w *blockWriter) predict(b *newBlock) ([]byte, error) {
 		}
 		start = b.parent.end
 	}
-	data, header, end, err := encoder.Encode(start, w.base)
+	encoder.Overlap = w.roomy
+	encoded, err := encoder.Encode(start, w.base)
 	if err != nil {
 		return nil, err
 	}
-	b.Header = header
-	if b.method != trunk {
-		end.Release()
-		return data, nil
+	b.Header = encoded.Header
+	if b.method == trunk {
+		b.end = encoded.End
+		start.Release()
+	} else {
+		encoded.End.Release()
 	}
-	b.end = end
-	start.Release()
-	return data, nil
+	return encoded.Data, nil
 }
 
 var zstdLevels = [...]zstd.EncoderLevel{layout.Fast: zstd.SpeedDefault, layout.Balanced: zstd.SpeedBetterCompression, layout.Smallest: zstd.SpeedBestCompression}

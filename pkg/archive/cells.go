@@ -20,11 +20,22 @@ import (
 
 // addCells adds a layout's head and cells as parts.
 func (w *Writer) addCells(m *newMember, src layout.Source) error {
-	cells, err := store.Load(pipe.Source(w.ctx, src), store.Options{Memory: w.options.Memory, Limits: w.options.Limits})
+	cells, err := store.Load(validSource{pipe.Source(w.ctx, src)}, store.Options{Memory: w.options.Memory, Limits: w.options.Limits})
 	if err != nil {
 		return err
 	}
 	return errors.Join(w.addStored(m, cells), cells.Close())
+}
+
+// A validSource refuses the elements that a Reader would.
+type validSource struct{ layout.Source }
+
+func (s validSource) Next() (layout.Record, error) {
+	record, err := s.Source.Next()
+	if e, ok := record.(*layout.Element); ok && err == nil {
+		err = e.Validate()
+	}
+	return record, err
 }
 
 func (w *Writer) addStored(m *newMember, cells *store.Layout) error {

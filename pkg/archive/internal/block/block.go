@@ -8,7 +8,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
@@ -88,100 +87,21 @@ type session struct {
 	last  Part
 }
 
-// breadths are the numbers of contexts, by effort.
-var breadths = [...]int{layout.Fast: 4, layout.Balanced: 9, layout.Smallest: coder.MaxContexts}
-
-// An Encoder has parts, and the plans for their elements.
-type Encoder struct {
-	ctx    context.Context
-	parts  []*Part
-	plans  []*plan
-	effort layout.Effort
-}
-
-// Prepare does all the work on a block that needs no other block.
-func Prepare(ctx context.Context, parts []*Part, effort layout.Effort) *Encoder {
-	e := &Encoder{ctx: ctx, parts: parts, plans: make([]*plan, len(parts)), effort: effort}
-	for i, part := range parts {
-		if part.Kind != Elements {
-			continue
-		}
-		err := coder.Try(func() { e.plans[i] = newPlan(ctx, unmarshal(part.Data), part.Library, effort) })
-		if err != nil && ctx.Err() == nil {
-			Fallback(err)
-		}
-	}
-	return e
-}
-
-// Encode codes the parts, starting from what start has learnt, and verifies the
-// result. If a special model does not give a part back exactly, the general one
-// takes over. Encode also returns the state at the block's end.
-func (e *Encoder) Encode(start *coder.State, bases Bases) (data []byte, header Header, end *coder.State, err error) {
-	for range 2 {
-		s := &session{Coder: coder.NewEncoder(e.ctx, start.Clone(), breadths[e.effort]), bases: bases}
-		err = coder.Try(func() {
-			for i, part := range e.parts {
-				planned := e.plans[i]
-				e.plans[i] = nil
-				s.codePart(*part, planned)
-			}
-		})
-		data, header = s.Finish(), Header{Breadth: s.Breadth, Parts: len(e.parts), Allowance: math.MaxInt64}
-		s.Release()
-		clear(e.plans)
-		if err == nil {
-			end, err = e.verify(data, &header, start, bases)
-		}
-		if err == nil || e.ctx.Err() != nil {
-			return data, header, end, err
-		}
-		Fallback(err)
-	}
-	return nil, header, nil, fmt.Errorf("verification failed: %w", err)
-}
-
-// Fallback hears of each failed attempt. Tests set it, to find what would cost only bytes.
-var Fallback = func(error) {}
-
-// verify decodes a block, and sets its allowance to what that takes.
-func (e *Encoder) verify(data []byte, header *Header, start *coder.State, bases Bases) (*coder.State, error) {
-	end := start.Clone()
-	next := 0
-	spent, err := decode(e.ctx, data, *header, end, bases, func(part *Part) error {
-		want := e.parts[next]
-		next++
-		if !part.equal(want) {
-			return fmt.Errorf("cell %.200q does not come back as it was", want.Name)
-		}
-		return nil
-	})
-	if err != nil {
-		end.Release()
-		return nil, err
-	}
-	header.Allowance = spent
-	return end, nil
-}
-
 // Decode hands each part of a block to take. It goes on learning in state.
 func Decode(ctx context.Context, data []byte, header Header, state *coder.State, bases Bases, take func(*Part) error) error {
-	_, err := decode(ctx, data, header, state, bases, take)
-	return err
+	if header.Breadth < 1 || header.Breadth > coder.MaxContexts {
+		return errors.New("the number of contexts is out of range")
+	}
+	return coder.Try(func() {
+		decode(coder.NewDecoder(ctx, state, header.Breadth, data, header.Allowance), header.Parts, bases, take)
+	})
 }
 
-func decode(ctx context.Context, data []byte, header Header, state *coder.State, bases Bases, take func(*Part) error) (spent int64, err error) {
-	if header.Breadth < 1 || header.Breadth > coder.MaxContexts {
-		return 0, errors.New("the number of contexts is out of range")
+func decode(c *coder.Coder, parts int, bases Bases, take func(*Part) error) {
+	s := &session{Coder: c, bases: bases}
+	for range parts {
+		coder.Check(take(s.codePart(Part{}, nil)))
 	}
-	err = coder.Try(func() {
-		s := &session{Coder: coder.NewDecoder(ctx, state, header.Breadth, data, header.Allowance), bases: bases}
-		for range header.Parts {
-			coder.Check(take(s.codePart(Part{}, nil)))
-		}
-		spent = s.Spent()
-	})
-	return spent, err
 }
 
 func (s *session) codePart(p Part, planned *plan) *Part {

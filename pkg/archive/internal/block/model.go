@@ -39,8 +39,8 @@ type plan struct {
 type search struct{ leastReordered, mostReordered, leastMined int }
 
 var searches = [...]search{
-	layout.Balanced: {leastReordered: 4 << 10, mostReordered: 16 << 10, leastMined: 6 << 10},
-	layout.Smallest: {leastReordered: 1 << 8, mostReordered: math.MaxInt, leastMined: 1 << 10},
+	layout.Balanced: {leastReordered: 4 << 10, mostReordered: 16 << 10, leastMined: 1 << 10},
+	layout.Smallest: {leastReordered: 1 << 8, mostReordered: math.MaxInt, leastMined: 1 << 8},
 }
 
 func newPlan(ctx context.Context, elements content.Elements, library content.Library, effort layout.Effort) *plan {

@@ -30,6 +30,9 @@ type Coder struct {
 	// refuted are the candidates that the last value was not.
 	refuted []int64
 	inputs  [MaxContexts]input
+	// relay takes an encoder's bytes to a decoder that follows it, which has so many.
+	relay   chan []byte
+	relayed int
 	overrun int
 	// spent counts what the decoder has to hold, and may not pass allowance.
 	spent, allowance int64
@@ -44,9 +47,40 @@ func NewEncoder(ctx context.Context, state *State, breadth int) *Coder {
 // the allowance.
 func NewDecoder(ctx context.Context, state *State, breadth int, data []byte, allowance int64) *Coder {
 	c := NewEncoder(ctx, state, breadth)
-	c.Decoding = true
 	c.data = data
 	c.allowance = allowance
+	return c.startDecoding()
+}
+
+// Relay returns a function that makes a decoder, on another goroutine, of the
+// bytes that this encoder is yet to write. It also returns one to call when that
+// decoder is done.
+func (c *Coder) Relay() (follow func(*State) *Coder, drain func()) {
+	relay := make(chan []byte, 1<<12)
+	c.relay = relay
+	follow = func(state *State) *Coder {
+		follower := NewEncoder(c.ctx, state, c.Breadth)
+		follower.relay = relay
+		return follower.startDecoding()
+	}
+	drain = func() {
+		for open := true; open; {
+			_, open = <-relay
+		}
+	}
+	return follow, drain
+}
+
+// relayBytes is how many bytes are relayed at a time.
+const relayBytes = 256
+
+func (c *Coder) pass() {
+	c.relay <- c.data[c.relayed:]
+	c.relayed = len(c.data)
+}
+
+func (c *Coder) startDecoding() *Coder {
+	c.Decoding = true
 	for range 4 {
 		c.window = c.window<<8 | c.nextByte()
 	}
@@ -56,10 +90,18 @@ func NewDecoder(ctx context.Context, state *State, breadth int, data []byte, all
 // Finish returns an encoder's bytes.
 func (c *Coder) Finish() []byte {
 	// The decoder reads zeros past the end, so one byte names a point of the range.
-	return append(c.data, byte(c.low>>24)+1)
+	c.data = append(c.data, byte(c.low>>24)+1)
+	if c.relay != nil {
+		c.pass()
+		close(c.relay)
+	}
+	return c.data
 }
 
 func (c *Coder) nextByte() uint32 {
+	if len(c.data) == 0 && c.relay != nil {
+		c.data = <-c.relay
+	}
 	if len(c.data) == 0 {
 		c.overrun++
 		Require(c.overrun < 4, "the data end early")
@@ -68,6 +110,13 @@ func (c *Coder) nextByte() uint32 {
 	b := c.data[0]
 	c.data = c.data[1:]
 	return uint32(b)
+}
+
+func (c *Coder) put(b byte) {
+	c.data = append(c.data, b)
+	if c.relay != nil && len(c.data)-c.relayed == relayBytes {
+		c.pass()
+	}
 }
 
 // code codes a bit that is 1 with the probability p/65536, for p from 1 to 65535.
@@ -85,7 +134,7 @@ func (c *Coder) code(bit bool, p int32) bool {
 		if c.Decoding {
 			c.window = c.window<<8 | c.nextByte()
 		} else {
-			c.data = append(c.data, byte(c.low>>24))
+			c.put(byte(c.low >> 24))
 		}
 		c.low <<= 8
 		c.high = c.high<<8 | 255
