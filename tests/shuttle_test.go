@@ -253,3 +253,13 @@ func TestShuttleOfRealDesigns(t *testing.T) {
 	}
 	runShuttleJudge(sh, assemblyJudge)
 }
+
+func TestGatepackTellsWhenAClashTakesAWholeDie(t *testing.T) {
+	sh := newShell(t)
+	saveDesign(sh, "a.gds", "rectangle gate 1/0 0 0 10 10|placement top - 0 0 gate")
+	saveDesign(sh, "b.gds", "rectangle gate 1/0 0 0 20 20|placement top - 5 0 gate")
+	saveDesign(sh, "c.gds", "rectangle gate 1/0 0 0 20 20|placement own - 5 0 gate")
+	sh.expect(2, "different dies have one name", `gatepack --strict --on-clash first a.gds b.gds -o x.oas`)
+	sh.expect(2, "different dies have one name", `gatepack --strict --on-clash overlay a.gds b.gds -o x.oas`)
+	sh.run(`gatepack --strict --on-clash first a.gds c.gds -o x.oas`)
+}

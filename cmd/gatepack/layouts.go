@@ -65,6 +65,9 @@ func packLayouts(r *cli.Run, first *input.Raw) (plan *floorplan.Plan, err error)
 	if err != nil {
 		return nil, err
 	}
+	if stageflags.JoinOptions(r).Clash != join.ReplaceEmpty {
+		warnOfLostDies(r.Warnings, joining, dies, files)
+	}
 	options.Dies = dies
 	report, err := gatepack.Run(dst, joined.Range(0, joined.Size()), options)
 	if err != nil {
@@ -85,6 +88,22 @@ func packLayouts(r *cli.Run, first *input.Raw) (plan *floorplan.Plan, err error)
 		plan.Blocks = append(plan.Blocks, floorplan.Block{Name: cell.Name, Box: cell.Box, Rotated: cell.Rotated, Die: die})
 	}
 	return plan, nil
+}
+
+// warnOfLostDies tells where a clash has met a whole die, as when two designers
+// have both called theirs TOP.
+func warnOfLostDies(warnings *layout.Warnings, joining join.Report, dies []gatepack.Die, files []string) {
+	type origin struct{ file, cell string }
+	placed := map[origin]bool{}
+	for i, die := range dies {
+		placed[origin{files[i], die.Cell}] = true
+	}
+	for _, change := range joining.Changes {
+		lost := change.Action == join.Replaced || change.Action == join.Overlaid
+		if lost && placed[origin{change.Input, change.Name}] {
+			warnings.Add("different dies have one name, so both places show the same cell", 1, change.String)
+		}
+	}
 }
 
 func readOptions(r *cli.Run, unit float64) (gatepack.Options, error) {
