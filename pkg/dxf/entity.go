@@ -110,7 +110,7 @@ func (p *parser) reasonToDrop() string {
 	case r.optionalPoint(codeNormal).length() > slack,
 		r.kind == "POLYLINE" && r.integer(codeFlags, 0)&isMesh != 0,
 		r.kind == "LINE" && !level(r.number(codePoint+toZ, 0), r.number(codePoint2+toZ, 0)),
-		r.kind == "SPLINE" && !(level(r.numbers(codePoint+toZ)...) && level(r.numbers(codePoint2+toZ)...)):
+		r.kind == "SPLINE" && (!level(r.numbers(codePoint+toZ)...) || !level(r.numbers(codePoint2+toZ)...)):
 		return droppedSpace
 	}
 	return ""

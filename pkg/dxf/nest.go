@@ -81,11 +81,12 @@ func overlap(rings []*ring) bool {
 		return false
 	}
 	byDepth := map[int][][]geom.Point{}
-	var excess, slack float64
+	var excess float64
+	slack := math.Inf(1)
 	for _, r := range rings {
 		byDepth[r.depth] = append(byDepth[r.depth], r.points)
 		excess += r.area
-		slack = max(slack, r.margin)
+		slack = min(slack, r.margin)
 	}
 	for _, depth := range slices.Sorted(maps.Keys(byDepth)) {
 		polygons, _ := boolean.Union(byDepth[depth]...)

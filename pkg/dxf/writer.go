@@ -138,7 +138,7 @@ func (w *Writer) writeAll() error {
 		w.start("BLOCK", inheritedLayer)
 		w.text(codeName, w.blocks[cell.Name])
 		w.integer(codeFlags, 0)
-		w.point(codePoint, geom.Point{})
+		w.point(geom.Point{})
 		if err := w.writeBody(cell); err != nil {
 			return err
 		}
@@ -226,11 +226,11 @@ func (w *Writer) shapeWriter(e *layout.Element, warn func(string)) func(geom.Poi
 		const codeVerticesFollow = 66
 		w.start("POLYLINE", layer)
 		w.integer(codeVerticesFollow, 1)
-		w.point(codePoint, geom.Point{})
+		w.point(geom.Point{})
 		w.integer(codeFlags, flags)
 		for _, p := range points {
 			w.start("VERTEX", layer)
-			w.point(codePoint, at.Add(p))
+			w.point(at.Add(p))
 		}
 		w.start("SEQEND", layer)
 	}
@@ -247,7 +247,7 @@ func (w *Writer) textWriter(e *layout.Element, warn func(string)) func(geom.Poin
 	}
 	return func(at geom.Point) {
 		w.start("TEXT", w.layers[e.Layer])
-		w.point(codePoint, at)
+		w.point(at)
 		w.number(codeSize, turn.Scale())
 		w.text(codeText, text)
 		w.number(codeAngle, turn.Degrees())
@@ -267,7 +267,7 @@ func isArray(e *layout.Element) bool {
 func (w *Writer) writeInsert(e *layout.Element, at geom.Point) {
 	w.start("INSERT", inheritedLayer)
 	w.text(codeName, w.blocks[e.Cell])
-	w.point(codePoint, at)
+	w.point(at)
 	if t := e.Transform; t != (geom.Transform{}) {
 		height := t.Scale()
 		if t.Orient.Mirrored() {
@@ -312,9 +312,9 @@ func (w *Writer) length(code int, units int64) {
 	w.number(code, float64(units)/w.stored.Header.Unit)
 }
 
-func (w *Writer) point(code int, p geom.Point) {
-	w.length(code, p.X)
-	w.length(code+toY, p.Y)
+func (w *Writer) point(p geom.Point) {
+	w.length(codePoint, p.X)
+	w.length(codePoint+toY, p.Y)
 }
 
 func (w *Writer) start(kind, layer string) {
