@@ -100,12 +100,16 @@ func BenchmarkShrinkSpeed(b *testing.B) {
 			})
 			b.ReportMetric(rival.seconds, "klayout-s")
 			b.ReportMetric(rival.mebibytes, "klayout-MiB")
-			for way, flags := range map[string]string{"default": "", "effort1": "--effort 1", "cells": "--add-cells"} {
+			for way, flags := range map[string]string{"default": "", "effort1": "--effort 1"} {
 				ours := sh.cost(b, "exec oasisshrink in.gds -o "+way+".oas "+flags)
 				b.ReportMetric(ours.seconds/rival.seconds, way+"-wall/klayout")
 				b.ReportMetric(ours.cpu/rival.cpu, way+"-cpu/klayout")
 				b.ReportMetric(ours.mebibytes, way+"-MiB")
 				b.ReportMetric(sh.size(way+".oas"), way+"-bytes")
+			}
+			if source[0] == "chip" { // The sizes of the others are in BenchmarkShrinkSize.
+				sh.run("oasisshrink in.gds --add-cells -o cells.oas")
+				b.ReportMetric(sh.size("cells.oas"), "cells-bytes")
 			}
 			b.ReportMetric(sh.size("klayout.oas"), "klayout-bytes")
 			b.ReportMetric(klayoutReads(b, sh.path("default.oas"))/klayoutReads(b, sh.path("klayout.oas")), "reading-ours/own")

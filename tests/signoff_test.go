@@ -42,9 +42,10 @@ func TestMagicFindsTheSameErrorsAndDevicesAfterShrinking(t *testing.T) {
 }
 
 // signoffByCell compares pairs of files cell by cell. It counts copies, and
-// unfolds arrays but no placement. It drops redundant vertices.
+// unfolds arrays but no placement. It drops redundant vertices, and undoes the
+// escapes of bytes that OASIS forbids.
 const signoffByCell = `
-import sys, collections, klayout.db as db
+import re, sys, collections, klayout.db as db
 
 def load(path):
     layout = db.Layout(False)
@@ -53,7 +54,8 @@ def load(path):
 
 def describe(shape):
     if shape.is_text():
-        return shape.text_string, shape.text_pos.x, shape.text_pos.y
+        text = re.sub(rb"\\x([0-9a-fA-F]{2})", lambda m: bytes([int(m[1], 16)]), shape.text_string.encode())
+        return text, shape.text_pos.x, shape.text_pos.y
     polygon = shape.polygon
     polygon.compress(False)
     return polygon
