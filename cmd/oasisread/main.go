@@ -31,7 +31,7 @@ The format is recognised by its bytes.`,
 		Flags: slices.Concat([]cli.Flag{
 			cli.OutputFlag(),
 			cli.Bool("check", "list each file's violations of its standard, and exit 1 if there are any"),
-			cli.Int("split", "cut the layout into `N` shards, which oasiswrite joins again; {} in -o stands for their numbers", 0, 1, shard.MaxSplit),
+			cli.Int("split", "cut the layout into `N` shards, which oasiswrite joins again; {} in -o stands for their numbers", 1, 1, shard.MaxSplit),
 			cli.String("shard", "emit only shard `K/N`, the Kth of those that --split N makes", ""),
 			cli.MemoryFlag(),
 		}, stageflags.Read()),
