@@ -64,7 +64,9 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 		command, alone, whole := math.Inf(1), math.Inf(1), math.Inf(1)
 		for range 5 {
 			first, second := askKLayout(b, klayoutFill, sh.path("bare.oas"), l.number, sh.path("rival.oas"))
-			command, alone, whole = min(command, timedCPU(sh, "fillgen bare.oas -o filled.ops"+l.flags()).Seconds()), min(alone, first), min(whole, second)
+			command = min(command, timedCPU(sh, "fillgen bare.oas -o filled.ops"+l.flags()).Seconds())
+			alone = min(alone, first)
+			whole = min(whole, second)
 		}
 		for unit, value := range map[string]float64{
 			"free-sites": float64(r.Sizes[0].FreeSites), "squares": float64(r.Squares), "random-squares": float64(drawn.Squares), "bound-squares": r.FillAreaBound / 4,

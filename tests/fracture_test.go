@@ -73,7 +73,7 @@ var sliverWidths = map[string]struct {
 }{
 	"ihp-stdcells.gds.gz":     {"0.1", 100, 207},
 	"gf180-sram.gds.gz":       {"0.1", 100, 3381},
-	"ilt-sliver-gcd45.gds.gz": {"0.04", 400, 239},
+	"ilt-target-gcd45.gds.gz": {"0.04", 400, 239},
 }
 
 func TestFewestRectanglesAndFewSlivers(t *testing.T) {
@@ -98,7 +98,7 @@ func TestPiecesAloneKeepTheMinimum(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
 	for _, axis := range []string{"x", "y"} {
-		sh.run(`monotone --axis $2 "$1" | oasiswrite | rectmap -o mask.ops`, testkit.Shared(t, "corpus/ilt-sliver-gcd45.gds.gz"), axis)
+		sh.run(`monotone --axis $2 "$1" | oasiswrite | rectmap -o mask.ops`, testkit.Shared(t, "corpus/ilt-target-gcd45.gds.gz"), axis)
 		if shots, _ := countShots(sh, 0); shots != 6396 {
 			t.Errorf("axis %s: %d rectangles", axis, shots)
 		}
