@@ -88,11 +88,11 @@ func TestPackNamesDamage(t *testing.T) {
 
 // packedSizes are the bytes that the layouts of docs/archive.md pack to.
 var packedSizes = map[string]int{
-	"corpus/ihp-stdcells.gds.gz":         17100,
-	"corpus/ilt-target-gcd45.gds.gz":     6040,
-	"corpus/qubit-chip.gds.gz":           14200,
-	"archive/paths-and-via-cells.gds.gz": 38100,
-	"archive/written-by-magic.gds.gz":    25900,
+	"corpus/ihp-stdcells.gds.gz":         17114,
+	"corpus/ilt-target-gcd45.gds.gz":     6046,
+	"corpus/qubit-chip.gds.gz":           13778,
+	"archive/paths-and-via-cells.gds.gz": 38079,
+	"archive/written-by-magic.gds.gz":    25805,
 }
 
 func TestPackCorpusSizes(t *testing.T) {
@@ -113,5 +113,23 @@ func TestPackCorpusComesBack(t *testing.T) {
 			newShell(t).run(`oasispack "$1" | oasiscmp --strict "$1" -
 				gzip -dcf "$1" > plain; oasispack --exact plain | oasispack -d | cmp - plain`, testkit.Shared(t, "corpus/"+row["file"]))
 		})
+	}
+}
+
+func TestPackReportsWhatItAdded(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.save("a.ops", testkit.Random(2))
+	sh.run(`oasispack a.ops -o a.opk; cp a.opk before; oasispack --append a.ops -o a.opk --report r.json`)
+	type figures struct {
+		Members int `json:"members"`
+		Input   int `json:"input_bytes"`
+		Output  int `json:"output_bytes"`
+		Added   int `json:"added_bytes"`
+	}
+	size := len(sh.read("a.opk"))
+	want := figures{Members: 1, Input: len(sh.read("a.ops")), Output: size, Added: size - len(sh.read("before"))}
+	if got := readFigures[figures](sh, "r.json"); got != want || got.Added > 80 {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
