@@ -260,7 +260,11 @@ func (w *blockWriter) encode(b *newBlock) (err error) {
 }
 
 func (w *blockWriter) predict(b *newBlock) ([]byte, error) {
-	encoder := block.Prepare(w.ctx, b.parts, w.effort)
+	mostMined := w.partLimit
+	if w.partLimit < partCopies {
+		mostMined /= 4
+	}
+	encoder := block.Prepare(w.ctx, b.parts, w.effort, mostMined)
 	var start *coder.State
 	if b.parent != nil {
 		<-b.parent.done

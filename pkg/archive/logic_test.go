@@ -240,3 +240,15 @@ func TestDisturbedLogicComesBack(t *testing.T) {
 		testkit.Same(t, records, unpack(t, open(t, pack(t, archive.WriterOptions{Effort: layout.Effort(seed % 3)}, records)), ""))
 	}
 }
+
+func TestCutsWhoseRailIsElsewhereDoNotHideTheStack(t *testing.T) {
+	l := newLogic(0, asStrips, 8)
+	for i := range int64(40) {
+		at := l.centre(geom.Pt(2*i, -2))
+		l.top.AddRect(l.cuts[1], l.pad(at, l.pitch/3))
+		l.top.AddRect(l.metals[2], l.pad(at, l.pitch/2))
+	}
+	if design := lift.Lift(l.top.Elements(), l.library); design == nil || content.Copies(design.Rest) != 80 {
+		t.Errorf("the design is %v", design != nil)
+	}
+}

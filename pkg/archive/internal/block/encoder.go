@@ -28,14 +28,15 @@ type Encoder struct {
 	effort layout.Effort
 }
 
-// Prepare does all the work on a block that needs no other block.
-func Prepare(ctx context.Context, parts []*Part, effort layout.Effort) *Encoder {
+// Prepare does all the work on a block that needs no other block. It looks for
+// patterns, which takes much memory, in parts of at most mostMined copies.
+func Prepare(ctx context.Context, parts []*Part, effort layout.Effort, mostMined int64) *Encoder {
 	e := &Encoder{ctx: ctx, parts: parts, plans: make([]*plan, len(parts)), effort: effort}
 	for i, part := range parts {
 		if part.Kind != Elements {
 			continue
 		}
-		err := coder.Try(func() { e.plans[i] = newPlan(ctx, unmarshal(part.Data), part.Library, effort) })
+		err := coder.Try(func() { e.plans[i] = newPlan(ctx, unmarshal(part.Data), part.Library, effort, mostMined) })
 		if err != nil && ctx.Err() == nil {
 			Fallback(err)
 		}

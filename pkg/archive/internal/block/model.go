@@ -43,7 +43,7 @@ var searches = [...]search{
 	layout.Smallest: {leastReordered: 1 << 8, mostReordered: math.MaxInt, leastMined: 1 << 8},
 }
 
-func newPlan(ctx context.Context, elements content.Elements, library content.Library, effort layout.Effort) *plan {
+func newPlan(ctx context.Context, elements content.Elements, library content.Library, effort layout.Effort, mostMined int64) *plan {
 	coder.Check(ctx.Err())
 	if rows := rowPlan(elements, library); rows != nil {
 		return rows
@@ -63,7 +63,7 @@ func newPlan(ctx context.Context, elements content.Elements, library content.Lib
 		try(&plan{elements: elements, order: general.ByPlace})
 		try(&plan{elements: elements, order: general.ByShape})
 	}
-	if first < tries.leastMined {
+	if first < tries.leastMined || content.Copies(elements) > mostMined {
 		return best
 	}
 	h, err := group.Mine(ctx, elements)

@@ -148,7 +148,8 @@ func (l *lifter) viaCellKinds() []viaKind {
 	return kinds
 }
 
-// cutKinds finds the layers of equal rectangles, and the layers that cover nearly all of them.
+// cutKinds finds the layers of equal rectangles, and the layers that cover most of
+// them. In a part of a large cell, the rails under some cuts are in another part.
 func cutKinds(surveys map[layout.Layer]*layerSurvey) []viaKind {
 	const leastCuts, samples, mostLayers = 8, 256, 48
 	layers := slices.SortedFunc(maps.Keys(surveys), func(a, b layout.Layer) int { return cmp.Or(surveys[b].count-surveys[a].count, a.Compare(b)) })
@@ -173,7 +174,7 @@ func cutKinds(surveys map[layout.Layer]*layerSurvey) []viaKind {
 					covered[other]++
 				}
 			}
-			if 8*covered[other] >= 7*tried {
+			if 2*covered[other] > tried {
 				kind.metals = append(kind.metals, other)
 			}
 		}
