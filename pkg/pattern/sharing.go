@@ -24,6 +24,10 @@ const (
 // weighShared is weigh for the smaller items of sharing.
 func weighShared(e *layout.Element) (items, shape int64) {
 	items, shape = weigh(e)
+	if items == 1 && (isText(e) || e.Props != nil) {
+		// It may have strings that no other has, which the writer holds too.
+		shape += 4 * elementWeight
+	}
 	return items, shape + elementWeight
 }
 
