@@ -17,10 +17,9 @@ func otherReadersLayout(lines string) []byte {
 // standard technology, and write all that it found as the flat magic.gds.
 func redrawInMagic(sh shell, file string) {
 	sh.t.Helper()
-	testkit.Need(sh.t, "magic")
 	_, format, _ := strings.Cut(file, ".")
 	sh.write("redraw.tcl", fmt.Appendf(nil, "%s read %s\nload TOP\nflatten FLAT\nload FLAT\ngds write magic.gds\nquit -noprompt\n", format, file))
-	sh.run("rm -f magic.gds; magic -dnull -noconsole -T scmos redraw.tcl </dev/null >&2")
+	sh.run(`rm -f magic.gds; "$1" -dnull -noconsole -T scmos redraw.tcl </dev/null >&2`, testkit.Magic(sh.t))
 }
 
 func TestMagicFindsEveryCopyOfAnArray(t *testing.T) {

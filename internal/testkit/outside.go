@@ -3,6 +3,7 @@
 package testkit
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"os"
@@ -52,6 +53,12 @@ func Need(t testing.TB, program string) string {
 		Missing(t, program)
 	}
 	return path
+}
+
+// Magic returns the path of the layout editor Magic: that in MAGIC, or the one on the PATH.
+func Magic(t testing.TB) string {
+	t.Helper()
+	return Need(t, cmp.Or(os.Getenv("MAGIC"), "magic"))
 }
 
 // Shared returns the path of reference material, such as "corpus/fill-cryo.gds.gz",
