@@ -233,7 +233,7 @@ func (w *blockWriter) start(b *newBlock) {
 		b.method = alone
 	}
 	w.enlist(b)
-	w.crew.start(coder.StateBytes+b.weight*copyBytes, func() {
+	w.crew.start(2*coder.StateBytes+b.weight*copyBytes, func() {
 		defer close(b.done)
 		b.err = w.encode(b)
 		b.parts = nil

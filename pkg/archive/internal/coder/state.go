@@ -4,7 +4,7 @@ import (
 	"maps"
 	"math/bits"
 	"slices"
-	"sync"
+	"weak"
 )
 
 const (
@@ -31,14 +31,28 @@ type State struct {
 	dictionaries map[int64]*Dictionary
 }
 
-// spare holds states that are no longer used, since fresh memory costs more than a copy.
-var spare sync.Pool
+// spare holds states that are no longer used, since fresh memory costs more than
+// a copy. Unlike a sync.Pool, it keeps none of them through a collection.
+var spare = make(chan weak.Pointer[State], 8)
+
+func takeSpare() *State {
+	for {
+		select {
+		case released := <-spare:
+			if s := released.Value(); s != nil {
+				return s
+			}
+		default:
+			return nil
+		}
+	}
+}
 
 // Clone returns a state that learns on its own from here. The clone of nil has learnt nothing.
 func (s *State) Clone() *State {
-	clone, reused := spare.Get().(*State)
+	clone := takeSpare()
 	switch {
-	case !reused:
+	case clone == nil:
 		clone = new(State)
 	case s == nil:
 		*clone = State{}
@@ -60,7 +74,10 @@ func (s *State) Clone() *State {
 func (s *State) Release() {
 	if s != nil {
 		s.history, s.dictionaries = nil, nil
-		spare.Put(s)
+		select {
+		case spare <- weak.Make(s):
+		default:
+		}
 	}
 }
 
