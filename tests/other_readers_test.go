@@ -17,8 +17,8 @@ func otherReadersLayout(lines string) []byte {
 // standard technology, and write all that it found as the flat magic.gds.
 func redrawInMagic(sh shell, file string) {
 	sh.t.Helper()
-	_, format, _ := strings.Cut(file, ".")
-	sh.write("redraw.tcl", fmt.Appendf(nil, "%s read %s\nload TOP\nflatten FLAT\nload FLAT\ngds write magic.gds\nquit -noprompt\n", format, file))
+	stem, format, _ := strings.Cut(file, ".") // Magic adds the ending itself.
+	sh.write("redraw.tcl", fmt.Appendf(nil, "%s read %s\nload TOP\nsave top\nflatten FLAT\nload FLAT\ngds write magic.gds\nquit -noprompt\n", format, stem))
 	sh.run(`rm -f magic.gds; "$1" -dnull -noconsole -T scmos redraw.tcl </dev/null >&2`, testkit.Magic(sh.t))
 }
 
@@ -57,7 +57,7 @@ func TestMagicReadsOurCIF(t *testing.T) {
 	sh.run("oasiswrite in.cif -o ours.cif")
 	redrawInMagic(sh, "ours.cif")
 	sh.write("want.txt", otherReadersLayout("path FLAT 49/1 0 0 4000 0,0;20000,0;20000,20000\nrectangle FLAT 49/1 48000 -2000 24000 4000"))
-	sh.run(`oasiscmp --area want.txt magic.gds && grep -qaF 'd\[0\]' magic.gds`)
+	sh.run(`oasiscmp --area want.txt magic.gds && grep -qF 'd\[0\]' top.mag`)
 }
 
 // libraryCells writes a layout with a parametrised cell if given two files, and
