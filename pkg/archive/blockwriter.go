@@ -84,9 +84,10 @@ type blockWriter struct {
 	numbered map[int]*newPart
 }
 
+// newBlockWriter leaves room for two parts: one is encoded while the next is gathered.
 func newBlockWriter(ctx context.Context, options WriterOptions) *blockWriter {
 	w := &blockWriter{
-		effort: options.Effort, partLimit: int64(memory.Window(options.Memory, copyBytes, partCopies)),
+		effort: options.Effort, partLimit: int64(memory.Window(options.Memory, 2*copyBytes, partCopies)),
 		roomy: memory.Budget(options.Memory) >= roomyBytes,
 		shelf: newShelf(options.Memory), crew: newCrew(options.Memory),
 		open: map[bool]*newBlock{}, numbered: map[int]*newPart{},
