@@ -83,9 +83,9 @@ func saveDesign(sh shell, name, lines string) {
 	sh.run(`printf %s "$1" | oasiswrite -o "$2"`, text, name)
 }
 
-func runShuttleJudge(sh shell, script string, args ...string) string {
+func runShuttleJudge(sh shell, script string) string {
 	sh.t.Helper()
-	cmd := testkit.KLayoutCommand(sh.t, script, args...)
+	cmd := testkit.KLayoutCommand(sh.t, script)
 	cmd.Dir = sh.dir
 	return testkit.Output(sh.t, cmd)
 }

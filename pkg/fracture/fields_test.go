@@ -152,8 +152,8 @@ func TestSnapLeavesOnlyShotsWithinFields(t *testing.T) {
 	})
 }
 
-func placed(name string, transform geom.Transform, at geom.Point, rep *layout.Repetition) *layout.Element {
-	return &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: name, Transform: transform}, At: []geom.Point{at}, Rep: rep}
+func placedLeaf(transform geom.Transform, at geom.Point, rep *layout.Repetition) *layout.Element {
+	return &layout.Element{Shape: layout.Shape{Kind: layout.Placement, Cell: "leaf", Transform: transform}, At: []geom.Point{at}, Rep: rep}
 }
 
 func randomRepetition(random *rand.Rand) *layout.Repetition {
@@ -178,7 +178,7 @@ func TestFieldsCutEveryCopyOfEveryCell(t *testing.T) {
 		rect, u := box(3, 4, 17, 9), polygon(0, 0, 30, 0, 30, 30, 20, 30, 20, 10, 10, 10, 10, 30, 0, 30)
 		rect.Rep = randomRepetition(random)
 		turn := geom.Transform{Orient: geom.Orient(random.IntN(8))}
-		in := cell(placed("leaf", turn, geom.Pt(-70, 11), randomRepetition(random)), &layout.Cell{Name: "leaf"}, rect, u)
+		in := cell(placedLeaf(turn, geom.Pt(-70, 11), randomRepetition(random)), &layout.Cell{Name: "leaf"}, rect, u)
 		rules := withFields(random, options{})
 		flat := flattened(t, in)
 
@@ -204,7 +204,7 @@ func TestFieldsCutEveryCopyOfEveryCell(t *testing.T) {
 }
 
 func TestMergingBeforeFieldsReachesPlacedCells(t *testing.T) {
-	in := cell(box(0, 0, 20, 5), placed("leaf", geom.Transform{}, geom.Pt(10, 0), nil), &layout.Cell{Name: "leaf"}, box(0, 0, 20, 5))
+	in := cell(box(0, 0, 20, 5), placedLeaf(geom.Transform{}, geom.Pt(10, 0), nil), &layout.Cell{Name: "leaf"}, box(0, 0, 20, 5))
 	early, _ := both(t, in, options{Merge: true, Field: 25}, options{})
 	late, _ := both(t, in, options{Merge: true}, options{Field: 25})
 	testkit.Same(t, early, late)
@@ -305,8 +305,8 @@ func TestWriteTimeCountsTheFlatLayout(t *testing.T) {
 	in := pipe.Buffer{
 		&layout.Header{Unit: 1000}, layout.NameOnlyLayer("Marks", mark.Layer),
 		&layout.Cell{Name: "top"}, frame,
-		placed("leaf", geom.Transform{}, geom.Point{}, &layout.Repetition{N: 6, M: 1, A: geom.Pt(25_000, 0)}),
-		placed("leaf", geom.NewTransform(false, 0, 2), geom.Pt(0, 50_000), nil),
+		placedLeaf(geom.Transform{}, geom.Point{}, &layout.Repetition{N: 6, M: 1, A: geom.Pt(25_000, 0)}),
+		placedLeaf(geom.NewTransform(false, 0, 2), geom.Pt(0, 50_000), nil),
 		&layout.Cell{Name: "leaf"}, pad, mark,
 	}
 	pads, _ := layout.ParseLayers("8/0")

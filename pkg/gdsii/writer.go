@@ -46,8 +46,9 @@ type Writer struct {
 	stored   *store.Layout
 	cell     string
 	unfolded int64
-	// fixed are the cells in and below which no cell may be made.
-	fixed map[string]bool
+	// fixed are the cells in and below which no cell may be made. The pointer
+	// keeps a Writer comparable.
+	fixed *map[string]bool
 	err   error
 }
 
@@ -56,7 +57,7 @@ func NewWriter(out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
 		out: out, options: options, err: patternname.CheckPrefix(options.Prefix),
 		stored: store.New(store.Options{Memory: memory.Least, Limits: options.Limits}),
-		fixed:  map[string]bool{},
+		fixed:  &map[string]bool{},
 	}
 }
 
@@ -103,11 +104,11 @@ func (w *Writer) admit(record layout.Record) error {
 
 // fix keeps new cells out of a cell and all below it. A new level changes the
 // rounding under a placement off the grid, and an editor redraws a library cell.
-func (w *Writer) fix(cell string) { w.fixed[cell] = true }
+func (w *Writer) fix(cell string) { (*w.fixed)[cell] = true }
 
 func (w *Writer) fixedCells() map[*hierarchy.Node]bool {
 	var roots []*hierarchy.Node
-	for name := range w.fixed {
+	for name := range *w.fixed {
 		roots = append(roots, w.stored.Node(name))
 	}
 	return hierarchy.Below(roots...)
