@@ -92,7 +92,7 @@ func judgeBeamFields(sh shell, source, verdict string) beamReport {
 	if got := testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, beamFieldsScript, sh.path("mask.oas"), "50")); got != want {
 		sh.t.Errorf("shapes, those across a border, and fields: KLayout finds %s, the report has %s", got, want)
 	}
-	testkit.Peer(sh.t, verdict, source, sh.path("mask.oas"))
+	testkit.Judge(sh.t, verdict, source, sh.path("mask.oas"))
 	return report
 }
 

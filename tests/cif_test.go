@@ -117,8 +117,8 @@ func TestCIFKeepsPatternsAndFlattensMagnified(t *testing.T) {
 	sh.save("big.gds", in)
 	sh.expect(2, "cannot magnify", "oasiswrite --strict big.gds -o big.cif")
 	sh.run("oasiswrite big.gds -o big.cif")
-	testkit.Peer(t, "near", sh.path("big.gds"), sh.path("big.cif"))
-	testkit.Peer(t, "xor", sh.path("chip.gds"), sh.path("a.cif"))
+	testkit.Judge(t, "near", sh.path("big.gds"), sh.path("big.cif"))
+	testkit.Judge(t, "xor", sh.path("chip.gds"), sh.path("a.cif"))
 }
 
 func TestCIFCorpus(t *testing.T) {

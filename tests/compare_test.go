@@ -136,7 +136,7 @@ func BenchmarkCompare(b *testing.B) {
 			var ours, theirs float64
 			for b.Loop() {
 				ours += cpu(sh.command("oasiscmp flat.gds out.oas " + c.flags))
-				theirs += cpu(testkit.PeerCommand(b, map[string]string{"shapes": "same", "area": "xor"}[c.name], sh.path("flat.gds"), sh.path("out.oas")))
+				theirs += cpu(testkit.JudgeCommand(b, map[string]string{"shapes": "same", "area": "xor"}[c.name], sh.path("flat.gds"), sh.path("out.oas")))
 			}
 			b.ReportMetric(ours/float64(b.N), "cpu-s")
 			b.ReportMetric(ours/theirs, "of-klayout")

@@ -253,7 +253,7 @@ func TestEveryOASISFigureReadsAsInKLayout(t *testing.T) {
 	sh := newShell(t)
 	sh.write("in.oas", []byte(o.Top(o.Block(strings.Join(records, "")), o.Cell("F"), o.Rect(10, 20, 3, 5))))
 	sh.run("oasisread --check in.oas && oasiswrite in.oas -o out.gds")
-	testkit.Peer(t, "same", sh.path("in.oas"), sh.path("out.gds"))
+	testkit.Judge(t, "same", sh.path("in.oas"), sh.path("out.gds"))
 }
 
 // A second reader that shares nothing with KLayout sees the same elements in our GDSII.
@@ -283,7 +283,7 @@ func TestCorpusComesBackFromGDSII(t *testing.T) {
 		in := testkit.Shared(t, "corpus/"+row["file"])
 		sh.run(`oasisread "$1" | oasiswrite -o out.gds && oasisread --check out.gds && oasiscmp "$1" out.gds`, in)
 		if info, err := os.Stat(sh.path("out.gds")); err == nil && info.Size() < 20<<20 && !strings.HasPrefix(row["file"], "ihp-sram") {
-			testkit.Peer(t, "same", in, sh.path("out.gds"))
+			testkit.Judge(t, "same", in, sh.path("out.gds"))
 		}
 	}
 }

@@ -54,7 +54,7 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 			fillgen bare.oas --report fill.json` + l.flags() + l.onlyFill() + `| oasiswrite -o ours.oas
 			oasisread ours.oas --layers 9999/0 | oasiswrite -o empty.oas`)
 		best := func(name string) (bytes float64) {
-			if _, err := fmt.Sscan(testkit.Peer(b, "best", sh.path(name)), &bytes); err != nil {
+			if _, err := fmt.Sscan(testkit.Judge(b, "best", sh.path(name)), &bytes); err != nil {
 				b.Fatal(err)
 			}
 			return bytes

@@ -129,7 +129,7 @@ func TestFillCases(t *testing.T) {
 			script := "fillgen --layer 1/0 --fill-layer 1/22 --max " + c[0] + " " + more
 			sh.expect(0, " "+c[1]+" squares", script+` "$1" -o filled.oas`, testkit.Shared(t, "cases/"+name))
 			sh.expect(0, " 0 squares", script+" filled.oas -o again.oas")
-			if got := testkit.Peer(t, "count", sh.path("filled.oas"), "1/22"); !strings.HasPrefix(got, c[1]+" ") {
+			if got := testkit.Judge(t, "count", sh.path("filled.oas"), "1/22"); !strings.HasPrefix(got, c[1]+" ") {
 				t.Errorf("%s %s: KLayout counts %s, want %s", name, more, got, c[1])
 			}
 		}

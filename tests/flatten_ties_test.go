@@ -39,7 +39,7 @@ func TestFlatteningRoundsTiesAsKLayoutDoes(t *testing.T) {
 	sh := newShell(t)
 	for seed, name := range []string{"ties.gds", "ties.oas"} {
 		sh.save(name, tiesLayout(seed))
-		testkit.Peer(t, "flat", sh.path(name), sh.path("theirs.gds"))
+		testkit.Judge(t, "flat", sh.path(name), sh.path("theirs.gds"))
 		sh.run("oasisread --flatten $1 -o ours.gds; oasiscmp ours.gds theirs.gds", name)
 	}
 }

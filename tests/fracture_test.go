@@ -56,10 +56,10 @@ func judgeMask(sh shell, path string, rounded bool) {
 	sh.t.Helper()
 	sh.run("oasiswrite mask.ops -o mask.oas")
 	if rounded {
-		testkit.Peer(sh.t, "near", path, sh.path("mask.oas"))
+		testkit.Judge(sh.t, "near", path, sh.path("mask.oas"))
 		return
 	}
-	testkit.Peer(sh.t, "xor", path, sh.path("mask.oas"))
+	testkit.Judge(sh.t, "xor", path, sh.path("mask.oas"))
 	if excess := testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, overlapScript, sh.path("mask.oas"))); excess != "0" {
 		sh.t.Errorf("shots overlap by %s half square units", excess)
 	}
@@ -141,7 +141,7 @@ func TestSlantedLayoutsAgainstKLayout(t *testing.T) {
 	sh, path := newShell(t), testkit.Shared(t, "corpus/opc-sky130-bitcells.gds.gz")
 	total := fractureFlat(sh, path, "").Total
 	judgeMask(sh, path, false)
-	lines := strings.Fields(testkit.Peer(t, "figures", path))
+	lines := strings.Fields(testkit.Judge(t, "figures", path))
 	if rival, _ := strconv.ParseInt(lines[len(lines)-1], 10, 64); total.Shots > rival || total.Trapezoids == 0 || total.ExactPolygons > 0 {
 		t.Errorf("KLayout needs %d shots; %+v", rival, total)
 	}

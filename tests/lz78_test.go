@@ -19,7 +19,7 @@ func TestLZ78KeepsEveryShot(t *testing.T) {
 	if r := readFigures[lz78.Report](sh, "lz78.json"); r.PatternCells == 0 || r.Covered < 2*r.Placements || r.Covered > r.Rectangles {
 		t.Errorf("%+v", r)
 	}
-	testkit.Peer(t, "xor", sh.path("chip.gds"), sh.path("mask.oas"))
+	testkit.Judge(t, "xor", sh.path("chip.gds"), sh.path("mask.oas"))
 }
 
 // BenchmarkLZ78Tables makes the tables of docs/lz78.md.

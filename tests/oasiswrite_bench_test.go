@@ -40,7 +40,7 @@ func BenchmarkOASISWriter(b *testing.B) {
 				b.ReportMetric(sh.size(effort+".oas"), "bytes-"+effort)
 				b.ReportMetric(cpu.Seconds(), "cpu-s-"+effort)
 			}
-			testkit.Peer(b, "convert", path, sh.path("klayout.oas"))
+			testkit.Judge(b, "convert", path, sh.path("klayout.oas"))
 			ours, theirs := askKLayout(b, readTimeScript, sh.path("2.oas"), sh.path("klayout.oas"))
 			b.ReportMetric(ours/theirs, "read-time/klayout")
 			blocks = append(blocks, inflatedBlocks(b, sh.read("2.oas"))...)

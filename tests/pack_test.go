@@ -22,7 +22,7 @@ func TestPackGivesTheLayoutBack(t *testing.T) {
 	if ours, rival := len(sh.read("chip.opk")), rivalSize(sh, "oasisshrink --add-cells chip.gds"); ours >= rival {
 		t.Errorf("%d bytes are no fewer than OASIS's %d", ours, rival)
 	}
-	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("back.oas"))
+	testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("back.oas"))
 }
 
 func TestPackGivesTheBytesBack(t *testing.T) {

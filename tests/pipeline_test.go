@@ -61,8 +61,8 @@ func TestCorpusThroughBothPipelines(t *testing.T) {
 					in = sh.path("part-" + row["file"] + ".oas")
 					sh.run("mv part-small.oas.oas small.oas; mv part-mask.oas.oas mask.oas")
 				}
-				testkit.Peer(t, "same", in, sh.path("small.oas"))
-				testkit.Peer(t, "xor", in, sh.path("mask.oas"))
+				testkit.Judge(t, "same", in, sh.path("small.oas"))
+				testkit.Judge(t, "xor", in, sh.path("mask.oas"))
 			})
 		})
 	}

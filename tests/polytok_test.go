@@ -41,7 +41,7 @@ func TestPolytokLayouts(t *testing.T) {
 	if size := len(sh.read("a.ptk")); size >= rivalSize(sh, "oasiswrite chip.gds --format cif | gzip -9") {
 		t.Errorf("%d bytes are no fewer than gzip's", size)
 	}
-	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("back.gds"))
+	testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("back.gds"))
 }
 
 func TestPolytokRefusesTheNameOfAnotherFormat(t *testing.T) {

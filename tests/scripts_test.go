@@ -35,7 +35,7 @@ layout.write(sys.argv[1])`
 	} {
 		testkit.Output(t, testkit.KLayoutCommand(t, base, sh.path("b.oas"), change))
 		for _, question := range []string{"same", "xor", "near"} {
-			out, err := testkit.PeerCommand(t, question, sh.path("a.gds"), sh.path("b.oas")).CombinedOutput()
+			out, err := testkit.JudgeCommand(t, question, sh.path("a.gds"), sh.path("b.oas")).CombinedOutput()
 			want := "same\n"
 			if strings.Contains(seenBy, question) {
 				want = "different: cell top, layer "
@@ -86,7 +86,7 @@ func TestCorpusScriptFetchesAndMeasures(t *testing.T) {
 	sh.expect(0, "one.gds.gz\tdigital\t1234\t5678\n", "cat data/corpus/MANIFEST.tsv")
 
 	testkit.Need(t, "zstd")
-	best := strings.Fields(testkit.Peer(t, "best", sh.path("chip.gds")))
+	best := strings.Fields(testkit.Judge(t, "best", sh.path("chip.gds")))
 	gzipped := sh.run("gzip -6nc chip.gds").stdout
 	table := sh.run(`rm -rf source; "$1" --page page.md data; cat data/corpus/BASELINE.tsv`, script).stdout
 	want := fmt.Sprintf(`^file\t.*\none.gds.gz\tstored\t%d\t%d\t\d+\t%s\t%s\none.gds.gz\tflat\t.*\ntwo.oas\tstored\t.*\n$`,

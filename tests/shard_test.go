@@ -17,7 +17,7 @@ func TestShardsUnderGNUParallel(t *testing.T) {
 	sh := withSample(t)
 	sh.run(`PARALLEL_HOME=. parallel --halt now,fail=1 'oasisread --shard {}/4 chip.gds | lzpat | repenc -o part{}.ops' ::: 1 2 3 4`)
 	sh.run("oasiswrite --strict part?.ops -o joined.oas && oasisread --check joined.oas && oasiscmp chip.gds joined.oas")
-	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("joined.oas"))
+	testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("joined.oas"))
 }
 
 func TestSplitWritesAllShardsFromOneReading(t *testing.T) {
@@ -28,7 +28,7 @@ func TestSplitWritesAllShardsFromOneReading(t *testing.T) {
 	sh.run("oasisread --split 12 --layers 1-8 chip.gds -o 'low{}.ops.gz' && gzip -t low12.ops.gz")
 	sh.run("oasiswrite low*.ops.gz -o low.oas && oasisread --layers 1-8 chip.gds | oasiscmp - low.oas")
 	sh.run("oasiswrite shard?.ops -o all.oas")
-	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("all.oas"))
+	testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("all.oas"))
 }
 
 func TestSplitWritesAllShardsOrNone(t *testing.T) {

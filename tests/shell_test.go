@@ -16,7 +16,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"

@@ -63,7 +63,7 @@ func BenchmarkShrinkSize(b *testing.B) {
 		b.Run(strings.Split(row["file"], ".")[0]+"/"+row["form"], func(b *testing.B) {
 			sh, in := newShell(b), testkit.Shared(b, "corpus/"+row["file"])
 			if row["form"] == "flat" {
-				testkit.Peer(b, "flat", in, sh.path("flat.gds"))
+				testkit.Judge(b, "flat", in, sh.path("flat.gds"))
 				in = sh.path("flat.gds")
 			}
 			for name, script := range scripts {
@@ -94,9 +94,9 @@ func BenchmarkShrinkSpeed(b *testing.B) {
 		name, _, _ := strings.Cut(path.Base(source[1]), ".")
 		b.Run(name, func(b *testing.B) {
 			sh := newShell(b)
-			testkit.Peer(b, source[0], testkit.Shared(b, source[1]), sh.path("in.gds"))
+			testkit.Judge(b, source[0], testkit.Shared(b, source[1]), sh.path("in.gds"))
 			rival := leastCost(b, func() *exec.Cmd {
-				return testkit.PeerCommand(b, "convert", sh.path("in.gds"), sh.path("klayout.oas"))
+				return testkit.JudgeCommand(b, "convert", sh.path("in.gds"), sh.path("klayout.oas"))
 			})
 			b.ReportMetric(rival.seconds, "klayout-s")
 			b.ReportMetric(rival.mebibytes, "klayout-MiB")

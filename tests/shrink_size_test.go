@@ -59,7 +59,7 @@ func TestSizesAreThoseOfTheManual(t *testing.T) {
 				if gds > 61e6 {
 					testkit.Long(t)
 				}
-				testkit.Peer(t, "flat", in, sh.path("flat.gds"))
+				testkit.Judge(t, "flat", in, sh.path("flat.gds"))
 				in = sh.path("flat.gds")
 			}
 			stated := tables[row["form"]][name]
@@ -86,7 +86,7 @@ func TestTilesAndShardsCostWhatTheManualSays(t *testing.T) {
 	t.Parallel()
 	testkit.Long(t)
 	sh := newShell(t)
-	testkit.Peer(t, "flat", testkit.Shared(t, "corpus/ihp-atari.oas"), sh.path("flat.gds"))
+	testkit.Judge(t, "flat", testkit.Shared(t, "corpus/ihp-atari.oas"), sh.path("flat.gds"))
 	sh.run(`oasisshrink flat.gds --add-cells --memory 128M -o tiles.oas
 		oasisshrink flat.gds --memory 128M -o plain-tiles.oas
 		oasisread flat.gds --split 16 -o 'shard{}.ops'

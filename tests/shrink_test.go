@@ -34,7 +34,7 @@ func TestShrinkingTwice(t *testing.T) {
 	if bytes.Equal(sh.read("once.oas"), sh.read("same.oas")) {
 		t.Error("--drop-texts copied the input")
 	}
-	testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("twice.oas"))
+	testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("twice.oas"))
 }
 
 func TestShrinkTakesTheStagesFlags(t *testing.T) {

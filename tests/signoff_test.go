@@ -27,13 +27,13 @@ func TestMagicFindsTheSameErrorsAndDevicesAfterShrinking(t *testing.T) {
 	const top = "tt_um_factory_test"
 	sh := newShell(t)
 	in := testkit.Shared(t, "magic/"+top+".oas")
-	testkit.Peer(t, "convert", in, sh.path("before.gds"))
+	testkit.Judge(t, "convert", in, sh.path("before.gds"))
 	before := signoffMagic(t, sh.path("before.gds"), top)
 	if !strings.HasPrefix(before, "drc_errors 0\n") || !strings.Contains(before, "nfet") {
 		t.Fatalf("the original gives:\n%s", before)
 	}
 	sh.expect(0, "verified: same shapes", `oasisshrink "$1" -o small.oas; oasiswrite small.oas -o ours.gds`, in)
-	testkit.Peer(t, "convert", sh.path("small.oas"), sh.path("klayouts.gds"))
+	testkit.Judge(t, "convert", sh.path("small.oas"), sh.path("klayouts.gds"))
 	for _, route := range []string{"ours.gds", "klayouts.gds"} {
 		if after := signoffMagic(t, sh.path(route), top); after != before {
 			t.Errorf("%s gives:\n%s\nand the original:\n%s", route, after, before)

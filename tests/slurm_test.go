@@ -163,7 +163,7 @@ func TestSlurmRecipe(t *testing.T) {
 			t.Fatalf("%d shards are verified:\n%s", verified, log)
 		}
 		sh.run("test ! -e 'our chip.oas.work'")
-		testkit.Peer(t, "same", sh.path("chip.gds"), sh.path("our chip.oas"))
+		testkit.Judge(t, "same", sh.path("chip.gds"), sh.path("our chip.oas"))
 	})
 	t.Run("it gives up, and resumes", func(t *testing.T) {
 		sh := withSample(t)

@@ -11,9 +11,9 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/rules"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -8,8 +8,8 @@ import (
 
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/gatepack"
 	"github.com/oasispipe/oasispipe/pkg/join"

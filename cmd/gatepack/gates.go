@@ -9,7 +9,7 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 )

@@ -9,8 +9,8 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/check"
 )

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/plot"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

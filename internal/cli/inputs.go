@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )

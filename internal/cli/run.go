@@ -8,8 +8,8 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/file"
-	"github.com/oasispipe/oasispipe/internal/file/input"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )

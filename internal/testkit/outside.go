@@ -100,18 +100,18 @@ func Table(t testing.TB, name string) []map[string]string {
 	return rows
 }
 
-// PeerCommand returns a run of scripts/judge, such as "same", a, b.
-func PeerCommand(t testing.TB, args ...string) *exec.Cmd {
+// JudgeCommand returns a run of scripts/judge, such as "same", a, b.
+func JudgeCommand(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	Need(t, "klayout")
 	return exec.CommandContext(t.Context(), filepath.Join(Root(t), "scripts", "judge"), args...)
 }
 
-// Peer runs the KLayout judge and returns what it prints. The test fails if
+// Judge runs the KLayout judge and returns what it prints. The test fails if
 // the judge does.
-func Peer(t testing.TB, args ...string) string {
+func Judge(t testing.TB, args ...string) string {
 	t.Helper()
-	return Output(t, PeerCommand(t, args...))
+	return Output(t, JudgeCommand(t, args...))
 }
 
 // KLayoutCommand returns a run of a Python script that may import klayout.db.

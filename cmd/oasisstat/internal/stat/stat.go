@@ -11,7 +11,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
-	"github.com/oasispipe/oasispipe/internal/file/input"
+	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
