@@ -15,11 +15,11 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// peerBatch runs many of the judge's commands in one process, as starting
+// judgeBatch runs many of the judge's commands in one process, as starting
 // KLayout costs more than judging a small file.
-const peerBatch = `
+const judgeBatch = `
 import contextlib, io, json, runpy, sys
-commands = runpy.run_path(sys.argv[1])["COMMANDS"]
+commands = runpy.run_path(sys.argv[1])
 for question in json.load(sys.stdin):
     said = io.StringIO()
     try:
@@ -30,23 +30,24 @@ for question in json.load(sys.stdin):
     print("answer", " ".join(said.getvalue().split()), flush=True)
 `
 
-// peerQuestions gathers commands for the judge, with how each answer must end.
-type peerQuestions struct {
+// judgeQuestions gathers commands for the judge, with how each answer must end.
+type judgeQuestions struct {
 	commands [][]string
 	endings  []string
 }
 
-func (q *peerQuestions) ask(ending string, command ...string) {
-	q.commands, q.endings = append(q.commands, command), append(q.endings, ending)
+func (q *judgeQuestions) ask(ending string, command ...string) {
+	q.commands = append(q.commands, command)
+	q.endings = append(q.endings, ending)
 }
 
-func (q *peerQuestions) judge(t *testing.T) {
+func (q *judgeQuestions) judge(t *testing.T) {
 	t.Helper()
 	input, err := json.Marshal(q.commands)
 	if err != nil {
 		t.Fatal(err)
 	}
-	cmd := testkit.KLayoutCommand(t, peerBatch, testkit.Shared(t, "tools/peer.py"))
+	cmd := testkit.KLayoutCommand(t, judgeBatch, filepath.Join(testkit.Root(t), "scripts", "judge.py"))
 	cmd.Stdin = strings.NewReader(string(input))
 	answered := 0
 	for line := range strings.Lines(testkit.Output(t, cmd)) {
@@ -83,7 +84,7 @@ func refuses(sh shell, message, script, in, out string) {
 func TestConformanceFiles(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	var questions peerQuestions
+	var questions judgeQuestions
 	for _, row := range testkit.Table(t, "conformance/EXPECT.tsv") {
 		in := testkit.Shared(t, "conformance/"+row["file"])
 		for _, route := range routes {
@@ -122,7 +123,7 @@ var caseMessages = map[string]string{
 func TestCaseFiles(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	var questions peerQuestions
+	var questions judgeQuestions
 	for _, row := range testkit.Table(t, "cases/EXPECT.tsv") {
 		name, message := row["file"], caseMessages[row["file"]]
 		in := testkit.Shared(t, "cases/"+name)

@@ -81,7 +81,7 @@ func TestMiddleStagesInAnyOrder(t *testing.T) {
 		"repenc", "repenc --method esbg", "repenc --method rsbg --types restricted", "oasiswrite | oasisread",
 	}
 	cutting := []string{"monotone", "monotone --axis y --cut scan", "rectmap", "rectmap --bits 16 --oversize split", "rectmap --l-shapes"}
-	sh, questions := newShell(t), peerQuestions{}
+	sh, questions := newShell(t), judgeQuestions{}
 	for seed := range 60 {
 		random, stages := testkit.Rand(seed), lossless
 		if seed%2 == 1 {
@@ -136,7 +136,7 @@ func TestSameBytesOnAnyCoresAndInOneProcess(t *testing.T) {
 // The corpus has no magnified or any-angle placements.
 func TestOffGridPlacementsAgainstKLayout(t *testing.T) {
 	t.Parallel()
-	sh, questions := newShell(t), peerQuestions{}
+	sh, questions := newShell(t), judgeQuestions{}
 	for seed := range 12 {
 		records := slices.DeleteFunc(testkit.Random(seed), func(record layout.Record) bool {
 			e, ok := record.(*layout.Element)
