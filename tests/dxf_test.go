@@ -176,7 +176,9 @@ func judgeDXF(t *testing.T, source string) {
 	if got, want := layerAreas(sh, sh.path("theirs.oas"), "summed"), layerAreas(sh, sh.path("theirs.dxf"), "summed"); got != want {
 		t.Errorf("we read KLayout's DXF with the areas\n%s\nand KLayout with\n%s", got, want)
 	}
-	if got, want := layerAreas(sh, sh.path("ours.dxf"), "summed"), layerAreas(sh, source, "summed"); got != want {
+	// KLayout drops the coincident copies in an OASIS repetition, which a sum would miss. In GDSII it keeps them.
+	sh.run(`oasiswrite "$1" -o source.gds`, source)
+	if got, want := layerAreas(sh, sh.path("ours.dxf"), "summed"), layerAreas(sh, sh.path("source.gds"), "summed"); got != want {
 		t.Errorf("KLayout reads our DXF with the areas\n%s\nand the source with\n%s", got, want)
 	}
 	const mostForEzdxf = 30 << 20
