@@ -98,6 +98,8 @@ import sys, klayout.db as db
 layout = db.Layout()
 layout.read(sys.argv[1])
 top = max(layout.top_cells(), key=lambda cell: cell.bbox().area())
+if sys.argv[1].endswith("theirs.dxf") and layout.find_layer("L0D0") is not None:  # It reads its own 0/0 as a name.
+    layout.move_layer(layout.find_layer("L0D0"), layout.layer(0, 0))
 for info in sorted(layout.layer_infos(), key=lambda info: (info.layer, info.datatype)):
     region = db.Region(top.begin_shapes_rec(layout.layer(info)))
     region.merged_semantics = sys.argv[2] == "merged"
@@ -188,6 +190,14 @@ func judgeDXF(t *testing.T, source string) {
 	if got := testkit.Output(t, testkit.GdstkCommand(t, auditScript, sh.path("ours.dxf"))); got != "0 True" {
 		t.Errorf("ezdxf's faults, and whether it finds entities: %s", got)
 	}
+}
+
+func TestLayerZeroKeepsItsNumbersInDXF(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.write("in.txt", textLayout("rectangle leaf 0/0 0 0 1000 2000\nrectangle top 1/0 0 0 1000 1000\nplacement top - 5000 0 leaf"))
+	sh.run("oasiswrite in.txt -o in.gds")
+	judgeDXF(t, sh.path("in.gds"))
 }
 
 func TestDXFOfTheCorpus(t *testing.T) {

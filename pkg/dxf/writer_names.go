@@ -92,6 +92,13 @@ func (w *Writer) nameLayers() {
 				name += "_" + given
 			}
 		}
+		// KLayout takes no other name for 0/0. All our INSERTs lie on it too, so it inherits no other layer.
+		if layer == (layout.Layer{}) && !w.nameOnly[layer] {
+			name = inheritedLayer
+			if given := w.givenNames[layer]; given != "" {
+				w.lose("layer 0/0 has no name in DXF; that is dropped", given)
+			}
+		}
 		w.layers[layer] = w.uniqueName(set, name)
 	}
 }
