@@ -23,10 +23,9 @@ type Reader struct {
 	header  *layout.Header
 	graph   hierarchy.Graph
 
-	started        bool
-	inContext      bool
-	droppedContext bool
-	err            error
+	started   bool
+	inContext bool
+	err       error
 }
 
 // Open opens a layout file. Close the Reader after use.
@@ -126,9 +125,6 @@ func (r *Reader) Compression() string { return r.in.Compression }
 // all has been read.
 func (r *Reader) Size() int64 { return r.in.Size() }
 
-// DroppedContext reports whether layout.ContextCell has been left out so far.
-func (r *Reader) DroppedContext() bool { return r.droppedContext }
-
 // Next returns the next record, and io.EOF once the layout has proved whole.
 func (r *Reader) Next() (layout.Record, error) {
 	if r.err != nil {
@@ -181,7 +177,6 @@ func (r *Reader) read() (layout.Record, error) {
 func (r *Reader) enter(cell *layout.Cell) {
 	r.inContext = cell.Name == layout.ContextCell && !r.format.verbatim && !r.options.KeepContext
 	if r.inContext {
-		r.droppedContext = true
 		r.options.Warnings.Add("an editor's metadata is dropped; --keep-context keeps it", 1, naming(cell.Name))
 	}
 }

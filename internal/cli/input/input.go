@@ -5,7 +5,6 @@ package input
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 
 	"golang.org/x/term"
@@ -31,8 +30,6 @@ type File struct {
 	Format string
 	// Header is the first record. Next delivers it too.
 	Header *layout.Header
-	// DroppedContext says that layout.ContextCell has been left out.
-	DroppedContext bool
 	// Reader is the same layout, for the library's functions.
 	Reader *layoutfile.Reader
 }
@@ -47,12 +44,6 @@ func OpenRaw(path string, options Options) (*Raw, error) {
 		return nil, errors.New("no input: name a file or pipe one in; --help shows examples")
 	}
 	in, err := file.NewInput(context.Background(), "standard input", os.Stdin, byteOptions(options))
-	return newRaw(in, options, err)
-}
-
-// NewRaw opens bytes that are already at hand.
-func NewRaw(name string, data io.ReaderAt, size int64, options Options) (*Raw, error) {
-	in, err := file.NewInput(context.Background(), name, io.NewSectionReader(data, 0, size), byteOptions(options))
 	return newRaw(in, options, err)
 }
 
@@ -104,11 +95,7 @@ func (r *Raw) Check(report func(*layout.InputError)) (format string, violations 
 }
 
 // Next returns the next record.
-func (f *File) Next() (layout.Record, error) {
-	record, err := f.Reader.Next()
-	f.DroppedContext = f.Reader.DroppedContext()
-	return record, err
-}
+func (f *File) Next() (layout.Record, error) { return f.Reader.Next() }
 
 // Parse reads all of a small text and hands it to a parser. Errors get the input's name.
 func Parse[Content any](in *Raw, parse func(text string) (Content, error)) (content Content, err error) {
