@@ -2,7 +2,6 @@ package tests
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"image/png"
 	"math"
@@ -15,56 +14,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
-
-// A beamReport pins the JSON of fields and write time.
-type beamReport struct {
-	Total struct {
-		Shots        int64   `json:"shots"`
-		Slivers      int64   `json:"slivers"`
-		Uncut        int64   `json:"exact_polygons"`
-		CutByBorder  int64   `json:"cut_by_border"`
-		AcrossBorder int64   `json:"across_border"`
-		FlatShots    int64   `json:"flat_shots"`
-		FlatArea     float64 `json:"flat_area"`
-	} `json:"total"`
-	Fields struct {
-		Size  int64 `json:"size"`
-		Count int   `json:"count"`
-		List  []struct {
-			Cell        string `json:"cell"`
-			Column      int64  `json:"column"`
-			Row         int64  `json:"row"`
-			X           int64  `json:"x"`
-			Y           int64  `json:"y"`
-			Shots       int64  `json:"shots"`
-			Uncut       int64  `json:"uncut"`
-			CutByBorder int64  `json:"cut_by_border"`
-		} `json:"list"`
-	} `json:"fields"`
-	WriteTime struct {
-		Hours      float64 `json:"hours"`
-		BeamHours  float64 `json:"beam_hours"`
-		ShotHours  float64 `json:"shot_hours"`
-		FieldHours float64 `json:"field_hours"`
-		Shots      int64   `json:"shots"`
-		Fields     int64   `json:"fields"`
-		Layers     []struct {
-			Layer string  `json:"layer"`
-			Dose  float64 `json:"dose"`
-			Area  float64 `json:"area_um2"`
-			Shots int64   `json:"shots"`
-			Hours float64 `json:"hours"`
-		} `json:"layers"`
-	} `json:"write_time"`
-}
-
-func readBeamReport(sh shell) (report beamReport) {
-	sh.t.Helper()
-	if err := json.Unmarshal(sh.read("shots.json"), &report); err != nil {
-		sh.t.Fatal(err)
-	}
-	return report
-}
 
 // beamFieldsScript prints how many shapes a layout has, how many of them cross
 // the border of a field, and how many fields they start in.
@@ -85,11 +34,11 @@ print(shapes, across, len(fields))
 `
 
 // judgeBeamFields has KLayout count mask.oas against shots.json, and compare it with its source.
-func judgeBeamFields(sh shell, source, verdict string) beamReport {
+func judgeBeamFields(sh shell, source, verdict string) fractureReport {
 	sh.t.Helper()
-	report := readBeamReport(sh)
-	want := fmt.Sprint(report.Total.Shots+report.Total.Uncut, report.Total.AcrossBorder, report.Fields.Count)
-	if got := testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, beamFieldsScript, sh.path("mask.oas"), "50")); got != want {
+	report := readFigures[fractureReport](sh, "shots.json")
+	want := fmt.Sprint(report.Total.Shots+report.Total.ExactPolygons, report.Total.AcrossBorder, report.Fields.Count)
+	if got := sh.klayout(beamFieldsScript, "mask.oas", "50"); got != want {
 		sh.t.Errorf("shapes, those across a border, and fields: KLayout finds %s, the report has %s", got, want)
 	}
 	testkit.Judge(sh.t, verdict, source, sh.path("mask.oas"))
@@ -146,8 +95,8 @@ func TestUncutShapesAcrossBordersAreCountedAndMarked(t *testing.T) {
 	if !strings.Contains(out.stderr, fmt.Sprintf("cross the border of a field; --snap cuts them (%d times", total.AcrossBorder)) {
 		t.Errorf("%d shapes cross a border, but:\n%s", total.AcrossBorder, out.stderr)
 	}
-	want := fmt.Sprint(total.Slivers, total.Uncut-total.AcrossBorder, total.AcrossBorder)
-	if got := testkit.Output(t, testkit.KLayoutCommand(t, beamMarkersScript, sh.path("shots.lyrdb"))); got != want {
+	want := fmt.Sprint(total.Slivers, total.ExactPolygons-total.AcrossBorder, total.AcrossBorder)
+	if got := sh.klayout(beamMarkersScript, "shots.lyrdb"); got != want {
 		t.Errorf("KLayout loads %s markers, want %s", got, want)
 	}
 }
@@ -175,10 +124,10 @@ func TestWriteTimeFollowsTheFormula(t *testing.T) {
 			t.Errorf("%s: %s", command, out.stderr)
 		}
 	}
-	report := readBeamReport(sh)
-	if got := fmt.Sprint(report.Total, report.Fields); got != "{3 0 0 1 0 3 9e+08} {50000 2 [{top 0 0 -10000 0 2 0 1} {top 1 0 40000 0 1 0 1}]}" {
-		t.Error(got)
-	}
+	report := readFigures[fractureReport](sh, "shots.json")
+	total := report.Total
+	sh.prints("3 0 0 1 0 3 9e+08", total.Shots, total.Slivers, total.ExactPolygons, total.CutByBorder, total.AcrossBorder, total.FlatShots, total.FlatArea)
+	sh.prints("{50000 2 [{top 0 0 -10000 0 2 0 1} {top 1 0 40000 0 1 0 1}]}", report.Fields)
 	estimate, marks := report.WriteTime, report.WriteTime.Layers[1]
 	for seconds, hours := range map[float64]float64{10.9: estimate.Hours, 6.6: estimate.BeamHours, 0.3: estimate.ShotHours, 4: estimate.FieldHours, 1.9: marks.Hours} {
 		if math.Abs(3600*hours-seconds) > 1e-9 {

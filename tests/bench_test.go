@@ -2,36 +2,18 @@ package tests
 
 import (
 	"encoding/csv"
-	"encoding/json"
 	"strings"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
-// The JSON of oasisbench, spelt here so that a renamed field fails the tests.
-type benchRow struct {
-	File          string  `json:"file"`
-	Method        string  `json:"method"`
-	Bytes         int     `json:"bytes"`
-	Ratio         float64 `json:"ratio"`
-	Seconds       float64 `json:"seconds"`
-	PeakBytes     int64   `json:"peak_bytes"`
-	Verified      bool    `json:"verified"`
-	UnpackSeconds float64 `json:"unpack_seconds"`
-}
-
 // benchRows returns the rows of a run by their file and method.
 func benchRows(sh shell, flags string) map[string]benchRow {
 	sh.t.Helper()
-	var rows []benchRow
-	decoder := json.NewDecoder(strings.NewReader(sh.run("mkdir tmp; TMPDIR=tmp oasisbench --json " + flags + "; rmdir tmp").stdout))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&rows); err != nil {
-		sh.t.Fatal(err)
-	}
+	sh.run("mkdir tmp; TMPDIR=tmp oasisbench --json " + flags + " >rows.json; rmdir tmp")
 	byName := map[string]benchRow{}
-	for _, row := range rows {
+	for _, row := range readFigures[[]benchRow](sh, "rows.json") {
 		byName[row.File+": "+row.Method] = row
 	}
 	return byName

@@ -58,12 +58,12 @@ func judgeCIF(sh shell, flags string, paths ...string) {
 	for i, path := range paths {
 		theirs = append(theirs, path, sh.path(fmt.Sprint(i, "-theirs.cif")))
 	}
-	testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, klayoutToCIF, theirs...))
+	sh.klayout(klayoutToCIF, theirs...)
 	for i, path := range paths {
 		sh.run(`oasiswrite $3 "$2" -o $1-ours.cif; oasiscmp "$2" $1-ours.cif; oasiswrite $1-theirs.cif -o $1-read.gds`, fmt.Sprint(i), path, flags)
 		pairs = append(pairs, path, sh.path(fmt.Sprint(i, "-ours.cif")), sh.path(fmt.Sprint(i, "-read.gds")), theirs[2*i+1])
 	}
-	if testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, cifJudge, pairs...)) == "0" {
+	if sh.klayout(cifJudge, pairs...) == "0" {
 		sh.t.Fatal("no cell was compared")
 	}
 }
@@ -103,7 +103,7 @@ DS 2 2 1; 9 mid; 93 2 100 3 200; C 1 R 0 1 T 5 5; C 1 T 5 5 MX; C1 MY R 3 4 T 1 
 C 2 T 10 10; L L4D0; B 2 2 0 0;
 E`))
 	sh.run("oasiswrite hand.cif -o hand.gds")
-	if cells := testkit.Output(t, testkit.KLayoutCommand(t, cifJudge, sh.path("hand.gds"), sh.path("hand.cif"))); cells != "3" {
+	if cells := sh.klayout(cifJudge, "hand.gds", "hand.cif"); cells != "3" {
 		t.Fatalf("%s cells", cells)
 	}
 }

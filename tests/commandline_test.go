@@ -160,7 +160,7 @@ func TestEveryStageWarnsOfALoneShard(t *testing.T) {
 func TestControlCharactersStayText(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("in.txt", []byte("oasispipe - - 1 unit=1000\nrectangle a%1B[31m%C2%9B%E2%80%AE%7F%F3%A0%80%81 1/0 0 0 5 5\noasispipe - - end\n"))
+	sh.write("in.txt", textLayout("rectangle a%1B[31m%C2%9B%E2%80%AE%7F%F3%A0%80%81 1/0 0 0 5 5"))
 	for _, script := range []string{"oasisstat --json in.txt", "oasisstat in.txt", "oasisstat --dump in.txt"} {
 		if out := sh.run(script).stdout; strings.ContainsAny(out, "\x1b\u009b\u202e\x7f\U000e0001") || !strings.Contains(out, "[31m") {
 			t.Errorf("%s: got %q", script, out)

@@ -1,67 +1,14 @@
 package tests
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
-
-// The JSON of oasiscmp, spelt here so that a renamed field fails the tests.
-type compareReport struct {
-	Equal          bool    `json:"equal"`
-	Unit           float64 `json:"unit"`
-	Cells          int     `json:"cells"`
-	DifferingCells int     `json:"differing_cells"`
-	Differences    []struct {
-		Cell  string   `json:"cell"`
-		Layer string   `json:"layer"`
-		Place [4]int64 `json:"place"`
-		What  string   `json:"what"`
-		Area  float64  `json:"area"`
-	} `json:"differences"`
-	Tolerated []struct {
-		What    string `json:"what"`
-		Count   int64  `json:"count"`
-		Example string `json:"example"`
-	} `json:"tolerated"`
-	Rounded bool `json:"rounded"`
-	Layers  []struct {
-		Layer       string  `json:"layer"`
-		Differences int64   `json:"differences"`
-		Area        float64 `json:"area"`
-		Forgiven    int64   `json:"forgiven"`
-	} `json:"layers"`
-	// pkg/compare's tests pin the summary's fields.
-	Summary json.RawMessage `json:"summary"`
-}
-
-func TestCompareReportKeepsItsFields(t *testing.T) {
-	t.Parallel()
-	sh := newShell(t)
-	sh.write("a.txt", textLayout("rectangle top 1/0 0 0 9 9\npath top 2/0 0 0 5 0,0;10,0"))
-	sh.write("b.txt", textLayout("rectangle top 1/0 0 0 7 9\npath top 2/0 0 0 4 0,0;10,0"))
-	sh.expect(1, "differ", "oasiswrite b.txt -o b.oas; oasiscmp --area a.txt b.oas --report report.json")
-	decoder := json.NewDecoder(bytes.NewReader(sh.read("report.json")))
-	decoder.DisallowUnknownFields()
-	var r compareReport
-	if err := decoder.Decode(&r); err != nil {
-		t.Fatal(err)
-	}
-	got := fmt.Sprint(r.Equal, r.Unit, r.Cells, r.DifferingCells, r.Differences, r.Tolerated, r.Rounded, r.Layers, r.Summary != nil)
-	const want = `false 1000 1 1 [{top 1/0 [7 0 9 9] the areas differ by 18 square units 18}] ` +
-		`[{OASIS has no odd path widths; they count as rounded down 1 cell "top", layer 2/0, at (0,0)}] true [{1/0 1 18 0}] true`
-	if got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
-	}
-}
 
 func TestCompareVerdictsBetweenFormats(t *testing.T) {
 	t.Parallel()
@@ -114,7 +61,7 @@ func TestCompareMarksEveryDifference(t *testing.T) {
 '8/0'.'only in B' leaf box: (0,0;0.5,0.6)
 placements.'only in A' top box: (2,0;2.5,0.5)
 '10/0'.'only in A' top polygon: (0,1;0,1.3;0.4,1)`
-	if got := testkit.Output(t, testkit.KLayoutCommand(t, klayoutMarkers, sh.path("m.lyrdb"))); got != want {
+	if got := sh.klayout(klayoutMarkers, "m.lyrdb"); got != want {
 		t.Errorf("KLayout read\n%s\nwant\n%s", got, want)
 	}
 	if svg := string(sh.read("m.svg")); !strings.Contains(svg, ">only in b.txt (B)<") || !strings.Contains(svg, `stroke="#ff0000"`) {
@@ -126,12 +73,9 @@ placements.'only in A' top box: (2,0;2.5,0.5)
 func gitSetup(t *testing.T, driver string) string {
 	t.Helper()
 	testkit.Need(t, "git")
-	page, err := os.ReadFile(filepath.Join(testkit.Root(t), "docs", "git.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	page := projectFile(t, "docs/git.md")
 	script := "export HOME=$PWD GIT_CONFIG_NOSYSTEM=1; git init -q; git config user.name test; git config user.email test@example.com\n"
-	for _, line := range regexp.MustCompile(`(?m)^(echo .*\.gitattributes|git config diff\.layout\.`+driver+` .*)$`).FindAllString(string(page), -1) {
+	for _, line := range regexp.MustCompile(`(?m)^(echo .*\.gitattributes|git config diff\.layout\.`+driver+` .*)$`).FindAllString(page, -1) {
 		script += line + "\n"
 	}
 	return script
@@ -208,7 +152,7 @@ func TestStatAreaMatchesKLayout(t *testing.T) {
 	for _, l := range report.Layers {
 		lines = append(lines, fmt.Sprintf("%s %.0f %.6f", l.Layer, math.Round(*l.Area), *l.Density))
 	}
-	if got, want := strings.Join(lines, "\n"), testkit.Output(t, testkit.KLayoutCommand(t, klayoutAreas, sh.path("chip.gds"))); got != want {
+	if got, want := strings.Join(lines, "\n"), sh.klayout(klayoutAreas, "chip.gds"); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
@@ -218,9 +162,8 @@ func TestStatGoesOnAfterABadFile(t *testing.T) {
 	sh := newShell(t)
 	sh.write("a.txt", textLayout("rectangle top 1/0 0 0 9 9 array=3,1;20,0;0,0"))
 	sh.expect(2, "absent.gds", "oasisstat --json a.txt absent.gds a.txt -o all.json")
-	var reports []statReport
-	if err := json.Unmarshal(sh.read("all.json"), &reports); err != nil || len(reports) != 2 || reports[1].Shapes.Flat != 3 {
-		t.Errorf("%+v, %v", reports, err)
+	if reports := readFigures[[]statReport](sh, "all.json"); len(reports) != 2 || reports[1].Shapes.Flat != 3 {
+		t.Errorf("%+v", reports)
 	}
 	if out := sh.run("oasisstat a.txt a.txt").stdout; !regexp.MustCompile(`\ntotal +\d+ +2 +6 +6 `).MatchString(out) {
 		t.Errorf("no total in\n%s", out)

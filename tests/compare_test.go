@@ -1,9 +1,7 @@
 package tests
 
 import (
-	"encoding/json"
 	"fmt"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -46,10 +44,10 @@ func TestCompareStatuses(t *testing.T) {
 	sh.expect(2, `there is no cell "CHIP"; top cells: "chip"`, "oasiscmp chip.gds chip.gds --cell CHIP")
 	sh.expect(1, "differ", "oasiscmp chip.gds part.oas --max-differences 5000 | head -1")
 
-	sh.run("oasiscmp --area chip.gds part.oas -o rest.oas --report report.json && exit 3; oasiscmp --area chip.gds rest.oas --layers 1-7,9-99")
-	var report compareReport
-	if err := json.Unmarshal(sh.read("report.json"), &report); err != nil || report.Equal || len(report.Differences) != 10 || len(report.Layers) != 6 {
-		t.Errorf("%+v, %v", report, err)
+	sh.expect(1, "differ", "oasiscmp --area chip.gds part.oas -o rest.oas --report report.json")
+	sh.run("oasiscmp --area chip.gds rest.oas --layers 1-7,9-99")
+	if report := readFigures[compareReport](sh, "report.json"); report.Equal || len(report.Differences) != 10 || len(report.Layers) != 6 {
+		t.Errorf("%+v", report)
 	}
 
 	odd := layout.Shape{Kind: layout.Path, Width: 25, Points: []geom.Point{{}, {X: 100}}}
@@ -104,7 +102,7 @@ func TestXORMatchesKLayout(t *testing.T) {
 		}
 		sh.save(fmt.Sprint(i, ".gds"), records)
 	}
-	want := strings.Split(testkit.Output(t, testkit.KLayoutCommand(t, klayoutXOR, sh.path("0.gds"), sh.path("1.gds"))), "\n")
+	want := strings.Split(sh.klayout(klayoutXOR, "0.gds", "1.gds"), "\n")
 	for i, layer := range layers.List() {
 		var polygons, corners int
 		var area float64
@@ -123,10 +121,6 @@ func TestXORMatchesKLayout(t *testing.T) {
 func BenchmarkCompare(b *testing.B) {
 	sh := newShell(b)
 	sh.run(`oasisread --flatten "$1" -o flat.gds`, testkit.Shared(b, "corpus/ihp-atari.oas"))
-	cpu := func(cmd *exec.Cmd) float64 {
-		testkit.Output(b, cmd)
-		return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
-	}
 	for _, c := range []struct{ name, stages, flags string }{
 		{"shapes", "lzpat flat.gds | repenc", ""},
 		{"area", "monotone --merge flat.gds | rectmap | repenc", "--area"},
@@ -135,8 +129,8 @@ func BenchmarkCompare(b *testing.B) {
 			sh.run(c.stages + " | oasiswrite -o out.oas")
 			var ours, theirs float64
 			for b.Loop() {
-				ours += cpu(sh.command("oasiscmp flat.gds out.oas " + c.flags))
-				theirs += cpu(testkit.JudgeCommand(b, map[string]string{"shapes": "same", "area": "xor"}[c.name], sh.path("flat.gds"), sh.path("out.oas")))
+				ours += measure(b, sh.command("oasiscmp flat.gds out.oas "+c.flags)).cpu
+				theirs += measure(b, testkit.JudgeCommand(b, map[string]string{"shapes": "same", "area": "xor"}[c.name], sh.path("flat.gds"), sh.path("out.oas"))).cpu
 			}
 			b.ReportMetric(ours/float64(b.N), "cpu-s")
 			b.ReportMetric(ours/theirs, "of-klayout")

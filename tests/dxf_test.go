@@ -108,11 +108,6 @@ for info in sorted(layout.layer_infos(), key=lambda info: (info.layer, info.data
         print(f"{info.layer}/{info.datatype}", f"{area * layout.dbu ** 2:.6f}")
 `
 
-func layerAreas(sh shell, path, how string) string {
-	sh.t.Helper()
-	return testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, areasScript, path, how))
-}
-
 func TestDrawingsHaveTheirComputedAreas(t *testing.T) {
 	t.Parallel()
 	for version, flags := range map[string]string{"R12": "--dxf-unit mm", "R2000": "", "R2018": ""} {
@@ -125,7 +120,7 @@ func TestDrawingsHaveTheirComputedAreas(t *testing.T) {
 					t.Errorf("%s: no %q in\n%s", version, warning, warnings)
 				}
 			}
-			got := strings.Split(layerAreas(sh, sh.path("out.oas"), "merged"), "\n")
+			got := strings.Split(sh.klayout(areasScript, "out.oas", "merged"), "\n")
 			if len(got) != len(want) {
 				t.Fatalf("%s: KLayout finds the areas %v, want %v", version, got, want)
 			}
@@ -170,17 +165,17 @@ print(len(audit.errors) + len(audit.fixes), len(doc.modelspace()) > 0)
 
 func judgeDXF(t *testing.T, source string) {
 	sh := newShell(t)
-	if tops := testkit.Output(t, testkit.KLayoutCommand(t, klayoutDXFScript, source, sh.path("theirs.dxf"))); tops != "1" {
+	if tops := sh.klayout(klayoutDXFScript, source, "theirs.dxf"); tops != "1" {
 		sh.expect(2, "--cell", `oasiswrite "$1" -o ours.dxf`, source)
 		return
 	}
 	sh.run(`oasiswrite theirs.dxf -o theirs.oas; oasiswrite "$1" -o ours.dxf; oasiscmp --area "$1" ours.dxf`, source)
-	if got, want := layerAreas(sh, sh.path("theirs.oas"), "summed"), layerAreas(sh, sh.path("theirs.dxf"), "summed"); got != want {
+	if got, want := sh.klayout(areasScript, "theirs.oas", "summed"), sh.klayout(areasScript, "theirs.dxf", "summed"); got != want {
 		t.Errorf("we read KLayout's DXF with the areas\n%s\nand KLayout with\n%s", got, want)
 	}
 	// KLayout drops the coincident copies in an OASIS repetition, which a sum would miss. In GDSII it keeps them.
 	sh.run(`oasiswrite "$1" -o source.gds`, source)
-	if got, want := layerAreas(sh, sh.path("ours.dxf"), "summed"), layerAreas(sh, sh.path("source.gds"), "summed"); got != want {
+	if got, want := sh.klayout(areasScript, "ours.dxf", "summed"), sh.klayout(areasScript, "source.gds", "summed"); got != want {
 		t.Errorf("KLayout reads our DXF with the areas\n%s\nand the source with\n%s", got, want)
 	}
 	const mostForEzdxf = 30 << 20

@@ -6,11 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"testing"
-	"time"
 
-	"github.com/oasispipe/oasispipe/internal/cli/bench"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
@@ -29,38 +26,24 @@ if sys.argv[2]:
     layout.write(sys.argv[2])
 `
 
-// An editCost is what one run has taken.
-type editCost struct {
-	wall, cpu, mebibytes float64
-	output               string
-}
-
-func measureEdit(b *testing.B, cmd *exec.Cmd) editCost {
-	b.Helper()
-	start := time.Now()
-	output := testkit.Output(b, cmd)
-	state := cmd.ProcessState
-	return editCost{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), float64(bench.PeakBytes(state)) / (1 << 20), output}
-}
-
 // BenchmarkLayerop times layerop from file to file, beside KLayout's flat regions
 // with and without their writing.
 func BenchmarkLayerop(b *testing.B) {
 	for _, c := range [][4]string{{"ihp-atari", "8/0", "10/0", "19/0"}, {"sky130-gpu", "68/20", "69/20", "68/44"}} {
 		b.Run(c[0], func(b *testing.B) {
 			sh, path := newShell(b), testkit.Shared(b, "corpus/"+c[0]+".oas")
-			ours := measureEdit(b, sh.command(`layerop "200/0 = size($2 or $3, 0.05) not $4" "$1" -o ours.oas`, path, c[1], c[2], c[3]))
-			rival := measureEdit(b, testkit.KLayoutCommand(b, deriveScript, path, sh.path("rival.oas"), c[1], c[2], c[3]))
-			var unwritten editCost
-			if _, err := fmt.Sscan(rival.output, &unwritten.wall, &unwritten.cpu); err != nil {
+			ours := measure(b, sh.command(`layerop "200/0 = size($2 or $3, 0.05) not $4" "$1" -o ours.oas`, path, c[1], c[2], c[3]))
+			rival := measure(b, testkit.KLayoutCommand(b, deriveScript, path, sh.path("rival.oas"), c[1], c[2], c[3]))
+			var unwritten cost
+			if _, err := fmt.Sscan(rival.output, &unwritten.seconds, &unwritten.cpu); err != nil {
 				b.Fatal(err)
 			}
 			b.ReportMetric(ours.cpu, "cpu-s")
 			b.ReportMetric(ours.mebibytes, "MiB")
 			b.ReportMetric(rival.cpu, "klayout-cpu-s")
 			b.ReportMetric(rival.mebibytes, "klayout-MiB")
-			b.ReportMetric(ours.wall/rival.wall, "wall-ratio")
-			b.ReportMetric(ours.wall/unwritten.wall, "wall-ratio-unwritten")
+			b.ReportMetric(ours.seconds/rival.seconds, "wall-ratio")
+			b.ReportMetric(ours.seconds/unwritten.seconds, "wall-ratio-unwritten")
 			b.ReportMetric(ours.cpu/unwritten.cpu, "cpu-ratio-unwritten")
 		})
 	}
@@ -104,7 +87,7 @@ func BenchmarkMergeGrowth(b *testing.B) {
 	for _, kind := range []string{"comb", "rail", "nest", "stack", "mesh"} {
 		b.Run(kind, func(b *testing.B) {
 			sh := newShell(b)
-			var costs []editCost
+			var costs []cost
 			for _, n := range []int{1e5, 1e6} {
 				file, err := os.Create(sh.path("in.txt"))
 				if err == nil {
@@ -114,7 +97,7 @@ func BenchmarkMergeGrowth(b *testing.B) {
 					b.Fatal(err)
 				}
 				sh.run("oasisread in.txt -o in.ops")
-				costs = append(costs, measureEdit(b, sh.command("layerop --memory 128M '2/0 = size(1/0, 0.01) xor 1/0' in.ops -o out.ops")))
+				costs = append(costs, measure(b, sh.command("layerop --memory 128M '2/0 = size(1/0, 0.01) xor 1/0' in.ops -o out.ops")))
 			}
 			b.ReportMetric(costs[1].cpu, "cpu-s")
 			b.ReportMetric(costs[1].cpu/costs[0].cpu, "growth")

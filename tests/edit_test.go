@@ -1,7 +1,6 @@
 package tests
 
 import (
-	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -52,7 +51,7 @@ func expectDerived(t *testing.T, sh shell, path string, slack int, expressions .
 	if slack > 0 && !strings.Contains(r.stderr, "between grid points") {
 		t.Errorf("no warning of rounding: %s", r.stderr)
 	}
-	counts := strings.Fields(testkit.Output(t, testkit.KLayoutCommand(t, derivedScript, args...)))
+	counts := strings.Fields(sh.klayout(derivedScript, args...))
 	for i, e := range expressions {
 		if counts[i] != "0" {
 			t.Errorf("%s differs from KLayout's in %s places", e[0], counts[i])
@@ -140,19 +139,8 @@ func TestLayeropCommandLine(t *testing.T) {
 	sh := newShell(t)
 	sh.save("in.oas", textlayout.Parse(t, "rectangle top 8/0 0 0 1000 1000"))
 	sh.write("rules.txt", []byte("\xef\xbb\xbf# bias\r\nwide = size(8/0, 0.5)\r\n9/0 = wide"))
-	var report struct {
-		Cell   string `json:"cell"`
-		Layers []struct {
-			Layer  string  `json:"layer"`
-			Shapes int     `json:"shapes"`
-			Area   float64 `json:"area_um2"`
-		} `json:"layers"`
-		Rounded *int `json:"rounded_points"`
-	}
-	r := sh.run("oasisread in.oas | layerop -f rules.txt '10/0 = wide not 8/0' -o out.gds --report -")
-	if err := json.Unmarshal([]byte(r.stdout), &report); err != nil || report.Rounded == nil || fmt.Sprint(report.Cell, report.Layers) != "top[{9/0 1 4} {10/0 2 3}]" {
-		t.Errorf("got %s, %v", r.stdout, err)
-	}
+	sh.run("oasisread in.oas | layerop -f rules.txt '10/0 = wide not 8/0' -o out.gds --report - >r.json")
+	sh.prints("{top [{9/0 1 4} {10/0 2 3}] 0}", readFigures[layeropReport](sh, "r.json"))
 	sh.write("bad.txt", []byte("a = 8/0\n9/0 = a nor 8/0\n"))
 	sh.expect(2, "    9/0 = a nor 8/0\n            ^\nlayerop: bad.txt: line 2, column 9: expected and", "layerop -f bad.txt in.oas -o no.oas")
 	sh.expect(2, "column 17: 0.0001 um is off", "layerop '9/0 = size(8/0, 0.0001)' in.oas -o no.oas")
@@ -190,7 +178,7 @@ func TestOasiseditEqualsKLayout(t *testing.T) {
 			if strings.Contains(r.stderr, "are moved to the nearest") != (c.slack > 0) {
 				t.Errorf("the warnings are %q", r.stderr)
 			}
-			if got := testkit.Output(t, testkit.KLayoutCommand(t, editedScript, path, sh.path("edited.oas"), fmt.Sprint(c.slack), c.expression)); got != "0" {
+			if got := sh.klayout(editedScript, path, "edited.oas", fmt.Sprint(c.slack), c.expression); got != "0" {
 				t.Errorf("%s places differ", got)
 			}
 		})
@@ -227,8 +215,8 @@ func TestLayerMapsEqualKLayout(t *testing.T) {
 		flag := []string{"--drop-unmapped", ""}[i%2]
 		sh.write("map.txt", []byte(text))
 		sh.run("oasisedit --layer-map map.txt in.gds -o out.gds " + flag)
-		want := testkit.Output(t, testkit.KLayoutCommand(t, mappedScript, sh.path("in.gds"), text, flag))
-		if got := testkit.Output(t, testkit.KLayoutCommand(t, mappedScript, sh.path("out.gds"))); got != want {
+		want := sh.klayout(mappedScript, "in.gds", text, flag)
+		if got := sh.klayout(mappedScript, "out.gds"); got != want {
 			t.Errorf("%q %s:\ngot  %s\nwant %s", text, flag, got, want)
 		}
 	}
@@ -239,13 +227,12 @@ func TestOasiseditCommandLine(t *testing.T) {
 	sh := newShell(t)
 	sh.save("in.oas", textlayout.Parse(t, "rectangle a 8/0 0 0 1000 1000 | rectangle b 9/0 0 0 5 5 | placement top - 0 0 a | placement top - 0 0 b"))
 	sh.save("lib.gds", textlayout.Parse(t, "rectangle new 8/0 0 0 2000 2000 | rectangle other 8/0 0 0 1 1"))
-	r := sh.run(`oasisedit in.oas -o out.oas --report - --move -1,0 --mirror y --unit 0.01 --prefix-cells X_ --rename-cell 'a*=c*' \
+	sh.run(`oasisedit in.oas -o out.oas --report r.json --move -1,0 --mirror y --unit 0.01 --prefix-cells X_ --rename-cell 'a*=c*' \
 		--replace-cell a=lib.gds:new --clip 0,0,1.5,1.5 --map 8/0=1/0 --copy 8/0=2/0 --layers '!9' --prune`)
 	textlayout.Expect(t, sh.load("out.oas"), "rectangle X_c$CLIP1 1/0 0 0 150 150 | rectangle X_c$CLIP1 2/0 0 0 150 150 | placement X_top - -100 0 X_c$CLIP1 mirror angle=180")
-	var report map[string]int
-	if err := json.Unmarshal([]byte(r.stdout), &report); err != nil ||
-		fmt.Sprint(report) != "map[clipped_cells:1 dropped_cells:0 pruned_cells:1 renamed_cells:2 replaced_cells:1 rounded_points:0]" {
-		t.Errorf("got %s, %v", r.stdout, err)
+	want := editReport{ReplacedCells: 1, ClippedCells: 1, PrunedCells: 1, RenamedCells: 2}
+	if got := readFigures[editReport](sh, "r.json"); got != want {
+		t.Errorf("got %+v", got)
 	}
 	for flags, message := range map[string]string{
 		"--clip 0,0,1": "X0,Y0,X1,Y1", "--clip 0,0,1,0.0001": "off the layout's grid", "--unit 1000": "such as 0.001", "--scale 0": "positive",

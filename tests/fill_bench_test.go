@@ -7,8 +7,6 @@ import (
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
-	"github.com/oasispipe/oasispipe/pkg/fill"
-	"github.com/oasispipe/oasispipe/pkg/repetition"
 )
 
 // klayoutFill fills what is free of a layer, and prints the CPU seconds of
@@ -60,7 +58,7 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 			return bytes
 		}
 		ours, random := sh.size("ours.oas")-sh.size("empty.oas"), best("random.oas")-best("empty.oas")
-		r, drawn := readFigures[fill.Report](sh, "fill.json").Layers[0], readFigures[fill.Report](sh, "random.json").Layers[0]
+		r, drawn := readFigures[fillReport](sh, "fill.json").Layers[0], readFigures[fillReport](sh, "random.json").Layers[0]
 		command, alone, whole := math.Inf(1), math.Inf(1), math.Inf(1)
 		for range 5 {
 			first, second := askKLayout(b, klayoutFill, sh.path("bare.oas"), l.number, sh.path("rival.oas"))
@@ -83,9 +81,9 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 // GDSII over gzip and uncompressed OASIS, and the ratios in integers by types.
 func BenchmarkFillGeneration(b *testing.B) {
 	eachFillLayer(b, func(b *testing.B, sh shell, l fillLayer) {
-		generate := func(flags string) fill.LayerReport {
+		generate := func(flags string) fillLayerReport {
 			sh.run("fillgen bare.oas --report fill.json -o filled.ops" + l.flags() + flags)
-			return readFigures[fill.Report](sh, "fill.json").Layers[0]
+			return readFigures[fillReport](sh, "fill.json").Layers[0]
 		}
 		for _, amounts := range []string{"window", "ranged", "fixed", "ranged --irregular", "fixed --irregular"} {
 			r, name := generate("--amounts "+amounts), strings.ReplaceAll(amounts, " -", "")
@@ -102,7 +100,7 @@ func BenchmarkFillGeneration(b *testing.B) {
 			oasiswrite --no-cblock fill.ops -o generated.oas
 			oasiswrite fill.ops -o deflated.oas
 			oasisread fill.ops | repenc --types 0 --keep-hierarchy > single.ops
-			oasiswrite single.ops -o flat.gds && oasiswrite --no-cblock single.ops -o flat.oas
+			oasiswrite single.ops -o flat.gds; oasiswrite --no-cblock single.ops -o flat.oas
 			gzip -k -f flat.gds flat.oas generated.oas`)
 		b.ReportMetric(sh.size("flat.gds")/sh.size("flat.gds.gz"), "gds-gzip")
 		for name, file := range map[string]string{"generated": "generated.oas", "generated+gzip": "generated.oas.gz"} {
@@ -113,13 +111,13 @@ func BenchmarkFillGeneration(b *testing.B) {
 }
 
 // compareEncoders runs the published methods on flat.gds, and reports each.
-func compareEncoders(sh shell, methods []string, report func(name string, r repetition.Report, bytes, seconds float64)) {
+func compareEncoders(sh shell, methods []string, report func(name string, r repencReport, bytes, seconds float64)) {
 	sh.run("oasisread flat.gds -o flat.ops")
 	for _, method := range methods {
 		for _, types := range []string{"restricted", "full"} {
 			cpu := timedCPU(sh, `repenc flat.ops --keep-hierarchy --method $1 --types $2 --report repenc.json -o folded.ops`, method, types)
 			sh.run("oasiswrite folded.ops -o folded.oas && oasiscmp flat.ops folded.oas")
-			report(method+"-"+types, readFigures[repetition.Report](sh, "repenc.json"), sh.size("folded.oas"), cpu.Seconds())
+			report(method+"-"+types, readFigures[repencReport](sh, "repenc.json"), sh.size("folded.oas"), cpu.Seconds())
 		}
 	}
 }
@@ -129,7 +127,7 @@ func BenchmarkFillCompression(b *testing.B) {
 	eachFillLayer(b, func(b *testing.B, sh shell, l fillLayer) {
 		for _, method := range []string{"random", "greedy"} {
 			sh.run("fillgen bare.oas --amounts fixed --types 1-9 --method " + method + l.flags() + l.onlyFill() + "| repenc --types 0 --keep-hierarchy | oasiswrite -o flat.gds")
-			compareEncoders(sh, []string{"esbg", "rsbg"}, func(name string, r repetition.Report, _, seconds float64) {
+			compareEncoders(sh, []string{"esbg", "rsbg"}, func(name string, r repencReport, _, seconds float64) {
 				b.ReportMetric(r.Ratio, method+"-"+name)
 				b.ReportMetric(seconds, method+"-"+name+"-cpu-s")
 			})
@@ -144,7 +142,7 @@ func BenchmarkRealFill(b *testing.B) {
 			sh := newShell(b)
 			sh.run(`oasisread "$1" --flatten --layers '*/22' | repenc --types 0 --keep-hierarchy | oasiswrite -o flat.gds`, testkit.Shared(b, "corpus/"+name+".gds.gz"))
 			for b.Loop() {
-				compareEncoders(sh, []string{"esbg", "rsbg", "priced"}, func(name string, r repetition.Report, bytes, seconds float64) {
+				compareEncoders(sh, []string{"esbg", "rsbg", "priced"}, func(name string, r repencReport, bytes, seconds float64) {
 					b.ReportMetric(r.Ratio, name+"-ratio")
 					b.ReportMetric(bytes, name+"-bytes")
 					b.ReportMetric(seconds, name+"-cpu-s")

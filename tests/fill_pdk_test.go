@@ -77,44 +77,14 @@ top.insert(db.CellInstArray(part.cell_index(), db.Trans(db.Trans.M45)))
 layout.write(sys.argv[1])
 `
 
-// fillFigures pins the fields of fillgen's report that a deck adds.
-type fillFigures struct {
-	Stripped struct {
-		Shapes int `json:"shapes"`
-		Cells  int `json:"cells"`
-	} `json:"stripped"`
-	Layers []struct {
-		Name string `json:"name"`
-		Die  struct {
-			Bounds [2]float64 `json:"bounds"`
-			Before float64    `json:"before"`
-			After  float64    `json:"after"`
-			Cause  string     `json:"cause"`
-			Reach  float64    `json:"reach"`
-		} `json:"die"`
-		Tiles struct {
-			Side      float64   `json:"side"`
-			Columns   int       `json:"columns"`
-			Rows      int       `json:"rows"`
-			After     []float64 `json:"after"`
-			Deviation float64   `json:"deviation"`
-		} `json:"tiles"`
-	} `json:"layers"`
-}
-
-func fillAskKLayout(sh shell, script, file string) string {
-	sh.t.Helper()
-	return strings.TrimSpace(testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, script, sh.path(file))))
-}
-
 func TestFillPresetPassesKLayout(t *testing.T) {
 	sh := newShell(t)
-	fillAskKLayout(sh, fillChip, "in.gds")
+	sh.klayout(fillChip, "in.gds")
 	sh.expect(0, "8/0 Metal1", "fillgen --pdk ihp-sg13g2 in.gds -o filled.gds --report fill.json")
-	if faults := fillAskKLayout(sh, fillSG13G2Judge, "filled.gds"); faults != "" {
+	if faults := sh.klayout(fillSG13G2Judge, "filled.gds"); faults != "" {
 		t.Errorf("KLayout finds:\n%s", faults)
 	}
-	layer := readFigures[fillFigures](sh, "fill.json").Layers[3]
+	layer := readFigures[fillReport](sh, "fill.json").Layers[3]
 	if tiles := layer.Tiles; layer.Name != "Metal2" || layer.Die.Bounds[0] != 0.35 || layer.Die.After < 0.36 || layer.Die.Before > 0.1 ||
 		tiles.Side != 100 || tiles.Columns != 4 || tiles.Rows != 4 || len(tiles.After) != 16 || tiles.Deviation == 0 {
 		t.Errorf("%+v", layer)
@@ -124,14 +94,14 @@ func TestFillPresetPassesKLayout(t *testing.T) {
 	sh.run(`fillgen --pdk ihp-sg13g2 --print-rules > own.rules
 		fillgen --rules own.rules in.gds | oasiscmp - filled.gds
 		grep -v '^avoid-edges 46' own.rules | fillgen --rules - in.gds -o loose.gds`)
-	if faults := fillAskKLayout(sh, fillSG13G2Judge, "loose.gds"); !strings.Contains(faults, "1 edge of (46, 21)") {
+	if faults := sh.klayout(fillSG13G2Judge, "loose.gds"); !strings.Contains(faults, "1 edge of (46, 21)") {
 		t.Errorf("without a rule, KLayout finds only %q", faults)
 	}
 
 	sh.run(`fillgen --pdk ihp-sg13g2 --strip-only filled.gds --report strip.json | oasiscmp - in.gds
 		fillgen --pdk ihp-sg13g2 --strip loose.gds | oasiscmp - filled.gds
 		fillgen --strip --fill-layer 8/22 filled.gds -o part.oas`)
-	if s := readFigures[fillFigures](sh, "strip.json").Stripped; s.Cells < 8 || s.Shapes <= s.Cells {
+	if s := readFigures[fillReport](sh, "strip.json").Stripped; s.Cells < 8 || s.Shapes <= s.Cells {
 		t.Errorf("stripped %+v", s)
 	}
 
@@ -154,7 +124,7 @@ func TestFillOtherPresetsMeetTheirBounds(t *testing.T) {
 		"rectangle T 22/0 90000 90000 30000 30000\nrectangle T 68/20 90000 90000 30000 30000\noasispipe - - end\n"))
 	for _, pdk := range []string{"sky130", "gf180mcu"} {
 		sh.expect(1, "the die is outside", `fillgen --pdk "$1" --check die.txt`, pdk)
-		sh.run(`fillgen --pdk "$1" die.txt -o filled.ops && fillgen --pdk "$1" --check filled.ops
+		sh.run(`fillgen --pdk "$1" die.txt -o filled.ops; fillgen --pdk "$1" --check filled.ops
 			fillgen --pdk "$1" --strip-only filled.ops | oasiscmp - die.txt`, pdk)
 	}
 }
@@ -173,7 +143,7 @@ found = rdb.ReportDatabase(""); found.load(sys.argv[1])
 for item in found.each_item():
     print(found.category_by_id(item.category_id()).name(), [str(v.box()) for v in item.each_value() if v.is_box()])
 `
-	if got, want := fillAskKLayout(sh, readMarkers, "m.lyrdb"), "window: too dense ['(12,0;112,100)']"; got != want {
+	if got, want := sh.klayout(readMarkers, "m.lyrdb"), "window: too dense ['(12,0;112,100)']"; got != want {
 		t.Errorf("markers %q, want %q", got, want)
 	}
 	sh.run(check + "strip.txt --density 0.3:0.5")
@@ -183,10 +153,10 @@ for item in found.each_item():
 
 func TestFillSaysWhyABoundCannotBeMet(t *testing.T) {
 	sh := newShell(t)
-	sh.write("die.txt", []byte("oasispipe - - 1 unit=1000\nrectangle T 1/0 0 0 100000 20000\nrectangle T 1/23 0 60000 100000 40000\noasispipe - - end\n"))
+	sh.write("die.txt", textLayout("rectangle T 1/0 0 0 100000 20000\nrectangle T 1/23 0 60000 100000 40000"))
 	const fill = "fillgen die.txt --layer 1/0 --fill-layer 1/22 --no-fill 1/23 --size 1 --pitch 2 --report fill.json -o out.oas --die-density "
 	sh.expect(1, "the die, with 0.3000, has too few free sites to reach the lower bound of 0.35; all of them give 0.3000", fill+"0.35:")
-	if die := readFigures[fillFigures](sh, "fill.json").Layers[0].Die; die.Cause != "too_few_sites" || die.Reach != 0.3 {
+	if die := readFigures[fillReport](sh, "fill.json").Layers[0].Die; die.Cause != "too_few_sites" || die.Reach != 0.3 {
 		t.Errorf("%+v", die)
 	}
 	sh.expect(1, "the die, with 0.2000, is above the upper bound of 0.1", fill+":0.1")
@@ -219,10 +189,10 @@ func BenchmarkFillPreset(b *testing.B) {
 				b.ReportMetric(timedCPU(sh, "fillgen --pdk ihp-sg13g2 bare.oas -o filled.oas").Seconds(), "cpu-s")
 			}
 			sh.run("fillgen --pdk ihp-sg13g2 --strip-only filled.oas | oasiscmp - bare.oas")
-			if faults := fillAskKLayout(sh, fillSG13G2Judge, "filled.oas"); faults != "" {
+			if faults := sh.klayout(fillSG13G2Judge, "filled.oas"); faults != "" {
 				b.Errorf("KLayout finds:\n%s", faults)
 			}
-			ours, theirs := fillAskKLayout(sh, fillDeviations, "filled.oas"), fillAskKLayout(sh, fillDeviations, "published.oas")
+			ours, theirs := sh.klayout(fillDeviations, "filled.oas"), sh.klayout(fillDeviations, "published.oas")
 			ratios := make([]float64, 9)
 			for k := range ratios {
 				var own, published float64

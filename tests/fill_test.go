@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
-	"github.com/oasispipe/oasispipe/pkg/fill"
 )
 
 // fillJudge checks a filled layout against its report. It prints the number of
@@ -52,10 +51,10 @@ print(b.merged().count(), faults, worst)
 `
 
 // judgeFill holds filled.oas to fill.json, and returns the report.
-func judgeFill(sh shell, keepOut, gap string, tolerance float64) fill.LayerReport {
+func judgeFill(sh shell, keepOut, gap string, tolerance float64) fillLayerReport {
 	sh.t.Helper()
-	report := readFigures[fill.Report](sh, "fill.json").Layers[0]
-	out := testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, fillJudge, sh.path("filled.oas"), sh.path("fill.json"), keepOut, gap))
+	report := readFigures[fillReport](sh, "fill.json").Layers[0]
+	out := sh.klayout(fillJudge, "filled.oas", "fill.json", keepOut, gap)
 	var squares, faults int64
 	var worst float64
 	if _, err := fmt.Sscan(out, &squares, &faults, &worst); err != nil || squares != report.Squares || squares == 0 || faults > 0 || worst > tolerance {
@@ -113,7 +112,7 @@ top.shapes(layout.layer(2, 0)).insert(db.Box(-20000, -20000, 70000, 70000))
 layout.write(sys.argv[1])
 `
 	sh := newShell(t)
-	testkit.Output(t, testkit.KLayoutCommand(t, scene, sh.path("in.oas")))
+	sh.klayout(scene, "in.oas")
 	sh.run(`fillgen in.oas --layer 1/0 --fill-layer 1/22 --size 1.5 --size 0.4 --pitch 1.8,0.7 --stagger 0.25 --keep-out 0.35 \
 		--window 30 --dissection 3 --max --report fill.json -o filled.oas`)
 	judgeFill(sh, "0.35", "0.3", 1e-4)
@@ -142,7 +141,7 @@ func TestFillOutOfBoundsStillWritesAll(t *testing.T) {
 	sh := withSample(t)
 	sh.expect(1, "has too few free sites", sampleFill+"--density 0.6:0.7 --report fill.json --heatmap map.png > filled.ops")
 	sh.run("oasisread filled.ops --layers '*/0-22,*/25' | oasiscmp - chip.gds")
-	d := readFigures[fill.Report](sh, "fill.json").Layers[0].Density
+	d := readFigures[fillReport](sh, "fill.json").Layers[0].Density
 	if len(d.Failing) != len(d.Windows) || len(d.Windows) != d.Columns*d.Rows || d.After.Greatest <= d.Before.Greatest {
 		t.Errorf("%d of %d windows fail, from %+v to %+v", len(d.Failing), len(d.Windows), d.Before, d.After)
 	}

@@ -4,7 +4,6 @@ import (
 	"os"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -100,17 +99,14 @@ func BenchmarkReadGDSII(b *testing.B) {
 		sh.run("oasisread --flatten chip.ops | oasiswrite --keep-hierarchy -o flat.gds")
 	}
 	sh.run(`gzip -c "$1" > flat.gz`, in)
-	var wall, cpu [2]time.Duration
+	var wall, cpu [2]float64
 	for b.Loop() {
 		for i, script := range []string{`oasisread "$1" > /dev/null`, "gzip -dc flat.gz > /dev/null"} {
-			cmd, start := sh.command(script, in), time.Now()
-			if err := cmd.Run(); err != nil {
-				b.Fatal(err)
-			}
-			wall[i] += time.Since(start)
-			cpu[i] += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+			run := measure(b, sh.command(script, in))
+			wall[i] += run.seconds
+			cpu[i] += run.cpu
 		}
 	}
-	b.ReportMetric(wall[0].Seconds()/wall[1].Seconds(), "wall/gzip")
-	b.ReportMetric(cpu[0].Seconds()/cpu[1].Seconds(), "cpu/gzip")
+	b.ReportMetric(wall[0]/wall[1], "wall/gzip")
+	b.ReportMetric(cpu[0]/cpu[1], "cpu/gzip")
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -135,9 +134,8 @@ func BenchmarkFractureSpeed(b *testing.B) {
 	rivalCPU, rivalWall := askKLayout(b, timingScript, sh.path("flat.gds"))
 	b.ReportMetric(rivalCPU, "klayout-cpu-s")
 	for _, run := range [][2]string{{"default", ""}, {"sliver", "--sliver 0.1"}, {"L", "--l-shapes"}} {
-		cmd, start := sh.command("oasisread flat.gds | monotone --merge | rectmap -o mask.ops "+run[1]), time.Now()
-		testkit.Output(b, cmd)
-		b.ReportMetric((cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds()/rivalCPU, run[0]+"-cpu-ratio")
-		b.ReportMetric(time.Since(start).Seconds()/rivalWall, run[0]+"-wall-ratio")
+		ours := measure(b, sh.command("oasisread flat.gds | monotone --merge | rectmap -o mask.ops "+run[1]))
+		b.ReportMetric(ours.cpu/rivalCPU, run[0]+"-cpu-ratio")
+		b.ReportMetric(ours.seconds/rivalWall, run[0]+"-wall-ratio")
 	}
 }

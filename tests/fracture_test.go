@@ -1,26 +1,21 @@
 package tests
 
 import (
-	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
-	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 // fractureFlat flattens, merges and fractures a layout into mask.ops, with
 // flags for rectmap, and returns the report.
-func fractureFlat(sh shell, path, flags string) (report fracture.Report) {
+func fractureFlat(sh shell, path, flags string) fractureReport {
 	sh.t.Helper()
 	sh.run(`oasisread --flatten "$1" | monotone --merge | rectmap -o mask.ops --report shots.json `+flags, path)
-	if err := json.Unmarshal(sh.read("shots.json"), &report); err != nil {
-		sh.t.Fatal(err)
-	}
-	return report
+	return readFigures[fractureReport](sh, "shots.json")
 }
 
 // countShots counts the drawn shapes in mask.ops, and those narrower than width.
@@ -60,7 +55,7 @@ func judgeMask(sh shell, path string, rounded bool) {
 		return
 	}
 	testkit.Judge(sh.t, "xor", path, sh.path("mask.oas"))
-	if excess := testkit.Output(sh.t, testkit.KLayoutCommand(sh.t, overlapScript, sh.path("mask.oas"))); excess != "0" {
+	if excess := sh.klayout(overlapScript, "mask.oas"); excess != "0" {
 		sh.t.Errorf("shots overlap by %s half square units", excess)
 	}
 }

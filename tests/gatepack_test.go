@@ -1,13 +1,11 @@
 package tests
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"image/png"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
@@ -30,14 +28,6 @@ func randomGates(seed, n, side int) string {
 		fmt.Fprintf(&b, "g%d %d %d\n", i, 1+random.IntN(side), 1+random.IntN(side))
 	}
 	return b.String()
-}
-
-func readFigures[Figures any](sh shell, name string) (figures Figures) {
-	sh.t.Helper()
-	if err := json.Unmarshal(sh.read(name), &figures); err != nil {
-		sh.t.Fatal(err)
-	}
-	return figures
 }
 
 // packChecked packs a list, and checks the file that comes out.
@@ -127,17 +117,10 @@ assert area(top) == sources, (area(top), sources)
 print(top.name, len(boxes))
 `
 
-func judgeReticle(sh shell, args ...string) string {
-	sh.t.Helper()
-	cmd := testkit.KLayoutCommand(sh.t, reticleJudge, args...)
-	cmd.Dir = sh.dir
-	return testkit.Output(sh.t, cmd)
-}
-
 func TestGatepackCellLibrary(t *testing.T) {
 	sh, library := newShell(t), testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
 	sh.run(`gatepack --effort 1 --rotate --spacing 0.5 --max-width 50 --report r.json "$1" | oasiswrite -o out.oas`, library)
-	if got := judgeReticle(sh, "out.oas", "0.5", library); got != "RETICLE 84" || readFigures[packingReport](sh, "r.json").Width > 50 {
+	if got := sh.klayout(reticleJudge, "out.oas", "0.5", library); got != "RETICLE 84" || readFigures[packingReport](sh, "r.json").Width > 50 {
 		t.Errorf("got %s", got)
 	}
 }
@@ -166,17 +149,9 @@ func TestGatepackReticle(t *testing.T) {
 	sh.expect(2, "is taken", `gatepack --top pad a.gds -o x.oas`)
 	sh.expect(2, "unit", `sed s/1000$/2000/ a.txt | gatepack a.gds - -o x.oas`)
 	sh.expect(0, "warning: cells that are placed but not defined", `grep -v '^[a-z]* pad ' a.txt | gatepack -o x.oas`)
-	if got := judgeReticle(sh, "out.oas", "0.1", "a.gds", "b.oas", "a.gds"); got != "MPW 3" {
+	if got := sh.klayout(reticleJudge, "out.oas", "0.1", "a.gds", "b.oas", "a.gds"); got != "MPW 3" {
 		t.Errorf("got %s", got)
 	}
-}
-
-// timedCPU runs a script, and returns the processor time that it took.
-func timedCPU(sh shell, script string, args ...string) time.Duration {
-	sh.t.Helper()
-	cmd := sh.command(script, args...)
-	testkit.Output(sh.t, cmd)
-	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 }
 
 // BenchmarkGatepack sets the default method against the three greedy ones.

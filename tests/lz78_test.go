@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/lz78"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -16,7 +15,7 @@ func TestLZ78KeepsEveryShot(t *testing.T) {
 	sh.run(`monotone --merge chip.gds | rectmap -o shots.ops
 		lzpat --method lz78 --min-repeat 4 --report lz78.json shots.ops | oasiswrite -o mask.oas
 		oasiscmp shots.ops mask.oas; lzpat --decode mask.oas | oasiscmp shots.ops -`)
-	if r := readFigures[lz78.Report](sh, "lz78.json"); r.PatternCells == 0 || r.Covered < 2*r.Placements || r.Covered > r.Rectangles {
+	if r := readFigures[lzpatReport](sh, "lz78.json"); r.PatternCells == 0 || r.Covered < 2*r.Placements || r.Covered > r.Rectangles {
 		t.Errorf("%+v", r)
 	}
 	testkit.Judge(t, "xor", sh.path("chip.gds"), sh.path("mask.oas"))
@@ -41,10 +40,10 @@ func BenchmarkLZ78Tables(b *testing.B) {
 				sh := shell{b, sh.dir}
 				sh.run("rectmap --bits $1 pieces.ops -o shots.ops", bits)
 				cpu := timedCPU(sh, "lzpat --method lz78 --report lz78.json shots.ops -o out.ops")
-				r := readFigures[lz78.Report](sh, "lz78.json")
+				r := readFigures[lzpatReport](sh, "lz78.json")
 				for name, value := range map[string]int64{
 					"input-bits": r.InputBits, "separators": r.Separators, "rectangles": r.Rectangles, "unmapped": r.Unmapped,
-					"phrases": int64(r.Phrases), "pruned": int64(r.Pruned), "cells": int64(r.PatternCells), "covered": r.Covered,
+					"phrases": r.Phrases, "pruned": r.Pruned, "cells": r.PatternCells, "covered": r.Covered,
 				} {
 					b.ReportMetric(float64(value), name)
 				}

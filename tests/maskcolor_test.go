@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
-	"github.com/oasispipe/oasispipe/pkg/maskcolor"
 )
 
 // trackRows returns rows of wires on four tracks. At a distance of 0.064 a wire
@@ -40,7 +39,7 @@ func TestMaskcolorRows(t *testing.T) {
 	sh.write("in.txt", []byte(strings.ReplaceAll(string(trackRows(3, 200)), "\n", " \r\n")))
 	sh.run(`maskcolor 0.064 in.txt out.txt --report r.json; sed 's/MASK [ABC]/MASK E/' out.txt | cmp - in.txt`)
 	sh.run(`gzip <in.txt | GOMAXPROCS=1 maskcolor --dmin 0.064 | cmp - out.txt`)
-	r := readFigures[maskcolor.Report](sh, "r.json")
+	r := readFigures[maskReport](sh, "r.json")
 	if !r.Optimal || r.EBeam == 0 || r.Polygons != 600 || max(r.MaskA, r.MaskB, r.MaskC)-min(r.MaskA, r.MaskB, r.MaskC) > 1 {
 		t.Errorf("got %v", r)
 	}
@@ -103,10 +102,10 @@ func maskJudgeCommand(sh shell, dmin, mode string) *exec.Cmd {
 }
 
 // colourJudged colours layer 8/0, and has KLayout judge the result.
-func colourJudged(sh shell, source, dmin, mode string) maskcolor.Report {
+func colourJudged(sh shell, source, dmin, mode string) maskReport {
 	sh.t.Helper()
 	sh.run(`maskcolor --layer 8/0 --dmin $2 --report r.json "$1" | oasiswrite -o out.oas`, source, dmin)
-	r := readFigures[maskcolor.Report](sh, "r.json")
+	r := readFigures[maskReport](sh, "r.json")
 	if got := testkit.Output(sh.t, maskJudgeCommand(sh, dmin, mode)); got != fmt.Sprint(r.EBeam, r.EBeam) {
 		sh.t.Errorf("dmin %s: %v, but KLayout has on e-beam, and as the fewest, %s", dmin, r, got)
 	}
@@ -194,10 +193,9 @@ func BenchmarkMaskcolorLayer(b *testing.B) {
 			for b.Loop() {
 				cpu := timedCPU(sh, `maskcolor -q --layer 8/0 --dmin 0.3 --report r.json "$1" -o out`, source)
 				sh.run(`oasiswrite --effort 1 out -o out.oas`)
-				judge := maskJudgeCommand(sh, "0.3", "check")
-				testkit.Output(b, judge)
+				judge := measure(b, maskJudgeCommand(sh, "0.3", "check"))
 				b.ReportMetric(cpu.Seconds(), "cpu-s")
-				b.ReportMetric(float64(cpu)/float64(judge.ProcessState.UserTime()+judge.ProcessState.SystemTime()), "cpu/klayout")
+				b.ReportMetric(cpu.Seconds()/judge.cpu, "cpu/klayout")
 			}
 			reportEBeam(b, sh)
 		})
@@ -206,7 +204,7 @@ func BenchmarkMaskcolorLayer(b *testing.B) {
 
 func reportEBeam(b *testing.B, sh shell) {
 	b.Helper()
-	r := readFigures[maskcolor.Report](sh, "r.json")
+	r := readFigures[maskReport](sh, "r.json")
 	b.ReportMetric(float64(r.EBeam), "e-beam")
 	b.ReportMetric(float64(r.LowerBound), "bound")
 }

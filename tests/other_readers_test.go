@@ -8,11 +8,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
-// otherReadersLayout frames the lines of a layout on a grid of 1 nm.
-func otherReadersLayout(lines string) []byte {
-	return []byte("oasispipe - - 1 unit=1000\n" + lines + "\noasispipe - - end\n")
-}
-
 // redrawInMagic has Magic read the cell TOP of a GDSII or CIF file, in its
 // standard technology, and write all that it found as the flat magic.gds.
 func redrawInMagic(sh shell, file string) {
@@ -33,7 +28,7 @@ func TestMagicFindsEveryCopyOfAnArray(t *testing.T) {
 			lines += fmt.Sprintf("placement TOP - %d %d A %s array=%s\n", 400000*i, 200000*j, turn, array)
 		}
 	}
-	sh.write("arrays.txt", otherReadersLayout(lines))
+	sh.write("arrays.txt", textLayout(lines))
 	sh.run("oasiswrite arrays.txt -o ours.gds")
 	redrawInMagic(sh, "ours.gds")
 	sh.run("oasiscmp --area --layers 49/1 arrays.txt magic.gds")
@@ -42,10 +37,10 @@ func TestMagicFindsEveryCopyOfAnArray(t *testing.T) {
 func TestKLayoutMakesNoSkewedArrayOfOurLists(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("list.txt", otherReadersLayout("rectangle A 49/1 0 0 4000 6000\nplacement TOP - 0 0 A offsets=0,0;20000,30000;40000,60000"))
+	sh.write("list.txt", textLayout("rectangle A 49/1 0 0 4000 6000\nplacement TOP - 0 0 A offsets=0,0;20000,30000;40000,60000"))
 	sh.run("oasiswrite list.txt -o ours.oas")
 	const convert = "import sys, klayout.db as db\nlayout = db.Layout()\nlayout.read(sys.argv[1])\nlayout.write(sys.argv[2])"
-	testkit.Output(t, testkit.KLayoutCommand(t, convert, sh.path("ours.oas"), sh.path("theirs.gds")))
+	sh.klayout(convert, "ours.oas", "theirs.gds")
 	redrawInMagic(sh, "theirs.gds")
 	sh.run("oasiscmp --area --layers 49/1 list.txt magic.gds")
 }
@@ -56,7 +51,7 @@ func TestMagicReadsOurCIF(t *testing.T) {
 	sh.write("in.cif", []byte(`DS 1;9 TOP;L CMF;98 0;W 400 0 0 2000 0 2000 2000;98 2;W 400 5000 0 7000 0;94 d\[0\] 100 0;DF;C 1;E`))
 	sh.run("oasiswrite in.cif -o ours.cif")
 	redrawInMagic(sh, "ours.cif")
-	sh.write("want.txt", otherReadersLayout("path FLAT 49/1 0 0 4000 0,0;20000,0;20000,20000\nrectangle FLAT 49/1 48000 -2000 24000 4000"))
+	sh.write("want.txt", textLayout("path FLAT 49/1 0 0 4000 0,0;20000,0;20000,20000\nrectangle FLAT 49/1 48000 -2000 24000 4000"))
 	sh.run(`oasiscmp --area want.txt magic.gds && grep -qF 'd\[0\]' top.mag`)
 }
 
@@ -78,13 +73,13 @@ else:
 func TestLibraryCellsStayLibraryCells(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	testkit.Output(t, testkit.KLayoutCommand(t, libraryCells, sh.path("in.gds"), sh.path("in.oas")))
+	sh.klayout(libraryCells, "in.gds", "in.oas")
 	for _, route := range [][2]string{
 		{"oasisshrink in.oas", "a.oas"}, {"oasisshrink --keep-context in.gds", "b.oas"},
 		{"oasiswrite --keep-context in.oas", "c.gds"}, {"oasisshrink --keep-context in.gds", "d.gds"},
 	} {
 		sh.run(route[0] + " -o " + route[1])
-		if got := testkit.Output(t, testkit.KLayoutCommand(t, libraryCells, sh.path(route[1]))); got != "['TOP'] [32100]" {
+		if got := sh.klayout(libraryCells, sh.path(route[1])); got != "['TOP'] [32100]" {
 			t.Errorf("%s -o %s: KLayout finds %s", route[0], route[1], got)
 		}
 	}
@@ -94,7 +89,7 @@ func TestLibraryCellsStayLibraryCells(t *testing.T) {
 func TestOtherReadersTakeEscapedStrings(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("in.txt", otherReadersLayout("layername - - metal%201 1/0 prop=mark\nrectangle a%20b 1/0 0 0 5 5 prop=p%20q,u:1\ntext a%20b 1/0 0 0 1%20µm"))
+	sh.write("in.txt", textLayout("layername - - metal%201 1/0 prop=mark\nrectangle a%20b 1/0 0 0 5 5 prop=p%20q,u:1\ntext a%20b 1/0 0 0 1%20µm"))
 	sh.run("oasiswrite in.txt -o out.oas && oasisread --check out.oas && oasiscmp --strict in.txt out.oas")
 	const want = `a\x20b 1 \xC2\xB5m`
 	const inKLayout = `
@@ -103,7 +98,7 @@ layout = db.Layout()
 layout.read(sys.argv[1])
 print(layout.top_cell().name, *[s.text_string for s in layout.top_cell().each_shape(layout.layer(1, 0)) if s.is_text()])`
 	const inGdstk = "import sys, gdstk\ncell = gdstk.read_oas(sys.argv[1]).cells[0]\nprint(cell.name, cell.labels[0].text)"
-	if got := testkit.Output(t, testkit.KLayoutCommand(t, inKLayout, sh.path("out.oas"))); got != want {
+	if got := sh.klayout(inKLayout, "out.oas"); got != want {
 		t.Errorf("KLayout reads %s", got)
 	}
 	if got := testkit.Output(t, testkit.GdstkCommand(t, inGdstk, sh.path("out.oas"))); got != want {

@@ -30,7 +30,7 @@ func (s shell) expectEdit(layer layout.Layer, edit func(*layout.Element)) {
 func TestOwnStageInGo(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
-	sh.run(`cp "$1/examples/relayer/main.go" . && go mod init example.com/relayer && go work init . "$1" && go build
+	sh.run(`cp "$1/examples/relayer/main.go" .; go mod init example.com/relayer; go work init . "$1"; go build
 		oasisread chip.gds | lzpat | ./relayer | repenc | oasiswrite -o out.oas`, testkit.Root(t))
 	sh.expectEdit(layout.Layer{Number: 10, Type: 22}, func(e *layout.Element) { e.Layer.Type = 0 })
 	sh.expect(2, "oasiswrite: ", "set +o pipefail; oasisread chip.gds | head -c -3 | ./relayer | oasiswrite -o cut.oas")

@@ -3,7 +3,6 @@ package tests
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"strings"
 	"testing"
 
@@ -13,9 +12,9 @@ import (
 func TestPackGivesTheLayoutBack(t *testing.T) {
 	t.Parallel()
 	sh := withSample(t)
-	sh.run(`oasispack chip.gds -o chip.opk && oasispack -t chip.opk && oasiscmp --strict chip.gds chip.opk
-		oasispack -d < chip.opk > own && oasisread --check own && test "$(head -c 4 own | od -An -tx1)" = " 00 06 00 02"
-		oasispack -d chip.opk -o back.oas && head -c 11 back.oas | grep -q SEMI-OASIS
+	sh.run(`oasispack chip.gds -o chip.opk; oasispack -t chip.opk; oasiscmp --strict chip.gds chip.opk
+		oasispack -d < chip.opk > own; oasisread --check own; test "$(head -c 4 own | od -An -tx1)" = " 00 06 00 02"
+		oasispack -d chip.opk -o back.oas; head -c 11 back.oas | grep -q SEMI-OASIS
 		oasisread chip.gds | oasispack --name staged.oas | oasisread | oasiswrite -o written.opk
 		oasiscmp chip.gds written.opk
 		GOMAXPROCS=1 oasispack chip.gds | cmp - chip.opk`)
@@ -31,22 +30,11 @@ func TestPackGivesTheBytesBack(t *testing.T) {
 	sh.run(`gzip -k chip.gds; echo "no layout" > notes.txt
 		oasispack --exact chip.gds chip.gds.gz notes.txt -o all.opk
 		oasispack -d all.opk -C out; for f in chip.gds chip.gds.gz notes.txt; do cmp $f out/$f; done
-		oasispack -d all.opk chip.gds.gz -o plain.gds && cmp plain.gds chip.gds
-		oasispack -d all.opk chip.gds -o again.gds.gz && gunzip < again.gds.gz | cmp - chip.gds
-		oasispack -d all.opk chip.gds -o other.oas && oasiscmp other.oas all.opk:chip.gds.gz`)
-	var listing struct {
-		Bytes   int `json:"bytes"`
-		Members []struct {
-			Name   string `json:"name"`
-			Format string `json:"format"`
-			Exact  bool   `json:"exact"`
-			Bytes  int    `json:"bytes"`
-			SHA256 string `json:"sha256"`
-		} `json:"members"`
-	}
-	if err := json.Unmarshal([]byte(sh.run("oasispack -l --json all.opk").stdout), &listing); err != nil {
-		t.Fatal(err)
-	}
+		oasispack -d all.opk chip.gds.gz -o plain.gds; cmp plain.gds chip.gds
+		oasispack -d all.opk chip.gds -o again.gds.gz; gunzip < again.gds.gz | cmp - chip.gds
+		oasispack -d all.opk chip.gds -o other.oas; oasiscmp other.oas all.opk:chip.gds.gz`)
+	sh.run("oasispack -l --json all.opk >listing.json")
+	listing := readFigures[packListing](sh, "listing.json")
 	if listing.Bytes != len(sh.read("all.opk")) || len(listing.Members) != 3 || listing.Members[0].Format != "gds" {
 		t.Fatalf("%+v", listing)
 	}
@@ -121,15 +109,9 @@ func TestPackReportsWhatItAdded(t *testing.T) {
 	sh := newShell(t)
 	sh.save("a.ops", testkit.Random(2))
 	sh.run(`oasispack a.ops -o a.opk; cp a.opk before; oasispack --append a.ops -o a.opk --report r.json`)
-	type figures struct {
-		Members int `json:"members"`
-		Input   int `json:"input_bytes"`
-		Output  int `json:"output_bytes"`
-		Added   int `json:"added_bytes"`
-	}
 	size := len(sh.read("a.opk"))
-	want := figures{Members: 1, Input: len(sh.read("a.ops")), Output: size, Added: size - len(sh.read("before"))}
-	if got := readFigures[figures](sh, "r.json"); got != want || got.Added > 80 {
+	want := packReport{Members: 1, InputBytes: len(sh.read("a.ops")), OutputBytes: size, AddedBytes: size - len(sh.read("before"))}
+	if got := readFigures[packReport](sh, "r.json"); got != want || got.AddedBytes > 80 {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

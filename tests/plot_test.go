@@ -59,8 +59,7 @@ view.save_image(sys.argv[2], 1600, 1600)
 func BenchmarkPlot(b *testing.B) {
 	seconds := func(b *testing.B, cmd *exec.Cmd) float64 {
 		cmd.Env = append(cmd.Env, "QT_QPA_PLATFORM=offscreen")
-		testkit.Output(b, cmd)
-		return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+		return measure(b, cmd).cpu
 	}
 	for _, c := range []struct{ name, file, flatten string }{
 		{"flat-sky130-gpu", "sky130-gpu.oas", "--flatten"}, {"ihp-sram", "ihp-sram.gds.gz", ""},

@@ -1,7 +1,6 @@
 package tests
 
 import (
-	"strconv"
 	"strings"
 	"testing"
 
@@ -34,9 +33,9 @@ func TestPolytokLayouts(t *testing.T) {
 	sh := withSample(t)
 	sh.run(`monotone chip.gds | rectmap | lzpat --method lz78 --min-repeat 2 | repenc -o in.ops
 		polytok in.ops | polytok -d | cmp - in.ops
-		polytok chip.gds --sort -o sorted.ptk && oasiscmp --strict chip.gds sorted.ptk
-		oasiswrite chip.gds -o a.ptk && polytok chip.gds | cmp - a.ptk
-		polytok --text chip.gds -o chip.txt && polytok -d chip.txt -o back.gds && oasiscmp chip.gds back.gds`)
+		polytok chip.gds --sort -o sorted.ptk; oasiscmp --strict chip.gds sorted.ptk
+		oasiswrite chip.gds -o a.ptk; polytok chip.gds | cmp - a.ptk
+		polytok --text chip.gds -o chip.txt; polytok -d chip.txt -o back.gds; oasiscmp chip.gds back.gds`)
 	sh.expect(2, "end early", "head -c -1 a.ptk | polytok -d -o cut.gds || { status=$?; test ! -e cut.gds && exit $status; }")
 	if size := len(sh.read("a.ptk")); size >= rivalSize(sh, "oasiswrite chip.gds --format cif | gzip -9") {
 		t.Errorf("%d bytes are no fewer than gzip's", size)
@@ -57,15 +56,6 @@ func TestPolytokCorpusComesBack(t *testing.T) {
 				polytok --sort in.ops | oasiscmp --strict in.ops -`, testkit.Shared(t, "corpus/"+row["file"]))
 		})
 	}
-}
-
-func rivalSize(sh shell, script string) int {
-	sh.t.Helper()
-	size, err := strconv.Atoi(strings.TrimSpace(sh.run(script + " | wc -c").stdout))
-	if err != nil {
-		sh.t.Fatal(err)
-	}
-	return size
 }
 
 // BenchmarkPolytok makes the table of docs/polytok.md, and fails where packed
@@ -96,8 +86,8 @@ func TestPolytokFollowsTheOutputsName(t *testing.T) {
 	sh := newShell(t)
 	sh.write("in.cif", []byte(`DS 1;9 a;L 1;94 5"wafer 0 0;P 0 0 9 0 0 9;DF;E`))
 	sh.write("list.txt", []byte("P 0 0 9 0 0 9;\n"))
-	sh.run(`polytok in.cif -o a.ptk.gz && polytok list.txt -o b.ptk.gz && gzip -t a.ptk.gz b.ptk.gz
+	sh.run(`polytok in.cif -o a.ptk.gz; polytok list.txt -o b.ptk.gz; gzip -t a.ptk.gz b.ptk.gz
 		polytok -d b.ptk.gz | cmp - list.txt
-		polytok --text a.ptk.gz -o a.tok && grep -q '^P0' a.tok && oasiscmp in.cif a.tok`)
+		polytok --text a.ptk.gz -o a.tok; grep -q '^P0' a.tok; oasiscmp in.cif a.tok`)
 	sh.expect(2, "end the name in .ptk", "polytok in.cif -o a.svg")
 }

@@ -25,12 +25,9 @@ func TestUnknownCellListsTopCells(t *testing.T) {
 func TestUnknownCellListsSimilarNames(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("lib.txt", []byte(`oasispipe - - 1 unit=1000
-rectangle lib_inv_1 8/0 0 0 5 5
+	sh.write("lib.txt", textLayout(`rectangle lib_inv_1 8/0 0 0 5 5
 rectangle lib_inv_2 8/0 0 0 9 5
-placement top - 0 0 lib_inv_1
-oasispipe - - end
-`))
+placement top - 0 0 lib_inv_1`))
 	for _, command := range []string{
 		"oasisread -o out", "oasisplot -o out.png", "fillgen --check --layer 8/0 --window 1", "maskcolor --layer 8/0 --dmin 1 -o out",
 	} {
@@ -42,11 +39,8 @@ oasispipe - - end
 func TestEveryStageCanKeepTheContextCell(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("in.txt", []byte(`oasispipe - - 1 unit=1000
-rectangle $$$CONTEXT_INFO$$$ 1/0 0 0 5 5
-rectangle top 8/0 0 0 900 500
-oasispipe - - end
-`))
+	sh.write("in.txt", textLayout(`rectangle $$$CONTEXT_INFO$$$ 1/0 0 0 5 5
+rectangle top 8/0 0 0 900 500`))
 	sh.run("oasiswrite in.txt -o in.gds")
 	for _, command := range []string{
 		"oasisread", "oasiswrite --format gds", "oasisshrink --format gds", "lzpat", "repenc", "monotone", "rectmap", "polytok", "gatepack",

@@ -23,7 +23,7 @@ for shape in box, db.Path([db.Point(0, 200), db.Point(300, 200)], width), db.Tex
 top.insert(db.CellInstArray(leaf.cell_index(), db.Trans(1, False, at, 0)))
 layout.write(sys.argv[1])`
 	sh := newShell(t)
-	testkit.Output(t, testkit.KLayoutCommand(t, base, sh.path("a.gds"), ""))
+	sh.klayout(base, "a.gds", "")
 	// Each change comes with the questions that must see it.
 	for change, seenBy := range map[string]string{
 		"pass":            "",
@@ -33,7 +33,7 @@ layout.write(sys.argv[1])`
 		"width = 40":      "same xor near",
 		"top.shapes(layout.layer(2, 0)).insert(box)": "same xor near",
 	} {
-		testkit.Output(t, testkit.KLayoutCommand(t, base, sh.path("b.oas"), change))
+		sh.klayout(base, "b.oas", change)
 		for _, question := range []string{"same", "xor", "near"} {
 			out, err := testkit.JudgeCommand(t, question, sh.path("a.gds"), sh.path("b.oas")).CombinedOutput()
 			want := "same\n"

@@ -87,7 +87,8 @@ type result struct {
 // path returns where a file of the scratch folder is.
 func (s shell) path(name string) string { return filepath.Join(s.dir, name) }
 
-// command returns a bash run of script under pipefail, with args as $1 and on.
+// command returns a bash run of script under -e and pipefail, with args as $1 and on.
+// Part its steps by semicolons: -e lets "a && b" fail unnoticed unless it ends the script.
 func (s shell) command(script string, args ...string) *exec.Cmd {
 	s.t.Helper()
 	cmd := exec.CommandContext(s.t.Context(), testkit.Need(s.t, "bash"), append([]string{"-eo", "pipefail", "-c", script, "bash"}, args...)...)
@@ -170,4 +171,38 @@ func (s shell) load(name string) pipe.Buffer {
 		s.t.Fatal(err)
 	}
 	return records
+}
+
+// size returns the bytes of a file of the scratch folder, as a float for ratios.
+func (s shell) size(name string) float64 {
+	s.t.Helper()
+	info, err := os.Stat(s.path(name))
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	return float64(info.Size())
+}
+
+// klayout runs a Python script that may import klayout.db in the scratch folder,
+// and returns what it prints.
+func (s shell) klayout(script string, args ...string) string {
+	s.t.Helper()
+	cmd := testkit.KLayoutCommand(s.t, script, args...)
+	cmd.Dir = s.dir
+	return testkit.Output(s.t, cmd)
+}
+
+// textLayout puts the first and the last line of the text form around some lines.
+func textLayout(lines string) []byte {
+	return []byte("oasispipe - - 1 unit=1000\n" + lines + "\noasispipe - - end\n")
+}
+
+// projectFile returns the text of a file of the checkout, such as "docs/git.md".
+func projectFile(t testing.TB, name string) string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(testkit.Root(t), name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
 }

@@ -1,30 +1,11 @@
 package tests
 
 import (
-	"encoding/json"
 	"strings"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
-
-type shrinkBatchReport struct {
-	Files []struct {
-		Input       string `json:"input"`
-		Output      string `json:"output"`
-		Status      int    `json:"status"`
-		Result      string `json:"result"`
-		InputBytes  int    `json:"input_bytes"`
-		OutputBytes int    `json:"output_bytes"`
-		Verified    string `json:"verified"`
-	} `json:"files"`
-	Total struct {
-		Files       int `json:"files"`
-		Failed      int `json:"failed"`
-		InputBytes  int `json:"input_bytes"`
-		OutputBytes int `json:"output_bytes"`
-	} `json:"total"`
-}
 
 func TestBatchGoesOnAfterABadFile(t *testing.T) {
 	t.Parallel()
@@ -42,9 +23,9 @@ func TestBatchGoesOnAfterABadFile(t *testing.T) {
 	}
 	sh.run("oasisshrink a.gds | cmp - small/a.oas; oasiscmp b.v2.oas.gz small/b.v2.oas")
 
-	var report shrinkBatchReport
-	if err := json.Unmarshal(sh.read("report.json"), &report); err != nil || len(report.Files) != 3 {
-		t.Fatal(report, err)
+	report := readFigures[batchReport](sh, "report.json")
+	if len(report.Files) != 3 {
+		t.Fatal(report)
 	}
 	cut, a := report.Files[0], report.Files[1]
 	if cut.Input != "cut.gds" || cut.Status != 2 || cut.Output != "" || !strings.Contains(cut.Result, "byte") {
@@ -92,7 +73,7 @@ func TestShrinkClaimsNoMoreThanItCompared(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
 	text := func(name string, lines ...string) {
-		sh.write(name, []byte("oasispipe - - 1 unit=1000\n"+strings.Join(lines, "\n")+"\noasispipe - - end\n"))
+		sh.write(name, textLayout(strings.Join(lines, "\n")))
 	}
 	text("thin.txt", "path T 1/0 0 0 1 0,0;100,0")
 	text("slanted.txt", "polygon T 1/0 0 0 0,0;100,7;31,90", "rectangle T 1/0 500 0 10 10", "rectangle T 2/0 900 0 10 10")

@@ -2,20 +2,14 @@ package tests
 
 import (
 	"math"
-	"os"
 	"os/exec"
 	"path"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/oasispipe/oasispipe/internal/cli/bench"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
-
-// A cost is the wall time, CPU time and peak memory of a command.
-type cost struct{ seconds, cpu, mebibytes float64 }
 
 // leastCost returns the quickest of three runs, or the one run that takes over
 // 20 seconds, and the highest peak.
@@ -23,11 +17,10 @@ func leastCost(b *testing.B, command func() *exec.Cmd) cost {
 	b.Helper()
 	least := cost{seconds: math.Inf(1), cpu: math.Inf(1)}
 	for range 3 {
-		cmd, start := command(), time.Now()
-		testkit.Output(b, cmd)
-		least.seconds = min(least.seconds, time.Since(start).Seconds())
-		least.cpu = min(least.cpu, (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds())
-		least.mebibytes = max(least.mebibytes, float64(bench.PeakBytes(cmd.ProcessState))/(1<<20))
+		run := measure(b, command())
+		least.seconds = min(least.seconds, run.seconds)
+		least.cpu = min(least.cpu, run.cpu)
+		least.mebibytes = max(least.mebibytes, run.mebibytes)
 		if least.seconds > 20 {
 			break
 		}
@@ -38,15 +31,6 @@ func leastCost(b *testing.B, command func() *exec.Cmd) cost {
 func (s shell) cost(b *testing.B, script string) cost {
 	b.Helper()
 	return leastCost(b, func() *exec.Cmd { return s.command(script) })
-}
-
-func (s shell) size(name string) float64 {
-	s.t.Helper()
-	info, err := os.Stat(s.path(name))
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	return float64(info.Size())
 }
 
 // BenchmarkShrinkSize reports KLayout's best size over ours, for each layout and
@@ -154,10 +138,9 @@ func BenchmarkShrinkScale(b *testing.B) {
 		sh := newShell(b)
 		sh.run(`oasisread --flatten "$1" | oasiswrite -o flat.gds`, testkit.Shared(b, "corpus/ihp-sram.gds.gz"))
 		for _, budget := range []string{"1G", "256M"} {
-			cmd, start := sh.command("exec oasisshrink flat.gds --memory "+budget+" -o out.oas"), time.Now()
-			testkit.Output(b, cmd)
-			b.ReportMetric(time.Since(start).Seconds(), budget+"-s")
-			b.ReportMetric(float64(bench.PeakBytes(cmd.ProcessState))/(1<<20), budget+"-peak-MiB")
+			run := measure(b, sh.command("exec oasisshrink flat.gds --memory "+budget+" -o out.oas"))
+			b.ReportMetric(run.seconds, budget+"-s")
+			b.ReportMetric(run.mebibytes, budget+"-peak-MiB")
 			b.ReportMetric(sh.size("out.oas"), budget+"-bytes")
 		}
 	})

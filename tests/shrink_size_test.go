@@ -2,8 +2,6 @@ package tests
 
 import (
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -14,11 +12,8 @@ import (
 // by the first column and then by the column's name.
 func sizesTable(t *testing.T, heading string) map[string]map[string]string {
 	t.Helper()
-	page, err := os.ReadFile(filepath.Join(testkit.Root(t), "docs", "sizes.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, section, _ := strings.Cut(string(page), "\n## "+heading+"\n")
+	page := projectFile(t, "docs/sizes.md")
+	_, section, _ := strings.Cut(page, "\n## "+heading+"\n")
 	_, table, _ := strings.Cut(section, "\n|")
 	table, _, _ = strings.Cut("|"+table, "\n\n")
 	plain := strings.NewReplacer("`", "", ",", "")

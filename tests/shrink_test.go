@@ -90,11 +90,8 @@ func TestShrinkExplainsMistakesInItsArguments(t *testing.T) {
 func TestUnfoldingIsLimitedOverTheWholeFile(t *testing.T) {
 	t.Parallel()
 	sh := newShell(t)
-	sh.write("piles.txt", []byte(`oasispipe - - 1 unit=1000
-rectangle top 1/0 0 0 5 5 array=10,10;0,0;0,0
-rectangle top 2/0 0 0 5 5 array=10,10;0,0;0,0
-oasispipe - - end
-`))
+	sh.write("piles.txt", textLayout(`rectangle top 1/0 0 0 5 5 array=10,10;0,0;0,0
+rectangle top 2/0 0 0 5 5 array=10,10;0,0;0,0`))
 	sh.run("oasiswrite piles.txt --max-copies 200 -o piles.oas")
 	sh.expect(2, "200 unfolded copies are over the limit of 199", "oasiswrite piles.txt --max-copies 199 -o never.oas")
 }

@@ -10,84 +10,11 @@ import (
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
-// The JSON of oasischeck and of joining, spelt here so that a renamed field fails the tests.
-
-type intakeReport struct {
-	Passed int          `json:"passed"`
-	Failed int          `json:"failed"`
-	Errors int          `json:"errors"`
-	Files  []intakeFile `json:"files"`
-}
-
-type intakeFile struct {
-	File         string          `json:"file"`
-	Verdict      string          `json:"verdict"`
-	Error        string          `json:"error"`
-	Tops         []string        `json:"tops"`
-	Unit         float64         `json:"unit"`
-	Box          []float64       `json:"box"`
-	Cells        int             `json:"cells"`
-	LibraryCells int             `json:"library_cells"`
-	Rules        []intakeRule    `json:"rules"`
-	Offences     []intakeOffence `json:"offences"`
-}
-
-type intakeRule struct {
-	Rule  string `json:"rule"`
-	Count int    `json:"count"`
-}
-
-type intakeOffence struct {
-	Rule    string    `json:"rule"`
-	Cell    string    `json:"cell"`
-	Layer   string    `json:"layer"`
-	Box     []float64 `json:"box"`
-	Top     string    `json:"top"`
-	TopBox  []float64 `json:"top_box"`
-	Message string    `json:"message"`
-}
-
-type joiningReport struct {
-	Tops       [][]string `json:"tops"`
-	EqualCells int        `json:"equal_cells"`
-	Renamed    int        `json:"renamed"`
-	Changes    []struct {
-		Input  string `json:"input"`
-		Cell   string `json:"cell"`
-		Action string `json:"action"`
-		Name   string `json:"name"`
-		From   string `json:"from"`
-	} `json:"changes"`
-	Layers []struct {
-		Input string `json:"input"`
-		Name  string `json:"name"`
-		Layer string `json:"layer"`
-	} `json:"layers"`
-}
-
-type assemblyReport struct {
-	Positions []struct {
-		File        string  `json:"file"`
-		OriginX     float64 `json:"origin_x"`
-		OriginY     float64 `json:"origin_y"`
-		Orientation string  `json:"orientation"`
-		Role        string  `json:"role"`
-	} `json:"positions"`
-	Joining joiningReport `json:"joining"`
-}
-
 // saveDesign writes lines of the stream's text form, parted by "|", in the format of the name.
 func saveDesign(sh shell, name, lines string) {
 	sh.t.Helper()
-	text := "oasispipe - - 1 unit=1000\n" + strings.ReplaceAll(lines, "|", "\n") + "\noasispipe - - end\n"
-	sh.run(`printf %s "$1" | oasiswrite -o "$2"`, text, name)
-}
-
-func runShuttleJudge(sh shell, script string) string {
-	sh.t.Helper()
-	cmd := testkit.KLayoutCommand(sh.t, script)
-	cmd.Dir = sh.dir
-	return testkit.Output(sh.t, cmd)
+	text := textLayout(strings.ReplaceAll(lines, "|", "\n"))
+	sh.run(`printf %s "$1" | oasiswrite -o "$2"`, string(text), name)
 }
 
 const intakeMarkerJudge = `
@@ -114,7 +41,7 @@ func TestIntake(t *testing.T) {
 	report := readFigures[intakeReport](sh, "r.json")
 	want := intakeFile{
 		File: "bad.oas", Verdict: "failed", Tops: []string{"bad"}, Unit: 0.001, Box: []float64{0.897, 0, 1, 0.1}, Cells: 2, LibraryCells: 1,
-		Rules: []intakeRule{{"top", 0}, {"grid", 1}, {"library", 1}},
+		Rules: []intakeRule{{Rule: "top"}, {Rule: "grid", Count: 1}, {Rule: "library", Count: 1}},
 		Offences: []intakeOffence{
 			{"grid", "pad", "8/0", []float64{0.1, 0.103, 0.1, 0.103}, "bad", []float64{0.897, 0.1, 0.897, 0.1}, "the rectangle is off the grid of 0.005 um"},
 			{"library", "pad", "8/0", []float64{0, 0.1, 0.1, 0.103}, "bad", []float64{0.897, 0, 0.9, 0.1}, "the cell has an area that it lacks in good.gds.gz"},
@@ -124,7 +51,7 @@ func TestIntake(t *testing.T) {
 		t.Errorf("got %+v", report)
 	}
 	const marked = "'bad.oas'.grid bad box: (0.897,0.1;0.897,0.1)\n'bad.oas'.library bad box: (0.897,0;0.9,0.1)"
-	if got := runShuttleJudge(sh, intakeMarkerJudge); got != marked {
+	if got := sh.klayout(intakeMarkerJudge); got != marked {
 		t.Errorf("KLayout has the markers\n%s", got)
 	}
 }
@@ -146,13 +73,13 @@ func TestIntakeFindsThePolygonsThatKLayoutCallsStrange(t *testing.T) {
 		}
 		lines = append(lines, fmt.Sprintf("polygon T 1/0 %d 0 %s", i*1e6, points))
 	}
-	sh.write("p.txt", []byte("oasispipe - - 1 unit=1000\n"+strings.Join(lines, "\n")+"\noasispipe - - end\n"))
+	sh.write("p.txt", textLayout(strings.Join(lines, "\n")))
 	sh.expect(1, "", `oasiswrite p.txt -o p.oas; oasischeck --skip empty --list 400 p.txt --report r.json`)
 	var found []string
 	for _, o := range readFigures[intakeReport](sh, "r.json").Files[0].Offences {
 		found = append(found, fmt.Sprint(int(o.Box[0]/1000)))
 	}
-	if want := runShuttleJudge(sh, strangePolygonJudge); strings.Join(found, "\n") != want || len(found) < 100 || len(found) > 350 {
+	if want := sh.klayout(strangePolygonJudge); strings.Join(found, "\n") != want || len(found) < 100 || len(found) > 350 {
 		t.Errorf("got %v, want %v", found, strings.Fields(want))
 	}
 }
@@ -166,13 +93,13 @@ func TestJoiningFlags(t *testing.T) {
 	sh.expect(2, "not one of the inputs", `oasiswrite --input-prefix other.gds=p_ top.gds lib.gds -o x.oas`)
 	sh.expect(0, `top.gds: cells with the prefix "top_": 2`, `oasiswrite --strict --input-prefix '{file}_' --input-prefix lib.gds= top.gds lib.gds -o x.oas`)
 	sh.run(`oasiswrite --strict --on-clash replace-empty top.gds lib.gds -o x.oas --report r.json; oasischeck --top chip x.oas`)
-	if got := fmt.Sprint(readFigures[joiningReport](sh, "r.json")); got != "{[[chip] [ram]] 0 0 [{top.gds ram replaced ram lib.gds}] []}" {
+	if got := fmt.Sprint(readFigures[joiningReport](sh, "r.json")); got != "{[[chip] [ram]] 0 0 0 [{top.gds ram replaced ram lib.gds}] []}" {
 		t.Errorf("got %s", got)
 	}
 	sh.write("a.cif", []byte("DS 1; 9 a; L CMF; B 2 2 0 0; L CPG; B 4 4 0 0; DF; C 1; E"))
 	sh.write("b.cif", []byte("DS 1; 9 b; L COG; B 6 6 0 0; L CMF; B 8 8 0 0; DF; C 1; E"))
 	sh.run(`gatepack a.cif b.cif -o x.oas --report r.json`)
-	if got := fmt.Sprint(readFigures[assemblyReport](sh, "r.json").Joining.Layers); got != "[{b.cif COG 3/0} {b.cif CMF 1/0}]" {
+	if got := fmt.Sprint(readFigures[packingReport](sh, "r.json").Joining.Layers); got != "[{b.cif COG 3/0} {b.cif CMF 1/0}]" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -227,7 +154,7 @@ func TestAssembly(t *testing.T) {
 	sh.expect(2, "would overwrite the input", `gatepack --place in/slots.csv -o chip.oas --report in/two.gds`)
 	sh.expect(0, `b.oas: cell "pad" becomes "pad$1"`, assemble+`--area 5,5,50,95`)
 	const want = "ring frame r0 0,0\na fixed m45 10,10\na fixed m45 25,10\nb packed r0 10,35"
-	if got := runShuttleJudge(sh, assemblyJudge); got != want {
+	if got := sh.klayout(assemblyJudge); got != want {
 		t.Errorf("got\n%s", got)
 	}
 	sh.write("in/slots.csv", []byte("two.gds a 0 0\ntwo.gds a 19 9\n"))
@@ -245,13 +172,13 @@ func TestShuttleOfRealDesigns(t *testing.T) {
 	sh.expect(1, "3 ok, 2 failed", `oasischeck --top '{file}' --grid 0.005 --boundary 189/4 --library "$2" "$@"`, designs...)
 	sh.run(`gatepack --effort 1 --grid 10 --spacing 5 --rotate "$@" -o chip.oas --report r.json`, designs...)
 	var renamed []string
-	for _, change := range readFigures[assemblyReport](sh, "r.json").Joining.Changes {
+	for _, change := range readFigures[packingReport](sh, "r.json").Joining.Changes {
 		renamed = append(renamed, filepath.Base(change.Input)+" "+change.Name)
 	}
 	if got := strings.Join(renamed, ", "); got != "tt_um_oscillating_bones.oas sg13g2_tiehi$1, tt_um_blptrk_weaving02.oas my_logo$1" {
 		t.Errorf("renamed: %s", got)
 	}
-	runShuttleJudge(sh, assemblyJudge)
+	sh.klayout(assemblyJudge)
 }
 
 func TestGatepackTellsWhenAClashTakesAWholeDie(t *testing.T) {

@@ -138,7 +138,7 @@ func signoffCellByCell(t *testing.T, in string) {
 	if len(seen) != len(names) {
 		t.Errorf("gdstk sees %d of %d cells", len(seen), len(names))
 	}
-	verdict := testkit.Output(t, testkit.KLayoutCommand(t, signoffByCell, in, sh.path("small.oas")))
+	verdict := sh.klayout(signoffByCell, in, "small.oas")
 	if !strings.HasSuffix(verdict, "1") {
 		t.Errorf("KLayout says %q", verdict)
 	}

@@ -2,7 +2,6 @@ package tests
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -10,17 +9,10 @@ import (
 	"github.com/oasispipe/oasispipe/internal/testkit"
 )
 
-// textLayout puts the first and the last line of the text form around some lines.
-func textLayout(lines string) []byte {
-	return []byte("oasispipe - - 1 unit=1000\n" + lines + "\noasispipe - - end\n")
-}
-
-func (s shell) stat(args ...string) (report statReport) {
+func (s shell) stat(args ...string) statReport {
 	s.t.Helper()
-	if err := json.Unmarshal([]byte(s.run(`oasisstat --json "$@"`, args...).stdout), &report); err != nil {
-		s.t.Fatal(err)
-	}
-	return report
+	s.run(`oasisstat --json "$@" >stat.json`, args...)
+	return readFigures[statReport](s, "stat.json")
 }
 
 const klayoutCensus = `
