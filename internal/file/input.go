@@ -1,21 +1,21 @@
 // Package file has the bytes of files, whatever they hold: inputs with their
-// compression and byte order mark undone, and outputs that appear whole or not
-// at all.
+// compression undone, and outputs that appear whole or not at all.
 package file
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
+	"github.com/oasispipe/oasispipe/internal/textfile"
 )
 
 const (
@@ -33,7 +33,7 @@ type Options struct {
 	Progress func(done, total int64)
 }
 
-// An Input is a file's bytes with compression and byte order marks undone.
+// An Input is a file's bytes with their compression undone.
 // Reading fails once its context has ended.
 type Input struct {
 	*bufio.Reader
@@ -134,8 +134,17 @@ func unreadPart(r io.Reader) *io.SectionReader {
 	return io.NewSectionReader(random, offset, size-offset)
 }
 
-// Head returns the first bytes that are still unread, up to 4096.
+// Head returns the start of what is still unread, for telling its format: up to
+// 4096 bytes, decoded if they are a marked text.
 func (in *Input) Head() ([]byte, error) {
+	head, err := in.storedHead()
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(textfile.Decode(bytes.NewReader(head)))
+}
+
+func (in *Input) storedHead() ([]byte, error) {
 	head, err := in.Peek(headSize)
 	if err == io.EOF { //nolint:errorlint // A wrapped EOF is a file that ends early.
 		err = nil
@@ -173,9 +182,8 @@ func (in *Input) Own(closer io.Closer) { in.closers = append(in.closers, closer)
 
 // Text reads all of a small text.
 func (in *Input) Text() (string, error) {
-	var text strings.Builder
-	_, err := in.WriteTo(&text)
-	return text.String(), err
+	text, err := io.ReadAll(textfile.Decode(in))
+	return string(text), err
 }
 
 // Close frees the input. Closing it again does nothing.

@@ -3,12 +3,11 @@ package file
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -17,19 +16,18 @@ import (
 // one that unpacks to itself.
 const maxWrappers = 4
 
-// unwrap replaces in.Reader until its bytes are neither compressed nor marked.
+// unwrap replaces in.Reader until its bytes are not compressed.
 func (in *Input) unwrap() error {
 	// Only a regular file is sure not to block a goroutine that Close waits for.
 	ahead := in.plain != nil
 	name := in.Name
 	for range maxWrappers + 1 {
-		head, err := in.Head()
+		head, err := in.storedHead()
 		if err != nil {
 			return err
 		}
 		method := compressionOf(head, name)
 		if method == nil {
-			in.decodeText(head)
 			return nil
 		}
 		name = ""
@@ -37,26 +35,15 @@ func (in *Input) unwrap() error {
 		if err != nil {
 			return describe(method.name, 0, err)
 		}
-		inner = &unpacked{from: inner, method: method.name}
+		inner = &unpacked{ctx: in.ctx, from: inner, method: method.name}
 		if ahead {
 			inner = in.readAhead(inner)
 		}
 		in.Compression = method.name
-		in.replace(inner)
+		in.Reader = bufio.NewReaderSize(inner, bufferSize)
+		in.plain = nil
 	}
 	return layout.UnsupportedError(fmt.Sprintf("compressed more than %d times over", maxWrappers))
-}
-
-func (in *Input) replace(r io.Reader) {
-	in.Reader = bufio.NewReaderSize(r, bufferSize)
-	in.plain = nil
-}
-
-// decodeText turns a text that starts with a byte order mark into UTF-8 without one.
-func (in *Input) decodeText(head []byte) {
-	if startsWith("\xef\xbb\xbf", "\xff\xfe", "\xfe\xff")(head) {
-		in.replace(transform.NewReader(in.Reader, unicode.BOMOverride(transform.Nop)))
-	}
 }
 
 func startsWith(magics ...string) func(head []byte) bool {
@@ -71,8 +58,10 @@ func startsWith(magics ...string) func(head []byte) bool {
 }
 
 // unpacked words a decompressor's errors so that no reader takes one for the
-// end of its own input.
+// end of its own input. It minds the context itself, since a few stored bytes can
+// unpack to gigabytes.
 type unpacked struct {
+	ctx    context.Context
 	from   io.Reader
 	method string
 	offset int64
@@ -80,8 +69,8 @@ type unpacked struct {
 }
 
 func (u *unpacked) Read(p []byte) (int, error) {
-	if u.err != nil {
-		return 0, u.err
+	if err := cmp.Or(u.err, u.ctx.Err()); err != nil {
+		return 0, err
 	}
 	n, err := u.from.Read(p)
 	u.offset += int64(n)

@@ -77,7 +77,7 @@ type run struct {
 // NewReader returns a Reader of in.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
 	return &Reader{
-		options: options, lines: newLines(in), records: spool.NewRecords(memory.Staged.Of(options.Memory)),
+		options: options, lines: newLines(in, options.Limits), records: spool.NewRecords(memory.Staged.Of(options.Memory)),
 		parts: []*part{{}}, byName: map[string]*part{}, used: map[string]bool{},
 	}
 }
@@ -125,7 +125,7 @@ func (r *Reader) load() error {
 		err = failed
 	}
 	if err != nil {
-		return &layout.InputError{Offset: -1, Line: r.lines.number, Err: err}
+		return &layout.InputError{Offset: -1, Line: r.lines.Number, Err: err}
 	}
 	for _, u := range r.placed {
 		if r.byName[u.cell] == nil {
@@ -150,7 +150,7 @@ func (r *Reader) readLines() error {
 			return errors.New(`a line follows the last one, "` + frame + ` - - end"; put new lines before that`)
 		case isLast:
 			return r.endRun()
-		case r.lines.open:
+		case r.lines.Open:
 			return errCut
 		}
 		key = appendKey(key[:0], words)
@@ -252,7 +252,7 @@ func (r *Reader) startRun(f *fields, owner *part, kind layout.Kind, layer layout
 	}
 	r.run.reach = e.Bounds().Sweep(e.Rep.Bounds())
 	if kind == layout.Placement && !r.used[e.Cell] {
-		r.used[e.Cell], r.placed = true, append(r.placed, use{e.Cell, r.lines.number})
+		r.used[e.Cell], r.placed = true, append(r.placed, use{e.Cell, r.lines.Number})
 	}
 	return nil
 }
@@ -294,7 +294,7 @@ func (r *Reader) add(owner *part, record layout.Record) error {
 		if owner.line != 0 && !bytes.Equal(wire.AppendRecord(nil, owner.cell), wire.AppendRecord(nil, record)) {
 			return fmt.Errorf("cell %.200q has other fields in line %d", record.Name, owner.line)
 		}
-		owner.cell, owner.line = record, r.lines.number
+		owner.cell, owner.line = record, r.lines.Number
 		return nil
 	}
 	from := r.records.Size()

@@ -56,8 +56,10 @@ func (f *fields) record(kind, cell string) layout.Record {
 }
 
 func (f *fields) header() *layout.Header {
-	if v := f.next("version"); string(v) != version {
-		f.fail(layout.UnsupportedError(fmt.Sprintf("version %.40q of the text form is unknown; a newer oasispipe may read it", v)))
+	word := f.next("version")
+	f.number(word)
+	if string(word) != version {
+		f.fail(layout.UnsupportedError(fmt.Sprintf("version %.40q of the text form is unknown; a newer oasispipe may read it", word)))
 	}
 	h := &layout.Header{
 		Unit:          f.float(f.option("unit")),

@@ -1,16 +1,15 @@
-// Package textfile reads the small line-based formats as editors save them,
-// and their decimal numbers exactly.
+// Package textfile reads text as editors save it, whatever its byte order mark
+// and line ends, and decimal numbers exactly.
 package textfile
 
 import (
 	"fmt"
 	"iter"
 	"strings"
+	"unicode"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
-
-const byteOrderMark = "\ufeff"
 
 // A Line is a line with something on it.
 type Line struct {
@@ -24,31 +23,33 @@ func (l Line) Errorf(format string, args ...any) error {
 	return &layout.InputError{Offset: -1, Line: l.Number, Err: fmt.Errorf(format, args...)}
 }
 
-// Lines yields the lines that are not blank. They end in LF, CRLF or CR, and a
-// word that starts with # starts a comment.
+// Lines yields the lines of a small text that are not blank. They end as a
+// Scanner's do, and a word that starts with # starts a comment.
 func Lines(text string) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
 		for start, number := 0, 1; start < len(text); number++ {
-			end, comment := start, len(text)
-			if strings.HasPrefix(text[start:], byteOrderMark) { // joined files have several
-				start += len(byteOrderMark)
-				end = start
+			end := len(text)
+			if length := strings.IndexAny(text[start:], "\r\n"); length >= 0 {
+				end = start + length
 			}
-			for ; end < len(text) && text[end] != '\n' && text[end] != '\r'; end++ {
-				if text[end] == '#' && (end == start || text[end-1] <= ' ') {
-					comment = min(comment, end)
-				}
+			rest := strings.TrimLeftFunc(text[start:end], isBlank)
+			words := strings.TrimRightFunc(withoutComment(rest), isBlank)
+			if words != "" && !yield(Line{Number: number, Text: words, End: end - len(rest) + len(words)}) {
+				return
 			}
-			whole := text[start:min(end, comment)]
-			if words := strings.TrimSpace(whole); words != "" {
-				if !yield(Line{number, words, start + strings.Index(whole, words) + len(words)}) {
-					return
-				}
-			}
-			start = end + 1
-			if strings.HasPrefix(text[end:], "\r\n") {
-				start++
-			}
+			start = end + breakLength(text[end:])
 		}
 	}
+}
+
+// isBlank takes the zero width space too, which joined files have where each began.
+func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' }
+
+func withoutComment(line string) string {
+	for i := range len(line) {
+		if line[i] == '#' && (i == 0 || line[i-1] <= ' ') {
+			return line[:i]
+		}
+	}
+	return line
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -55,8 +56,7 @@ func (r *Reader) warn(what string) {
 }
 
 func (r *Reader) rewind() {
-	size := r.text.Size()
-	in := bufio.NewReaderSize(io.NewSectionReader(r.text, 0, size), int(min(size, 256<<10)))
+	in := bufio.NewReader(textfile.Decode(io.NewSectionReader(r.text, 0, r.text.Size())))
 	r.scanner = scanner{in: in, limits: r.options.Limits, warn: func(string) {}, line: 1}
 	if r.pass == surveying {
 		r.scanner.warn = r.warn

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -122,11 +123,11 @@ func (s *scanner) skipLower() {
 	}
 }
 
-// keep adds a byte to the command, which may have about 64 for each vertex.
+// keep adds a byte to the command.
 func (s *scanner) keep(c byte) error {
 	s.text = append(s.text, c)
-	if len(s.text)%(1<<20) == 0 {
-		return s.limits.CheckVertices(uint64(len(s.text) / 64))
+	if len(s.text)%textfile.LongLine == 0 {
+		return textfile.CheckLength(s.limits, len(s.text))
 	}
 	return nil
 }

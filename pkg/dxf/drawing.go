@@ -55,7 +55,7 @@ func parse(in io.Reader, budget *budget, warnings *layout.Warnings) (*drawing, e
 			p.warn("the drawing has no EOF after its entities")
 			return &p.drawing, nil
 		case err == io.EOF: //nolint:errorlint // As in scanner.next.
-			return nil, errorAt(p.scan.line, "the drawing ends early, without EOF")
+			return nil, errorAt(p.scan.lines.Number+1, "the drawing ends early, without EOF")
 		case err != nil:
 			return nil, err
 		}
@@ -98,7 +98,7 @@ func (p *parser) advance() error {
 	// The last record may have lost some of its tags.
 	cut := err == nil && p.scan.ended && p.record.kind != "ENDSEC"
 	if cut || err == io.EOF { //nolint:errorlint // As in scanner.next.
-		return errorAt(p.scan.line, "the drawing ends early, within a section")
+		return errorAt(p.scan.lines.Number+1, "the drawing ends early, within a section")
 	}
 	return err
 }

@@ -1,20 +1,17 @@
 package dxf
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"strconv"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
-
-// maxLine is far above the 2,049 bytes that AutoCAD allows.
-const maxLine = 1 << 20
 
 func errorAt(line int, format string, args ...any) error {
 	return &layout.InputError{Offset: -1, Line: line, Err: fmt.Errorf(format, args...)}
@@ -38,8 +35,7 @@ type record struct {
 
 // A scanner cuts a file into records.
 type scanner struct {
-	lines   *bufio.Scanner
-	line    int
+	lines   *textfile.Scanner
 	ahead   tag // the start of the next record
 	ended   bool
 	budget  *budget
@@ -47,41 +43,19 @@ type scanner struct {
 }
 
 func newScanner(in io.Reader, budget *budget, comment func(string)) *scanner {
-	lines := bufio.NewScanner(in)
-	lines.Buffer(make([]byte, 64<<10), maxLine)
-	lines.Split(splitLines)
-	return &scanner{lines: lines, budget: budget, comment: comment}
-}
-
-// splitLines ends a line at LF, CR, CRLF, or the CRCRLF of a file that was converted twice.
-func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
-	switch {
-	case end < 0 && atEOF && len(data) > 0:
-		return len(data), data, nil
-	case end < 0 || !atEOF && len(data) < end+3:
-		return 0, nil, nil
-	}
-	for _, ending := range []string{"\r\n", "\r\r\n"} {
-		if bytes.HasPrefix(data[end:], []byte(ending)) {
-			return end + len(ending), data[:end], nil
-		}
-	}
-	return end + 1, data[:end], nil
+	s := &scanner{budget: budget, comment: comment}
+	s.lines = textfile.NewScanner(in, func(int) error {
+		// AutoCAD allows 2,049.
+		return errorAt(s.lines.Number+1, "the line is longer than %d bytes", textfile.LongLine)
+	})
+	return s
 }
 
 func (s *scanner) nextLine() ([]byte, error) {
-	s.line++
 	if s.lines.Scan() {
 		return s.lines.Bytes(), nil
 	}
-	switch err := s.lines.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return nil, errorAt(s.line, "the line is longer than %d bytes", maxLine)
-	case err != nil:
-		return nil, err
-	}
-	return nil, io.EOF
+	return nil, cmp.Or(s.lines.Err(), io.EOF)
 }
 
 func (s *scanner) nextTag() (tag, error) {
@@ -96,14 +70,14 @@ func (s *scanner) nextTag() (tag, error) {
 		}
 		code, err := strconv.Atoi(string(line))
 		if err != nil {
-			return tag{}, errorAt(s.line, "%.40q stands where a group code should; a line before it is missing or extra", line)
+			return tag{}, errorAt(s.lines.Number, "%.40q stands where a group code should; a line before it is missing or extra", line)
 		}
 		value, err := s.nextLine()
 		if err != nil {
 			return tag{}, err
 		}
 		if code != codeComment {
-			return tag{code: code, value: string(value), line: s.line}, nil
+			return tag{code: code, value: string(value), line: s.lines.Number}, nil
 		}
 		s.comment(string(value))
 	}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -313,7 +314,7 @@ func (p *parser) otherCommand(line []byte) ([]byte, error) {
 		} else if c == '\\' && quoted {
 			line = append(line, p.take())
 		}
-		if err := p.limits.CheckVertices(uint64(len(line) / 64)); err != nil {
+		if err := textfile.CheckLength(p.limits, len(line)); err != nil {
 			return nil, p.place(start, err)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/cif" //nolint:depguard // NewTextWriter takes its options.
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -47,7 +48,7 @@ func Convert(dst io.Writer, src io.Reader, options Options) error {
 	if options.To > Plain {
 		return fmt.Errorf("token: there is no form %d", options.To)
 	}
-	in, out := bufio.NewReader(src), bufio.NewWriter(dst)
+	in, out := bufio.NewReader(textfile.Decode(src)), bufio.NewWriter(dst)
 	put, finish := lineWriter(out, options.To), out.Flush
 	if options.To == Packed {
 		w := newWriter(dst, holdsPolygons)

@@ -100,6 +100,7 @@ func Read(src io.Reader, memory int64) (*File, int64, error) {
 	if memory > 0 {
 		most = memory / workingBytes
 	}
+	src = textfile.Decode(src)
 	var text strings.Builder
 	size, err := io.Copy(&text, io.LimitReader(src, most+1))
 	if err != nil {
