@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/big"
 	"regexp"
-	"strconv"
 	"strings"
 )
 
@@ -13,7 +12,8 @@ var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?$`)
 
 // ParseLength turns microns, of either sign, into database units.
 func ParseLength(text string, unit float64) (int64, error) {
-	text, unit = strings.TrimSpace(text), meantUnit(unit)
+	text = strings.TrimSpace(text)
+	unit = Snap(unit)
 	if !decimal.MatchString(text) {
 		return 0, fmt.Errorf("%q is not a length in microns, such as 0.25", text)
 	}
@@ -32,15 +32,4 @@ func ParseLength(text string, unit float64) (int64, error) {
 		return 0, fmt.Errorf("%s um is off the layout's grid of %g um", text, 1/unit)
 	}
 	return rounded, nil
-}
-
-// meantUnit returns the round unit that a writer meant who had only single
-// precision, and any other unit as it is.
-func meantUnit(unit float64) float64 {
-	const digits, singlePrecision = 4, 1.0 / (1 << 22)
-	round, err := strconv.ParseFloat(strconv.FormatFloat(unit, 'g', digits, 64), 64)
-	if err != nil || math.Abs(round/unit-1) > singlePrecision {
-		return unit
-	}
-	return round
 }

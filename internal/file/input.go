@@ -98,7 +98,7 @@ func start(in *Input, r io.Reader, options Options) (*Input, error) {
 	in.memory, in.Member = options.Memory, options.Member
 	in.stored = &storedBytes{ctx: in.ctx, from: r}
 	if rest := unreadPart(r); rest != nil {
-		in.plain = in.cancellable(rest, rest.Size())
+		in.plain = Section(in.ctx, rest, rest.Size())
 		in.stored.total, in.stored.progress = rest.Size(), options.Progress
 	}
 	in.Reader = bufio.NewReaderSize(in.stored, bufferSize)
@@ -164,8 +164,8 @@ func (in *Input) Seekable() (*io.SectionReader, error) {
 		if _, err := in.WriteTo(copied); err != nil {
 			return nil, err
 		}
-		in.plain = in.cancellable(copied, copied.Size())
-		in.Reset(in.cancellable(copied, copied.Size()))
+		in.plain = Section(in.ctx, copied, copied.Size())
+		in.Reset(Section(in.ctx, copied, copied.Size()))
 	}
 	return in.plain, nil
 }
@@ -221,8 +221,9 @@ func (s *storedBytes) Read(p []byte) (int, error) {
 	return n, readFailure(s.ctx, err)
 }
 
-func (in *Input) cancellable(data io.ReaderAt, size int64) *io.SectionReader {
-	return io.NewSectionReader(cancellableReaderAt{in.ctx, data}, 0, size)
+// Section returns the first size bytes of data. Reading fails once the context has ended.
+func Section(ctx context.Context, data io.ReaderAt, size int64) *io.SectionReader {
+	return io.NewSectionReader(cancellableReaderAt{ctx, data}, 0, size)
 }
 
 type cancellableReaderAt struct {

@@ -15,6 +15,15 @@ func (b *Buffer) Write(record layout.Record) error {
 	return nil
 }
 
+// Pop removes the first record and returns it. The buffer must not be empty,
+// and no longer keeps the record alive.
+func (b *Buffer) Pop() layout.Record {
+	record := (*b)[0]
+	(*b)[0] = nil
+	*b = (*b)[1:]
+	return record
+}
+
 // Source returns the records from the first.
 func (b Buffer) Source() layout.Source { return &bufferSource{b} }
 

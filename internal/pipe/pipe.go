@@ -74,7 +74,7 @@ type Reader struct {
 	parcels chan []layout.Record
 	stop    chan struct{}
 	err     error // set before parcels is closed
-	unread  []layout.Record
+	unread  Buffer
 }
 
 // Start runs produce in a goroutine, and returns the source of its records,
@@ -104,10 +104,7 @@ func (r *Reader) Next() (layout.Record, error) {
 		}
 		r.unread = parcel
 	}
-	record := r.unread[0]
-	r.unread[0] = nil
-	r.unread = r.unread[1:]
-	return record, nil
+	return r.unread.Pop(), nil
 }
 
 // Close makes the function's next write fail, and waits for it to return.

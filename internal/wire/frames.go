@@ -8,6 +8,9 @@ import (
 	"slices"
 )
 
+// ErrLongNumber is the one fault that Frames can see, besides an early end.
+var ErrLongNumber = errors.New("a record's tag or length has more than 64 bits")
+
 // Frames splits bytes into records.
 type Frames struct {
 	in  *bufio.Reader
@@ -55,7 +58,7 @@ func (f *Frames) number() (uint64, error) {
 		if v, n := binary.Uvarint(f.buf[start:]); n > 0 {
 			return v, nil
 		} else if n < 0 {
-			return 0, errors.New("a record's tag or length has more than 64 bits")
+			return 0, ErrLongNumber
 		}
 	}
 }

@@ -80,9 +80,7 @@ func (r *Reader) Next() (layout.Record, error) {
 	if len(r.ready) == 0 {
 		return nil, r.err
 	}
-	record := r.ready[0]
-	r.ready[0], r.ready = nil, r.ready[1:]
-	return record, nil
+	return r.ready.Pop(), nil
 }
 
 // step reads one command.

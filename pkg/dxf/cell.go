@@ -121,33 +121,64 @@ func (c *cellBuilder) addOutline(layer layout.Layer, outline []geom.Point) {
 	c.add(shape, at)
 }
 
-// addArea adds what some outlines cover and others do not.
-func (c *cellBuilder) addArea(layer layout.Layer, outlines, holes [][]geom.Point) {
-	for _, piece := range combine(boolean.Not, outlines, holes) {
-		c.addOutline(layer, piece)
+func (c *cellBuilder) addOutlines(layer layout.Layer, outlines [][]geom.Point) error {
+	for _, outline := range outlines {
+		if err := c.budget.ctx.Err(); err != nil {
+			return err
+		}
+		c.addOutline(layer, outline)
 	}
+	return nil
+}
+
+// addArea adds what some outlines cover and others do not.
+func (c *cellBuilder) addArea(layer layout.Layer, outlines, holes [][]geom.Point) error {
+	pieces, err := c.combine(boolean.Not, outlines, holes)
+	if err != nil {
+		return err
+	}
+	return c.addOutlines(layer, pieces)
 }
 
 // combine returns the result of an operation as outlines that do not overlap.
-func combine(op boolean.Op, a, b [][]geom.Point) (outlines [][]geom.Point) {
+// One without holes stays whole however long it is, as a drawing's own outlines
+// do. Those that must be cut anyway get pieces that every reader takes.
+func (c *cellBuilder) combine(op boolean.Op, a, b [][]geom.Point) (outlines [][]geom.Point, err error) {
+	if err := c.budget.ctx.Err(); err != nil {
+		return nil, err
+	}
 	polygons, _ := boolean.Combine(op, a, b)
 	for _, p := range polygons {
-		if len(p.Holes) == 0 {
-			outlines = append(outlines, p.Outer)
-			continue
+		most := math.MaxInt
+		if len(p.Holes) > 0 {
+			most = boolean.PortableVertices
 		}
-		pieces, _ := p.Outlines(boolean.PortableVertices) // The engine's polygons are valid.
+		pieces, err := p.Outlines(most)
+		if err != nil {
+			return nil, err
+		}
 		outlines = append(outlines, pieces...)
 	}
-	return outlines
+	return outlines, nil
 }
 
 // slack is how far chords and the grid can move an outline, in database units.
 func (c *cellBuilder) slack() float64 { return c.options.CurveTolerance*c.grid + 1 }
 
+// rings returns all that nest yields.
+func (c *cellBuilder) rings(outlines [][]geom.Point) (rings []*ring, err error) {
+	for r := range nest(outlines, c.slack()) {
+		if err := c.budget.ctx.Err(); err != nil {
+			return nil, err
+		}
+		rings = append(rings, r)
+	}
+	return rings, nil
+}
+
 // addNested adds rings that are filled and empty by turns, from the outermost
 // in, down to a number of levels.
-func (c *cellBuilder) addNested(layer layout.Layer, rings []*ring, levels int) {
+func (c *cellBuilder) addNested(layer layout.Layer, rings []*ring, levels int) error {
 	for _, r := range rings {
 		switch {
 		case r.depth%2 == 1 || r.depth >= levels:
@@ -158,33 +189,50 @@ func (c *cellBuilder) addNested(layer layout.Layer, rings []*ring, levels int) {
 			for _, hole := range r.inner {
 				holes = append(holes, hole.points)
 			}
-			c.addArea(layer, [][]geom.Point{r.points}, holes)
+			if err := c.addArea(layer, [][]geom.Point{r.points}, holes); err != nil {
+				return err
+			}
 		}
 	}
+	return nil
 }
 
 // finish fills the outlines.
-func (c *cellBuilder) finish() {
+func (c *cellBuilder) finish() error {
 	for _, layer := range slices.SortedFunc(maps.Keys(c.outlines), layout.Layer.Compare) {
-		outlines := c.outlines[layer]
-		if c.options.Nested == Holes {
-			c.addNested(layer, slices.Collect(nest(outlines, c.slack())), math.MaxInt)
-			continue
-		}
-		for _, outline := range outlines {
-			c.addOutline(layer, outline)
-		}
-		if c.options.Nested == Unstated {
-			c.warnOfNesting(layer, outlines)
+		if err := c.fill(layer, c.outlines[layer]); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
-func (c *cellBuilder) warnOfNesting(layer layout.Layer, outlines [][]geom.Point) {
+func (c *cellBuilder) fill(layer layout.Layer, outlines [][]geom.Point) error {
+	if c.options.Nested == Holes {
+		rings, err := c.rings(outlines)
+		if err != nil {
+			return err
+		}
+		return c.addNested(layer, rings, math.MaxInt)
+	}
+	if err := c.addOutlines(layer, outlines); err != nil {
+		return err
+	}
+	if c.options.Nested == Unstated {
+		return c.warnOfNesting(layer, outlines)
+	}
+	return nil
+}
+
+func (c *cellBuilder) warnOfNesting(layer layout.Layer, outlines [][]geom.Point) error {
 	for r := range nest(outlines, c.slack()) {
+		if err := c.budget.ctx.Err(); err != nil {
+			return err
+		}
 		if r.depth > 0 {
 			c.warn("a layer has outlines within outlines, which are filled; say --dxf-nested hole or --dxf-nested fill", 1, layer, spot{at: r.points[0]})
-			return
+			break
 		}
 	}
+	return nil
 }

@@ -39,7 +39,13 @@ type joined struct {
 // join makes outlines of the areas that strands enclose. It closes gaps up to a tolerance.
 func join(strands []strand, tolerance float64, room *budget) (result joined, err error) {
 	w := newWeb(strands)
+	if err := room.ctx.Err(); err != nil {
+		return result, err
+	}
 	w.closeGaps(tolerance)
+	if err := room.ctx.Err(); err != nil {
+		return result, err
+	}
 	w = newWeb(w.strands)
 	result.outlines = w.takeLoops()
 	result.open = w.prune()

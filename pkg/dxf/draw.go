@@ -3,7 +3,6 @@ package dxf
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -48,24 +47,35 @@ func (h hatch) draw(c *cellBuilder, where place) error {
 			outlines = append(outlines, points)
 		}
 	}
-	rings := slices.Collect(nest(outlines, c.slack()))
+	rings, err := c.rings(outlines)
+	if err != nil {
+		return err
+	}
 	if h.levels < math.MaxInt || !overlap(rings) {
-		c.addNested(where.layer, rings, h.levels)
-		return nil
+		return c.addNested(where.layer, rings, h.levels)
 	}
-	for _, piece := range oddlyCovered(rings) {
-		c.addOutline(where.layer, piece)
+	pieces, err := c.oddlyCovered(rings)
+	if err != nil {
+		return err
 	}
-	return nil
+	return c.addOutlines(where.layer, pieces)
 }
 
 // oddlyCovered returns the area that lies within an odd number of rings.
-func oddlyCovered(rings []*ring) [][]geom.Point {
+func (c *cellBuilder) oddlyCovered(rings []*ring) ([][]geom.Point, error) {
 	if len(rings) == 1 {
-		return [][]geom.Point{rings[0].points}
+		return [][]geom.Point{rings[0].points}, nil
 	}
 	half := len(rings) / 2
-	return combine(boolean.Xor, oddlyCovered(rings[:half]), oddlyCovered(rings[half:]))
+	first, err := c.oddlyCovered(rings[:half])
+	if err != nil {
+		return nil, err
+	}
+	second, err := c.oddlyCovered(rings[half:])
+	if err != nil {
+		return nil, err
+	}
+	return c.combine(boolean.Xor, first, second)
 }
 
 func (l wideLine) draw(c *cellBuilder, where place) error {
@@ -81,8 +91,10 @@ func (l wideLine) draw(c *cellBuilder, where place) error {
 		}
 		outlines = append(outlines, outline)
 	}
-	c.addArea(where.layer, outlines, nil)
-	return t.err
+	if t.err != nil {
+		return t.err
+	}
+	return c.addArea(where.layer, outlines, nil)
 }
 
 func (l wideLine) drawPath(c *cellBuilder, where place, width float64) error {

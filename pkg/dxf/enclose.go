@@ -77,6 +77,9 @@ func (w *web) enclosed(room *budget) (outlines [][]geom.Point, err error) {
 	f := w.faces()
 	atBranch := func(end int) bool { return len(w.ends[*w.point(end, 0)]) > 2 }
 	for i, around := range f.walks {
+		if err := room.ctx.Err(); err != nil {
+			return nil, err
+		}
 		switch {
 		case f.used[i]:
 		case !slices.ContainsFunc(around, atBranch):

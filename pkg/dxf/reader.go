@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -78,7 +79,14 @@ type Reader struct {
 
 // NewReader returns a Reader of in.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
-	return &Reader{in: in, options: options, budget: budget{most: memory.Budget(options.Memory)}, err: options.validate()}
+	return NewReaderContext(context.Background(), in, options)
+}
+
+// NewReaderContext returns a Reader that fails soon after the context has ended,
+// even while it draws a cell.
+func NewReaderContext(ctx context.Context, in io.Reader, options ReaderOptions) *Reader {
+	room := budget{ctx: ctx, most: memory.Budget(options.Memory)}
+	return &Reader{in: in, options: options, budget: room, err: options.validate()}
 }
 
 // Next returns the next record.
@@ -97,10 +105,7 @@ func (r *Reader) Next() (layout.Record, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	record := r.ready[0]
-	r.ready[0] = nil
-	r.ready = r.ready[1:]
-	return record, nil
+	return r.ready.Pop(), nil
 }
 
 func (r *Reader) start() (err error) {
@@ -169,11 +174,13 @@ func (r *Reader) drawCell() error {
 	if err := c.drawBlock(next.block, place{affine: next.scale, layer: next.layer}); err != nil {
 		return err
 	}
-	c.finish()
+	if err := c.finish(); err != nil {
+		return &layout.InputError{Offset: -1, Cell: next.name, Err: err}
+	}
 	out := batch.Sink{Dst: &r.ready}
 	r.ready = append(r.ready, &layout.Cell{Name: next.name})
 	for _, e := range c.elements {
-		if err := e.Validate(); err != nil {
+		if err := cmp.Or(r.budget.ctx.Err(), e.Validate()); err != nil {
 			return &layout.InputError{Offset: -1, Cell: next.name, Err: err}
 		}
 		r.extent.add(next.name, e)
@@ -186,7 +193,7 @@ func (r *Reader) drawCell() error {
 
 // placed gives an error the line of the entity, unless it has one.
 func placed(err error, line int) error {
-	if known := (*layout.InputError)(nil); errors.As(err, &known) {
+	if _, known := errors.AsType[*layout.InputError](err); known {
 		return err
 	}
 	return &layout.InputError{Offset: -1, Line: line, Err: err}

@@ -166,10 +166,11 @@ func fitSlopes(points []vec, startTangent, endTangent vec) []vec {
 			r.sum = r.sum.add(chord.unit().mul(3 * stiffness))
 		}
 	}
-	for i, tangent := range map[int]vec{0: startTangent, len(rows) - 1: endTangent} {
-		if tangent != (vec{}) {
-			rows[i] = row{diagonal: 1, sum: tangent.unit()}
-		}
+	if startTangent != (vec{}) {
+		rows[0] = row{diagonal: 1, sum: startTangent.unit()}
+	}
+	if endTangent != (vec{}) {
+		rows[len(rows)-1] = row{diagonal: 1, sum: endTangent.unit()}
 	}
 	for i := 1; i < len(rows); i++ {
 		factor := rows[i].below / rows[i-1].diagonal

@@ -14,6 +14,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -77,6 +78,10 @@ func (w *Writer) note(record layout.Record) error {
 		w.noteLayerName(r)
 	case *layout.Name:
 		w.lose("DXF has no name tables; their entries are dropped", r.Text)
+	case *layout.Note:
+		if r.Tag >= wire.FirstUserTag {
+			w.lose("DXF cannot hold a stream's notes; they are dropped", fmt.Sprint("tag ", r.Tag))
+		}
 	case *layout.Cell:
 		if len(r.Props) > 0 {
 			w.lose(lostProperties, r.Name)

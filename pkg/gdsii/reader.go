@@ -11,6 +11,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/cells/violation"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -29,7 +30,7 @@ type Reader struct {
 	err    error
 
 	started  bool
-	ready    []layout.Record
+	ready    pipe.Buffer
 	batch    batch.Batch
 	el       element
 	outlines outlines
@@ -83,13 +84,11 @@ func (r *Reader) Next() (layout.Record, error) {
 				r.err = r.openCell()
 			}
 		}
-		if r.err != nil && r.err != io.EOF && !errors.As(r.err, new(*layout.InputError)) { //nolint:errorlint // As in layout.Copy.
-			r.err = r.log.At(r.err)
+		if r.err != io.EOF { //nolint:errorlint // As in layout.Copy.
+			r.err = r.log.Placed(r.err)
 		}
 	}
-	record := r.ready[0]
-	r.ready[0], r.ready = nil, r.ready[1:]
-	return record, nil
+	return r.ready.Pop(), nil
 }
 
 // readLibrary reads up to and including the start of the first cell.

@@ -171,6 +171,7 @@ func (w *Writer) writeFile() (err error) {
 	if err := layout.Copy(l, l.made.Range(0, l.made.Size())); err != nil {
 		return err
 	}
+	warnOfLayerNames(o.Warnings, l.layerNames)
 	l.endCell()
 	l.buf = appendHead(l.buf, endLib, 0)
 	return l.flush()
@@ -189,7 +190,8 @@ type library struct {
 	mayAdd bool
 	names  *patternname.ByContent
 	// made holds the pattern cells for repeated shapes, which come last.
-	made *spool.Records
+	made       *spool.Records
+	layerNames []*layout.LayerName
 }
 
 func (l *library) Write(record layout.Record) error {
@@ -197,7 +199,7 @@ func (l *library) Write(record layout.Record) error {
 	case *layout.Header:
 		return l.begin(r)
 	case *layout.LayerName:
-		l.warnings.Add("GDSII has no layer names; they are dropped", 1, quoting(r.Name))
+		l.layerNames = append(l.layerNames, r)
 	case *layout.Name:
 		l.warnings.Add("GDSII has no XNAME records or properties of names; they are dropped", 1, quoting(r.Text))
 	case *layout.Note:

@@ -68,7 +68,8 @@ func (e *Element) Extent() geom.Box {
 }
 
 // ErrOverflow says that a coordinate, size or offset lies beyond geom.MaxCoord.
-var ErrOverflow = errors.New("coordinate overflow: a position, size or step lies beyond 2^60")
+// It is an UnsupportedError: OASIS allows such numbers, and no limit can be raised for them.
+var ErrOverflow error = UnsupportedError("coordinate overflow: a position, size or step lies beyond 2^60")
 
 // Validate reports what is wrong with an element. Readers deliver valid
 // elements only, and stages rely on that.
@@ -82,6 +83,8 @@ func (e *Element) Validate() error {
 	switch {
 	case len(e.At) == 0:
 		return fmt.Errorf("%v without a position", e.Kind)
+	case e.Piece > AxisY:
+		return fmt.Errorf("unknown axis %d of a piece", e.Piece)
 	case e.Kind == VendorElement && (e.Rep != nil || geom.Bounds(e.At) != geom.Box{}):
 		return errors.New("an xelement cannot have a position or a repetition")
 	case !geom.Bounds(e.At).InRange() || !e.Extent().InRange():

@@ -28,12 +28,12 @@ var archiveFormat = format{
 // An exact member may be in any format, so openArchive refers to the table that has it.
 func init() { archiveFormat.open = openArchive }
 
-func openArchive(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openArchive(ctx context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	data, err := in.Seekable()
 	if err != nil {
 		return nil, err
 	}
-	r, err := archive.NewReader(context.Background(), data, data.Size(), archive.ReaderOptions{Limits: o.Limits, Memory: o.Memory})
+	r, err := archive.NewReader(ctx, data, data.Size(), archive.ReaderOptions{Limits: o.Limits, Memory: o.Memory})
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func openArchive(in *file.Input, o ReadOptions) (layout.Source, error) {
 	if _, err := io.Copy(whole, src); err != nil {
 		return nil, err
 	}
-	inner, err := file.NewInput(context.Background(), "", io.NewSectionReader(whole, 0, whole.Size()), file.Options{Memory: o.Memory})
+	inner, err := file.NewInput(ctx, "", io.NewSectionReader(whole, 0, whole.Size()), file.Options{Memory: o.Memory})
 	if err != nil {
 		return nil, err
 	}
@@ -66,20 +66,21 @@ func openArchive(in *file.Input, o ReadOptions) (layout.Source, error) {
 	if f.archive {
 		return nil, layout.UnsupportedError("the member is an archive itself; unpack it with oasispack -d")
 	}
-	return f.open(inner, o)
+	return f.open(ctx, inner, o)
 }
 
 // An archiveEncoder writes an archive of one layout. Its original is the stream of its records.
 type archiveEncoder struct {
 	*stream.Writer
+	ctx     context.Context
 	records *spool.File
 	out     io.Writer
 	options WriteOptions
 }
 
-func createArchive(w io.Writer, o WriteOptions) (encoder, error) {
+func createArchive(ctx context.Context, w io.Writer, o WriteOptions) (encoder, error) {
 	records := spool.New(memory.Budget(o.Memory) / 32)
-	return &archiveEncoder{Writer: stream.NewWriter(records), records: records, out: w, options: o}, nil
+	return &archiveEncoder{Writer: stream.NewWriter(records), ctx: ctx, records: records, out: w, options: o}, nil
 }
 
 func (e *archiveEncoder) Close() error {
@@ -96,16 +97,16 @@ func (e *archiveEncoder) pack() error {
 	name := cmp.Or(strings.TrimSuffix(o.Member, path.Ext(o.Member)), "layout") + ".oas"
 	member := archive.Member{Name: name, Format: oasisFormat.names[0], Size: e.records.Size()}
 	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(e.records, 0, member.Size)); err != nil {
+	if _, err := io.Copy(hash, file.Section(e.ctx, e.records, member.Size)); err != nil {
 		return err
 	}
 	member.SHA256 = [sha256.Size]byte(hash.Sum(nil))
-	w, err := archive.NewWriter(context.Background(), e.out, archive.WriterOptions{Effort: layout.Effort(o.Effort), Memory: o.Memory, Limits: o.Limits})
+	w, err := archive.NewWriter(e.ctx, e.out, archive.WriterOptions{Effort: layout.Effort(o.Effort), Memory: o.Memory, Limits: o.Limits})
 	if err != nil {
 		return err
 	}
 	defer w.Discard()
-	src := stream.NewReader(io.NewSectionReader(e.records, 0, member.Size), stream.ReaderOptions{Limits: o.Limits})
+	src := stream.NewReader(file.Section(e.ctx, e.records, member.Size), stream.ReaderOptions{Limits: o.Limits})
 	if err := w.AddLayout(member, src); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package layoutfile
 
 import (
+	"context"
 	"io"
 	"regexp"
 
@@ -26,7 +27,7 @@ var cifStart = regexp.MustCompile(`^[\s;]*(` +
 	`|(?i:l(ayer)?)\s*\w+\s*;` + // a layer
 	`|\d\d?[A-Z]?[ \t][^;\n]*;)`) // an extension
 
-func openCIF(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openCIF(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	text, err := in.Seekable()
 	if err != nil {
 		return nil, err
@@ -34,7 +35,7 @@ func openCIF(in *file.Input, o ReadOptions) (layout.Source, error) {
 	return cif.NewReader(text, text.Size(), cif.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
 }
 
-func createCIF(w io.Writer, o WriteOptions) (encoder, error) {
+func createCIF(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
 	return cif.NewWriter(w, cif.WriterOptions{
 		Prefix:     o.Prefix,
 		Extensions: klayoutExtensions.isOn(o.Settings),

@@ -2,6 +2,7 @@ package layoutfile
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"strconv"
@@ -101,8 +102,8 @@ func parseLayerNames(text string) (map[string]layout.Layer, error) {
 	return layers, nil
 }
 
-func openDXF(in *file.Input, o ReadOptions) (layout.Source, error) {
-	return dxf.NewReader(in, dxf.ReaderOptions{
+func openDXF(ctx context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
+	return dxf.NewReaderContext(ctx, in, dxf.ReaderOptions{
 		Unit:           dxfUnit.in(o.Settings),
 		Grid:           dxfGrid.in(o.Settings),
 		CurveTolerance: dxfTolerance.in(o.Settings),
@@ -115,6 +116,6 @@ func openDXF(in *file.Input, o ReadOptions) (layout.Source, error) {
 	}), nil
 }
 
-func createDXF(w io.Writer, o WriteOptions) (encoder, error) {
+func createDXF(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
 	return dxf.NewWriter(w, dxf.WriterOptions{Memory: o.Memory, Limits: o.Limits, Warnings: o.Warnings}), nil
 }

@@ -2,6 +2,7 @@ package layoutfile
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -42,12 +43,14 @@ type format struct {
 
 	// recognise sees the first bytes, up to 4096.
 	recognise func(head []byte) bool
-	// open may return an io.Closer, which is then closed with the input.
-	open func(in *file.Input, o ReadOptions) (layout.Source, error)
+	// open may return an io.Closer, which is then closed with the input. The
+	// input and the output fail once the context has ended, so only a format that
+	// works for long between two reads or writes needs that itself.
+	open func(ctx context.Context, in *file.Input, o ReadOptions) (layout.Source, error)
 	// check is nil if there is no standard to hold a file to.
 	check func(in *file.Input, o ReadOptions, report func(*layout.InputError)) error
 	// create is nil if the format is only read.
-	create func(w io.Writer, o WriteOptions) (encoder, error)
+	create func(ctx context.Context, w io.Writer, o WriteOptions) (encoder, error)
 
 	readSettings, writeSettings []Setting
 }

@@ -1,6 +1,7 @@
 package layoutfile
 
 import (
+	"context"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/file"
@@ -24,7 +25,7 @@ var (
 	klayoutExtensions = Setting{Name: "klayout-extensions", Usage: "use KLayout's private extensions to GDSII and CIF", Switch: true}
 )
 
-func openGDSII(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openGDSII(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	return gdsii.NewReader(in, gdsii.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
 }
 
@@ -32,7 +33,7 @@ func checkGDSII(in *file.Input, o ReadOptions, report func(*layout.InputError)) 
 	return gdsii.Check(in, o.Limits, report)
 }
 
-func createGDSII(w io.Writer, o WriteOptions) (encoder, error) {
+func createGDSII(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
 	return gdsii.NewWriter(w, gdsii.WriterOptions{
 		Prefix:       o.Prefix,
 		Extensions:   klayoutExtensions.isOn(o.Settings),

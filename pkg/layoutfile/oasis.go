@@ -1,6 +1,7 @@
 package layoutfile
 
 import (
+	"context"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/file"
@@ -21,7 +22,7 @@ var oasisFormat = format{
 
 var rawStrings = Setting{Name: "raw-strings", Usage: "keep the bytes that OASIS forbids in names and texts, which strict readers refuse", Switch: true}
 
-func openOASIS(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openOASIS(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	data, err := in.Seekable()
 	if err != nil {
 		return nil, err
@@ -37,7 +38,7 @@ func checkOASIS(in *file.Input, o ReadOptions, report func(*layout.InputError)) 
 	return oasis.Check(data, data.Size(), o.Limits, report)
 }
 
-func createOASIS(w io.Writer, o WriteOptions) (encoder, error) {
+func createOASIS(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
 	return oasis.NewWriter(w, oasis.WriterOptions{
 		NoCBlocks:    o.NoCBlocks,
 		LegalStrings: !rawStrings.isOn(o.Settings),

@@ -80,7 +80,7 @@ func (r *Reader) start() (err error) {
 	if err != nil {
 		return err
 	}
-	r.src, err = r.format.open(r.in, r.options)
+	r.src, err = r.format.open(r.ctx, r.in, r.options)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package layoutfile
 
 import (
 	"bufio"
+	"context"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/file"
@@ -30,17 +31,19 @@ var textFormat = format{
 	create:    createText,
 }
 
-func openStream(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openStream(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	return stream.NewReader(in, stream.ReaderOptions{Limits: o.Limits}), nil
 }
 
-func createStream(w io.Writer, _ WriteOptions) (encoder, error) { return stream.NewWriter(w), nil }
+func createStream(_ context.Context, w io.Writer, _ WriteOptions) (encoder, error) {
+	return stream.NewWriter(w), nil
+}
 
-func openText(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openText(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	return streamtext.NewReader(in, streamtext.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings, Memory: o.Memory}), nil
 }
 
-func createText(w io.Writer, _ WriteOptions) (encoder, error) {
+func createText(_ context.Context, w io.Writer, _ WriteOptions) (encoder, error) {
 	lines := bufio.NewWriter(w)
 	return textEncoder{streamtext.NewWriter(lines), lines}, nil
 }

@@ -2,6 +2,7 @@ package layoutfile
 
 import (
 	"bytes"
+	"context"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/file"
@@ -25,20 +26,22 @@ var tokenTextFormat = format{
 	open:      openTokenText,
 }
 
-func openTokens(in *file.Input, o ReadOptions) (layout.Source, error) {
-	return token.NewReader(in, token.ReaderOptions{Limits: o.Limits}), nil
+func openTokens(ctx context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
+	return token.NewReaderContext(ctx, in, token.ReaderOptions{Limits: o.Limits}), nil
 }
 
-func createTokens(w io.Writer, _ WriteOptions) (encoder, error) { return token.NewWriter(w), nil }
+func createTokens(ctx context.Context, w io.Writer, _ WriteOptions) (encoder, error) {
+	return token.NewWriterContext(ctx, w), nil
+}
 
 func startsTokenText(head []byte) bool {
 	return bytes.HasPrefix(bytes.TrimSpace(head), []byte(token.TextMagic))
 }
 
-func openTokenText(in *file.Input, o ReadOptions) (layout.Source, error) {
+func openTokenText(ctx context.Context, in *file.Input, o ReadOptions) (layout.Source, error) {
 	plain := in.NewSpool()
 	if err := token.Convert(plain, in, token.Options{To: token.Plain, Limits: o.Limits}); err != nil {
 		return nil, err
 	}
-	return cif.NewReader(plain, plain.Size(), cif.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
+	return cif.NewReader(file.Section(ctx, plain, plain.Size()), plain.Size(), cif.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
 }

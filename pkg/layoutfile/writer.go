@@ -57,7 +57,7 @@ func (w *Writer) start() error {
 		}
 		to, w.packer = packer, packer
 	}
-	created, err := w.format.create(to, w.options)
+	created, err := w.format.create(w.ctx, to, w.options)
 	if err == nil {
 		w.encoder = created
 	}

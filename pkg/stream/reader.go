@@ -71,6 +71,23 @@ func (r *Reader) read() (layout.Record, error) {
 	if tag == wire.TagEnd {
 		return nil, r.readEnd(payload, whole)
 	}
+	record, err := r.parse(tag, payload)
+	if errors.As(err, new(layout.UnsupportedError)) && r.isDamaged(whole) {
+		return nil, errors.New("the stream was damaged on the way: this record makes no sense, and no right checksum follows")
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.count(whole)
+	if header, ok := record.(*layout.Header); ok {
+		if err := r.readAddCells(header); err != nil {
+			return nil, err
+		}
+	}
+	return record, nil
+}
+
+func (r *Reader) parse(tag uint64, payload []byte) (layout.Record, error) {
 	record, err := wire.ParseRecord(tag, payload, r.limits)
 	if err != nil {
 		return nil, err
@@ -82,17 +99,32 @@ func (r *Reader) read() (layout.Record, error) {
 	case *layout.Cell:
 		r.cell = record.Name
 	case *layout.Element:
-		if err := wire.Normalize(record); err != nil {
-			return nil, err
-		}
+		err = wire.Normalize(record)
 	}
-	r.count(whole)
-	if header, ok := record.(*layout.Header); ok {
-		if err := r.readAddCells(header); err != nil {
-			return nil, err
+	return record, err
+}
+
+// isDamaged reads on from a record to the checksum, which alone tells a damaged
+// byte from what a later version writes.
+func (r *Reader) isDamaged(record []byte) bool {
+	sum := r.sum
+	for {
+		sum = crc32.Update(sum, crc32.IEEETable, record)
+		tag, payload, whole, err := r.frames.Next()
+		if err != nil {
+			return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, wire.ErrLongNumber)
 		}
+		if tag == wire.TagEnd {
+			return !endHolds(sum, payload, whole)
+		}
+		record = whole
 	}
-	return record, nil
+}
+
+// endHolds reports whether an end record has the right checksum, given that of the bytes before it.
+func endHolds(sum uint32, payload, whole []byte) bool {
+	sum = crc32.Update(sum, crc32.IEEETable, whole[:len(whole)-len(payload)])
+	return len(payload) == crc32.Size && binary.LittleEndian.Uint32(payload) == sum
 }
 
 // count moves past bytes that have been understood.
@@ -133,8 +165,7 @@ func (r *Reader) readStart() error {
 
 func (r *Reader) readEnd(payload, whole []byte) error {
 	r.cell = ""
-	sum := crc32.Update(r.sum, crc32.IEEETable, whole[:len(whole)-len(payload)])
-	if len(payload) != crc32.Size || binary.LittleEndian.Uint32(payload) != sum {
+	if !endHolds(r.sum, payload, whole) {
 		return errors.New("the stream's checksum is wrong; it was damaged on the way")
 	}
 	r.offset += int64(len(whole))

@@ -1,6 +1,7 @@
 package token
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"slices"
@@ -47,6 +48,7 @@ var errTokens = errors.New("the tokens make no sense, although their checksum is
 // written and returns it; when decoding, it takes zero values and returns what
 // it read. So the two directions cannot drift apart.
 type codec struct {
+	ctx      context.Context
 	model    *predict.Model
 	decoding bool
 	limits   layout.Limits
@@ -79,6 +81,7 @@ func (c *codec) fail(err error) {
 // Tokens can stand for very much, so this bounds a decoder's memory.
 func (c *codec) grow(bytes uint64) bool {
 	c.size += bytes
+	c.fail(c.ctx.Err())
 	if c.decoding {
 		c.fail(c.limits.CheckBlock(c.size))
 	}

@@ -11,6 +11,7 @@ package token
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"io"
 	"slices"
@@ -30,12 +31,18 @@ type Writer struct {
 }
 
 // NewWriter returns a Writer to out.
-func NewWriter(out io.Writer) *Writer { return newWriter(out, holdsLayout) }
+func NewWriter(out io.Writer) *Writer { return NewWriterContext(context.Background(), out) }
 
-func newWriter(out io.Writer, content byte) *Writer {
+// NewWriterContext returns a Writer that fails soon after the context has ended,
+// even within a record.
+func NewWriterContext(ctx context.Context, out io.Writer) *Writer {
+	return newWriter(ctx, out, holdsLayout)
+}
+
+func newWriter(ctx context.Context, out io.Writer, content byte) *Writer {
 	w := &Writer{chunks: chunkWriter{out: out, start: append([]byte(Magic), version, content)}}
 	w.coder = predict.NewEncoder(w.chunks.put)
-	w.codec = codec{model: predict.NewModel(w.coder), limits: wire.Unlimited}
+	w.codec = codec{ctx: ctx, model: predict.NewModel(w.coder), limits: wire.Unlimited}
 	return w
 }
 
@@ -81,7 +88,13 @@ type Reader struct {
 
 // NewReader returns a Reader of in, which holds one packed file and nothing after it.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
-	r := &Reader{codec: codec{decoding: true, limits: options.Limits}}
+	return NewReaderContext(context.Background(), in, options)
+}
+
+// NewReaderContext returns a Reader that fails soon after the context has ended,
+// even within a record.
+func NewReaderContext(ctx context.Context, in io.Reader, options ReaderOptions) *Reader {
+	r := &Reader{codec: codec{ctx: ctx, decoding: true, limits: options.Limits}}
 	r.chunks = chunkReader{in: bufio.NewReader(in), fail: r.codec.fail}
 	return r
 }

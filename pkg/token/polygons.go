@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -51,7 +52,7 @@ func Convert(dst io.Writer, src io.Reader, options Options) error {
 	in, out := bufio.NewReader(textfile.Decode(src)), bufio.NewWriter(dst)
 	put, finish := lineWriter(out, options.To), out.Flush
 	if options.To == Packed {
-		w := newWriter(dst, holdsPolygons)
+		w := newWriter(context.Background(), dst, holdsPolygons)
 		put, finish = w.polygonWriter(), w.Close
 	}
 	head, err := in.Peek(in.Size())

@@ -38,6 +38,14 @@ func (l *Log) At(err error) *layout.InputError {
 	return &place
 }
 
+// Placed is At, unless err is nil or has a place already.
+func (l *Log) Placed(err error) error {
+	if err == nil || errors.As(err, new(*layout.InputError)) {
+		return err
+	}
+	return l.At(err)
+}
+
 // Note records a violation that is common and changes nothing.
 func (l *Log) Note(violation string) {
 	if l.Checking() {

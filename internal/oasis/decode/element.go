@@ -20,9 +20,27 @@ type element struct {
 	// points is a copy of the list whose serial is copyOf.
 	points []geom.Point
 	copyOf uint64
-	// The place of the first record.
+	// first is the place of the first record.
+	first site
+}
+
+// A site is what messages say of a record's place.
+type site struct {
 	offset, inner int64
 	cell          string
+	layer         layout.Layer
+	layered       bool
+}
+
+func (p *parser) site() site {
+	return site{offset: p.offset, inner: p.inner, cell: p.cellName, layer: p.figure.layer, layered: p.layered}
+}
+
+// standAt has messages name a place, and changes nothing of what is read next.
+func (p *parser) standAt(s site) {
+	p.offset, p.inner = s.offset, s.inner
+	p.cellName = s.cell
+	p.figure.layer, p.layered = s.layer, s.layered
 }
 
 // hold keeps the current record until its properties have been read.
@@ -31,7 +49,7 @@ func (r *Reader) hold() {
 	h.figure = r.figure
 	h.props = h.props[:0]
 	h.at = append(h.at[:0], r.at)
-	h.offset, h.inner, h.cell = r.offset, r.inner, r.cellName
+	h.first = r.site()
 	if r.faulty {
 		h.kind = 0
 	} else if r.points != nil && h.copyOf != h.list {
@@ -74,12 +92,8 @@ func (r *Reader) endRun() {
 		run.at = run.at[:0]
 		return
 	}
-	offset, inner, layer, layered, cell, faulty := r.offset, r.inner, r.figure.layer, r.layered, r.cellName, r.faulty
-	r.offset = run.offset
-	r.inner = run.inner
-	r.figure.layer = run.layer
-	r.layered = run.kind.HasLayer()
-	r.cellName = run.cell
+	here, faulty := r.site(), r.faulty
+	r.standAt(run.first)
 	e := layout.Element{At: run.at, Rep: run.rep.hull}
 	r.buildShape(&e)
 	if err := e.Validate(); err != nil {
@@ -98,11 +112,7 @@ func (r *Reader) endRun() {
 			r.flush()
 		}
 	}
-	r.offset = offset
-	r.inner = inner
-	r.figure.layer = layer
-	r.layered = layered
-	r.cellName = cell
+	r.standAt(here)
 	r.faulty = faulty
 	run.at = run.at[:0]
 }

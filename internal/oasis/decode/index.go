@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -110,10 +109,7 @@ func (x *indexer) buildIndex() error {
 	if x.index.whole {
 		x.readEnd(&x.index.frame, !x.checking)
 	}
-	if x.err == nil || errors.As(x.err, new(*layout.InputError)) {
-		return x.err
-	}
-	return x.log.At(x.err)
+	return x.log.Placed(x.err)
 }
 
 func (x *indexer) take() {

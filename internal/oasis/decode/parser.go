@@ -2,6 +2,7 @@ package decode
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -176,7 +177,14 @@ func (p *parser) readRef(numbered bool, t table) ref {
 	return r
 }
 
-const schemeCRC = 1
+// The validation schemes.
+const (
+	schemeNone = iota
+	schemeCRC
+	schemeChecksum
+)
+
+var errSignature = errors.New("the file is damaged")
 
 // A frame is what START and END say.
 type frame struct {
@@ -237,9 +245,9 @@ func (p *parser) readEnd(f *frame, verify bool) {
 	scheme := p.uint()
 	f.scheme = scheme
 	signed := p.position()
-	if scheme > 2 {
+	if scheme > schemeChecksum {
 		p.failf("validation scheme %d is unknown", scheme)
-	} else if scheme != 0 {
+	} else if scheme != schemeNone {
 		if b := p.bytes(4); verify && len(b) == 4 {
 			p.verify(scheme, binary.LittleEndian.Uint32(b), signed)
 		}
@@ -279,7 +287,10 @@ func (p *parser) verify(scheme uint64, signature uint32, end int64) {
 		fromStart, fromMagic = add(fromStart, buf), add(fromMagic, buf)
 	}
 	if signature != fromStart && signature != fromMagic {
-		name := [...]string{1: "CRC", 2: "checksum"}[scheme]
-		p.fail(p.log.Fault("the file's %s is %08X, but its signature says %08X; the file is damaged", name, fromStart, signature))
+		name := "checksum"
+		if scheme == schemeCRC {
+			name = "CRC"
+		}
+		p.fail(p.log.Fault("the file's %s is %08X, but its signature says %08X; %w", name, fromStart, signature, errSignature))
 	}
 }

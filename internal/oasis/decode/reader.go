@@ -18,6 +18,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/violation"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -56,7 +57,7 @@ type Reader struct {
 	options Options
 	started bool
 	done    error
-	ready   []layout.Record
+	ready   pipe.Buffer
 
 	rules      tableRules
 	cells      int // the number of CELL records so far
@@ -105,15 +106,30 @@ func (r *Reader) Next() (layout.Record, error) {
 			r.start()
 		}
 		if r.err != nil {
-			r.ready, r.done = nil, r.err
-			if !errors.As(r.err, new(*layout.InputError)) {
-				r.done = r.log.At(r.err)
-			}
+			r.ready = nil
+			r.done = r.failure()
 		}
 	}
-	record := r.ready[0]
-	r.ready[0], r.ready = nil, r.ready[1:]
-	return record, nil
+	return r.ready.Pop(), nil
+}
+
+// failure returns the error that ends reading, with its place. A damaged byte can
+// make a file seem to pass a limit or to use what is not supported; its signature
+// tells if that is so.
+func (r *Reader) failure() error {
+	err := r.log.Placed(r.err)
+	if !violation.Unjudged(err) || errors.As(err, new(violation.ReadError)) || r.size < endSize {
+		return err
+	}
+	// START, which says where the table offsets are, may be what is damaged.
+	for _, offsetsInEnd := range [...]bool{true, false} {
+		x := r.newIndexer()
+		x.index.offsetsInEnd = offsetsInEnd
+		if x.readLastRecord() && x.position() == x.size && errors.Is(x.err, errSignature) {
+			return x.err
+		}
+	}
+	return err
 }
 
 func (r *Reader) start() {

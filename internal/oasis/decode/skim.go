@@ -36,13 +36,22 @@ func (x *indexer) skim() bool {
 	})
 }
 
-func (x *indexer) skimEnd() bool {
+// readLastRecord reads END from where it should stand, and verifies the
+// signature. It reports whether END is there.
+func (x *indexer) readLastRecord() bool {
 	x.seek(x.size - endSize)
-	x.next()
-	if x.id != spec.End {
+	x.offset, x.inner = x.position(), -1
+	if x.uint() != spec.End {
 		return false
 	}
 	x.readEnd(&x.index.frame, true)
+	return true
+}
+
+func (x *indexer) skimEnd() bool {
+	if !x.readLastRecord() {
+		return false
+	}
 	for _, t := range x.index.tables {
 		if !t.strict {
 			return false

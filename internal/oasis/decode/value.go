@@ -72,10 +72,18 @@ const maxStep = 2 * geom.MaxCoord
 // bounded keeps a length so small that adding a few cannot wrap.
 func (c *cursor) bounded(v uint64) int64 {
 	if v > maxStep {
-		c.fail(layout.ErrOverflow)
+		c.failLength(v)
 		return 0
 	}
 	return int64(v)
+}
+
+// failLength tells a length that is only too large from a writer's fault.
+func (c *cursor) failLength(v uint64) {
+	if v > math.MaxInt64 {
+		c.failf("coordinate overflow: a length holds the negative number %d, wrapped to 64 bits", int64(v))
+	}
+	c.fail(layout.ErrOverflow)
 }
 
 func (c *cursor) length() int64 { return c.bounded(c.uint()) }
