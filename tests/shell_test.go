@@ -16,7 +16,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -162,7 +161,7 @@ func (s shell) save(name string, records pipe.Buffer) {
 // load reads a layout of the scratch folder.
 func (s shell) load(name string) pipe.Buffer {
 	s.t.Helper()
-	file, err := input.Open(s.path(name), input.Options{})
+	file, err := layoutfile.Open(s.t.Context(), s.path(name), layoutfile.ReadOptions{})
 	if err != nil {
 		s.t.Fatal(err)
 	}

@@ -11,11 +11,11 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/rules"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -73,8 +73,8 @@ func run(r *cli.Run) error {
 	}
 	var report fill.Report
 	var unit float64
-	err = filter(r, func(dst layout.Sink, src *input.File) error {
-		unit = src.Header.Unit
+	err = filter(r, func(dst layout.Sink, src *layoutfile.Reader) error {
+		unit = src.Header().Unit
 		options, err := readOptions(r, settings, unit)
 		if err != nil {
 			return err
@@ -127,7 +127,7 @@ func chooseStage(r *cli.Run, settings []rules.Values) (stage, error) {
 }
 
 // filter is Run.Filter, but drops the layout after a check without -o.
-func filter(r *cli.Run, work func(layout.Sink, *input.File) error) error {
+func filter(r *cli.Run, work func(layout.Sink, *layoutfile.Reader) error) error {
 	if !r.Bool("check") || r.IsSet("output") {
 		return r.Filter(work)
 	}

@@ -6,9 +6,10 @@ import (
 
 	"github.com/oasispipe/oasispipe/cmd/fillgen/internal/rules"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 // settingFlags returns a flag for each setting of a rule.
@@ -87,11 +88,11 @@ func readFile(r *cli.Run) ([]rules.Values, error) {
 	if in := r.Args().First(); r.String("rules") == "-" && (in == "" || in == "-") {
 		return nil, errors.New("the rules and the layout cannot both be standard input")
 	}
-	raw, err := input.OpenRaw(r.String("rules"), input.Options{})
+	raw, err := cli.OpenRaw(r.String("rules"), layoutfile.ReadOptions{})
 	if err != nil {
 		return nil, err
 	}
-	all, err := input.Parse(raw, rules.Parse)
+	all, err := cli.Parse(raw, rules.Parse)
 	return all, errors.Join(err, raw.Close())
 }
 
@@ -107,7 +108,7 @@ func readOptions(r *cli.Run, settings []rules.Values, unit float64) (options fil
 	case !errors.As(err, &onLine):
 		return options, err
 	case r.IsSet("pdk"):
-		return options, input.Named("--pdk "+r.String("pdk"), err)
+		return options, file.Named("--pdk "+r.String("pdk"), err)
 	}
-	return options, input.Named(r.String("rules"), err)
+	return options, file.Named(r.String("rules"), err)
 }

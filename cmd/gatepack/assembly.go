@@ -8,8 +8,8 @@ import (
 
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/gatepack"
 	"github.com/oasispipe/oasispipe/pkg/join"
@@ -26,7 +26,7 @@ type assembly struct {
 	sharded bool
 }
 
-func readAssembly(r *cli.Run, first *input.Raw) (*assembly, error) {
+func readAssembly(r *cli.Run, first *cli.Input) (*assembly, error) {
 	a := &assembly{corners: r.Choice("anchor") == "corner"}
 	listed, err := a.readList(r)
 	if err != nil {
@@ -71,7 +71,7 @@ func readAssembly(r *cli.Run, first *input.Raw) (*assembly, error) {
 		return nil, err
 	}
 	a.inputs[0].Source = opened
-	a.sharded = opened.Header.Shard.Count > 1
+	a.sharded = opened.Header().Shard.Count > 1
 	return a, nil
 }
 
@@ -85,7 +85,7 @@ func (a *assembly) readList(r *cli.Run) ([]dielist.Entry, error) {
 		return nil, err
 	}
 	a.list = in.Name
-	entries, err := input.Parse(in, func(text string) ([]dielist.Entry, error) { return dielist.Parse(text, r.Warnings) })
+	entries, err := cli.Parse(in, func(text string) ([]dielist.Entry, error) { return dielist.Parse(text, r.Warnings) })
 	folder := "."
 	if info, err := os.Lstat(r.String("place")); err == nil && info.Mode().IsRegular() { // not a pipe
 		folder = filepath.Dir(r.String("place"))
@@ -174,7 +174,7 @@ func (a *assembly) apply(die *gatepack.Die, entry dielist.Entry, unit float64) e
 		microns textfile.Decimal
 		to      *int64
 	}{{entry.X, &die.At.X}, {entry.Y, &die.At.Y}, {entry.StepX, &die.Step.X}, {entry.StepY, &die.Step.Y}} {
-		units, err := cli.ParseLength(length.microns.String(), unit)
+		units, err := dbunit.ParseLength(length.microns.String(), unit)
 		if err != nil {
 			return fmt.Errorf("%s: %w", die.Label, err)
 		}

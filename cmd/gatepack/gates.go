@@ -9,12 +9,11 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 )
 
-func readGates(r *cli.Run, in *input.Raw) ([]gatelist.Gate, gatelist.Rules, error) {
+func readGates(r *cli.Run, in *cli.Input) ([]gatelist.Gate, gatelist.Rules, error) {
 	for _, flag := range layoutFlags() {
 		if name := flag.Names()[0]; r.IsSet(name) && name != "top" {
 			return nil, gatelist.Rules{}, fmt.Errorf("--%s is for layouts, and %s is taken for a list of gates", name, in.Name)
@@ -25,11 +24,11 @@ func readGates(r *cli.Run, in *input.Raw) ([]gatelist.Gate, gatelist.Rules, erro
 		return nil, gatelist.Rules{}, err
 	}
 	rules := gatelist.Rules{Rotate: r.Bool("rotate"), Spacing: given.spacing, MaxWidth: given.maxWidth, MaxHeight: given.maxHeight}
-	gates, err := input.Parse(in, func(text string) ([]gatelist.Gate, error) { return gatelist.ParseGates(text, r.Warnings) })
+	gates, err := cli.Parse(in, func(text string) ([]gatelist.Gate, error) { return gatelist.ParseGates(text, r.Warnings) })
 	return gates, rules, err
 }
 
-func packGates(r *cli.Run, in *input.Raw) (*floorplan.Plan, error) {
+func packGates(r *cli.Run, in *cli.Input) (*floorplan.Plan, error) {
 	options, err := rectpack.ParseOptions(r.Choice("method"), r.Choice("sort"), r.Int("effort"))
 	if err != nil {
 		return nil, err
@@ -71,7 +70,7 @@ func checkGates(r *cli.Run) (*floorplan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	packing, err := input.Parse(in, gatelist.ParsePacking)
+	packing, err := cli.Parse(in, gatelist.ParsePacking)
 	if err != nil {
 		return nil, err
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/gatepack"
@@ -33,7 +33,7 @@ func layoutFlags() []cli.Flag {
 
 // packLayouts assembles the inputs. If first is not nil, it is the first
 // argument, which is open already.
-func packLayouts(r *cli.Run, first *input.Raw) (plan *floorplan.Plan, err error) {
+func packLayouts(r *cli.Run, first *cli.Input) (plan *floorplan.Plan, err error) {
 	job, err := readAssembly(r, first)
 	if err != nil {
 		return nil, err
@@ -107,7 +107,7 @@ func warnOfLostDies(warnings *layout.Warnings, joining join.Report, dies []gatep
 }
 
 func readOptions(r *cli.Run, unit float64) (gatepack.Options, error) {
-	given, err := readLengths(r, func(text string) (int64, error) { return cli.ParseLength(text, unit) })
+	given, err := readLengths(r, func(text string) (int64, error) { return dbunit.ParseLength(text, unit) })
 	options := gatepack.Options{
 		Method: r.Choice("method"), Sort: r.Choice("sort"), Effort: r.Int("effort"), Rotate: r.Bool("rotate"),
 		Spacing: given.spacing, MaxWidth: given.maxWidth, MaxHeight: given.maxHeight, Grid: given.grid,
@@ -131,7 +131,7 @@ func readOptions(r *cli.Run, unit float64) (gatepack.Options, error) {
 func parseArea(text string, unit float64) (geom.Box, error) {
 	var sides []int64
 	for word := range strings.SplitSeq(text, ",") {
-		side, err := cli.ParseLength(word, unit)
+		side, err := dbunit.ParseLength(word, unit)
 		if err != nil {
 			return geom.Box{}, err
 		}

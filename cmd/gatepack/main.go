@@ -9,8 +9,8 @@ import (
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/rectpack"
 )
 
@@ -121,7 +121,7 @@ func makePlan(r *cli.Run) (*floorplan.Plan, error) {
 	}
 	head, err := first.Head()
 	if err != nil {
-		return nil, input.Named(first.Name, err)
+		return nil, file.Named(first.Name, err)
 	}
 	r.Status("packing")
 	// A gate such as "dsp1;4;2" also looks like the start of CIF.

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/layerop"
 )
@@ -90,7 +89,7 @@ func readScript(r *cli.Run, assignments []string) (script, error) {
 		if raw.IsLayout() {
 			return s, fmt.Errorf("%s is a layout; -f takes a file of assignments", s.path)
 		}
-		s.text, err = input.Parse(raw, func(text string) (string, error) { return text, nil })
+		s.text, err = cli.Parse(raw, func(text string) (string, error) { return text, nil })
 		if err != nil {
 			return s, err
 		}

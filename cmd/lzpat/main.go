@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/pattern"
 )
 
@@ -43,11 +43,11 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
 		if r.Bool("decode") {
 			return pattern.Decode(dst, src, options)
 		}
-		adds, err := stageflags.AddsCells(r, src.Header, r.Choice("method"))
+		adds, err := stageflags.AddsCells(r, src.Header(), r.Choice("method"))
 		if err != nil {
 			return err
 		}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor"
 )
 
@@ -99,7 +99,7 @@ func run(r *cli.Run) error {
 	return cli.Report(r, report)
 }
 
-func colourLayout(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (report maskcolor.Report, err error) {
+func colourLayout(r *cli.Run, j job, in *cli.Input, options maskcolor.Options) (report maskcolor.Report, err error) {
 	if !r.IsSet("layer") {
 		return report, errors.New("a layout needs --layer, such as --layer 8/0")
 	}
@@ -115,7 +115,7 @@ func colourLayout(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (
 	if err != nil {
 		return report, err
 	}
-	if options.Distance, err = cli.ParseLength(j.dmin, src.Header.Unit); err != nil {
+	if options.Distance, err = dbunit.ParseLength(j.dmin, src.Header().Unit); err != nil {
 		return report, fmt.Errorf("dmin: %w", err)
 	}
 	dst, err := r.CreateLayout(j.out, "stream")

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/internal/textfile/rowfile"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor"
@@ -25,7 +25,7 @@ func (j job) rowDistance() (textfile.Decimal, error) {
 	return dmin, nil
 }
 
-func colourRows(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (report maskcolor.Report, err error) {
+func colourRows(r *cli.Run, j job, in *cli.Input, options maskcolor.Options) (report maskcolor.Report, err error) {
 	dmin, err := j.rowDistance()
 	if err != nil {
 		return report, err
@@ -37,20 +37,20 @@ func colourRows(r *cli.Run, j job, in *input.Raw, options maskcolor.Options) (re
 	options.Distance = int64(dmin)
 	report, err = maskcolor.Rows(out, in, options)
 	if err != nil {
-		return report, input.Named(in.Name, err)
+		return report, file.Named(in.Name, err)
 	}
 	return report, nil
 }
 
-func readRows(r *cli.Run, in *input.Raw) (*rowfile.File, error) {
-	file, _, err := rowfile.Read(in, r.Memory)
+func readRows(r *cli.Run, in *cli.Input) (*rowfile.File, error) {
+	rows, _, err := rowfile.Read(in, r.Memory)
 	if err != nil {
-		return nil, input.Named(in.Name, err)
+		return nil, file.Named(in.Name, err)
 	}
-	return file, nil
+	return rows, nil
 }
 
-func check(r *cli.Run, j job, in *input.Raw, square bool) error {
+func check(r *cli.Run, j job, in *cli.Input, square bool) error {
 	if in.IsLayout() {
 		return errors.New("--check takes the text of rows, not layouts")
 	}

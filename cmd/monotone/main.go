@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -33,8 +33,8 @@ The flags on shots and fields may be given here or to rectmap, with the same res
 }
 
 func run(r *cli.Run) error {
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		options, err := stageflags.FractureOptions(r, src.Header)
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
+		options, err := stageflags.FractureOptions(r, src.Header())
 		if err != nil {
 			return err
 		}

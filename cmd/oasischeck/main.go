@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/check"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -119,9 +119,9 @@ func checkFile(job *cli.Run, path string, options check.Options) (check.Report, 
 
 // open reads a layout without warnings of undefined cells, which a rule
 // covers, or of an editor's metadata, which nothing here drops.
-func open(r *cli.Run, path string) (*input.File, error) {
+func open(r *cli.Run, path string) (*layoutfile.Reader, error) {
 	options := r.InputOptions()
 	options.Partial = true
 	options.KeepContext = true
-	return input.Open(path, options)
+	return cli.Open(path, options)
 }

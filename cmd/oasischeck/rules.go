@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/check"
 )
@@ -59,7 +58,7 @@ func readRules(r *cli.Run) (*rules, error) {
 		if err != nil {
 			return nil, err
 		}
-		all, err = input.Parse(in, parseRules)
+		all, err = cli.Parse(in, parseRules)
 		if err != nil {
 			return nil, err
 		}

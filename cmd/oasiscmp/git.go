@@ -105,7 +105,7 @@ func (j *job) openRevisions(change gitChange) (sources [2]layout.Source, err err
 			return sources, fmt.Errorf("%s: %w", j.names[i], err)
 		}
 		sources[i] = file
-		empty.Unit, empty.Origin = file.Header.Unit, file.Header.Origin
+		empty.Unit, empty.Origin = file.Header().Unit, file.Header().Origin
 	}
 	if slices.Contains(change.modes[:], gitAbsent) {
 		j.options.Pairs, j.options.PairTops = nil, false

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/pkg/compare"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -74,7 +74,7 @@ func run(r *cli.Run) error {
 		if err != nil {
 			return err
 		}
-		sources[i], j.names[i] = file, file.Name
+		sources[i], j.names[i] = file, file.Name()
 	}
 	report, err := j.compare(sources)
 	if err != nil {
@@ -88,7 +88,7 @@ type job struct {
 	*cli.Run
 	options  compare.Options
 	names    [2]string
-	files    []*input.File
+	files    []*layoutfile.Reader
 	findings *findings
 }
 
@@ -131,11 +131,11 @@ func parsePairs(list []string) (map[string]string, error) {
 	return pairs, nil
 }
 
-func (j *job) open(path string) (*input.File, error) {
+func (j *job) open(path string) (*layoutfile.Reader, error) {
 	// The comparison ignores an editor's metadata, so dropping it needs no warning.
 	reading := j.InputOptions()
 	reading.KeepContext = true
-	file, err := input.Open(path, reading)
+	file, err := cli.Open(path, reading)
 	if err == nil {
 		j.files = append(j.files, file)
 	}

@@ -14,7 +14,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/edit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -27,7 +26,7 @@ func readLayers(r *cli.Run, o *edit.Options) (err error) {
 		if err != nil {
 			return err
 		}
-		o.Layers, err = input.Parse(raw, edit.ParseLayerMap)
+		o.Layers, err = cli.Parse(raw, edit.ParseLayerMap)
 		if err != nil {
 			return err
 		}

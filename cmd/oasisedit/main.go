@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/edit"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -66,8 +66,8 @@ func run(r *cli.Run) error {
 			return err
 		}
 	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		if err := readLengths(r, &options, src.Header.Unit); err != nil {
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
+		if err := readLengths(r, &options, src.Header().Unit); err != nil {
 			return err
 		}
 		r.Status("editing")

@@ -10,9 +10,11 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/plot"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
+	"github.com/oasispipe/oasispipe/internal/file"
+	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -81,7 +83,7 @@ func run(r *cli.Run) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := readLengths(r, src.Header, &options); err != nil {
+	if err := readLengths(r, src.Header(), &options); err != nil {
 		return err
 	}
 	report, err := plot.Run(file, src, options)
@@ -101,14 +103,14 @@ func readStyles(r *cli.Run, by plot.Colouring) (plot.Styles, error) {
 	case by != plot.ByLayer:
 		return nil, errors.New("--lyp needs --color layer")
 	}
-	raw, err := input.OpenRaw(r.String("lyp"), r.InputOptions())
+	raw, err := cli.OpenRaw(r.String("lyp"), r.InputOptions())
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = raw.Close() }() // It has been read.
-	styles, err := plot.ReadStyles(raw)
+	styles, err := plot.ReadStyles(textfile.Decode(raw))
 	if err != nil {
-		return nil, input.Named(raw.Name, err)
+		return nil, file.Named(raw.Name, err)
 	}
 	return styles, nil
 }
@@ -135,7 +137,7 @@ func readLengths(r *cli.Run, header *layout.Header, options *plot.Options) (err 
 		return fmt.Errorf("--window: %q is not two corners in microns, such as 0,0,20,10", r.String("window"))
 	}
 	for i, word := range words {
-		if v[i], err = cli.ParseLength(word, header.Unit); err != nil {
+		if v[i], err = dbunit.ParseLength(word, header.Unit); err != nil {
 			return fmt.Errorf("--window: %w", err)
 		}
 	}

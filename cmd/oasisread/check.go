@@ -3,11 +3,13 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func check(r *cli.Run) error {
@@ -43,7 +45,7 @@ func checkFile(r *cli.Run, path string, list io.Writer) error {
 		return err
 	}
 	lines := bufio.NewWriter(list)
-	format, violations, err := raw.Check(func(violation *layout.InputError) {
+	format, violations, err := layoutfile.Check(context.Background(), raw.Input, r.InputOptions(), func(violation *layout.InputError) {
 		_, _ = lines.WriteString(cli.Printable(raw.Name+": "+violation.Error()) + "\n") // Flush returns the error.
 	})
 	err = cmp.Or(err, lines.Flush())

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/filter"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/shard"
 )
 
@@ -57,5 +57,5 @@ func run(r *cli.Run) error {
 	case r.IsSet("shard"):
 		return takeShard(r, options)
 	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error { return filter.Run(dst, src, options) })
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error { return filter.Run(dst, src, options) })
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/filter"
@@ -28,7 +27,7 @@ func takeShard(r *cli.Run, options filter.Options) error {
 	if errIndex != nil || errCount != nil || index < 1 || index > count || count > shard.MaxCount {
 		return fmt.Errorf("--shard: %q is not K/N with K from 1 to N, such as 1/4, and N at most %d", r.String("shard"), shard.MaxCount)
 	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
 		filtered := pipe.Start(func(to layout.Sink) error { return filter.Run(to, src, options) })
 		defer filtered.Close()
 		return shard.Run(dst, filtered, shard.Options{Index: index, Count: count, Limits: r.Limits})

@@ -94,23 +94,27 @@ func shrinkFile(r *cli.Run, path, target string) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	src, err := r.Open(path)
+	in, err := r.OpenRaw(path)
 	if err != nil {
 		return outcome{}, err
 	}
-	if err := fitToLayout(r, &options, src.Header); err != nil {
+	src, err := in.Layout()
+	if err != nil {
 		return outcome{}, err
 	}
-	if src.Format == layout.OASIS.String() {
-		if options.Original, err = src.Seekable(); err != nil {
+	if err := fitToLayout(r, &options, src.Header()); err != nil {
+		return outcome{}, err
+	}
+	if src.Format() == layout.OASIS.String() {
+		if options.Original, err = in.Seekable(); err != nil {
 			return outcome{}, err
 		}
 	}
 	report, err := shrink.Run(context.Background(), dst, src, options)
 	if err != nil {
-		return outcome{}, failure(r, src.Name, err)
+		return outcome{}, failure(r, in.Name, err)
 	}
-	return outcome{Input: src.Name, Output: dst.Name, Result: describe(report, options, src.Header), Report: &report}, nil
+	return outcome{Input: in.Name, Output: dst.Name, Result: describe(report, options, src.Header()), Report: &report}, nil
 }
 
 // failure turns a result that differs into a failed check, which leaves no file.

@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/pkg/cif"
@@ -59,7 +58,7 @@ func run(r *cli.Run) error {
 	}
 	head, err := raw.Head()
 	if err != nil {
-		return input.Named(raw.Name, err)
+		return file.Named(raw.Name, err)
 	}
 	// Other text counts as a list too, so that its fault gets a line number.
 	if token.HoldsPolygons(head) || len(head) > 0 && !raw.IsLayout() && !bytes.ContainsRune(head, 0) {

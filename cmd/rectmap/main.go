@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/markers"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -35,8 +35,8 @@ The flags on shots and fields may be given here or to monotone, with the same re
 }
 
 func run(r *cli.Run) error {
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		options, err := stageflags.FractureOptions(r, src.Header)
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
+		options, err := stageflags.FractureOptions(r, src.Header())
 		if err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ func run(r *cli.Run) error {
 			return err
 		}
 		if marked != nil {
-			options.Findings = marking{marked, src.Header.Unit}
+			options.Findings = marking{marked, src.Header().Unit}
 		}
 		report, err := fracture.Rectmap(dst, src, options)
 		if err != nil {

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
 )
 
@@ -39,8 +39,8 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	return r.Filter(func(dst layout.Sink, src *input.File) error {
-		adds, err := stageflags.AddsCells(r, src.Header, "")
+	return r.Filter(func(dst layout.Sink, src *layoutfile.Reader) error {
+		adds, err := stageflags.AddsCells(r, src.Header(), "")
 		if err != nil {
 			return err
 		}

@@ -13,7 +13,7 @@ func (r *Run) Length(name string, header *layout.Header) (int64, error) {
 	if r.String(name) == "" {
 		return 0, nil
 	}
-	length, err := ParseLength(r.String(name), header.Unit)
+	length, err := dbunit.ParseLength(r.String(name), header.Unit)
 	if err == nil && length < 0 {
 		err = fmt.Errorf("%s is negative", r.String(name))
 	}
@@ -22,6 +22,3 @@ func (r *Run) Length(name string, header *layout.Header) (int64, error) {
 	}
 	return length, nil
 }
-
-// ParseLength turns microns, of either sign, into database units.
-func ParseLength(text string, unit float64) (int64, error) { return dbunit.ParseLength(text, unit) }

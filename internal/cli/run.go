@@ -8,10 +8,10 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/oasispipe/oasispipe/internal/cells/store"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
 	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 // A Run is one run of a command, or its job on one of many files. It owns the
@@ -28,7 +28,7 @@ type Run struct {
 	*process
 	// subject is the file that a job among several is about.
 	subject string
-	inputs  []*input.Raw
+	inputs  []*Input
 	outputs []*file.Output
 	writers []Writer
 	summary []string
@@ -178,7 +178,7 @@ func (r *Run) StoreOptions() store.Options {
 
 // Filter is all that a stage's command does: it opens the argument and -o, and
 // hands them to work.
-func (r *Run) Filter(work func(dst layout.Sink, src *input.File) error) error {
+func (r *Run) Filter(work func(dst layout.Sink, src *layoutfile.Reader) error) error {
 	dst, err := r.CreateLayout(r.String("output"), "stream")
 	if err != nil {
 		return err

@@ -112,6 +112,9 @@ func failure(ctx context.Context, in *file.Input, err error) error {
 	return file.Named(in.Name, classified(err))
 }
 
+// Name returns the path that Open was given, as errors have it. After NewReader it is empty.
+func (r *Reader) Name() string { return r.in.Name }
+
 // Header returns the first record. Next delivers it too.
 func (r *Reader) Header() *layout.Header { return r.header }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -36,7 +37,7 @@ func FieldGrid(r *cli.Run, header *layout.Header) (size int64, origin geom.Point
 		return 0, origin, fmt.Errorf("--field-origin: %q is not a point in microns, such as -25,10", r.String("field-origin"))
 	}
 	for i, coordinate := range []*int64{&origin.X, &origin.Y} {
-		*coordinate, err = cli.ParseLength(strings.TrimSpace(words[i]), header.Unit)
+		*coordinate, err = dbunit.ParseLength(strings.TrimSpace(words[i]), header.Unit)
 		if err != nil {
 			return 0, origin, fmt.Errorf("--field-origin: %w", err)
 		}

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/textfile"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -105,7 +105,7 @@ func (b *builder) addAt(v string, d fill.Distance) error {
 }
 
 func (b *builder) length(v string, to *int64) (err error) {
-	*to, err = cli.ParseLength(v, b.unit)
+	*to, err = dbunit.ParseLength(v, b.unit)
 	if err == nil && *to < 0 {
 		err = fmt.Errorf("%.40s is negative", v)
 	}
@@ -124,7 +124,7 @@ func items(v string) []string {
 func (b *builder) area(v string) error {
 	var c []int64
 	for _, item := range items(v) {
-		length, err := cli.ParseLength(item, b.unit)
+		length, err := dbunit.ParseLength(item, b.unit)
 		if err != nil {
 			return err
 		}

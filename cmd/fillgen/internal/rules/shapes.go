@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/fill"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -38,11 +38,11 @@ func (b *builder) addLine(v string, lines *[][]geom.Point) error {
 		if !both {
 			height = width
 		}
-		x, err := cli.ParseLength(width, b.unit)
+		x, err := dbunit.ParseLength(width, b.unit)
 		if err != nil {
 			return err
 		}
-		y, err := cli.ParseLength(height, b.unit)
+		y, err := dbunit.ParseLength(height, b.unit)
 		if err != nil {
 			return err
 		}

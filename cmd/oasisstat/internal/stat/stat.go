@@ -11,7 +11,8 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
-	"github.com/oasispipe/oasispipe/internal/cli/input"
+	"github.com/oasispipe/oasispipe/internal/cli"
+	"github.com/oasispipe/oasispipe/internal/file"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -32,11 +33,11 @@ type Options struct {
 }
 
 // Run reads the layout that raw holds.
-func Run(raw *input.Raw, options Options) (report *Report, err error) {
-	var file *io.SectionReader // the input, if that is OASIS and all of it counts
+func Run(raw *cli.Input, options Options) (report *Report, err error) {
+	var original *io.SectionReader // the input, if that is OASIS and all of it counts
 	if head, _ := raw.Head(); bytes.HasPrefix(head, []byte(oasis.Magic)) && options.Layers.All() {
-		if file, err = raw.Seekable(); err != nil {
-			return nil, input.Named(raw.Name, err)
+		if original, err = raw.Seekable(); err != nil {
+			return nil, file.Named(raw.Name, err)
 		}
 	}
 	src, err := raw.Layout()
@@ -63,14 +64,14 @@ func Run(raw *input.Raw, options Options) (report *Report, err error) {
 	}
 	report = c.Report
 	report.File = raw.Name
-	report.Format = src.Format
+	report.Format = src.Format()
 	report.Compression = raw.Compression
 	report.FileBytes = raw.Size()
 	switch {
-	case file != nil:
-		s, err := weigh(file, options.Store.Limits, options.NoBytes)
+	case original != nil:
+		s, err := weigh(original, options.Store.Limits, options.NoBytes)
 		if err != nil {
-			return nil, input.Named(raw.Name, err)
+			return nil, file.Named(raw.Name, err)
 		}
 		report.Repetitions = s.repetitions.rows()
 		if !options.NoBytes {
