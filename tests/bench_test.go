@@ -70,5 +70,44 @@ func TestBenchTakesOwnCommandsAndAddsUp(t *testing.T) {
 	}
 	// Without the rivals' programs, libraries stand in for them.
 	sh.expect(0, "zstd (Go library)", `PATH= "$(command -v oasisbench)" --only zstd,zstd19,klayout chip.gds`)
-	sh.expect(2, "missing.gds: no such file", "oasisbench missing.gds")
+	sh.expect(0, "since klayout is not installed", `PATH= "$(command -v oasisbench)" --only klayout chip.gds`)
+}
+
+func TestBenchFindsABadFileBeforeItMeasures(t *testing.T) {
+	t.Parallel()
+	sh := withSample(t)
+	sh.run("head -c 9000 chip.gds >cut.gds")
+	for arguments, message := range map[string]string{
+		"missing.gds":      "missing.gds: no such file",
+		"cut.gds":          "cut.gds: byte",
+		"<(cat chip.gds)":  "no regular file",
+		"--max-vertices 3": "raise it with --max-vertices",
+	} {
+		sh.expect(2, message, "oasisbench --only gzip --command 'touch measured' chip.gds "+arguments)
+		sh.run("test ! -e measured")
+	}
+}
+
+func TestBenchReadsAsTheOtherCommandsDo(t *testing.T) {
+	t.Parallel()
+	sh := newShell(t)
+	sh.write("disc.dxf", []byte(strings.ReplaceAll("0 SECTION 2 ENTITIES 0 CIRCLE 8 1 10 0 20 0 40 30 0 ENDSEC 0 EOF ", " ", "\n")))
+	const coarse = " --dxf-unit um --dxf-tolerance 5 disc.dxf"
+	want := rivalSize(sh, "oasiswrite --format gds"+coarse)
+	if got := benchRows(sh, "--strict --only effort1"+coarse)["disc.dxf: GDSII"].Bytes; got != want {
+		t.Errorf("the GDSII form has %d bytes, not %d", got, want)
+	}
+	sh.expect(2, "disc.dxf", "oasisbench --strict --only gzip disc.dxf") // It has no unit.
+
+	// One value is longer than the default limit.
+	sh.write("long.txt", textLayout("rectangle top 1/0 0 0 5 5 prop=p,b:"+strings.Repeat("x", 17<<20)))
+	sh.expect(0, "verified", "oasisread --max-string 32M long.txt -o long.ops; oasisbench --max-string 32M --only effort1 long.ops")
+}
+
+func TestBenchWritesTheManualsSample(t *testing.T) {
+	t.Parallel()
+	sh := withSample(t)
+	sh.run("oasisbench --write-sample own.gds; cmp chip.gds own.gds")
+	sh.expect(2, "replaces no file", "oasisbench --write-sample chip.gds")
+	sh.expect(2, "give it alone", "oasisbench --write-sample never.gds chip.gds")
 }

@@ -1,7 +1,9 @@
 package tests
 
 import (
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -18,30 +20,24 @@ var (
 	punctuation = regexp.MustCompile(`[^\w -]`)
 )
 
+// pages returns the texts of the README and the manual, by their paths in the checkout.
 func pages(t *testing.T) map[string]string {
 	t.Helper()
-	paths, err := filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	papers, err := filepath.Glob(filepath.Join(testkit.Root(t), "docs", "*", "*.md"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	paths = append(paths, papers...)
-	texts := map[string]string{}
-	for _, path := range append(paths, filepath.Join(testkit.Root(t), "README.md")) {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
+	texts := map[string]string{"README.md": projectFile(t, "README.md")}
+	err := fs.WalkDir(os.DirFS(testkit.Root(t)), "docs", func(name string, _ fs.DirEntry, err error) error {
+		if strings.HasSuffix(name, ".md") {
+			texts[name] = projectFile(t, name)
 		}
-		texts[path] = string(text)
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 	return texts
 }
 
 // runPage runs a page's sh blocks in their order, in a folder that holds chip.gds.
-func runPage(t *testing.T, path, text string) {
+func runPage(t *testing.T, name, text string) {
 	var script string
 	for _, block := range shellBlock.FindAllStringSubmatch(text, -1) {
 		script += block[1]
@@ -49,7 +45,7 @@ func runPage(t *testing.T, path, text string) {
 	if script == "" {
 		return
 	}
-	t.Run(filepath.Base(path), func(t *testing.T) {
+	t.Run(name, func(t *testing.T) {
 		t.Parallel()
 		for _, program := range []string{"parallel", "zstd", "xz", "git"} {
 			if regexp.MustCompile(`(?m)(^|\| )` + program + " ").MatchString(script) {
@@ -62,20 +58,19 @@ func runPage(t *testing.T, path, text string) {
 
 func TestCommandsInTheManualRun(t *testing.T) {
 	t.Parallel()
-	for path, text := range pages(t) {
-		runPage(t, path, text)
+	for name, text := range pages(t) {
+		runPage(t, name, text)
 	}
 }
 
 func TestReadmesFirstCommandRuns(t *testing.T) {
 	t.Parallel()
-	root := testkit.Root(t)
-	command := regexp.MustCompile(`go run \./cmd/(oasisbench [^#\n]*)`).FindStringSubmatch(pages(t)[filepath.Join(root, "README.md")])
+	command := regexp.MustCompile(`go run \./cmd/(oasisbench [^#\n]*)`).FindStringSubmatch(projectFile(t, "README.md"))
 	if command == nil {
 		t.Fatal("the README does not run oasisbench")
 	}
 	out := newShell(t).run(command[1]).stdout
-	for _, want := range []string{"gzip", "zstd", "oasisshrink", "verified"} {
+	for _, want := range []string{"gzip", "zstd", "oasisshrink", "verified", "made up"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("no %s in\n%s", want, out)
 		}
@@ -85,18 +80,17 @@ func TestReadmesFirstCommandRuns(t *testing.T) {
 func TestManualsLinksLeadSomewhere(t *testing.T) {
 	t.Parallel()
 	texts := pages(t)
-	readme := texts[filepath.Join(testkit.Root(t), "README.md")]
-	for path, text := range texts {
-		name := filepath.ToSlash(strings.TrimPrefix(path, testkit.Root(t)))[1:]
+	readme := texts["README.md"]
+	for name, text := range texts {
 		if name != "README.md" && !strings.Contains(readme, "("+name+")") {
 			t.Errorf("the README does not list %s", name)
 		}
 		for _, link := range localLink.FindAllStringSubmatch(text, -1) {
-			target := path
+			target := name
 			if link[1] != "" {
-				target = filepath.Join(filepath.Dir(path), link[1])
+				target = path.Join(path.Dir(name), link[1])
 			}
-			if _, err := os.Stat(target); err != nil {
+			if _, err := os.Stat(filepath.Join(testkit.Root(t), target)); err != nil {
 				t.Errorf("%s: %v", name, err)
 			} else if link[2] != "" && !slices.Contains(anchors(texts[target]), link[2]) {
 				t.Errorf("%s: %s has no heading %s", name, link[1], link[2])
@@ -115,10 +109,25 @@ func anchors(page string) (names []string) {
 
 func TestReadmeListsEveryCommand(t *testing.T) {
 	t.Parallel()
-	readme := pages(t)[filepath.Join(testkit.Root(t), "README.md")]
+	readme := projectFile(t, "README.md")
 	for _, name := range commandNames(t) {
 		if !strings.Contains(readme, "\n| `"+name+"` |") {
 			t.Errorf("the README has no line for %s", name)
+		}
+	}
+}
+
+// Tests hold the manual's sizes to the commands, and this one the README's to the manual.
+func TestReadmesSizesAreThoseOfTheManual(t *testing.T) {
+	t.Parallel()
+	manual := projectFile(t, "docs/sizes.md") + projectFile(t, "docs/archive.md")
+	sizes := regexp.MustCompile(`\d+(,\d{3})+`).FindAllString(projectFile(t, "README.md"), -1)
+	if len(sizes) == 0 {
+		t.Fatal("the README has no sizes")
+	}
+	for _, size := range sizes {
+		if !strings.Contains(manual, " "+size+" ") {
+			t.Errorf("the README has %s, which the manual has not", size)
 		}
 	}
 }

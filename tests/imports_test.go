@@ -1,8 +1,11 @@
 package tests
 
 import (
+	"maps"
+	"os"
 	"os/exec"
-	"path"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -48,15 +51,43 @@ func TestCompareNeedsNothingThatItJudges(t *testing.T) {
 	}
 }
 
-func TestArchitectureNamesEveryPackage(t *testing.T) {
+// A package goes by the end of its path, in backquotes.
+func TestArchitectureNamesThePackagesThatThereAre(t *testing.T) {
 	t.Parallel()
-	page := newShell(t).run(`cat "$1"/docs/architecture.md`, testkit.Root(t)).stdout
-	for name := range dependencies(t) {
-		if !strings.Contains(name, "internal/") && !strings.HasPrefix(name, "pkg/") {
-			continue
+	_, page, _ := strings.Cut(projectFile(t, "docs/architecture.md"), "\n## Packages\n")
+	section, _, _ := strings.Cut(page, "\n## ")
+	packages := slices.Collect(maps.Keys(dependencies(t)))
+	named := map[string]bool{}
+	for _, quoted := range regexp.MustCompile("`([a-z0-9/]*[a-z0-9])`").FindAllStringSubmatch(page, -1) {
+		word, found := quoted[1], false
+		for _, name := range packages {
+			if strings.HasSuffix("/"+name, "/"+word) {
+				named[name] = true
+				found = true
+			}
 		}
-		if !strings.Contains(page, path.Base(name)+"`") {
+		if !found && strings.Contains(section, quoted[0]) {
+			t.Errorf("docs/architecture.md names %s, which is no package", word)
+		}
+	}
+	for _, name := range packages {
+		if !named[name] && (strings.Contains(name, "internal/") || strings.HasPrefix(name, "pkg/")) {
 			t.Errorf("docs/architecture.md does not name %s", name)
 		}
+	}
+}
+
+func TestInternalHasFewEntries(t *testing.T) {
+	t.Parallel()
+	entries, err := os.ReadDir(filepath.Join(testkit.Root(t), "internal"))
+	if err != nil || len(entries) > 20 {
+		t.Errorf("internal/ has %d entries (%v); put a package with one owner under that owner", len(entries), err)
+	}
+}
+
+func TestEveryPublicPackageHasAnExampleThatRuns(t *testing.T) {
+	t.Parallel()
+	if out := newShell(t).run(`cd "$1"/pkg; for p in *; do grep -qs '// Output:' "$p"/*_test.go || echo "$p"; done`, testkit.Root(t)).stdout; out != "" {
+		t.Errorf("these have none:\n%s", out)
 	}
 }

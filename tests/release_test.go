@@ -3,11 +3,9 @@ package tests
 import (
 	"encoding/json"
 	"maps"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -23,11 +21,8 @@ func releasedPath(t *testing.T, name string) string {
 
 func releasedLines(t *testing.T, name string) []string {
 	t.Helper()
-	text, err := os.ReadFile(releasedPath(t, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return strings.Split(strings.TrimSpace(string(text)), "\n")
+	text := projectFile(t, filepath.Join("tests", "testdata", release, name))
+	return strings.Split(strings.TrimSpace(text), "\n")
 }
 
 func TestReleasedFlagsAreStillListed(t *testing.T) {
@@ -75,11 +70,7 @@ func TestReleasedReportsKeepTheirFields(t *testing.T) {
 	sh.write("rows.txt", trackRows(1, 20))
 	for lines := releasedLines(t, "reports.txt"); len(lines) > 0; lines = lines[2:] {
 		command, want := lines[0], strings.Fields(lines[1])
-		status, err := strconv.Atoi(want[0])
-		if err != nil {
-			t.Fatal(err)
-		}
-		sh.expect(status, "", "rm -f r.json; "+command)
+		sh.expect(number(t, want[0]), "", "rm -f r.json; "+command)
 		got := jsonFields("", sh.read("r.json"))
 		for _, field := range want[1:] {
 			if !got[field] {

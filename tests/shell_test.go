@@ -23,8 +23,7 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
-// sampleRows is the size of chip.gds in tests: about 8,000 shapes.
-const sampleRows = 16
+const sampleRows = samplechip.ManualRows
 
 var built struct {
 	once sync.Once

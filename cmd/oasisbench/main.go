@@ -12,6 +12,8 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/bench"
+	"github.com/oasispipe/oasispipe/internal/samplechip"
+	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 func main() {
@@ -24,14 +26,16 @@ func main() {
 KLayout is measured if it is installed. Our times include verification, and each
 result of ours is compared with the input once more afterwards.`,
 		Examples: []string{
+			"mkdir try; oasisbench --write-sample try/chip.gds",
 			"oasisbench --only gzip,zstd,effort2 chip.gds",
 			"oasisbench --only pack --command 'gzip -9' --unpack 'gzip -d' chip.gds",
 			"oasisbench --csv --only stages chip.gds -o stages.csv",
 		},
-		Lead: []string{"only", "sample", "command", "unpack"},
+		Lead: []string{"only", "sample", "write-sample", "command", "unpack"},
 		Flags: []cli.Flag{
 			cli.OutputFlag(),
 			cli.Bool("sample", "measure a layout that is made for the purpose"),
+			cli.Path("write-sample", "write a small layout like it to `FILE`, for the examples in the help and the manual"),
 			cli.String("only", "measure only the methods in `LIST`", strings.Join(bench.Groups(), ",")),
 			cli.Strings("command", "also measure a `COMMAND` of the shell that packs standard input to standard output"),
 			cli.Strings("unpack", "time and check the `COMMAND` that undoes a --command; give one for each"),
@@ -45,12 +49,15 @@ result of ours is compared with the input once more afterwards.`,
 }
 
 func run(r *cli.Run) error {
+	if r.IsSet("write-sample") {
+		return writeSample(r)
+	}
 	out, err := r.CreateText(r.String("output"))
 	if err != nil {
 		return err
 	}
 	if r.IsSet("job") {
-		return bench.Job(context.Background(), r.String("job"), out, r.Args().Slice())
+		return bench.Job(context.Background(), r.String("job"), out, r.Args().Slice(), r.InputOptions())
 	}
 	groups := strings.Split(strings.ToLower(r.String("only")), ",")
 	for _, group := range groups {
@@ -92,8 +99,51 @@ The sample is made up, flat and more regular than a real design, so it flatters
 every method that knows geometry. docs/sizes.md has the figures of real chips.
 `
 
-func measure(r *cli.Run, groups []string) (rows []bench.Row, err error) {
+// writeSample saves the layout on which the manual's examples run.
+func writeSample(r *cli.Run) error {
+	if r.NArg() > 0 || r.Bool("sample") || r.IsSet("only") || r.IsSet("command") || r.IsSet("output") {
+		return errors.New("--write-sample measures nothing; give it alone")
+	}
+	// Whoever copies the line from the manual may have a real chip of that name.
+	path := r.String("write-sample")
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		return fmt.Errorf("%s is there already, and the sample replaces no file", path)
+	}
+	dst, err := r.CreateLayout(path, "gds")
+	if err != nil {
+		return err
+	}
+	return layout.Copy(dst, samplechip.Chip(samplechip.ManualRows).Source())
+}
+
+// jobCommand returns the command line that runs a job under this run's limits and
+// settings for reading.
+func jobCommand(r *cli.Run) ([]string, error) {
 	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	words := []string{self}
+	for _, name := range r.FlagNames() {
+		if _, isSetting := r.InputOptions().Settings[name]; isSetting || strings.HasPrefix(name, "max-") {
+			words = append(words, "--"+name+"="+r.String(name))
+		}
+	}
+	return append(words, "--job"), nil
+}
+
+func ownCommands(r *cli.Run) (commands []bench.Command) {
+	for _, pack := range r.StringSlice("command") {
+		commands = append(commands, bench.Command{Pack: pack})
+	}
+	for i, unpack := range r.StringSlice("unpack") {
+		commands[i].Unpack = unpack
+	}
+	return commands
+}
+
+func measure(r *cli.Run, groups []string) (rows []bench.Row, err error) {
+	self, err := jobCommand(r)
 	if err != nil {
 		return nil, err
 	}
@@ -106,29 +156,41 @@ func measure(r *cli.Run, groups []string) (rows []bench.Row, err error) {
 		stop()
 		_ = os.RemoveAll(dir) // It lies in the system's temporary folder anyway.
 	})
-	b := bench.Bench{Self: []string{self, "--job"}, Dir: dir, Groups: groups, Status: r.Status}
-	unpacks := r.StringSlice("unpack")
-	for i, pack := range r.StringSlice("command") {
-		b.Own = append(b.Own, bench.Command{Pack: pack})
-		if i < len(unpacks) {
-			b.Own[i].Unpack = unpacks[i]
+	b := &bench.Bench{Self: self, Dir: dir, Groups: groups, Own: ownCommands(r), Status: r.Status}
+	b.Missing = func(program string) {
+		if r.IsSet("only") {
+			r.Warnings.Add("rows are left out, since "+program+" is not installed", 1, func() string { return "--only " + r.String("only") })
 		}
 	}
-	names, paths := r.Args().Slice(), r.Args().Slice()
-	if r.Bool("sample") {
-		path, err := b.Sample(ctx)
-		if err != nil {
-			return nil, err
-		}
-		names = append(names, "sample")
-		paths = append(paths, path)
+	inputs, err := readAll(ctx, r, b)
+	if err != nil {
+		return nil, err
 	}
-	for i, path := range paths {
-		more, err := b.Measure(ctx, names[i], path)
+	for _, in := range inputs {
+		more, err := b.Measure(ctx, in)
 		if err != nil {
 			return nil, err
 		}
 		rows = append(rows, more...)
 	}
 	return rows, nil
+}
+
+// readAll reads the arguments and the sample, and takes over their warnings.
+func readAll(ctx context.Context, r *cli.Run, b *bench.Bench) (inputs []bench.Input, err error) {
+	for _, path := range r.Args().Slice() {
+		in, err := b.Read(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		for _, w := range in.Warnings {
+			r.Warnings.Add(w.What, w.Count, func() string { return path + ": " + w.Example })
+		}
+		inputs = append(inputs, in)
+	}
+	if !r.Bool("sample") {
+		return inputs, nil
+	}
+	sample, err := b.Sample(ctx)
+	return append(inputs, sample), err
 }

@@ -16,6 +16,9 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
+// ManualRows is the size of chip.gds in the manual: about 8,000 shapes.
+const ManualRows = 16
+
 const (
 	track     = 480 // the pitch of gates and of metal 2
 	rowHeight = 8 * track
@@ -92,10 +95,13 @@ func newStandardCell(random *rand.Rand, tracks int64) standardCell {
 func (c standardCell) place(corner geom.Point, flipY, flipX bool) (out pipe.Buffer) {
 	var o geom.Orient
 	if flipY {
-		o, corner.Y = geom.Mirror, corner.Y+rowHeight
+		o = geom.Mirror
+		corner.Y += rowHeight
 	}
 	if flipX {
-		o, corner.X = (geom.Mirror | 2).After(o), corner.X+c.width
+		const aboutY = geom.Mirror | 2 // about the x axis, and then half a turn
+		o = aboutY.After(o)
+		corner.X += c.width
 	}
 	for _, e := range c.shapes {
 		shape, shift := e.Oriented(o)

@@ -40,27 +40,29 @@ type Bench struct {
 	Groups []string
 	Own    []Command
 	Status func(string)
+	// Missing is told of each program for whose lack a row is left out.
+	Missing func(program string)
 
-	ctx        context.Context
-	name, path string
-	gdsBytes   int64
-	rows       []Row
+	ctx      context.Context
+	in       Input
+	gdsBytes int64
+	rows     []Row
 }
 
-// Sample makes the sample layout in the scratch folder, and returns its path.
-func (b *Bench) Sample(ctx context.Context) (string, error) {
+// Sample makes the sample layout in the scratch folder.
+func (b *Bench) Sample(ctx context.Context) (Input, error) {
 	b.ctx = ctx
 	path := b.file("sample.gds")
 	_, err := b.run(b.job(jobSample), os.DevNull, path)
-	return path, err
+	return Input{Name: "sample", Path: path}, err
 }
 
-// Measure returns the rows for the layout at path, under the given name.
-func (b *Bench) Measure(ctx context.Context, name, path string) ([]Row, error) {
+// Measure returns the rows for a layout.
+func (b *Bench) Measure(ctx context.Context, in Input) ([]Row, error) {
 	b.ctx = ctx
-	b.name, b.path = name, path
+	b.in = in
 	b.rows = nil
-	row, err := b.run(b.job(jobGDSII), path, b.gds())
+	row, err := b.run(b.job(jobGDSII), in.Path, b.gds())
 	if err != nil {
 		return nil, err
 	}
@@ -70,13 +72,13 @@ func (b *Bench) Measure(ctx context.Context, name, path string) ([]Row, error) {
 		if !slices.Contains(b.Groups, g.name) {
 			continue
 		}
-		b.Status(name + ": " + g.name)
+		b.Status(in.Name + ": " + g.name)
 		if err := g.measure(b); err != nil {
 			return nil, fmt.Errorf("%s: %w", g.name, err)
 		}
 	}
 	for _, command := range b.Own {
-		b.Status(name + ": " + command.Pack)
+		b.Status(in.Name + ": " + command.Pack)
 		if err := b.contest(command.method(b)); err != nil {
 			return nil, fmt.Errorf("%s: %w", command.Pack, err)
 		}
@@ -123,7 +125,7 @@ func (b *Bench) contest(m method) error {
 	}
 	switch m.keeps {
 	case sameLayout:
-		_, err = b.run(b.job(jobSameLayout, b.path), b.result(), b.file("verdict"))
+		_, err = b.run(b.job(jobSameLayout, b.in.Path), b.result(), b.file("verdict"))
 	case sameBytes:
 		_, err = b.run(b.job(jobSameBytes, m.from), back, b.file("verdict"))
 	case unchecked:
@@ -151,7 +153,7 @@ func (b *Bench) chain(steps []step, from, to string) (total Row, err error) {
 }
 
 func (b *Bench) add(method string, row Row) {
-	row.File, row.Method = b.name, method
+	row.File, row.Method = b.in.Name, method
 	row.Ratio = float64(b.gdsBytes) / float64(max(row.Bytes, 1))
 	b.rows = append(b.rows, row)
 }
@@ -185,10 +187,10 @@ func (b *Bench) run(s step, from, to string) (Row, error) {
 	}
 	start := time.Now()
 	if err := errors.Join(cmd.Run(), out.Close()); err != nil {
-		if lines := strings.Split(strings.TrimSpace(messages.String()), "\n"); messages.Len() > 0 {
-			return Row{}, errors.New(strings.TrimPrefix(lines[len(lines)-1], "oasisbench: "))
+		if messages.Len() == 0 {
+			return Row{}, fmt.Errorf("%s: %w", filepath.Base(cmd.Path), err)
 		}
-		return Row{}, fmt.Errorf("%s: %w", filepath.Base(cmd.Path), err)
+		return Row{}, lastMessage(messages.String(), to)
 	}
 	row := Row{Seconds: time.Since(start).Seconds(), PeakBytes: PeakBytes(cmd.ProcessState)}
 	info, err := os.Stat(to)
@@ -197,6 +199,14 @@ func (b *Bench) run(s step, from, to string) (Row, error) {
 	}
 	row.Bytes = info.Size()
 	return row, nil
+}
+
+// lastMessage makes an error of the last line that a failed step has printed. What
+// the step calls standard output is a file to the user.
+func lastMessage(messages, output string) error {
+	lines := strings.Split(strings.TrimSpace(messages), "\n")
+	line := strings.TrimPrefix(lines[len(lines)-1], "oasisbench: ")
+	return errors.New(strings.Replace(line, "standard output", output, 1))
 }
 
 // Totals adds up the rows of each method over all files, under the given name.

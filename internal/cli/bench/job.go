@@ -25,6 +25,7 @@ import (
 // The jobs. Those of the stages have their commands' names.
 const (
 	jobSample      = "sample"
+	jobSurvey      = "survey"
 	jobGDSII       = "gdsii"
 	jobSameLayout  = "same-layout"
 	jobSameBytes   = "same-bytes"
@@ -51,10 +52,13 @@ type job struct {
 	ctx    context.Context
 	dst    io.Writer
 	inputs []*file.Input
+	// options are for reading, and their limits for all steps.
+	options layoutfile.ReadOptions
 }
 
 var jobs = map[string]func(job) error{
 	jobSample:      job.sample,
+	jobSurvey:      job.survey,
 	jobGDSII:       job.toGDSII,
 	jobSameLayout:  job.sameLayout,
 	jobSameBytes:   job.sameBytes,
@@ -63,7 +67,7 @@ var jobs = map[string]func(job) error{
 	jobXZ:          compressing(func(w io.Writer) (io.WriteCloser, error) { return file.Compress(w, ".xz", "") }),
 	jobInflate:     job.inflate,
 	jobRead:        converting("stream", layout.Copy),
-	jobLzpat:       converting("stream", lzpat),
+	jobLzpat:       job.lzpat,
 	jobRepenc:      converting("stream", repenc),
 	jobWrite:       converting("oas", layout.Copy),
 	jobEffort1:     shrinking(shrink.Options{Effort: layout.Fast}),
@@ -78,12 +82,12 @@ var jobs = map[string]func(job) error{
 
 // Job does one step of a benchmark, from the files at paths to dst. Each step is
 // a process of its own, so that its peak memory can be measured.
-func Job(ctx context.Context, name string, dst io.Writer, paths []string) (err error) {
+func Job(ctx context.Context, name string, dst io.Writer, paths []string, options layoutfile.ReadOptions) (err error) {
 	work := jobs[name]
 	if work == nil || len(paths) == 0 {
 		return fmt.Errorf("there is no job %q on %d files", name, len(paths))
 	}
-	j := job{ctx: ctx, dst: dst}
+	j := job{ctx: ctx, dst: dst, options: options}
 	defer func() {
 		for _, in := range j.inputs {
 			err = errors.Join(err, in.Close())
@@ -102,11 +106,11 @@ func Job(ctx context.Context, name string, dst io.Writer, paths []string) (err e
 func (j job) last() *file.Input { return j.inputs[len(j.inputs)-1] }
 
 func (j job) layout(in *file.Input) (*layoutfile.Reader, error) {
-	return layoutfile.NewReader(j.ctx, in, layoutfile.ReadOptions{})
+	return layoutfile.NewReader(j.ctx, in, j.options)
 }
 
 func (j job) write(format string, stage layout.Stage, src layout.Source) error {
-	writer, err := layoutfile.NewWriter(j.ctx, j.dst, layoutfile.WriteOptions{Format: format})
+	writer, err := layoutfile.NewWriter(j.ctx, j.dst, layoutfile.WriteOptions{Format: format, Limits: j.options.Limits})
 	if err != nil {
 		return err
 	}
@@ -118,7 +122,7 @@ func (j job) write(format string, stage layout.Stage, src layout.Source) error {
 }
 
 func (j job) sample() error {
-	const rows = 80 // about 200,000 shapes
+	const rows = 80 // about 200,000 shapes, which take long enough to be timed
 	return j.write("gds", layout.Copy, samplechip.Chip(rows).Source())
 }
 
@@ -140,9 +144,11 @@ func converting(format string, stage layout.Stage) func(job) error {
 	}
 }
 
-func lzpat(dst layout.Sink, src layout.Source) error {
-	_, err := pattern.Run(dst, src, pattern.Options{KeepHierarchy: true})
-	return err
+func (j job) lzpat() error {
+	return converting("stream", func(dst layout.Sink, src layout.Source) error {
+		_, err := pattern.Run(dst, src, pattern.Options{KeepHierarchy: true, Limits: j.options.Limits})
+		return err
+	})(j)
 }
 
 func repenc(dst layout.Sink, src layout.Source) error {
@@ -152,6 +158,7 @@ func repenc(dst layout.Sink, src layout.Source) error {
 
 func shrinking(options shrink.Options) func(job) error {
 	return func(j job) error {
+		options.Limits = j.options.Limits
 		src, err := j.layout(j.last())
 		if err == nil && src.Format() == "OASIS" {
 			options.Original, err = j.last().Seekable()
@@ -164,7 +171,7 @@ func shrinking(options shrink.Options) func(job) error {
 }
 
 func (j job) archive(add func(*archive.Writer, archive.Member) error) error {
-	w, err := archive.NewWriter(j.ctx, j.dst, archive.WriterOptions{})
+	w, err := archive.NewWriter(j.ctx, j.dst, archive.WriterOptions{Limits: j.options.Limits})
 	if err != nil {
 		return err
 	}
@@ -192,7 +199,7 @@ func (j job) unpackExact() error {
 	if err != nil {
 		return err
 	}
-	r, err := archive.NewReader(j.ctx, data, data.Size(), archive.ReaderOptions{})
+	r, err := archive.NewReader(j.ctx, data, data.Size(), archive.ReaderOptions{Limits: j.options.Limits})
 	if err != nil {
 		return err
 	}
@@ -233,7 +240,7 @@ func (j job) sameLayout() error {
 	if err != nil {
 		return err
 	}
-	verdict, err := compare.Layouts(original, result, compare.Options{MaxDifferences: 1})
+	verdict, err := compare.Layouts(original, result, compare.Options{MaxDifferences: 1, Limits: j.options.Limits})
 	if err == nil && !verdict.Equal {
 		return fmt.Errorf("the result differs from the input: %v", verdict.Differences[0])
 	}

@@ -8,8 +8,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-
-	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 // A group is rows that are chosen together.
@@ -45,7 +43,7 @@ func Groups() (names []string) {
 
 func ours(name, job string) func(*Bench) error {
 	return func(b *Bench) error {
-		return b.contest(method{name: name, from: b.path, pack: []step{b.job(job)}, unpack: []step{b.job(jobGDSII)}, keeps: sameLayout})
+		return b.contest(method{name: name, from: b.in.Path, pack: []step{b.job(job)}, unpack: []step{b.job(jobGDSII)}, keeps: sameLayout})
 	}
 }
 
@@ -83,6 +81,7 @@ func (c compressor) after(b *Bench, m method) error {
 	unpack := b.program(c.program, "-dc")
 	if !installed(c.program) {
 		if c.standIn == "" {
+			b.Missing(c.program)
 			return nil
 		}
 		level = "(Go library)"
@@ -113,10 +112,17 @@ options.oasis_recompress = options.oasis_strict_mode = options.oasis_permissive 
 layout.write(target, options)
 `
 
-// klayout returns what a user of KLayout runs. It reads the file as given, or the
+// klayout measures what a user of KLayout runs. It reads the file as given, or the
 // GDSII form if that is not plain OASIS.
-func (b *Bench) klayout(name string, cblocks bool) (method, error) {
+func (b *Bench) klayout(name string, cblocks bool, measure func(method) error) error {
+	if !installed("klayout") {
+		b.Missing("klayout")
+		return nil
+	}
 	script := b.file("convert.py")
+	if err := os.WriteFile(script, []byte(klayoutScript), 0o600); err != nil {
+		return err
+	}
 	convert := func(kind string) []step {
 		return []step{func(from, to string) *exec.Cmd {
 			cmd := exec.CommandContext(b.ctx, "klayout", "-b", "-r", script,
@@ -126,45 +132,31 @@ func (b *Bench) klayout(name string, cblocks bool) (method, error) {
 		}}
 	}
 	m := method{name: name, from: b.gds(), pack: convert("OASIS"), unpack: convert("GDS2")}
-	source, err := layoutfile.Open(b.ctx, b.path, layoutfile.ReadOptions{})
-	if err != nil {
-		return m, err
+	if b.in.PlainOASIS {
+		m.from = b.in.Path
 	}
-	if source.Format() == "OASIS" && source.Compression() == "" {
-		m.from = b.path
-	}
-	if err := source.Close(); err != nil {
-		return m, err
-	}
-	return m, os.WriteFile(script, []byte(klayoutScript), 0o600)
+	return measure(m)
 }
 
 func (b *Bench) klayoutAsUsual() error {
-	m, err := b.klayout("KLayout, level 2", true)
-	if err != nil || !installed("klayout") {
-		return err
-	}
-	return b.contest(m)
+	return b.klayout("KLayout, level 2", true, b.contest)
 }
 
 // oasisUnderXZ measures OASIS without CBLOCKs, which leaves xz more to find.
 func (b *Bench) oasisUnderXZ() error {
-	m, err := b.klayout("KLayout, no CBLOCKs", false)
-	if err == nil && installed("klayout") {
-		err = xz9e.after(b, m)
-	}
+	err := b.klayout("KLayout, no CBLOCKs", false, func(m method) error { return xz9e.after(b, m) })
 	if err != nil {
 		return err
 	}
 	return xz9e.after(b, method{
-		name: "oasisshrink --no-cblock", from: b.path,
+		name: "oasisshrink --no-cblock", from: b.in.Path,
 		pack: []step{b.job(jobNoCBlocks)}, unpack: []step{b.job(jobGDSII)}, keeps: sameLayout,
 	})
 }
 
 // stages measures the stream after each stage, and what each stage adds to the file.
 func (b *Bench) stages() error {
-	from := b.path
+	from := b.in.Path
 	var pipeline []string
 	for _, stage := range []string{jobRead, jobLzpat, jobRepenc} {
 		pipeline = append(pipeline, stage)
