@@ -186,3 +186,22 @@ func TestCheckTakesManyFiles(t *testing.T) {
 	sh.run("grep -q '^bad: byte' list")
 	sh.expect(2, "only --check takes several files", "oasisread 0.oas 1.oas")
 }
+
+func TestSlipsInFlagsAreNamed(t *testing.T) {
+	t.Parallel()
+	sh := withPair(t)
+	for script, message := range map[string]string{
+		"oasiswrite a.txt -o --add-cells": "needs an argument: -o;",
+		"oasiswrite a.txt -9 -o x.oas":    "there is no flag -9;",
+		"oasiswrite a.txt --efort 3":      "no flag --efort; the nearest is --effort;",
+		"oasiswrite a.txt --jpeg":         "no flag --jpeg; see",
+		"oasiswrite a.txt -oq x.oas":      "no flag --oq;",
+	} {
+		sh.expect(2, message, script)
+	}
+	sh.expect(0, "warning: --format is not", "oasiswrite a.txt --format gdsii -o x.oas")
+	sh.run(`oasiswrite --strict a.txt --format OASIS -qo x.oas
+		cp x.oas ./-9
+		oasiswrite -9 -o=--strict
+		oasiscmp a.txt ./--strict`)
+}

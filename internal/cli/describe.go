@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 
+	"github.com/cpuguy83/go-md2man/v2/md2man"
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/oasispipe/oasispipe/internal/file"
@@ -30,7 +32,7 @@ func (c Command) describe(ctx *urfave.Context) (done bool, err error) {
 	case ctx.Bool("version"):
 		text = fmt.Sprintf("%s (oasispipe) %s\n", c.Name, Version())
 	case ctx.Bool("man"):
-		text, err = c.manPage(ctx.App)
+		text = c.manPage(ctx.App)
 	case ctx.IsSet("completion"):
 		text, err = completion(ctx.App, ctx.String("completion"))
 	default:
@@ -62,7 +64,7 @@ func described(flags []Flag) (options []option) {
 		}
 		o := option{usage: strings.ReplaceAll(doc.GetUsage(), "`", "")}
 		for _, name := range flag.Names() {
-			o.spellings = append(o.spellings, strings.Repeat("-", min(len(name), 2))+name)
+			o.spellings = append(o.spellings, dashed(name))
 		}
 		if doc.TakesValue() {
 			o.value = cmp.Or(valueName(doc.GetUsage()), "VALUE")
@@ -70,13 +72,21 @@ func described(flags []Flag) (options []option) {
 		}
 		if choiceList.MatchString(o.value) {
 			o.choices = strings.Split(o.value, "|")
-			o.value = strings.ToUpper(flag.Names()[0])
+			o.value = nameOfChoice(o.choices)
 		}
 		text, isText := flag.(*urfave.StringFlag)
 		o.isFile = isText && namesFile(text)
 		options = append(options, o)
 	}
 	return options
+}
+
+// nameOfChoice returns what to call a value whose choices the usage lists.
+func nameOfChoice(choices []string) string {
+	if _, err := strconv.Atoi(choices[0]); err == nil {
+		return "N"
+	}
+	return "WORD"
 }
 
 func (o option) synopsis() string {
@@ -93,8 +103,9 @@ func (o option) explanation() string {
 // markdown keeps a text from being read as markup.
 var markdown = strings.NewReplacer(`\`, `\\`, "*", `\*`, "_", `\_`, "`", "\\`", "<", `\<`, "[", `\[`).Replace
 
-// manPage has urfave/cli render the page, which is given to it as Markdown.
-func (c Command) manPage(app *urfave.App) (string, error) {
+// manPage renders the page from Markdown. That of urfave/cli has no examples,
+// headings or exit status.
+func (c Command) manPage(app *urfave.App) string {
 	var page strings.Builder
 	fmt.Fprintf(&page, "%% %s 1 \"\" \"oasispipe %s\" \"oasispipe manual\"\n\n", strings.ToUpper(c.Name), app.Version)
 	fmt.Fprintf(&page, "# NAME\n\n%s - %s\n\n# SYNOPSIS\n\n%s\n\n", c.Name, markdown(c.Summary), markdown(app.UsageText))
@@ -110,8 +121,7 @@ func (c Command) manPage(app *urfave.App) (string, error) {
 		}
 	}
 	fmt.Fprintf(&page, "# EXIT STATUS\n\n0 if all is well, %d if a comparison or check failed, %d on any error.\n", exitCheckFailed, exitError)
-	urfave.MarkdownDocTemplate = "{{.App.Description}}"
-	roff, err := (&urfave.App{Description: page.String()}).ToManWithSection(1)
+	roff := string(md2man.Render([]byte(page.String())))
 	// Typeset hyphens and quotes could not be copied into a shell.
-	return strings.NewReplacer(`\-`, `\-`, "-", `\-`, "'", `\(aq`).Replace(roff), err
+	return strings.NewReplacer(`\-`, `\-`, "-", `\-`, "'", `\(aq`).Replace(roff)
 }

@@ -13,12 +13,16 @@ import (
 // The headings of --help that cli gives.
 const (
 	headingMore   = "More:"
+	headingDXF    = "Reading DXF:"
 	headingLimits = "Limits:"
 	headingSetup  = "Setup:"
 )
 
 // Under puts flags under a heading in --help. Headings and flags keep their order.
 func Under(heading string, flags []Flag) []Flag {
+	if heading != "" && !strings.HasSuffix(heading, ":") {
+		heading += ":"
+	}
 	for _, flag := range flags {
 		switch flag := flag.(type) {
 		case *urfave.BoolFlag:
@@ -66,7 +70,7 @@ func (c Command) sections(flags []Flag) []section {
 		sections[i].flags = append(sections[i].flags, flag)
 	}
 	// What is left over comes after the headings that say something.
-	last := []string{headingMore, headingLimits, headingSetup}
+	last := []string{headingMore, headingDXF, headingLimits, headingSetup}
 	slices.SortStableFunc(sections, func(a, b section) int {
 		return slices.Index(last, a.heading) - slices.Index(last, b.heading)
 	})

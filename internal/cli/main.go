@@ -6,7 +6,6 @@ package cli
 import (
 	"fmt"
 	"os"
-	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -56,13 +55,23 @@ type Command struct {
 // Main runs the command with the process's arguments, and exits.
 func Main(command Command) {
 	endWatch := watchSignals(command.Name)
-	app := command.app()
-	err := app.Run(flagsFirst(os.Args, app.Flags))
+	err := command.start(os.Args)
 	cleanUp()
 	endWatch()
 	printError(command.Name, err)
 	os.Exit(Status(err))
 }
+
+func (c Command) start(args []string) error {
+	app := c.app()
+	args, err := flagsFirst(args, app.Flags)
+	if err != nil {
+		return c.misuse(err)
+	}
+	return app.Run(args)
+}
+
+func (c Command) misuse(err error) error { return fmt.Errorf("%w; see %s --help", err, c.Name) }
 
 func (c Command) app() *urfave.App {
 	flags := slices.Concat(c.Flags, settingFlags(c.Flags), commonFlags())
@@ -77,9 +86,7 @@ func (c Command) app() *urfave.App {
 		HideVersion:               true,
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*urfave.Context, error) {},
-		OnUsageError: func(_ *urfave.Context, err error, _ bool) error {
-			return fmt.Errorf("%s; see %s --help", reworded(err), c.Name)
-		},
+		OnUsageError:              func(_ *urfave.Context, err error, _ bool) error { return c.misuse(err) },
 		Action: func(ctx *urfave.Context) error {
 			if done, err := c.describe(ctx); done {
 				return err
@@ -92,14 +99,6 @@ func (c Command) app() *urfave.App {
 	}
 }
 
-var longFlagWithOneDash = regexp.MustCompile(` -(\w[\w-]+(:|$))`)
-
-// reworded spells the flag in a message of Go's flag package as the help does.
-func reworded(err error) string {
-	message := strings.Replace(err.Error(), "flag provided but not defined:", "there is no flag", 1)
-	return longFlagWithOneDash.ReplaceAllString(message, " --$1")
-}
-
 func (c Command) countArgs(ctx *urfave.Context) error {
 	n := ctx.NArg()
 	if n >= c.MinArgs && n <= c.MaxArgs {
@@ -109,54 +108,9 @@ func (c Command) countArgs(ctx *urfave.Context) error {
 	if n == c.MaxArgs+1 && !ctx.IsSet("output") && hasFlag(c.Flags, "output") {
 		hint = "; name the output with -o"
 	}
-	return fmt.Errorf("got %d arguments; usage: %s%s", n, ctx.App.UsageText, hint)
-}
-
-// flagsFirst moves flags before the other arguments, where urfave/cli wants
-// them, and spells each by its first name, since it refuses a mix of names.
-func flagsFirst(args []string, flags []Flag) []string {
-	byName := map[string]Flag{}
-	for _, flag := range flags {
-		for _, name := range flag.Names() {
-			byName[name] = flag
-		}
+	got := fmt.Sprint(n, " arguments")
+	if n == 1 {
+		got = "1 argument"
 	}
-	front, back := []string{args[0]}, []string{"--"}
-	for i := 1; i < len(args); i++ {
-		arg := args[i]
-		if arg == "--" {
-			return slices.Concat(front, back, args[i+1:])
-		}
-		if !looksLikeFlag(arg) {
-			back = append(back, arg)
-			continue
-		}
-		name, value, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
-		flag := byName[name]
-		if flag == nil {
-			front = append(front, arg) // for the parser to report
-			continue
-		}
-		spelling := "--" + flag.Names()[0]
-		_, isSwitch := flag.(*urfave.BoolFlag)
-		switch {
-		case spelling == "--help":
-			return []string{args[0], spelling}
-		case hasValue:
-			front = append(front, spelling+"="+value)
-		case isSwitch:
-			front = append(front, spelling)
-		case i+1 == len(args):
-			return append(front, arg) // for the parser to report
-		default:
-			i++
-			front = append(front, spelling, args[i])
-		}
-	}
-	return append(front, back...)
-}
-
-// looksLikeFlag is false for "-" and for a negative number.
-func looksLikeFlag(arg string) bool {
-	return len(arg) >= 2 && arg[0] == '-' && (arg[1] < '0' || arg[1] > '9')
+	return fmt.Errorf("got %s; usage: %s%s", got, ctx.App.UsageText, hint)
 }

@@ -51,7 +51,7 @@ func (r *Run) CreateText(path string) (*file.Output, error) {
 		return nil, err
 	}
 	// Such a name is most likely that of a layout, typed in the wrong place.
-	if format, _, _ := layoutfile.ByName(path); format == "oas" || format == "gds" {
+	if format, _, _ := layoutfile.ByName(path); isTapeOut(format) {
 		return nil, fmt.Errorf("%s is the name of a layout, but this output is none; give it another ending", path)
 	}
 	out, err := r.create(path)
@@ -102,8 +102,21 @@ func (r *Run) outputOptions(path, standard string) (layoutfile.WriteOptions, err
 		Warnings:    r.Warnings,
 	}.ForPath(path)
 	options.Format = cmp.Or(options.Format, standard)
+	r.warnOfMisnaming(path, options.Format)
 	return options, err
 }
+
+// warnOfMisnaming warns if --format overrules a name by which other tools would
+// take the file for OASIS or GDSII.
+func (r *Run) warnOfMisnaming(path, format string) {
+	promised, _, _ := layoutfile.ByName(path)
+	written, _, _ := layoutfile.ByName("." + format)
+	if isTapeOut(promised) && written != "" && written != promised {
+		r.Warnings.Add("--format is not the format that the output's name ends in", 1, func() string { return path })
+	}
+}
+
+func isTapeOut(format string) bool { return format == "oas" || format == "gds" }
 
 // CreateLayout starts a layout file with the OutputOptions for it.
 func (r *Run) CreateLayout(path, standard string) (layout.Sink, error) {

@@ -7,11 +7,11 @@ import (
 )
 
 // settingFlags returns a flag for each setting of a format that the command
-// does not list itself. Those for writing go with --format.
+// does not list itself. Only DXF has some for reading, and those for writing go with --format.
 func settingFlags(own []Flag) []Flag {
-	flags := Under("Some formats:", flagsOf(layoutfile.ReadSettings()))
+	flags := Under(headingDXF, flagsOf(layoutfile.ReadSettings()))
 	if hasFlag(own, "format") {
-		flags = append(flags, Under("Some formats:", flagsOf(layoutfile.WriteSettings()))...)
+		flags = append(flags, Under("Writing:", flagsOf(layoutfile.WriteSettings()))...)
 	}
 	all := slices.Clone(own)
 	for _, flag := range flags {
