@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
@@ -70,6 +71,9 @@ func SplitMember(path string) (archive, member string) {
 
 // Open opens a file, or a member of one as in SplitMember.
 func Open(ctx context.Context, path string, options Options) (*Input, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, Named(path, err)
+	}
 	archive, member := SplitMember(path)
 	if member != "" {
 		options.Member = member
@@ -78,13 +82,12 @@ func Open(ctx context.Context, path string, options Options) (*Input, error) {
 	if err != nil {
 		return nil, Named(path, readError{err})
 	}
-	// A read from a named pipe may wait for ever.
-	stop := context.AfterFunc(ctx, func() { _ = opened.Close() })
+	// A read from a named pipe may wait for ever, unless the file is closed.
+	closeOnce := sync.OnceValue(opened.Close)
+	stop := context.AfterFunc(ctx, func() { _ = closeOnce() })
 	closer := closerFunc(func() error {
-		if !stop() {
-			return nil
-		}
-		return opened.Close()
+		stop()
+		return closeOnce()
 	})
 	return start(&Input{Name: path, ctx: ctx, closers: []io.Closer{closer}}, opened, options)
 }

@@ -165,7 +165,7 @@ func (f *fields) props() (props []layout.Property) {
 		name, rest, found := bytes.Cut(word, []byte("="))
 		p := layout.Property{Standard: bytes.EqualFold(name, []byte("sprop"))}
 		if !found || !p.Standard && !bytes.EqualFold(name, []byte("prop")) {
-			f.failf("the field %.40q is unknown here, or given twice", word)
+			f.failf("the field %.40q is unknown here, or given twice; a space within a string is written %%20", word)
 		}
 		parts := bytes.Split(rest, []byte(","))
 		p.Name = f.string(parts[0])

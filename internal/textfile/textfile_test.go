@@ -1,10 +1,12 @@
 package textfile
 
 import (
+	"io"
 	"math/big"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 )
 
 func TestLines(t *testing.T) {
@@ -39,4 +41,18 @@ func FuzzParseDecimal(f *testing.F) {
 			t.Fatalf("%q is read as %v, not %v", word, d, want)
 		}
 	})
+}
+
+func TestScannerCutsAlikeHoweverTheBytesArrive(t *testing.T) {
+	const text = "\ufeffa\r\n\rb\r\r\nc\n\r\rd"
+	for _, r := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
+		var lines []string
+		s := NewScanner(r, nil)
+		for s.Scan() {
+			lines = append(lines, s.Text())
+		}
+		if want := []string{"a", "", "b", "c", "", "", "d"}; !slices.Equal(lines, want) || s.Number != len(want) || !s.Open {
+			t.Errorf("got %q, the last as line %d", lines, s.Number)
+		}
+	}
 }

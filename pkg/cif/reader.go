@@ -45,7 +45,7 @@ type Reader struct {
 
 // NewReader returns a Reader of the size bytes of in.
 func NewReader(in io.ReaderAt, size int64, options ReaderOptions) *Reader {
-	r := &Reader{text: io.NewSectionReader(in, 0, size), options: options}
+	r := &Reader{text: io.NewSectionReader(in, 0, size), options: options, err: options.Limits.Validate()}
 	r.batch.Dst, r.survey = &r.ready, survey{layers: map[string]layout.Layer{}, warn: r.warn}
 	r.rewind()
 	return r

@@ -16,6 +16,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -62,7 +63,8 @@ type Writer struct {
 // NewWriter returns a Writer to out.
 func NewWriter(out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
-		out: bufio.NewWriterSize(out, 64<<10), options: options, err: patternname.CheckPrefix(options.Prefix),
+		out: bufio.NewWriterSize(out, 64<<10), options: options,
+		err:       errors.Join(memory.Check(options.Memory), options.Limits.Validate(), patternname.CheckPrefix(options.Prefix)),
 		stored:    store.New(store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings}),
 		magnified: map[string][]layout.Record{}, numbers: map[string]int{}, layerNames: map[layout.Layer]string{},
 		nameOnly: map[string]layout.Layer{}, words: map[string]bool{},

@@ -79,6 +79,7 @@ func (p *parser) warn(what string) {
 }
 
 func (p *parser) remark(text string) {
+	text = strings.TrimSpace(text)
 	if name, ok := strings.CutPrefix(text, remarkTop); ok && name != "" {
 		p.top.name = unescapeUnicode(name)
 	}

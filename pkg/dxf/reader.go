@@ -56,7 +56,7 @@ func (o ReaderOptions) validate() error {
 	if o.Nested > Holes {
 		return fmt.Errorf("dxf: Nested cannot be %d", o.Nested)
 	}
-	return nil
+	return errors.Join(memory.Check(o.Memory), o.Limits.Validate())
 }
 
 // A Reader is a layout.Source that reads DXF. The drawing becomes the cell TOP.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -256,4 +257,23 @@ func FuzzReader(f *testing.F) {
 			testkit.Read(t, records.Source())
 		}
 	})
+}
+
+func TestOnlyAreasWithHolesAreCut(t *testing.T) {
+	const wideArc = "0 LWPOLYLINE 43 1000 10 -9000000 20 0 42 1 10 9000000 20 0"
+	for entities, whole := range map[string]bool{wideArc: true, wideArc + " 42 1 70 1": false} {
+		records, _, err := read(file("", entities), ReaderOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		longest := 0
+		for _, record := range records {
+			if e, ok := record.(*layout.Element); ok {
+				longest = max(longest, len(e.Points))
+			}
+		}
+		if isWhole := len(records) == 3; isWhole != whole || whole != (longest > boolean.PortableVertices) {
+			t.Errorf("%s: %d records, of up to %d vertices", entities, len(records), longest)
+		}
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -45,7 +46,7 @@ type Writer struct {
 // NewWriter returns a Writer to out.
 func NewWriter(out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
-		out: bufio.NewWriterSize(out, 64<<10), options: options,
+		out: bufio.NewWriterSize(out, 64<<10), options: options, err: errors.Join(memory.Check(options.Memory), options.Limits.Validate()),
 		stored: store.New(store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings}),
 		layers: map[layout.Layer]string{}, givenNames: map[layout.Layer]string{}, nameOnly: map[layout.Layer]bool{}, blocks: map[string]string{},
 	}

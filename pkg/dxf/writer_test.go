@@ -3,6 +3,7 @@ package dxf
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -82,5 +83,18 @@ func TestWriterRefusesBeforeItWrites(t *testing.T) {
 		if text, _, err := write(records); text != "" || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("wrote %d bytes; got %v, want %s", len(text), err, want)
 		}
+	}
+}
+
+func TestRemarksOutlastBlanksAtTheEndsOfLines(t *testing.T) {
+	in := pipe.Buffer{&layout.Header{Unit: 4000, Origin: layout.DXF}, &layout.Cell{Name: "chip"}}
+	var text strings.Builder
+	w := NewWriter(&text, WriterOptions{})
+	if err := errors.Join(layout.Copy(w, in.Source()), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	got, _, err := read(strings.ReplaceAll(text.String(), "\n", " \t\n"), ReaderOptions{})
+	if err != nil || !reflect.DeepEqual(got, in) {
+		t.Errorf("got %v, %v", testkit.Unfold(got, false), err)
 	}
 }

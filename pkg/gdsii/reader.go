@@ -45,7 +45,7 @@ type Reader struct {
 
 // NewReader returns a Reader of in, which it buffers.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
-	r := &Reader{scanner: scanner{in: in}, limits: options.Limits, strings: map[string]string{}}
+	r := &Reader{scanner: scanner{in: in}, limits: options.Limits, err: options.Limits.Validate(), strings: map[string]string{}}
 	r.log = violation.Log{Warnings: options.Warnings, Place: r.place}
 	return r
 }

@@ -55,7 +55,7 @@ type Writer struct {
 // NewWriter returns a Writer to out.
 func NewWriter(out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
-		out: out, options: options, err: patternname.CheckPrefix(options.Prefix),
+		out: out, options: options, err: cmp.Or(options.Limits.Validate(), patternname.CheckPrefix(options.Prefix)),
 		stored: store.New(store.Options{Memory: memory.Least, Limits: options.Limits}),
 		fixed:  &map[string]bool{},
 	}

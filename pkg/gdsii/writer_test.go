@@ -354,3 +354,15 @@ func TestShortRecords(t *testing.T) {
 		}
 	}
 }
+
+func TestTheWarningSaysWhichNumbersNamedLayersGot(t *testing.T) {
+	_, warned := writeWarned(t, pipe.Buffer{
+		&layout.Header{Unit: 1000},
+		layout.NameOnlyLayer("CMF", layout.Layer{Number: 1}),
+		&layout.LayerName{Name: "via", Numbers: layout.Interval{Min: 2, Max: 2}, Types: layout.Interval{Min: 5, Max: 5}},
+		layout.NameOnlyLayer("CPG", layout.Layer{Number: 3}),
+	})
+	if !strings.Contains(warned, `"CMF" is 1/0, "CPG" is 3/0`) || !strings.Contains(warned, `dropped (once: "via" is 2/5)`) {
+		t.Errorf("warned %q", warned)
+	}
+}

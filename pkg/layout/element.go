@@ -110,6 +110,9 @@ func (s *Shape) validateShape() error {
 			return fmt.Errorf("%v whose points do not start at (0,0)", s.Kind)
 		}
 	}
+	if err := validateProps(s.Props); err != nil {
+		return err
+	}
 	if err := validateTransform(s.Style.Transform); err != nil {
 		return err
 	}

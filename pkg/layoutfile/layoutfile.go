@@ -9,18 +9,20 @@
 //
 // An error from reading is one of these:
 //
-//	errors.Is(err, ErrDamaged)                 the bytes break the rules of their format
-//	errors.As(err, &layout.UnsupportedError)   they are in a format or dialect that is not read
-//	errors.As(err, &*layout.LimitError)        they are past one of the layout.Limits
+//	errors.Is(err, ErrDamaged)                   the bytes break the rules of their format
+//	errors.AsType[layout.UnsupportedError](err)  they are in a format or dialect that is not read
+//	errors.AsType[*layout.LimitError](err)       they are past one of the layout.Limits
 //
-// or else that of the context, of the system or of a wrong option.
+// or else that of the context, of the system or of a wrong option. A damaged
+// byte can look like one of the other two. Only where a checksum shows that it
+// is damage is it called so.
 package layoutfile
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/oasispipe/oasispipe/internal/file"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -62,7 +64,7 @@ type ReadOptions struct {
 }
 
 func (o ReadOptions) validate() error {
-	return errors.Join(validateBounds(o.Memory, o.Limits), validateSettings(o.Settings, ReadSettings()))
+	return errors.Join(memory.Check(o.Memory), o.Limits.Validate(), validateSettings(o.Settings, ReadSettings()))
 }
 
 func (o ReadOptions) ofBytes() file.Options {
@@ -100,12 +102,5 @@ type WriteOptions struct {
 
 func (o WriteOptions) validate() error {
 	_, err := layout.Effort(o.Effort).Resolve()
-	return errors.Join(err, validateBounds(o.Memory, o.Limits), validateSettings(o.Settings, WriteSettings()))
-}
-
-func validateBounds(memory int64, limits layout.Limits) error {
-	if memory < 0 {
-		return fmt.Errorf("a memory of %d bytes is negative", memory)
-	}
-	return limits.Validate()
+	return errors.Join(err, memory.Check(o.Memory), o.Limits.Validate(), validateSettings(o.Settings, WriteSettings()))
 }

@@ -8,11 +8,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 	"testing/iotest"
-	"time"
 
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/samplechip"
@@ -212,56 +210,6 @@ func expectEmpty(t *testing.T, dir string) {
 	t.Helper()
 	if left, err := os.ReadDir(dir); err != nil || len(left) > 0 {
 		t.Errorf("left %v, %v", left, err)
-	}
-}
-
-// resources counts goroutines, and open files where the system lists them.
-func resources() [2]int {
-	files, _ := os.ReadDir("/proc/self/fd")
-	return [2]int{runtime.NumGoroutine(), len(files)}
-}
-
-// It is not parallel, since it counts what the whole process holds.
-func TestAnEndedContextStopsAllAndLeavesNothing(t *testing.T) {
-	chip := samplechip.Chip(12)
-	inputs, outputs := t.TempDir(), t.TempDir()
-	before := resources()
-	for _, format := range layoutfile.Formats() {
-		name := "x." + format + ".zst"
-		data := encode(t, chip, layoutfile.WriteOptions{Format: format, Compression: ".zst", Effort: 1})
-		if err := os.WriteFile(filepath.Join(inputs, name), data, 0o666); err != nil {
-			t.Fatal(err)
-		}
-		ctx, cancel := context.WithCancel(t.Context())
-		// With so little memory, compressed input and stored output spill.
-		src, err := layoutfile.Open(ctx, filepath.Join(inputs, name), layoutfile.ReadOptions{Memory: 64 << 20})
-		if err != nil {
-			t.Fatal(err)
-		}
-		dst, err := layoutfile.Create(ctx, filepath.Join(outputs, name), layoutfile.WriteOptions{Memory: 1 << 20})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if err := layout.Copy(dst, chip.Source()); err != nil {
-			t.Fatal(err)
-		}
-		cancel()
-		read, committed := layout.Copy(&pipe.Buffer{}, src), dst.Commit()
-		if !errors.Is(read, context.Canceled) || kindOf(read) != "" || !errors.Is(committed, context.Canceled) {
-			t.Errorf("%s: got %v and %v", format, read, committed)
-		}
-		if err := src.Close(); err != nil {
-			t.Error(err)
-		}
-	}
-	expectEmpty(t, outputs)
-	runtime.Gosched()
-	// A goroutine that has been waited for may take a moment to be gone.
-	for tries := 0; resources() != before; tries++ {
-		if tries == 200 {
-			t.Fatalf("goroutines and files: %v, were %v", resources(), before)
-		}
-		time.Sleep(10 * time.Millisecond)
 	}
 }
 

@@ -53,6 +53,13 @@ type textEncoder struct {
 	lines *bufio.Writer
 }
 
+func (t textEncoder) Write(record layout.Record) error {
+	if err := layout.Validate(record); err != nil {
+		return err
+	}
+	return t.Writer.Write(record)
+}
+
 func (t textEncoder) Close() error {
 	if err := t.Writer.Close(); err != nil {
 		return err

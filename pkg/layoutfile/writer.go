@@ -78,6 +78,12 @@ func (w *Writer) write(record layout.Record) error {
 	if err := w.order.Add(record); err != nil {
 		return err
 	}
+	// Each encoder validates elements, which are too many to do that twice.
+	if _, isElement := record.(*layout.Element); !isElement {
+		if err := layout.Validate(record); err != nil {
+			return err
+		}
+	}
 	if header, ok := record.(*layout.Header); ok {
 		record = w.adjust(*header)
 	}

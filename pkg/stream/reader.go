@@ -35,7 +35,7 @@ type Reader struct {
 // NewReader returns a Reader of in, which holds one stream and nothing after it.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
 	buffered := bufio.NewReaderSize(in, flushSize)
-	return &Reader{in: buffered, frames: wire.NewFrames(buffered), limits: options.Limits}
+	return &Reader{in: buffered, frames: wire.NewFrames(buffered), limits: options.Limits, err: options.Limits.Validate()}
 }
 
 // Next returns the next record, or io.EOF once the checksum has proved right.

@@ -94,7 +94,7 @@ func NewReader(in io.Reader, options ReaderOptions) *Reader {
 // NewReaderContext returns a Reader that fails soon after the context has ended,
 // even within a record.
 func NewReaderContext(ctx context.Context, in io.Reader, options ReaderOptions) *Reader {
-	r := &Reader{codec: codec{ctx: ctx, decoding: true, limits: options.Limits}}
+	r := &Reader{codec: codec{ctx: ctx, decoding: true, limits: options.Limits}, err: options.Limits.Validate()}
 	r.chunks = chunkReader{in: bufio.NewReader(in), fail: r.codec.fail}
 	return r
 }

@@ -49,6 +49,9 @@ func Convert(dst io.Writer, src io.Reader, options Options) error {
 	if options.To > Plain {
 		return fmt.Errorf("token: there is no form %d", options.To)
 	}
+	if err := options.Limits.Validate(); err != nil {
+		return err
+	}
 	in, out := bufio.NewReader(textfile.Decode(src)), bufio.NewWriter(dst)
 	put, finish := lineWriter(out, options.To), out.Flush
 	if options.To == Packed {

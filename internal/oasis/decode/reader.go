@@ -81,7 +81,7 @@ type Reader struct {
 
 // NewReader returns a Reader of the size bytes of data.
 func NewReader(data io.ReaderAt, size int64, options Options) *Reader {
-	r := &Reader{options: options}
+	r := &Reader{options: options, done: options.Limits.Validate()}
 	r.cursor = cursor{data: data, size: size, limits: options.Limits, tracing: options.Trace != nil}
 	r.index, r.log = &index{}, violation.Log{Warnings: options.Warnings, Place: r.place}
 	return r
