@@ -131,3 +131,23 @@ func TestReadmesSizesAreThoseOfTheManual(t *testing.T) {
 		}
 	}
 }
+
+// A pattern that matches nothing passes, and would leave a reader without the figures.
+func TestManualNamesTestsThatExist(t *testing.T) {
+	t.Parallel()
+	functions := newShell(t).run(`grep -rhoE '^func (Test|Benchmark)\w+' --include='*_test.go' "$1"`, testkit.Root(t)).stdout
+	choice := regexp.MustCompile(`go test .*?-(?:run|bench) '?([A-Z][\w|()]*)`)
+	for name, text := range pages(t) {
+		for _, found := range choice.FindAllStringSubmatch(text, -1) {
+			patterns := []string{found[1]}
+			if !strings.Contains(found[1], "(") {
+				patterns = strings.Split(found[1], "|")
+			}
+			for _, pattern := range patterns {
+				if !regexp.MustCompile(pattern).MatchString(functions) {
+					t.Errorf("%s: no test or benchmark matches %s", name, pattern)
+				}
+			}
+		}
+	}
+}
