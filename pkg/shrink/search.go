@@ -107,7 +107,7 @@ func (s *shrinker) search(src layout.Source) error {
 	if err := s.try(chosen, src, stages...); err != nil || s.again == nil {
 		return err
 	}
-	for _, rival := range s.rivals(s.again.Size() <= smallInput) {
+	for _, rival := range s.rivals(s.again.UnsharedSize() <= smallInput) {
 		s.status("trying a simpler way")
 		if err := s.try(rival, all(s.again)); err != nil {
 			return err
@@ -143,7 +143,7 @@ func (s *shrinker) filter(dst layout.Sink, src layout.Source) error {
 
 // keepForRivals spools the input for as long as it has any.
 func (s *shrinker) keepForRivals(record layout.Record) error {
-	if s.again != nil && s.again.Size() > smallInput && !s.largeHasRivals {
+	if s.again != nil && s.again.UnsharedSize() > smallInput && !s.largeHasRivals {
 		s.again = nil
 	}
 	if s.again == nil {
