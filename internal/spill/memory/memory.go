@@ -7,8 +7,6 @@ package memory
 import (
 	"fmt"
 	"math"
-	"os"
-	"runtime/debug"
 	"strconv"
 	"strings"
 )
@@ -50,21 +48,6 @@ const (
 
 // Of returns the share's bytes of Budget(given).
 func (s Share) Of(given int64) int64 { return Budget(given) / int64(s) }
-
-// Limit sets the garbage collector to keep the process within its budget.
-func Limit(given int64) {
-	debug.SetMemoryLimit(Budget(given))
-	if os.Getenv("GOGC") != "" {
-		return
-	}
-	// Collecting often keeps the peak low, and costs a sixth of the time.
-	const often, seldom = 50, 200
-	if given > 0 {
-		debug.SetGCPercent(often)
-	} else {
-		debug.SetGCPercent(seldom)
-	}
-}
 
 // Window returns how many items of that size a stage works on at a time: the
 // standard number, or fewer if the given budget asks for that.

@@ -1,0 +1,50 @@
+package memory
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// Limit sets the garbage collector to keep the process within its budget. A
+// process calls it once.
+func Limit(given int64) {
+	budget := Budget(given)
+	debug.SetMemoryLimit(budget)
+	afterEachCollection(func() { debug.SetMemoryLimit(limitFor(budget, liveBytes(), available())) })
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	// Collecting often keeps the peak low, and costs a sixth of the time.
+	const often, seldom = 50, 200
+	if given > 0 {
+		debug.SetGCPercent(often)
+	} else {
+		debug.SetGCPercent(seldom)
+	}
+}
+
+// limitFor returns the collector's limit. That is the budget, unless what cannot
+// spill, such as the names of a million cells, nearly fills it. The collector
+// would then run without pause and free nothing, so it gets room in proportion.
+func limitFor(budget, live, machine int64) int64 {
+	roomy := live + live/2 - budget/4
+	return max(budget, min(roomy, machine-machine/8))
+}
+
+// liveBytes returns what the latest collection found in use.
+func liveBytes() int64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+func afterEachCollection(do func()) {
+	// An object with a pointer is never batched with others, so it goes at once.
+	garbage := new(*int)
+	runtime.AddCleanup(garbage, func(struct{}) {
+		do()
+		afterEachCollection(do)
+	}, struct{}{})
+}

@@ -1,0 +1,42 @@
+package memory
+
+import (
+	"runtime"
+	"testing"
+	"time"
+)
+
+func TestTheLimitGivesWayOnlyToWhatIsInUse(t *testing.T) {
+	const budget, machine = 128, 4096
+	for live, want := range map[int64]int64{0: budget, 106: budget, 128: 160, 1000: 1468, 3000: 3584} {
+		if got := limitFor(budget, live, machine); got != want {
+			t.Errorf("with %d in use, the limit is %d, not %d", live, got, want)
+		}
+	}
+}
+
+func TestEveryCollectionIsSeen(t *testing.T) {
+	seen := make(chan int64, 1)
+	afterEachCollection(func() {
+		select {
+		case seen <- liveBytes():
+		default:
+		}
+	})
+	const size = 32 << 20
+	held := make([]byte, size)
+	for collections, tries := 0, 0; collections < 3; tries++ {
+		runtime.GC()
+		select {
+		case live := <-seen:
+			if live >= size {
+				collections++
+			}
+		case <-time.After(100 * time.Millisecond):
+		}
+		if tries == 100 {
+			t.Fatalf("%d collections were seen", collections)
+		}
+	}
+	runtime.KeepAlive(held)
+}
