@@ -89,6 +89,7 @@ func (r *Reader) Close() error { return r.records.Close() }
 func (r *Reader) Next() (layout.Record, error) {
 	if !r.loaded {
 		r.loaded, r.err = true, r.load()
+		r.byName, r.placed, r.used = nil, nil, nil // The next stage may need the room.
 		if r.err == nil {
 			return r.header, nil
 		}
@@ -113,6 +114,7 @@ func (r *Reader) Next() (layout.Record, error) {
 		case len(p.stretches) > 0:
 			r.unread, p.stretches = r.records.Range(p.stretches[0][0], p.stretches[0][1]), p.stretches[1:]
 		default:
+			r.parts[0] = nil
 			r.parts = r.parts[1:]
 		}
 	}

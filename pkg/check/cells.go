@@ -37,7 +37,7 @@ func (c *checker) checkTop() {
 			c.addUnplaced(Top, top.Name, fmt.Sprintf("the top cell should be %.200q", expected))
 		case len(main) > 1:
 			c.addUnplaced(Top, top.Name, fmt.Sprintf("the cell is one of %d top cells", len(tops)))
-		case c.boxes[top].Empty():
+		case c.boxes[top.Index].Empty():
 			c.addUnplaced(Top, top.Name, "the top cell is empty")
 		}
 	}
@@ -67,9 +67,9 @@ func (c *checker) checkNames() {
 // checkCells holds each element to the rules that need no context. Parents come
 // first, so that the place of a cell in its top cell is known in time.
 func (c *checker) checkCells() error {
-	c.instances = map[*hierarchy.Node]instance{}
+	c.instances = make([]instance, c.Len())
 	for _, top := range c.Tops() {
-		c.instances[top] = instance{top: top.Name}
+		c.instances[top.Index] = instance{top: top}
 	}
 	grid := c.gridStep()
 	for _, cell := range slices.Backward(c.BottomUp()) {
@@ -100,10 +100,10 @@ func (c *checker) checkCells() error {
 // notePlacement looks at the first placement of each cell.
 func (c *checker) notePlacement(cell *hierarchy.Node, e *layout.Element) {
 	child := c.Node(e.Cell)
-	if _, known := c.instances[child]; known {
+	if c.instances[child.Index].top != nil {
 		return
 	}
-	c.instances[child] = c.instances[cell].child(e.Transform, e.At[0])
+	c.instances[child.Index] = c.instances[cell.Index].child(e.Transform, e.At[0])
 	if child.Cell == nil && (c.MayBeUndefined == nil || !c.MayBeUndefined.MatchString(child.Name)) {
 		c.addAt(Undefined, cell, "", geom.Box{}.Add(e.At[0]), fmt.Sprintf("the placed cell %.200q is not defined", child.Name))
 	}

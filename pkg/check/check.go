@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/extent"
-	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -171,9 +170,9 @@ type checker struct {
 	report Report
 	// tallies has the rules in force.
 	tallies map[Rule]*Tally
-	boxes   map[*hierarchy.Node]geom.Box
-	// instances has for each cell where a top cell first shows it.
-	instances map[*hierarchy.Node]instance
+	boxes   []geom.Box // by Node.Index
+	// instances has by Node.Index where a top cell first shows each cell.
+	instances []instance
 }
 
 func (c *checker) run() (_ Report, err error) {
@@ -182,7 +181,7 @@ func (c *checker) run() (_ Report, err error) {
 			c.tallies[rule] = &Tally{Rule: rule}
 		}
 	}
-	c.boxes, err = extent.Boxes(c.Layout, nil)
+	c.boxes, err = extent.Of(c.Layout, nil)
 	if err != nil {
 		return Report{}, err
 	}
@@ -209,6 +208,6 @@ func (c *checker) describe() {
 	c.report = Report{Unit: c.Header.Unit, Box: geom.EmptyBox(), Cells: len(c.Cells())}
 	for _, top := range c.Tops() {
 		c.report.Tops = append(c.report.Tops, top.Name)
-		c.report.Box = c.report.Box.Union(c.boxes[top])
+		c.report.Box = c.report.Box.Union(c.boxes[top.Index])
 	}
 }

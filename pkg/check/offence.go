@@ -23,7 +23,7 @@ var errEnough = errors.New("enough offences")
 // An instance is where a top cell shows a cell. The whole part of its origin is
 // kept apart, so that no precision is lost.
 type instance struct {
-	top       string
+	top       *hierarchy.Node
 	transform geom.Transform
 	origin    geom.Point
 	x, y      float64
@@ -67,7 +67,7 @@ func (in instance) box(b geom.Box) geom.Box {
 func (c *checker) boxOf(e *layout.Element) geom.Box {
 	switch e.Kind {
 	case layout.Placement:
-		return instance{transform: e.Transform}.box(c.boxes[c.Node(e.Cell)])
+		return instance{transform: e.Transform}.box(c.boxes[c.Node(e.Cell).Index])
 	case layout.Path:
 		points, _ := outline.Of(&e.Shape)
 		return geom.Bounds(points)
@@ -107,8 +107,8 @@ func (c *checker) addUnplaced(rule Rule, cell, message string) {
 
 // addAt adds an offence at a box of a cell.
 func (c *checker) addAt(rule Rule, cell *hierarchy.Node, layer string, box geom.Box, message string) {
-	in := c.instances[cell]
-	c.add(Offence{Rule: rule, Cell: cell.Name, Layer: layer, Box: box, Top: in.top, TopBox: in.box(box), Message: message})
+	in := c.instances[cell.Index]
+	c.add(Offence{Rule: rule, Cell: cell.Name, Layer: layer, Box: box, Top: in.top.Name, TopBox: in.box(box), Message: message})
 }
 
 // addCopies adds an offence for each copy of an element.

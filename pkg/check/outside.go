@@ -34,7 +34,7 @@ func (c *checker) checkOutline() error {
 			}
 		}
 		for _, s := range searches {
-			if err := s.cell(top, instance{top: top.Name}); err != nil && !errors.Is(err, errEnough) {
+			if err := s.cell(top, instance{top: top}); err != nil && !errors.Is(err, errEnough) {
 				return err
 			}
 		}
@@ -124,7 +124,7 @@ func (s *outsideSearch) copy(cell *hierarchy.Node, in instance, e *layout.Elemen
 	}
 	place := s.placeOf(e, at)
 	s.add(Offence{
-		Rule: Outside, Cell: cell.Name, Layer: s.label(e), Box: place, Top: in.top, TopBox: in.box(place),
+		Rule: Outside, Cell: cell.Name, Layer: s.label(e), Box: place, Top: in.top.Name, TopBox: in.box(place),
 		Message: fmt.Sprintf("the %s is not within %s", what, s.name),
 	})
 	return nil

@@ -69,13 +69,13 @@ func nearest(v float64) int64 { return int64(math.Round(min(max(v, -geom.MaxCoor
 func (r *review) boxOf(on Side, name string) (geom.Box, error) {
 	i := on % 2
 	if r.boxes[i] == nil {
-		boxes, err := extent.Boxes(r.sides[i].Layout, nil)
+		boxes, err := extent.Of(r.sides[i].Layout, nil)
 		if err != nil {
 			return geom.Box{}, err
 		}
 		r.boxes[i] = map[string]geom.Box{}
-		for own, box := range boxes {
-			if !box.Empty() {
+		for _, own := range r.sides[i].Cells() {
+			if box := boxes[own.Index]; !box.Empty() {
 				r.boxes[i][r.sides[i].cellName(own.Name)] = box
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -18,8 +19,12 @@ type side struct {
 	// aliases has the names under which cells are compared, where those differ
 	// from their own.
 	aliases map[string]string
-	byName  map[string]*cell // by the name that cellName gives it
-	// layers has the same for layers, and named those that are compared by name.
+	// escaped has the same for names that the other side spells with escapes.
+	escaped map[string]string
+	// aliased has the cells that are compared under another name, by that name.
+	aliased map[string]*cell
+	// layers has the numbers under which layers are compared, where those differ
+	// from their own, and named the layers that are compared by name.
 	layers map[layout.Layer]layout.Layer
 	named  map[layout.Layer]namedLayer
 	// takenNames are those of numbered layers that the other side knows by name only.
@@ -38,19 +43,39 @@ func (s *side) cellName(name string) string {
 
 // escapedName returns a cell's name as the other side would spell it.
 func (s *side) escapedName(name string) string {
-	if !s.escapes {
-		return name
-	}
-	if escaped := escape(name, firstOfName); s.Node(escaped) == nil {
+	if escaped, found := s.escaped[name]; found {
 		return escaped
 	}
 	return name
 }
 
-// namedBelow returns the defined cells at or below the roots, but for patterns.
-func (s *side) namedBelow(roots ...*cell) []*cell {
-	below := hierarchy.Below(roots...)
-	return slices.DeleteFunc(slices.Clone(s.Cells()), func(n *cell) bool { return !below[n] || n.Dissolves() })
+// escapeNames finds the escaped names. No two cells get one, or they would both
+// pass for a single cell of the other side.
+func (s *side) escapeNames() {
+	if !s.escapes {
+		return
+	}
+	s.escaped = map[string]string{}
+	taken := map[string]bool{}
+	for _, own := range slices.Concat(s.Cells(), s.External()) {
+		if escaped := escape(own.Name, firstOfName); s.Node(escaped) == nil && !taken[escaped] {
+			s.escaped[own.Name] = escaped
+			taken[escaped] = true
+		}
+	}
+}
+
+// byName returns the cell that is compared under a name, or nil. Patterns and
+// external cells are not compared.
+func (s *side) byName(name string) *cell {
+	own := s.aliased[name]
+	if own == nil {
+		own = s.Node(name)
+	}
+	if own == nil || own.Cell == nil || own.Dissolves() || s.cellName(own.Name) != name {
+		return nil
+	}
+	return own
 }
 
 // A pair is two cells that are compared with each other.
@@ -75,11 +100,11 @@ func (c *comparison) pairCells(layouts [2]*stored) ([]pair, error) {
 		c.report.Cells = 1
 		return []pair{{a, b}}, nil
 	}
-	var pairs []pair
-	paired := map[*cell]bool{}
+	pairs := make([]pair, 0, len(chosen[0]))
+	pairedInB := container.NewBitSet(c.sides[1].Len())
 	for i, s := range c.sides {
 		for _, own := range chosen[i] {
-			if paired[own] {
+			if i == 1 && pairedInB.Has(int(own.Index)) {
 				continue
 			}
 			c.report.Cells++
@@ -92,25 +117,35 @@ func (c *comparison) pairCells(layouts [2]*stored) ([]pair, error) {
 				continue
 			}
 			pairs = append(pairs, p)
-			paired[p[1]] = true
+			pairedInB.Add(int(p[1].Index))
+			c.notePlacedTop(p)
 		}
 	}
 	return pairs, nil
 }
 
+// notePlacedTop lists a top cell whose partner is placed. Flattening leaves such
+// cells behind in some tools, and their shapes are then in that layout once more.
+func (c *comparison) notePlacedTop(p pair) {
+	if c.options.flattens() && p[0].Placed != p[1].Placed {
+		c.losses.Add("a top cell of one layout is a placed cell in the other", 1, func() string { return fmt.Sprintf("cell %.200q", p[0].Name) })
+	}
+}
+
 func (c *comparison) makeSides(layouts [2]*stored) error {
 	for i, l := range layouts {
 		c.sides[i] = &side{stored: l, form: newForm(l, layouts[1-i], c.options.Area), letter: "AB"[i : i+1], aliases: map[string]string{}}
+		c.sides[i].escapeNames()
 	}
 	c.matchLayers()
 	if err := c.aliasPairs(); err != nil {
 		return err
 	}
 	for _, s := range c.sides {
-		s.byName = map[string]*cell{}
+		s.aliased = map[string]*cell{}
 		for _, own := range s.Cells() {
-			if !own.Dissolves() {
-				s.byName[s.cellName(own.Name)] = own
+			if name := s.cellName(own.Name); name != own.Name && !own.Dissolves() {
+				s.aliased[name] = own
 			}
 		}
 	}
@@ -160,23 +195,27 @@ func (c *comparison) aliasPairs() error {
 
 // partner returns the other side's cell of the same name, or nil.
 func (c *comparison) partner(i int, own *cell) *cell {
-	return c.sides[1-i].byName[c.sides[i].cellName(own.Name)]
+	return c.sides[1-i].byName(c.sides[i].cellName(own.Name))
 }
 
 // choose returns the cells of one side that the options ask for.
 func (c *comparison) choose(s *side) []*cell {
-	roots := s.Tops()
-	if c.options.Cell != "" {
-		root := cmp.Or(s.byName[c.options.Cell], s.byName[escape(c.options.Cell, firstOfName)])
-		if root == nil {
-			return nil
-		}
-		roots = []*cell{root}
+	if c.options.Cell == "" && c.options.flattens() {
+		return s.Tops()
 	}
-	if c.options.flattens() {
-		return roots
+	named := slices.DeleteFunc(slices.Clone(s.Cells()), (*cell).Dissolves)
+	if c.options.Cell == "" {
+		return slices.DeleteFunc(named, func(n *cell) bool { return n.Name == layout.ContextCell && !n.Placed })
 	}
-	return s.namedBelow(roots...)
+	root := cmp.Or(s.byName(c.options.Cell), s.byName(escape(c.options.Cell, firstOfName)))
+	switch {
+	case root == nil:
+		return nil
+	case c.options.flattens():
+		return []*cell{root}
+	}
+	below := hierarchy.Below(root)
+	return slices.DeleteFunc(named, func(n *cell) bool { return !below[n] })
 }
 
 // pairsBelow returns the pairs of all cells at and below a pair, or nil unless

@@ -60,20 +60,26 @@ func (c *comparison) mismatches(walkers [2]*walker, pairs []pair) (n int, err er
 
 // unequalPairs returns the pairs whose shapes have different fingerprints.
 func unequalPairs(walkers [2]*walker, pairs []pair) (map[pair]bool, error) {
-	sums := make([][2]sum, len(pairs))
-	err := both(func(i int) (err error) {
-		for j := 0; j < len(pairs) && err == nil; j++ {
-			sums[j][i], err = walkers[i].sum(view{cell: pairs[j][i]})
+	err := both(func(i int) error {
+		for _, p := range pairs {
+			if _, err := walkers[i].sum(view{cell: p[i]}); err != nil {
+				return err
+			}
 		}
-		return err
+		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
 	unequal := map[pair]bool{}
-	for j, p := range pairs {
-		if sums[j][0].value != sums[j][1].value {
+	for _, p := range pairs {
+		a, _ := walkers[0].sums.get(view{cell: p[0]})
+		b, _ := walkers[1].sums.get(view{cell: p[1]})
+		if a.value != b.value {
 			unequal[p] = true
 		}
 	}
-	return unequal, err
+	return unequal, nil
 }
 
 // asCIFHoldsThem returns the layouts with magnified placements replaced by their
@@ -217,7 +223,7 @@ func (f externalFinder) sum(v view) (total fingerprint.Value, err error) {
 			placement.Cell = f.cellName(e.Cell)
 			inner = f.class(&placement)
 		case e.Transform.OnGrid():
-			inner, err = f.sum(view{cell: child, orient: placement.Transform.Orient})
+			inner, err = f.sum(view{child, pose{orient: placement.Transform.Orient}})
 		default: // Such a placement equals only one of the same transform and content.
 			inner, err = f.sum(view{cell: child})
 			inner = f.hasher.Seal(inner).Times(f.class(&placement))

@@ -104,12 +104,14 @@ func (c *comparison) startReview() (*review, error) {
 		}
 	}
 	for i, names := range [2]*[]string{&r.summary.Removed, &r.summary.Added} {
+		// A walker of its own keeps what these cells lose out of the report.
+		w := c.newWalkers(c.walkers[i].reading)[i]
 		for _, lone := range c.unpaired[i] {
 			if renamed[lone] {
 				continue
 			}
 			*names = append(*names, lone.Name)
-			if err := r.addLoneCell(Side(i), lone); err != nil {
+			if err := r.addLoneCell(Side(i), w, lone); err != nil {
 				return nil, err
 			}
 		}
@@ -117,10 +119,8 @@ func (c *comparison) startReview() (*review, error) {
 	return r, nil
 }
 
-func (r *review) addLoneCell(i Side, lone *cell) error {
+func (r *review) addLoneCell(i Side, w *walker, lone *cell) error {
 	if !r.options.Area {
-		w := newWalker(r.ctx, r.sides[i], r.walkers[i].reading)
-		w.chosen = r.options.Layers
 		err := w.spread(lone, func(p *part, _ fingerprint.Value, copies int64) {
 			n := count{box: geom.EmptyBox()}
 			n.spare[i] = copies

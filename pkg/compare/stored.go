@@ -36,9 +36,9 @@ type stored struct {
 	// long has, by its key, each group of polygons and paths that GDSII may split.
 	long map[string]layout.Shape
 
-	// summed has the fingerprint of the elements of each cell that a Verifier did
+	// summed has by Node.Index the fingerprint of the elements that a Verifier did
 	// not store, and summedLosses what was left out of them.
-	summed       map[*cell]sum
+	summed       []sum
 	summedLosses layout.Warnings
 }
 
@@ -46,7 +46,7 @@ func newStored(options Options) *stored {
 	storing := store.Options{Memory: options.Memory, Limits: options.Limits}
 	return &stored{
 		Layout: store.New(storing), options: storing,
-		offGrid: map[*cell]map[string]bool{}, long: map[string]layout.Shape{}, summed: map[*cell]sum{},
+		offGrid: map[*cell]map[string]bool{}, long: map[string]layout.Shape{},
 	}
 }
 

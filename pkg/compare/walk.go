@@ -2,11 +2,9 @@ package compare
 
 import (
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/intmath"
-	"github.com/oasispipe/oasispipe/internal/wire"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/compare/internal/fingerprint"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -21,10 +19,10 @@ type walker struct {
 	chosen layout.LayerSet
 	key    *fingerprint.Key
 
-	sums    map[view]sum
+	sums    sums
 	rounded map[*cell]bool
 	// seen has the cells whose losses and layers have been noted.
-	seen   map[*cell]bool
+	seen   container.BitSet
 	losses layout.Warnings
 	met    map[layout.Layer]bool
 
@@ -45,13 +43,17 @@ func newWalker(ctx context.Context, s *side, r reading) *walker {
 	key := fingerprint.Shared()
 	return &walker{
 		side: s, reading: r, ctx: ctx, key: key, copier: fingerprint.Copier{Key: key}, hasher: fingerprint.Hasher{Key: key},
-		sums: map[view]sum{}, rounded: map[*cell]bool{}, seen: map[*cell]bool{}, met: map[layout.Layer]bool{},
+		sums: sums{cells: s.Len()}, rounded: map[*cell]bool{}, seen: container.NewBitSet(s.Len()), met: map[layout.Layer]bool{},
 	}
 }
 
 // A view is a cell in one orientation.
 type view struct {
-	cell   *cell
+	cell *cell
+	pose
+}
+
+type pose struct {
 	orient geom.Orient
 	// lettering is how its texts' direction turns: with named cells only.
 	lettering geom.Orient
@@ -69,8 +71,11 @@ func (w *walker) opens(node *cell) bool { return w.flat || node.Dissolves() }
 
 // rounds reports whether opening a cell meets a placement that leaves the grid.
 func (w *walker) rounds(node *cell) bool {
+	if len(w.offGrid) == 0 || len(node.Children) == 0 {
+		return false
+	}
 	rounds, known := w.rounded[node]
-	if !known && len(w.offGrid) > 0 {
+	if !known {
 		rounds = slices.ContainsFunc(node.Children, func(child *cell) bool {
 			return w.opens(child) && (w.offGrid[node][child.Name] || w.rounds(child))
 		})
@@ -103,9 +108,9 @@ func (w *walker) visit(v view, to visitor) error {
 	var parts []part
 	var current *layout.Element
 	lose := func(string) {}
-	first := !w.seen[v.cell] && to.leaf != nil
+	first := !w.seen.Has(int(v.cell.Index)) && to.leaf != nil
 	if first {
-		w.seen[v.cell] = true
+		w.seen.Add(int(v.cell.Index))
 		lose = func(what string) { w.losses.AddElement(what, v.cell.Name, current) }
 	}
 	each := func(e *layout.Element) error {
@@ -166,125 +171,9 @@ func (w *walker) open(v view, e *layout.Element, to visitor) (*layout.Shape, err
 }
 
 func (w *walker) inside(v view, child *cell, o geom.Orient) view {
-	in := view{cell: child, orient: v.orient.After(o), lettering: v.lettering, placed: true}
+	in := view{child, pose{orient: v.orient.After(o), lettering: v.lettering, placed: true}}
 	if !child.Dissolves() && w.Header.Origin == layout.GDSII && w.keepsStyle() && !w.area {
 		in.lettering = in.orient
 	}
 	return in
-}
-
-// class returns H of a shape.
-func (w *walker) class(s *layout.Shape) fingerprint.Value {
-	w.scratch = wire.AppendShape(w.scratch[:0], s)
-	return w.hasher.Hash(w.scratch)
-}
-
-// positions returns the sum over the positions of a part's copies in a view.
-func (w *walker) positions(v view, p *part, e *layout.Element) fingerprint.Value {
-	copies := w.copier.Copies(e, v.orient)
-	if p.shift == (geom.Point{}) {
-		return copies
-	}
-	return copies.Times(w.key.At(p.shift))
-}
-
-// A sum is the fingerprint of some copies, with their number.
-type sum struct {
-	value  fingerprint.Value
-	copies float64
-}
-
-func copiesOf(e *layout.Element) float64 {
-	if r := e.Rep; r != nil && r.Offsets == nil {
-		return float64(len(e.At)) * float64(r.N) * float64(r.M)
-	}
-	return float64(e.Count())
-}
-
-// checkCopies keeps counts below the prime, where no two have one fingerprint.
-// The margin is for the vertices of a shape.
-func checkCopies(node *cell, copies float64) error {
-	if copies < 1e30 {
-		return nil
-	}
-	return &layout.InputError{Offset: -1, Cell: node.Name, Err: errors.New("10^30 copies or more are too many to compare")}
-}
-
-// sum returns the fingerprint of all that a view holds. It reads each view once.
-func (w *walker) sum(v view) (sum, error) {
-	total, known := w.sums[v]
-	if known {
-		return total, nil
-	}
-	total = w.summed[v.cell]
-	err := w.visit(v, visitor{
-		leaf: func(p *part, e *layout.Element) error {
-			w.addPart(&total, v, p, e)
-			return nil
-		},
-		child: func(child view, e *layout.Element) error {
-			inner, err := w.sum(child)
-			total.value = total.value.Plus(inner.value.Times(w.copier.Copies(e, v.orient)))
-			total.copies += inner.copies * copiesOf(e)
-			return err
-		},
-	})
-	if err != nil {
-		return total, err
-	}
-	w.sums[v] = total
-	return total, checkCopies(v.cell, total.copies)
-}
-
-func (w *walker) addPart(total *sum, v view, p *part, e *layout.Element) {
-	total.value = total.value.Plus(w.class(&p.Shape).Times(w.positions(v, p, e)))
-	total.copies += copiesOf(e)
-}
-
-// spread calls leaf once for each part of each view below a cell, with the sum
-// over all positions that it has in that cell, and their number.
-func (w *walker) spread(root *cell, leaf func(p *part, positions fingerprint.Value, copies int64)) error {
-	type instances struct {
-		view
-		sum
-	}
-	views := map[*cell][]instances{root: {{view{cell: root}, sum{fingerprint.One(), 1}}}}
-	var all float64
-	for _, node := range slices.Backward(w.openedBelow(nil, root, map[*cell]bool{})) {
-		for _, in := range views[node] {
-			err := w.visit(in.view, visitor{
-				leaf: func(p *part, e *layout.Element) error {
-					all += in.copies * copiesOf(e)
-					leaf(p, in.value.Times(w.positions(in.view, p, e)), intmath.Mul(int64(min(in.copies, 1<<62)), e.Count()))
-					return nil
-				},
-				child: func(child view, e *layout.Element) error {
-					i := slices.IndexFunc(views[child.cell], func(known instances) bool { return known.view == child })
-					if i < 0 {
-						i = len(views[child.cell])
-						views[child.cell] = append(views[child.cell], instances{view: child})
-					}
-					to := &views[child.cell][i]
-					to.value = to.value.Plus(in.value.Times(w.copier.Copies(e, in.orient)))
-					to.copies += in.copies * copiesOf(e)
-					return nil
-				},
-			})
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return checkCopies(root, all)
-}
-
-// openedBelow appends a cell after all that is opened below it.
-func (w *walker) openedBelow(order []*cell, node *cell, done map[*cell]bool) []*cell {
-	done[node] = true
-	for _, child := range node.Children {
-		if w.opens(child) && !done[child] {
-			order = w.openedBelow(order, child, done)
-		}
-	}
-	return append(order, node)
 }

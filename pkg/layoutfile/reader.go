@@ -21,7 +21,7 @@ type Reader struct {
 	format  *format
 	src     layout.Source
 	header  *layout.Header
-	graph   hierarchy.Graph
+	cells   hierarchy.Checker
 
 	started   bool
 	inContext bool
@@ -88,7 +88,7 @@ func (r *Reader) start() (err error) {
 		r.in.Own(closer)
 	}
 	first, err := r.read()
-	r.header, _ = first.(*layout.Header) // The graph has checked that it is one.
+	r.header, _ = first.(*layout.Header) // The checker has seen to it that it is one.
 	return err
 }
 
@@ -172,7 +172,7 @@ func (r *Reader) read() (layout.Record, error) {
 			r.enter(cell)
 		}
 		if !r.inContext {
-			return record, r.graph.Add(record)
+			return record, r.cells.Add(record)
 		}
 	}
 }
@@ -185,15 +185,16 @@ func (r *Reader) enter(cell *layout.Cell) {
 }
 
 func (r *Reader) finish() error {
-	if err := r.graph.Finish(r.options.Limits); err != nil {
+	if err := r.cells.Finish(r.options.Limits); err != nil {
 		return err
 	}
 	// Of records that a stage left, the stage that read the file has warned.
 	if !r.format.verbatim && !r.options.Partial {
-		for _, cell := range r.graph.External() {
-			r.options.Warnings.Add("a cell is placed but never defined; it counts as empty", 1, naming(cell.Name))
+		for _, name := range r.cells.External() {
+			r.options.Warnings.Add("a cell is placed but never defined; it counts as empty", 1, naming(name))
 		}
 	}
+	r.cells = hierarchy.Checker{} // What follows reading may need the room.
 	return io.EOF
 }
 

@@ -15,26 +15,30 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// Boxes returns for each defined or external cell the box around all that it
-// holds and places, which may be empty. Paths count with their outlines, and
-// texts as points. Each magnified or any-angle placement rounds to the grid.
-// If keep is not nil, elements other than placements count only where it is true.
+// Boxes is like Of, with a map for the result.
 func Boxes(l *store.Layout, keep func(*layout.Element) bool) (map[*hierarchy.Node]geom.Box, error) {
-	s := survey{Layout: l, keep: keep, boxes: map[*hierarchy.Node]geom.Box{}, hulls: map[*hierarchy.Node][]geom.Point{}}
-	for _, cell := range slices.Concat(l.External(), l.BottomUp()) {
-		box := geom.EmptyBox()
-		err := s.each(cell, func(e *layout.Element) error {
-			one, err := s.boxOf(e)
-			box = box.Union(one.Sweep(geom.Bounds(e.At)).Sweep(e.Rep.Bounds()))
-			if err == nil && !box.InRange() {
-				err = layout.ErrOverflow
-			}
-			return err
-		})
-		if err != nil {
+	list, err := Of(l, keep)
+	if err != nil {
+		return nil, err
+	}
+	boxes := make(map[*hierarchy.Node]geom.Box, len(list))
+	for _, cell := range slices.Concat(l.External(), l.Cells()) {
+		boxes[cell] = list[cell.Index]
+	}
+	return boxes, nil
+}
+
+// Of returns, by Node.Index, the box around all that each cell holds and places,
+// which may be empty. Paths count with their outlines, and texts as points. Each
+// magnified or any-angle placement rounds to the grid. If keep is not nil,
+// elements other than placements count only where it is true.
+func Of(l *store.Layout, keep func(*layout.Element) bool) ([]geom.Box, error) {
+	s := survey{Layout: l, keep: keep, hulls: map[*hierarchy.Node][]geom.Point{}}
+	s.boxes = slices.Repeat([]geom.Box{geom.EmptyBox()}, l.Len())
+	for _, cell := range l.BottomUp() {
+		if err := s.measure(cell); err != nil {
 			return nil, &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
 		}
-		s.boxes[cell] = box
 	}
 	return s.boxes, nil
 }
@@ -42,8 +46,29 @@ func Boxes(l *store.Layout, keep func(*layout.Element) bool) (map[*hierarchy.Nod
 type survey struct {
 	*store.Layout
 	keep  func(*layout.Element) bool
-	boxes map[*hierarchy.Node]geom.Box
+	boxes []geom.Box
 	hulls map[*hierarchy.Node][]geom.Point
+}
+
+func (s survey) measure(cell *hierarchy.Node) error {
+	box := &s.boxes[cell.Index]
+	// Many elements in a row may share one long list.
+	var rep *layout.Repetition
+	var offsets geom.Box
+	return s.each(cell, func(e *layout.Element) error {
+		one, err := s.boxOf(e)
+		if err != nil {
+			return err
+		}
+		if e.Rep != rep {
+			rep, offsets = e.Rep, e.Rep.Bounds()
+		}
+		*box = box.Union(one.Sweep(geom.Bounds(e.At)).Sweep(offsets))
+		if !box.InRange() {
+			return layout.ErrOverflow
+		}
+		return nil
+	})
 }
 
 func (s survey) each(cell *hierarchy.Node, visit func(*layout.Element) error) error {
@@ -59,9 +84,9 @@ func (s survey) each(cell *hierarchy.Node, visit func(*layout.Element) error) er
 func (s survey) boxOf(e *layout.Element) (geom.Box, error) {
 	switch {
 	case e.Kind == layout.Placement && e.Transform.OnGrid():
-		return e.Transform.Orient.ApplyBox(s.boxes[s.Node(e.Cell)]), nil
+		return e.Transform.Orient.ApplyBox(s.boxes[s.Node(e.Cell).Index]), nil
 	case e.Kind == layout.Placement && e.Transform.Angle == 0:
-		box := s.boxes[s.Node(e.Cell)]
+		box := s.boxes[s.Node(e.Cell).Index]
 		if box.Empty() {
 			return box, nil
 		}
@@ -161,7 +186,9 @@ func sweep(a, b []geom.Point) []geom.Point {
 
 // before reports whether u comes before v, counter-clockwise from the x axis.
 func before(u, v geom.Point) bool {
-	if downU, downV := u.Compare(geom.Point{}) < 0, v.Compare(geom.Point{}) < 0; downU != downV {
+	downU := u.Compare(geom.Point{}) < 0
+	downV := v.Compare(geom.Point{}) < 0
+	if downU != downV {
 		return downV
 	}
 	return geom.Turn(u, v) > 0

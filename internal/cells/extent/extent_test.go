@@ -22,7 +22,7 @@ func TestBoxesMatchFlattening(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		boxes, err := Boxes(l, nil)
+		boxes, err := Of(l, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -38,7 +38,7 @@ func TestBoxesMatchFlattening(t *testing.T) {
 				}
 				return nil
 			})
-			got := boxes[cell]
+			got := boxes[cell.Index]
 			off := geom.Bounds([]geom.Point{got.Min.Sub(want.Min), got.Max.Sub(want.Max)})
 			if err != nil || max(-off.Min.X, -off.Min.Y, off.Max.X, off.Max.Y) > slack {
 				t.Fatalf("seed %d, %s: %v, want %v; %v", seed, cell.Name, got, want, err)

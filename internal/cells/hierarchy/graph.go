@@ -1,6 +1,7 @@
 package hierarchy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,17 +13,14 @@ import (
 // A Node is a cell that is defined, placed or both.
 type Node struct {
 	Name string
-	// Index numbers a graph's nodes from 0, so that a slice can stand for a map.
-	Index int
 	// Cell is nil for an external cell.
 	Cell *layout.Cell
 	// Children are the cells that it places, each once, in order of first use.
 	Children []*Node
+	// Index numbers a graph's nodes from 0, so that a slice can stand for a map.
+	Index int32
 	// Placed says that a cell other than layout.ContextCell places it.
 	Placed bool
-
-	lastParent *Node
-	depth      int // 0 before Finish visits it, -1 during the visit
 }
 
 // Dissolves reports whether the cell is a pattern that stands for its content.
@@ -30,116 +28,67 @@ type Node struct {
 // would be lost.
 func (n *Node) Dissolves() bool { return n.Cell != nil && n.Cell.Pattern && n.Placed }
 
-// A Graph is the hierarchy of one layout. The zero value is ready.
+// A Graph is the hierarchy of one layout, checked. The zero value is ready.
 type Graph struct {
-	order    Order
-	nodes    map[string]*Node
+	checker Checker
+	// chunks have the nodes by Index. The garbage collector pays for each object.
+	chunks   []*[chunkNodes]Node
 	defined  []*Node
 	bottomUp []*Node
 	external []*Node
-	// spare are allocated together, since the garbage collector pays for each object.
-	spare []Node
 }
+
+const chunkNodes = 64
+
+func (g *Graph) at(index int32) *Node { return &g.chunks[index/chunkNodes][index%chunkNodes] }
 
 // Add takes note of the next record.
 func (g *Graph) Add(record layout.Record) error {
-	if err := g.order.Add(record); err != nil {
+	index, err := g.checker.add(record)
+	if index == noCell {
 		return err
 	}
+	if int(index/chunkNodes) == len(g.chunks) {
+		g.chunks = append(g.chunks, new([chunkNodes]Node))
+	}
+	node := g.at(index)
+	node.Index = index
 	switch r := record.(type) {
 	case *layout.Cell:
-		node := g.intern(r.Name)
-		if node.Cell != nil {
-			return cellError(r.Name, errors.New("the cell is defined twice"))
-		}
-		node.Cell = r
+		node.Name, node.Cell = r.Name, r
 		g.defined = append(g.defined, node)
 	case *layout.Element:
-		if r.Kind == layout.Placement {
-			g.defined[len(g.defined)-1].place(g.intern(r.Cell))
-		}
+		parent := g.defined[len(g.defined)-1]
+		parent.Children = append(parent.Children, node)
+		node.Name = cmp.Or(node.Name, r.Cell)
+		node.Placed = node.Placed || parent.Name != layout.ContextCell
 	}
 	return nil
 }
 
-func (n *Node) place(child *Node) {
-	if child.lastParent == n {
-		return
-	}
-	child.lastParent = n
-	child.Placed = child.Placed || n.Name != layout.ContextCell
-	n.Children = append(n.Children, child)
-}
-
-func (g *Graph) intern(name string) *Node {
-	if node := g.nodes[name]; node != nil {
-		return node
-	}
-	if g.nodes == nil {
-		g.nodes = map[string]*Node{}
-	}
-	if len(g.spare) == 0 {
-		g.spare = make([]Node, min(len(g.nodes)+1, 1024))
-	}
-	node := &g.spare[0]
-	g.spare = g.spare[1:]
-	node.Name, node.Index = name, len(g.nodes)
-	g.nodes[name] = node
-	return node
-}
-
 // Len returns the number of cells that are defined or placed.
-func (g *Graph) Len() int { return len(g.nodes) }
+func (g *Graph) Len() int { return len(g.checker.cells) }
 
 // Finish checks the whole graph for cycles and depth. BottomUp and External
 // are known after it.
 func (g *Graph) Finish(limits layout.Limits) error {
-	if err := g.order.End(); err != nil {
-		return err
+	g.bottomUp = make([]*Node, 0, len(g.defined))
+	err := g.checker.finish(limits, func(index int32) { g.bottomUp = append(g.bottomUp, g.at(index)) })
+	g.external = nil
+	for _, index := range g.checker.external {
+		g.external = append(g.external, g.at(index))
 	}
-	path := make([]string, 0, 32)
-	for _, node := range g.defined {
-		if err := g.visit(node, path, limits); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (g *Graph) visit(node *Node, path []string, limits layout.Limits) error {
-	if node.depth > 0 {
-		return nil
-	}
-	path = append(path, node.Name)
-	if node.depth < 0 {
-		cycle := strings.Join(path[slices.Index(path, node.Name):], " > ")
-		return cellError(node.Name, fmt.Errorf("the cell places itself: %.400s", cycle))
-	}
-	if err := limits.CheckDepth(uint64(len(path))); err != nil {
-		return cellError(path[0], err)
-	}
-	node.depth = -1
-	below := 0
-	for _, child := range node.Children {
-		if err := g.visit(child, path, limits); err != nil {
-			return err
-		}
-		below = max(below, child.depth)
-	}
-	node.depth = below + 1
-	if err := limits.CheckDepth(uint64(node.depth)); err != nil {
-		return cellError(node.Name, err)
-	}
-	if node.Cell == nil {
-		g.external = append(g.external, node)
-	} else {
-		g.bottomUp = append(g.bottomUp, node)
-	}
-	return nil
+	return err
 }
 
 // Node returns the cell of that name, or nil if it is neither defined nor placed.
-func (g *Graph) Node(name string) *Node { return g.nodes[name] }
+func (g *Graph) Node(name string) *Node {
+	index := g.checker.names.find(name)
+	if index < 0 {
+		return nil
+	}
+	return g.at(index)
+}
 
 // Cells returns the defined cells in the layout's order.
 func (g *Graph) Cells() []*Node { return g.defined }
@@ -152,15 +101,19 @@ func (g *Graph) External() []*Node { return g.external }
 
 // Tops returns the cells that nothing places, in the layout's order.
 func (g *Graph) Tops() []*Node {
-	return slices.DeleteFunc(slices.Clone(g.defined), func(n *Node) bool {
-		return n.Placed || n.Name == layout.ContextCell
-	})
+	var tops []*Node
+	for _, node := range g.defined {
+		if !node.Placed && node.Name != layout.ContextCell {
+			tops = append(tops, node)
+		}
+	}
+	return tops
 }
 
 // Top returns the cell of that name, or the only top cell if name is empty.
 // Its errors list cells of a similar name, or else the top cells.
 func (g *Graph) Top(name string) (*Node, error) {
-	if node := g.nodes[name]; name != "" && node != nil && node.Cell != nil {
+	if node := g.Node(name); name != "" && node != nil && node.Cell != nil {
 		return node, nil
 	}
 	tops := g.Tops()
@@ -210,8 +163,4 @@ func listNames(nodes []*Node) string {
 		names = append(names, "...")
 	}
 	return strings.Join(names, ", ")
-}
-
-func cellError(name string, err error) error {
-	return &layout.InputError{Offset: -1, Cell: name, Err: err}
 }

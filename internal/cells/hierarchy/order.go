@@ -1,6 +1,7 @@
 // Package hierarchy checks what no single record shows: the order of records,
-// and that cells are defined once and do not place themselves. Its memory
-// grows with the number of cell names and of distinct parent-child pairs.
+// and that cells are defined once and do not place themselves. A Checker
+// does just that, in 50 bytes a cell. A Graph also keeps the cells, to walk them,
+// in 200. Both grow with the distinct pairs of parent and child too.
 package hierarchy
 
 import (

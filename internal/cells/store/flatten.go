@@ -50,6 +50,20 @@ type walker struct {
 	top  *hierarchy.Node
 	// framed counts the copies below magnified and any-angle placements.
 	framed int64
+	// turned is the latest repetition that was oriented. Many elements in a row may
+	// share one long list, and so then do their copies.
+	turned struct {
+		from, to *layout.Repetition
+		orient   geom.Orient
+	}
+}
+
+func (w *walker) oriented(rep *layout.Repetition, o geom.Orient) *layout.Repetition {
+	if rep != w.turned.from || o != w.turned.orient {
+		w.turned.from, w.turned.orient = rep, o
+		w.turned.to = rep.Oriented(o)
+	}
+	return w.turned.to
 }
 
 // instances are copies of a cell in one orientation.
@@ -127,6 +141,9 @@ type gathering struct {
 	index  map[gatherKey]int
 	groups []instances
 	bytes  int
+	// rep is that of the latest placement, and repKey its bytes.
+	rep    *layout.Repetition
+	repKey string
 }
 
 type gatherKey struct {
@@ -136,7 +153,10 @@ type gatherKey struct {
 }
 
 func (g *gathering) add(child *hierarchy.Node, e *layout.Element) {
-	key := gatherKey{child, e.Transform.Orient, string(wire.AppendRepetition(nil, e.Rep))}
+	if e.Rep != g.rep || g.repKey == "" {
+		g.rep, g.repKey = e.Rep, string(wire.AppendRepetition(nil, e.Rep))
+	}
+	key := gatherKey{child, e.Transform.Orient, g.repKey}
 	i, known := g.index[key]
 	if !known {
 		if g.index == nil {
@@ -156,7 +176,7 @@ func (w *walker) descend(in instances, gathered *gathering) error {
 	clear(gathered.index)
 	gathered.groups, gathered.bytes = groups[:0], 0
 	for _, g := range groups {
-		err := in.product(g.at, g.rep, geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
+		err := in.product(g.at, w.oriented(g.rep, in.orient), geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
 			if !geom.Bounds(at).Sweep(rep.Bounds()).InRange() {
 				return w.place(in.cell, layout.ErrOverflow)
 			}
@@ -181,7 +201,7 @@ func (w *walker) emitPlaced(in instances, e *layout.Element) error {
 	if !w.carry(&shape, geom.Transform{Orient: in.named}, in.cell, e) {
 		return nil
 	}
-	return in.product(e.At, e.Rep, shift, func(at []geom.Point, rep *layout.Repetition) error {
+	return in.product(e.At, w.oriented(e.Rep, in.orient), shift, func(at []geom.Point, rep *layout.Repetition) error {
 		return w.emitChecked(in.cell, &layout.Element{Shape: shape, At: at, Rep: rep})
 	})
 }
@@ -210,9 +230,10 @@ func (w *walker) emitChecked(cell *hierarchy.Node, e *layout.Element) error {
 }
 
 // product yields, in chunks, where the instances put positions of their cell,
-// moved by shift. Of the two repetitions, the larger stays folded.
+// moved by shift. Their repetition comes oriented already. Of that and the
+// instances' own, the larger stays folded.
 func (in instances) product(at []geom.Point, rep *layout.Repetition, shift geom.Point, yield func([]geom.Point, *layout.Repetition) error) error {
-	folded, unfolded := in.rep, rep.Oriented(in.orient)
+	folded, unfolded := in.rep, rep
 	if unfolded.Count() > folded.Count() {
 		folded, unfolded = unfolded, folded
 	}

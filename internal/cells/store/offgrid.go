@@ -98,7 +98,7 @@ func (r *rounder) shape(s layout.Shape, at geom.Point) (layout.Shape, geom.Point
 // walkOffGrid opens a magnified or any-angle placement, one copy at a time.
 func (w *walker) walkOffGrid(in instances, e *layout.Element, child *hierarchy.Node) error {
 	transform := geom.Transform{Orient: in.orient}.After(e.Transform)
-	return in.product(e.At, e.Rep, geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
+	return in.product(e.At, e.Rep.Oriented(in.orient), geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
 		for origin := range (&layout.Element{At: at, Rep: rep}).Copies() {
 			if !origin.InRange() {
 				return w.place(in.cell, layout.ErrOverflow)

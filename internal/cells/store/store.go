@@ -35,8 +35,6 @@ type Layout struct {
 	options Options
 	records *spool.Records
 	bodies  []body // by Node.Index
-	// placed has an entry for each child of each cell, in order.
-	placed  []placements
 	current *hierarchy.Node
 }
 
@@ -45,16 +43,6 @@ type body struct {
 	from, to int64
 	// shapes and positions count the copies and the At of all but placements.
 	shapes, positions int64
-	// firstPlaced and endPlaced are its part of Layout.placed.
-	firstPlaced, endPlaced int
-	// lastPlaced is one past the latest entry of Layout.placed that has this cell as child.
-	lastPlaced int
-}
-
-// placements are copies of one cell in another.
-type placements struct {
-	child  int // a Node.Index
-	copies int64
 }
 
 // Load reads all of src. Close the layout after use.
@@ -94,10 +82,10 @@ func (l *Layout) Write(record layout.Record) error {
 	case *layout.Cell:
 		l.current = l.Node(r.Name)
 		offset := l.records.Size()
-		l.bodies[l.current.Index] = body{from: offset, to: offset, firstPlaced: len(l.placed), endPlaced: len(l.placed)}
+		l.bodies[l.current.Index] = body{from: offset, to: offset}
 		return nil
 	case *layout.Element:
-		l.count(&l.bodies[l.current.Index], r)
+		l.bodies[l.current.Index].count(r)
 	}
 	if l.current == nil {
 		l.Names = append(l.Names, record)
@@ -108,21 +96,11 @@ func (l *Layout) Write(record layout.Record) error {
 	return err
 }
 
-func (l *Layout) count(b *body, e *layout.Element) {
+func (b *body) count(e *layout.Element) {
 	if e.Kind != layout.Placement {
 		b.shapes = intmath.Add(b.shapes, e.Count())
 		b.positions += int64(len(e.At))
-		return
 	}
-	child := l.Node(e.Cell).Index
-	// The entry is this body's own only if it lies in its part.
-	entry := l.bodies[child].lastPlaced - 1
-	if entry < b.firstPlaced {
-		entry = len(l.placed)
-		l.placed = append(l.placed, placements{child: child})
-		l.bodies[child].lastPlaced, b.endPlaced = entry+1, entry+1
-	}
-	l.placed[entry].copies = intmath.Add(l.placed[entry].copies, e.Count())
 }
 
 // Close frees the layout's memory and file.
@@ -157,6 +135,19 @@ func (l *Layout) Elements(cell *hierarchy.Node, visit func(*layout.Element) erro
 	}), l.Body(cell))
 }
 
+// Placements calls visit for each placement in a cell, with the cell that it places.
+func (l *Layout) Placements(cell *hierarchy.Node, visit func(e *layout.Element, child *hierarchy.Node)) error {
+	if len(cell.Children) == 0 {
+		return nil
+	}
+	return l.Elements(cell, func(e *layout.Element) error {
+		if e.Kind == layout.Placement {
+			visit(e, l.Node(e.Cell))
+		}
+		return nil
+	})
+}
+
 // WriteHead writes the header and the names.
 func (l *Layout) WriteHead(dst layout.Sink) error {
 	for _, record := range append([]layout.Record{l.Header}, l.Names...) {
@@ -188,18 +179,30 @@ func (l *Layout) WriteAll(dst layout.Sink) error {
 	return nil
 }
 
-// FlatCounts returns for each defined cell how many shapes and texts it holds
+// FlatCounts returns, by Node.Index, how many shapes and texts each cell holds
 // with all that it places.
-func (l *Layout) FlatCounts() map[*hierarchy.Node]int64 {
-	counts := make(map[*hierarchy.Node]int64, len(l.BottomUp()))
-	byIndex := make([]int64, l.Len())
+func (l *Layout) FlatCounts() ([]int64, error) {
+	counts := make([]int64, l.Len())
 	for _, cell := range l.BottomUp() {
-		b := l.body(cell)
-		n := b.shapes
-		for _, p := range l.placed[b.firstPlaced:b.endPlaced] {
-			n = intmath.Add(n, intmath.Mul(p.copies, byIndex[p.child]))
+		total := &counts[cell.Index]
+		*total = l.body(cell).shapes
+		err := l.Placements(cell, func(e *layout.Element, child *hierarchy.Node) {
+			*total = intmath.Add(*total, intmath.Mul(e.Count(), counts[child.Index]))
+		})
+		if err != nil {
+			return nil, err
 		}
-		counts[cell], byIndex[cell.Index] = n, n
 	}
-	return counts
+	return counts, nil
+}
+
+// LayerName returns the first name that the layout gives to a layer, or "".
+func (l *Layout) LayerName(layer layout.Layer) string {
+	has := func(i layout.Interval, v uint64) bool { return i.Min <= v && v <= i.Max }
+	for _, record := range l.Names {
+		if name, ok := record.(*layout.LayerName); ok && has(name.Numbers, layer.Number) && has(name.Types, layer.Type) {
+			return name.Name
+		}
+	}
+	return ""
 }

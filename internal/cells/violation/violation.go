@@ -95,7 +95,7 @@ func Unjudged(err error) bool {
 // that take the whole hierarchy to see. It returns an error only if it could
 // not judge the file.
 func (l *Log) Check(src layout.Source, limits layout.Limits, cellOffset func() int64) error {
-	var graph hierarchy.Graph
+	var cells hierarchy.Checker
 	offsets := map[string]int64{}
 	judge := func(err error) error {
 		var fault *layout.InputError
@@ -111,7 +111,7 @@ func (l *Log) Check(src layout.Source, limits layout.Limits, cellOffset func() i
 	for {
 		record, err := src.Next()
 		if err == io.EOF { //nolint:errorlint // As in layout.Copy.
-			return judge(graph.Finish(limits))
+			return judge(cells.Finish(limits))
 		}
 		if err != nil {
 			return judge(err)
@@ -119,7 +119,7 @@ func (l *Log) Check(src layout.Source, limits layout.Limits, cellOffset func() i
 		if cell, ok := record.(*layout.Cell); ok {
 			offsets[cell.Name] = cellOffset()
 		}
-		if err := judge(graph.Add(record)); err != nil {
+		if err := judge(cells.Add(record)); err != nil {
 			return err
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/cells/extent"
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -17,8 +18,12 @@ type loaded struct {
 	options  Options
 	layers   map[layout.Layer]*look
 	nameOnly map[layout.Layer]string
-	contents map[*hierarchy.Node]*content
-	current  *content
+	// areas has by Node.Index what each cell's own shapes cover.
+	areas   [][]layerArea
+	current *hierarchy.Node
+	// boxes and counts have by Node.Index each cell's box and its flat shapes.
+	boxes  []geom.Box
+	counts []int64
 	// positions counts those that are stored, in lists too.
 	positions float64
 }
@@ -26,28 +31,44 @@ type loaded struct {
 // A look is how a layer is shown.
 type look struct {
 	style
+	layer layout.Layer
 	drawn bool
+	// latest is the last cell with shapes on the layer, and entry its layerArea there.
+	latest *hierarchy.Node
+	entry  int
 }
 
-// A content is how much a cell holds of its own, overlaps counted as often as they occur.
-type content struct {
-	areas  map[layout.Layer]float64
-	placed map[*hierarchy.Node]float64 // copies, each times the square of its magnification
+// A layerArea counts overlaps as often as they occur.
+type layerArea struct {
+	*look
+	area float64
 }
 
 func load(src layout.Source, options Options) (*loaded, error) {
 	l := &loaded{
 		Layout: store.New(options.Store), options: options,
-		layers: map[layout.Layer]*look{}, nameOnly: map[layout.Layer]string{}, contents: map[*hierarchy.Node]*content{},
+		layers: map[layout.Layer]*look{}, nameOnly: map[layout.Layer]string{},
 	}
 	err := layout.Copy(layout.SinkFunc(l.take), src)
 	if err == nil {
-		err = l.Finish(options.Store.Limits)
+		err = l.finish()
 	}
 	if err != nil {
 		return nil, errors.Join(err, l.Close())
 	}
 	return l, nil
+}
+
+func (l *loaded) finish() (err error) {
+	if err := l.Finish(l.options.Store.Limits); err != nil {
+		return err
+	}
+	l.boxes, err = extent.Of(l.Layout, nil)
+	if err != nil {
+		return err
+	}
+	l.counts, err = l.FlatCounts()
+	return err
 }
 
 func (l *loaded) take(record layout.Record) error {
@@ -66,8 +87,8 @@ func (l *loaded) take(record layout.Record) error {
 			l.nameOnly[layer] = r.Name
 		}
 	case *layout.Cell:
-		l.current = &content{areas: map[layout.Layer]float64{}, placed: map[*hierarchy.Node]float64{}}
-		l.contents[l.Node(r.Name)] = l.current
+		l.current = l.Node(r.Name)
+		l.areas = append(l.areas, make([][]layerArea, l.Len()-len(l.areas))...)
 	case *layout.Element:
 		l.count(r)
 	}
@@ -80,10 +101,14 @@ func (l *loaded) count(e *layout.Element) {
 		l.positions += float64(len(e.At)) * float64(len(e.Rep.Offsets))
 	}
 	if e.Kind == layout.Placement {
-		l.current.placed[l.Node(e.Cell)] += float64(float64(e.Count()) * e.Transform.Scale() * e.Transform.Scale())
-	} else {
-		l.current.areas[e.Layer] += float64(float64(e.Count()) * roughArea(&e.Shape))
+		return
 	}
+	look, own := l.layers[e.Layer], &l.areas[l.current.Index]
+	if look.latest != l.current {
+		look.latest, look.entry = l.current, len(*own)
+		*own = append(*own, layerArea{look: look})
+	}
+	(*own)[look.entry].area += float64(float64(e.Count()) * roughArea(&e.Shape))
 }
 
 func (l *loaded) lookOf(layer layout.Layer) *look {
@@ -91,7 +116,7 @@ func (l *loaded) lookOf(layer layout.Layer) *look {
 		return known
 	}
 	name := l.LayerName(layer)
-	k := &look{style: l.options.Styles.of(layer, name, l.nameOnly[layer] != "")}
+	k := &look{layer: layer, style: l.options.Styles.of(layer, name, l.nameOnly[layer] != "")}
 	if k.colour == noColour {
 		k.colour = ownColour(layer, l.nameOnly[layer])
 	}
@@ -132,19 +157,26 @@ func signedArea(outline []geom.Point) (area float64) {
 }
 
 // coverage returns the share of a cell's box that each layer covers.
-func (l *loaded) coverage(top *hierarchy.Node, box geom.Box) map[layout.Layer]float64 {
+func (l *loaded) coverage(top *hierarchy.Node) (map[layout.Layer]float64, error) {
 	shares := map[layout.Layer]float64{}
+	box := l.boxes[top.Index]
 	if box.Empty() {
-		return shares
+		return shares, nil
 	}
-	instances := map[*hierarchy.Node]float64{top: 1 / (float64(box.Size().X+1) * float64(box.Size().Y+1))}
+	// An instance counts by the square of its magnification.
+	instances := make([]float64, l.Len())
+	instances[top.Index] = 1 / (float64(box.Size().X+1) * float64(box.Size().Y+1))
 	for _, cell := range slices.Backward(l.BottomUp()) {
-		for child, copies := range l.contents[cell].placed {
-			instances[child] += float64(instances[cell] * copies)
+		own := instances[cell.Index]
+		err := l.Placements(cell, func(e *layout.Element, child *hierarchy.Node) {
+			instances[child.Index] += float64(own * float64(e.Count()) * e.Transform.Scale() * e.Transform.Scale())
+		})
+		if err != nil {
+			return nil, err
 		}
-		for layer, area := range l.contents[cell].areas {
-			shares[layer] += float64(instances[cell] * area)
+		for _, on := range l.areas[cell.Index] {
+			shares[on.layer] += float64(own * on.area)
 		}
 	}
-	return shares
+	return shares, nil
 }

@@ -73,7 +73,7 @@ type class struct {
 	rank, shade int
 }
 
-func newPalette(l *loaded, top *hierarchy.Node, box geom.Box) *palette {
+func newPalette(l *loaded, top *hierarchy.Node) (*palette, error) {
 	options := l.options
 	p := &palette{by: options.By, sliver: options.Sliver, classes: map[class]*ink{}}
 	rest := [...]string{ByPiece: "not cut", ByShot: "not a shot", ByPattern: "in no pattern", ByRepetition: "single"}[p.by]
@@ -83,17 +83,20 @@ func newPalette(l *loaded, top *hierarchy.Node, box geom.Box) *palette {
 	p.markColours[firstMark] = canvas.Red
 	switch p.by {
 	case ByLayer:
-		p.inkLayers(l, l.coverage(top, box))
+		coverage, err := l.coverage(top)
+		if err != nil {
+			return nil, err
+		}
+		p.inkLayers(l, coverage)
 		p.inkMarks(options.Marks)
 	case ByPattern:
 		p.patterns = map[*hierarchy.Node]*ink{}
-		counts := l.FlatCounts()
-		for i, cell := range largestPatterns(l, top, counts) {
-			p.patterns[cell] = p.newInk(i, canvas.Colour(i), fmt.Sprintf("%d shapes", counts[cell]))
+		for i, cell := range largestPatterns(l, top) {
+			p.patterns[cell] = p.newInk(i, canvas.Colour(i), fmt.Sprintf("%d shapes", l.counts[cell.Index]))
 		}
 	default:
 	}
-	return p
+	return p, nil
 }
 
 func (p *palette) inkLayers(l *loaded, coverage map[layout.Layer]float64) {
@@ -142,10 +145,10 @@ var bothMarks = color.NRGBA{R: 0xb0, B: 0xd0, A: 0xff}
 
 // largestPatterns returns the pattern cells, first those with the most shapes,
 // which get the clearest colours.
-func largestPatterns(l *loaded, top *hierarchy.Node, counts map[*hierarchy.Node]int64) []*hierarchy.Node {
+func largestPatterns(l *loaded, top *hierarchy.Node) []*hierarchy.Node {
 	below := hierarchy.Below(top)
 	cells := slices.DeleteFunc(slices.Clone(l.Cells()), func(cell *hierarchy.Node) bool { return !cell.Dissolves() || !below[cell] })
-	slices.SortStableFunc(cells, func(a, b *hierarchy.Node) int { return cmp.Compare(counts[b], counts[a]) })
+	slices.SortStableFunc(cells, func(a, b *hierarchy.Node) int { return cmp.Compare(l.counts[b.Index], l.counts[a.Index]) })
 	return cells
 }
 

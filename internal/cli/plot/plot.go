@@ -13,7 +13,6 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/oasispipe/oasispipe/internal/cells/extent"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -72,23 +71,23 @@ func Run(w io.Writer, src layout.Source, options Options) (report Report, err er
 	if err != nil {
 		return report, &layout.InputError{Offset: -1, Err: err}
 	}
-	boxes, err := extent.Boxes(stored.Layout, nil)
+	colours, err := newPalette(stored, top)
 	if err != nil {
 		return report, err
 	}
-	window := boxes[top]
+	window := stored.boxes[top.Index]
 	if options.Window != nil {
 		window = *options.Window
 	}
 	picture := canvas.New(options.Format, window, cmp.Or(options.Pixels, DefaultPixels))
-	s := newScene(stored, boxes, top)
+	s := newScene(stored, colours)
 	defer func() { err = errors.Join(err, s.developed.Close()) }()
 	if report.Bitmap, err = s.draw(picture, top); err != nil {
 		return report, &layout.InputError{Offset: -1, Cell: top.Name, Err: err}
 	}
 	if len(s.palette.used()) == 0 && len(s.labels) == 0 {
 		options.Store.Warnings.Add("the picture is empty; no shape of the chosen layers lies in the window", 1, func() string {
-			return fmt.Sprintf("cell %.200q spans %s", top.Name, microns(boxes[top], stored.Header.Unit))
+			return fmt.Sprintf("cell %.200q spans %s", top.Name, microns(stored.boxes[top.Index], stored.Header.Unit))
 		})
 	} else {
 		report.Hint = s.palette.hint()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cli/canvas"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
@@ -24,13 +25,14 @@ type scene struct {
 	*loaded
 	stamper
 	palette *palette
-	boxes   map[*hierarchy.Node]geom.Box
-	counts  map[*hierarchy.Node]int64
-	// items are the elements of the cells that have been drawn twice. Others are
-	// read from the store, so that a flat layout is never in memory.
-	items   map[*hierarchy.Node][]item
-	labels  []label
-	scanner *canvas.Scanner
+	// seen has the cells that have been drawn in this band.
+	seen container.BitSet
+	// items are the elements of cells that have been drawn twice, up to itemRoom
+	// bytes. Others are read from the store, so that a flat layout is never in memory.
+	items               map[*hierarchy.Node][]item
+	itemBytes, itemRoom int64
+	labels              []label
+	scanner             *canvas.Scanner
 	// size is that of a band, whose first row is bandTop.
 	size      image.Point
 	bandTop   int
@@ -78,11 +80,16 @@ type label struct {
 	text string
 }
 
-func newScene(l *loaded, boxes map[*hierarchy.Node]geom.Box, top *hierarchy.Node) *scene {
+func newScene(l *loaded, colours *palette) *scene {
+	budget := l.options.Store.Memory
 	return &scene{
-		loaded: l, palette: newPalette(l, top, boxes[top]), boxes: boxes, counts: l.FlatCounts(),
-		items: map[*hierarchy.Node][]item{}, developed: spool.New(memory.Staged.Of(l.options.Store.Memory)),
-		stamper: stamper{stamps: map[instance]*raster{}, costs: map[scaledCell]float64{}},
+		loaded:    l,
+		stamper:   stamper{stamps: map[instance]*raster{}, costs: map[scaledCell]float64{}},
+		palette:   colours,
+		seen:      container.NewBitSet(l.Len()),
+		items:     map[*hierarchy.Node][]item{},
+		itemRoom:  memory.Stored.Of(budget),
+		developed: spool.New(memory.Staged.Of(budget)),
 	}
 }
 
@@ -106,7 +113,8 @@ func (s *scene) draw(picture *canvas.Canvas, top *hierarchy.Node) (bitmap bool, 
 	s.scanner = canvas.NewScanner(s.size)
 	band := newRaster(s.size, s.scanner)
 	for s.bandTop = 0; s.bandTop < picture.Size.Y; s.bandTop += s.size.Y {
-		clear(s.items)
+		clear(s.seen)
+		s.forgetItems()
 		clear(band.pixels)
 		if err := s.cell(band, whole, add(origin, xy{Y: -float64(s.bandTop)}), 1); err != nil {
 			return false, err
@@ -121,8 +129,7 @@ func (s *scene) draw(picture *canvas.Canvas, top *hierarchy.Node) (bitmap bool, 
 
 // cell draws an instance whose origin lies at the given pixel.
 func (s *scene) cell(t target, in instance, origin xy, weight float64) error {
-	items, seen := s.items[in.cell]
-	if items != nil {
+	if items := s.items[in.cell]; items != nil {
 		for i := range items {
 			if err := s.item(t, &items[i], in, origin, weight); err != nil {
 				return err
@@ -130,17 +137,50 @@ func (s *scene) cell(t target, in instance, origin xy, weight float64) error {
 		}
 		return nil
 	}
+	var items []item
+	var bytes int64
+	keeps := s.seen.Has(int(in.cell.Index))
 	n := 0
 	err := s.Elements(in.cell, func(e *layout.Element) error {
 		it := s.newItem(e, n)
 		n++
-		if seen {
+		bytes += it.bytes()
+		if bytes > s.itemRoom/2 {
+			keeps, items = false, nil
+		}
+		if keeps {
 			items = append(items, it)
 		}
 		return s.item(t, &it, in, origin, weight)
 	})
-	s.items[in.cell] = items
+	s.seen.Add(int(in.cell.Index))
+	if keeps && err == nil {
+		s.keepItems(in.cell, items, bytes)
+	}
 	return err
+}
+
+func (s *scene) keepItems(cell *hierarchy.Node, items []item, bytes int64) {
+	if s.itemBytes+bytes > s.itemRoom {
+		s.forgetItems()
+	}
+	s.items[cell] = items
+	s.itemBytes += bytes
+}
+
+func (s *scene) forgetItems() {
+	clear(s.items)
+	s.itemBytes = 0
+}
+
+// bytes returns about how much memory the item takes.
+func (it *item) bytes() int64 {
+	const itemBytes, pointBytes = 512, 16
+	points := len(it.At) + len(it.Points) + len(it.outline)
+	if it.Rep != nil {
+		points += len(it.Rep.Offsets)
+	}
+	return int64(itemBytes + pointBytes*points)
 }
 
 func (s *scene) newItem(e *layout.Element, n int) item {
@@ -148,7 +188,7 @@ func (s *scene) newItem(e *layout.Element, n int) item {
 	switch e.Kind {
 	case layout.Placement:
 		it.child = s.Node(e.Cell)
-		it.box = s.boxes[it.child] // in the child's frame
+		it.box = s.boxes[it.child.Index] // in the child's frame
 	case layout.Polygon, layout.Path, layout.Circle:
 		it.outline, _ = outline.Of(&e.Shape)
 		it.box = geom.Bounds(it.outline)

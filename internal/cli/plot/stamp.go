@@ -49,8 +49,7 @@ func (in instance) scaled() scaledCell {
 func (c *copier) place(r *raster, at xy, weight float64) error {
 	size := c.figure.box.size()
 	w, h := math.Ceil(size.X)+2, math.Ceil(size.Y)+2
-	_, seen := c.items[c.inner.cell]
-	if !seen || float64(c.counts[c.inner.cell]) < w*h {
+	if cell := c.inner.cell.Index; !c.seen.Has(int(cell)) || float64(c.counts[cell]) < w*h {
 		return c.drawWhole(r, at, weight)
 	}
 	fits := w*h <= largeStamp && w <= float64(c.size.X) && h <= float64(c.size.Y)
@@ -112,7 +111,7 @@ func (c *copier) drawWhole(r *raster, at xy, weight float64) error {
 
 // stampOf returns the stamp of an instance, and its corner relative to the origin.
 func (s *scene) stampOf(in instance) (*raster, xy, error) {
-	box := in.frame.around(s.boxes[in.cell])
+	box := in.frame.around(s.boxes[in.cell.Index])
 	corner := add(box.min, xy{X: -1, Y: -1})
 	if stamp := s.stamps[in]; stamp != nil {
 		return stamp, corner, nil

@@ -17,7 +17,7 @@ func (c *census) measure(options store.Options) error {
 	}
 	var boxes float64
 	for _, top := range c.stored.Tops() {
-		if box := c.cells[top].Box; box != nil {
+		if box := c.cells[top.Index].Box; box != nil {
 			boxes += float64(float64(box[2]-box[0]) * float64(box[3]-box[1]))
 		}
 		if err := c.addAreas(top, options); err != nil {

@@ -18,7 +18,7 @@ type census struct {
 	*Report
 	stored      *store.Layout
 	chosen      layout.LayerSet
-	cells       map[*hierarchy.Node]*CellRow
+	cells       []CellRow // by Node.Index
 	layers      map[layout.Layer]*LayerRow
 	kinds       [layout.VendorElement + 1]Count
 	repetitions repetitions
@@ -52,19 +52,17 @@ func count(stored *store.Layout, chosen layout.LayerSet) (*census, error) {
 	c := &census{
 		Report: &Report{
 			Unit: stored.Header.Unit, TopCells: []string{}, ExternalCells: []string{},
-			Kinds: []*KindRow{}, Layers: []*LayerRow{}, Cells: []*CellRow{},
+			Kinds: []*KindRow{}, Layers: []*LayerRow{}, Cells: make([]*CellRow, 0, len(stored.Cells())),
 		},
-		stored: stored, chosen: chosen, cells: map[*hierarchy.Node]*CellRow{}, layers: map[layout.Layer]*LayerRow{},
+		stored: stored, chosen: chosen, cells: make([]CellRow, stored.Len()), layers: map[layout.Layer]*LayerRow{},
 	}
 	if err := c.listCells(); err != nil {
 		return nil, err
 	}
-	placed := map[*hierarchy.Node]map[*hierarchy.Node]int64{}
 	for _, cell := range slices.Backward(stored.BottomUp()) {
-		placed[cell] = map[*hierarchy.Node]int64{}
 		err := stored.Elements(cell, func(e *layout.Element) error {
 			if isOn(chosen, e) {
-				c.add(c.cells[cell], e, placed[cell])
+				c.add(&c.cells[cell.Index], e)
 			}
 			return nil
 		})
@@ -72,17 +70,8 @@ func count(stored *store.Layout, chosen layout.LayerSet) (*census, error) {
 			return nil, err
 		}
 	}
-	levels := map[*hierarchy.Node]int{}
-	for _, cell := range stored.BottomUp() {
-		row := c.cells[cell]
-		levels[cell] = 1
-		for child, n := range placed[cell] {
-			row.Shapes.addFlat(c.cells[child].Shapes.Flat, n)
-			row.Texts.addFlat(c.cells[child].Texts.Flat, n)
-			row.Placements.addFlat(c.cells[child].Placements.Flat, n)
-			levels[cell] = max(levels[cell], levels[child]+1)
-		}
-		c.Levels = max(c.Levels, levels[cell])
+	if err := c.addPlaced(); err != nil {
+		return nil, err
 	}
 	for kind, n := range c.kinds {
 		if n.Records > 0 {
@@ -96,14 +85,35 @@ func count(stored *store.Layout, chosen layout.LayerSet) (*census, error) {
 	return c, nil
 }
 
+// addPlaced adds to each cell's flat counts those of all that it places.
+func (c *census) addPlaced() error {
+	levels := make([]int, c.stored.Len())
+	for _, cell := range c.stored.BottomUp() {
+		row, below := &c.cells[cell.Index], 0
+		err := c.stored.Placements(cell, func(e *layout.Element, child *hierarchy.Node) {
+			inner := &c.cells[child.Index]
+			row.Shapes.addFlat(inner.Shapes.Flat, e.Count())
+			row.Texts.addFlat(inner.Texts.Flat, e.Count())
+			row.Placements.addFlat(inner.Placements.Flat, e.Count())
+			below = max(below, levels[child.Index])
+		})
+		if err != nil {
+			return err
+		}
+		levels[cell.Index] = below + 1
+		c.Levels = max(c.Levels, below+1)
+	}
+	return nil
+}
+
 func (c *census) listCells() error {
-	boxes, err := extent.Boxes(c.stored, nil)
+	boxes, err := extent.Of(c.stored, nil)
 	if err != nil {
 		return err
 	}
 	for _, cell := range c.stored.Cells() {
-		c.cells[cell] = &CellRow{Name: cell.Name, Pattern: cell.Cell.Pattern, Box: newBox(boxes[cell])}
-		c.Cells = append(c.Cells, c.cells[cell])
+		c.cells[cell.Index] = CellRow{Name: cell.Name, Pattern: cell.Cell.Pattern, Box: newBox(boxes[cell.Index])}
+		c.Cells = append(c.Cells, &c.cells[cell.Index])
 		if cell.Cell.Pattern {
 			c.PatternCells++
 		}
@@ -111,8 +121,8 @@ func (c *census) listCells() error {
 	all := geom.EmptyBox()
 	for _, top := range c.stored.Tops() {
 		c.TopCells = append(c.TopCells, top.Name)
-		c.cells[top].Instances = 1
-		all = all.Union(boxes[top])
+		c.cells[top.Index].Instances = 1
+		all = all.Union(boxes[top.Index])
 	}
 	c.Box = newBox(all)
 	for _, cell := range c.stored.External() {
@@ -129,7 +139,7 @@ func newBox(b geom.Box) *Box {
 }
 
 // add counts an element of a cell whose instances are all known.
-func (c *census) add(cell *CellRow, e *layout.Element, placed map[*hierarchy.Node]int64) {
+func (c *census) add(cell *CellRow, e *layout.Element) {
 	c.kinds[e.Kind].add(e, cell.Instances)
 	if e.Rep != nil {
 		c.repetitions.add(reptype.Of(e.Rep), int64(len(e.At)), e.Count())
@@ -151,9 +161,7 @@ func (c *census) add(cell *CellRow, e *layout.Element, placed map[*hierarchy.Nod
 	case e.Kind == layout.Placement:
 		cell.Placements.add(e, 1)
 		c.Placements.add(e, cell.Instances)
-		if child := c.stored.Node(e.Cell); child.Cell != nil {
-			placed[child] = intmath.Add(placed[child], e.Count())
-			c.cells[child].Instances = intmath.Add(c.cells[child].Instances, intmath.Mul(e.Count(), cell.Instances))
-		}
+		child := &c.cells[c.stored.Node(e.Cell).Index]
+		child.Instances = intmath.Add(child.Instances, intmath.Mul(e.Count(), cell.Instances))
 	}
 }

@@ -53,6 +53,19 @@ func Run(raw *cli.Input, options Options) (report *Report, err error) {
 	if err := stored.Finish(options.Store.Limits); err != nil {
 		return nil, err
 	}
+	// The bytes come first, so that a writer's tables are gone before the rows are made.
+	var weighed *scale
+	switch {
+	case original != nil:
+		weighed = newScale("input", &stored.Graph)
+		if err := weighed.weigh(original, options.Store.Limits, options.NoBytes); err != nil {
+			return nil, file.Named(raw.Name, err)
+		}
+	case !options.NoBytes:
+		if weighed, err = weighAsWritten(stored, options); err != nil {
+			return nil, err
+		}
+	}
 	c, err := count(stored, options.Layers)
 	if err != nil {
 		return nil, err
@@ -67,20 +80,13 @@ func Run(raw *cli.Input, options Options) (report *Report, err error) {
 	report.Format = src.Format()
 	report.Compression = raw.Compression
 	report.FileBytes = raw.Size()
-	switch {
-	case original != nil:
-		s, err := weigh(original, options.Store.Limits, options.NoBytes)
-		if err != nil {
-			return nil, file.Named(raw.Name, err)
-		}
-		report.Repetitions = s.repetitions.rows()
-		if !options.NoBytes {
-			s.report(c, "input", nil)
-		}
-	case !options.NoBytes:
-		err = weighAsWritten(stored, c, options.Store)
+	if original != nil {
+		report.Repetitions = weighed.repetitions.rows()
 	}
-	return report, err
+	if !options.NoBytes {
+		weighed.report(c)
+	}
+	return report, nil
 }
 
 // Both returns a sink that writes to first, unless that is nil, and to second.
@@ -111,25 +117,31 @@ func isOn(layers layout.LayerSet, e *layout.Element) bool {
 }
 
 // weighAsWritten weighs the file that oasiswrite would make.
-func weighAsWritten(stored *store.Layout, c *census, options store.Options) (err error) {
-	file := spool.New(memory.Stored.Of(options.Memory))
-	defer func() { err = errors.Join(err, file.Close()) }()
+func weighAsWritten(stored *store.Layout, options Options) (_ *scale, err error) {
+	written := spool.New(memory.Staged.Of(options.Store.Memory))
+	defer func() { err = errors.Join(err, written.Close()) }()
+	renamed, err := writeOASIS(written, stored, options)
+	if err != nil {
+		return nil, fmt.Errorf("cannot find the bytes as OASIS (--no-bytes leaves them out): %w", err)
+	}
+	s := newScale("oasiswrite", &stored.Graph)
+	for old, name := range renamed {
+		s.renamed[name] = stored.Node(old)
+	}
+	return s, s.weigh(io.NewSectionReader(written, 0, written.Size()), options.Store.Limits, false)
+}
+
+// writeOASIS returns the names that the file has for the pattern cells.
+func writeOASIS(w io.Writer, stored *store.Layout, options Options) (map[string]string, error) {
 	var namer patternname.Namer
-	writer := oasis.NewWriter(file, oasis.WriterOptions{Limits: options.Limits})
-	err = stored.WriteAll(OnLayers(c.chosen, layout.SinkFunc(func(record layout.Record) error {
+	writer := oasis.NewWriter(w, oasis.WriterOptions{Limits: options.Store.Limits, Memory: options.Store.Memory})
+	defer writer.Discard()
+	err := stored.WriteAll(OnLayers(options.Layers, layout.SinkFunc(func(record layout.Record) error {
 		namer.Add(record)
 		return writer.Write(record)
 	})))
-	if err == nil {
-		err = writer.Close()
-	}
 	if err != nil {
-		return fmt.Errorf("cannot find the bytes as OASIS (--no-bytes leaves them out): %w", err)
+		return nil, err
 	}
-	s, err := weigh(io.NewSectionReader(file, 0, file.Size()), options.Limits, false)
-	if err != nil {
-		return err
-	}
-	s.report(c, "oasiswrite", namer.Names(&stored.Graph, ""))
-	return nil
+	return namer.Names(&stored.Graph, ""), writer.Close()
 }

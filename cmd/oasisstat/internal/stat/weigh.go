@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/oasis/decode"
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
@@ -31,19 +32,29 @@ type scale struct {
 	// owner is the latest element, to whose layer properties count.
 	owner decode.Span
 
+	// graph has the cells, and renamed those that the file calls otherwise.
+	graph   *hierarchy.Graph
+	renamed map[string]*hierarchy.Node
+	// of is whose bytes they are, as in Weight.
+	of string
+
 	total       load
 	records     map[string]*load
 	layers      map[layout.Layer]*load
-	cells       map[string]*load
+	cells       []load // by Node.Index
 	repetitions repetitions
 }
 
-// weigh reads a file. With typesOnly it only counts the types of repetitions.
-func weigh(file *io.SectionReader, limits layout.Limits, typesOnly bool) (*scale, error) {
-	s := &scale{
-		file: file, packed: bufio.NewReader(nil),
-		records: map[string]*load{}, layers: map[layout.Layer]*load{}, cells: map[string]*load{},
+func newScale(of string, graph *hierarchy.Graph) *scale {
+	return &scale{
+		of: of, graph: graph, renamed: map[string]*hierarchy.Node{}, packed: bufio.NewReader(nil),
+		records: map[string]*load{}, layers: map[layout.Layer]*load{}, cells: make([]load, graph.Len()),
 	}
+}
+
+// weigh reads a file. With typesOnly it only counts the types of repetitions.
+func (s *scale) weigh(file *io.SectionReader, limits layout.Limits, typesOnly bool) error {
+	s.file = file
 	reader := decode.NewReader(file, file.Size(), decode.Options{Limits: limits, Trace: func(span decode.Span) {
 		if span.RepType >= 0 {
 			s.repetitions.add(reptype.Type(span.RepType), 1, span.Copies)
@@ -56,7 +67,7 @@ func weigh(file *io.SectionReader, limits layout.Limits, typesOnly bool) (*scale
 	if rest := file.Size() - s.offset; rest > 0 {
 		s.charge("(after END)", decode.Span{}, load{0, 8 * rest, rest})
 	}
-	return s, cmp.Or(err, s.err)
+	return cmp.Or(err, s.err)
 }
 
 func (s *scale) take(span decode.Span) {
@@ -108,8 +119,11 @@ func (s *scale) charge(record string, span decode.Span, l load) {
 	if span.HasLayer {
 		account(s.layers, span.Layer).add(l)
 	}
-	if span.Cell != "" {
-		account(s.cells, span.Cell).add(l)
+	if span.Cell == "" {
+		return
+	}
+	if cell := cmp.Or(s.renamed[span.Cell], s.graph.Node(span.Cell)); cell != nil {
+		s.cells[cell.Index].add(l)
 	}
 }
 
@@ -140,10 +154,10 @@ func (r *rounder) rest(total load) Bytes {
 	return *r.bytes(&load{bits: total.bits - r.sum.bits, inflated: total.inflated - r.sum.inflated})
 }
 
-// report adds the bytes to a census. Renamed has the file's names for pattern cells.
-func (s *scale) report(c *census, of string, renamed map[string]string) {
+// report adds the bytes to a census.
+func (s *scale) report(c *census) {
 	var records, layers, cells rounder
-	c.OASIS = &Weight{Of: of, Total: new(rounder).rest(s.total)}
+	c.OASIS = &Weight{Of: s.of, Total: new(rounder).rest(s.total)}
 	for _, name := range slices.Sorted(maps.Keys(s.records)) {
 		c.OASIS.Records = append(c.OASIS.Records, &RecordRow{name, s.records[name].records, *records.bytes(s.records[name])})
 	}
@@ -151,8 +165,8 @@ func (s *scale) report(c *census, of string, renamed map[string]string) {
 	for _, layer := range slices.SortedFunc(maps.Keys(c.layers), layout.Layer.Compare) {
 		c.layers[layer].Bytes = layers.bytes(account(s.layers, layer))
 	}
-	for _, row := range c.Cells {
-		row.Bytes = cells.bytes(account(s.cells, cmp.Or(renamed[row.Name], row.Name)))
+	for _, cell := range s.graph.Cells() {
+		c.cells[cell.Index].Bytes = cells.bytes(&s.cells[cell.Index])
 	}
 	c.OASIS.NoLayer, c.OASIS.NoCell = layers.rest(s.total), cells.rest(s.total)
 }

@@ -58,13 +58,13 @@ func load(src layout.Source, options store.Options) (*store.Layout, []*hierarchy
 
 func checkCopies(stored *store.Layout, limits layout.Limits) error {
 	var total int64
-	copies := map[*hierarchy.Node]int64{}
+	copies := make([]int64, stored.Len())
 	for _, cell := range stored.BottomUp() {
 		var own int64
 		err := stored.Elements(cell, func(e *layout.Element) error {
 			each := int64(1)
 			if e.Kind == layout.Placement && stored.Node(e.Cell).Dissolves() {
-				each = copies[stored.Node(e.Cell)]
+				each = copies[stored.Node(e.Cell).Index]
 			}
 			own = intmath.Add(own, intmath.Mul(each, e.Count()))
 			return nil
@@ -72,7 +72,7 @@ func checkCopies(stored *store.Layout, limits layout.Limits) error {
 		if err != nil {
 			return err
 		}
-		copies[cell] = own
+		copies[cell.Index] = own
 		if !cell.Dissolves() {
 			total = intmath.Add(total, own)
 		}
