@@ -21,9 +21,11 @@ type ReaderOptions struct {
 	Warnings *layout.Warnings
 }
 
-// The passes over the text.
+// A pass is one way through the text.
+type pass int
+
 const (
-	surveying = iota
+	surveying pass = iota
 	drawingSymbols
 	drawingTop
 	finished
@@ -33,7 +35,7 @@ const (
 type Reader struct {
 	text    *io.SectionReader
 	options ReaderOptions
-	pass    int
+	pass    pass
 	scanner scanner
 	survey  survey
 	symbol  *symbol  // being defined, or nil
@@ -46,7 +48,8 @@ type Reader struct {
 // NewReader returns a Reader of the size bytes of in.
 func NewReader(in io.ReaderAt, size int64, options ReaderOptions) *Reader {
 	r := &Reader{text: io.NewSectionReader(in, 0, size), options: options, err: options.Limits.Validate()}
-	r.batch.Dst, r.survey = &r.ready, survey{layers: map[string]layout.Layer{}, warn: r.warn}
+	r.batch.Dst = &r.ready
+	r.survey = survey{layers: map[string]layout.Layer{}, warn: r.warn}
 	r.rewind()
 	return r
 }
@@ -183,10 +186,10 @@ func (r *Reader) endPass() error {
 	if err := r.deliverRedefined(); err != nil {
 		return err
 	}
-	if r.survey.topCommands > 1 {
+	if r.survey.outside == ownDrawing {
 		return r.startCell(r.survey.top, big.NewRat(1, 1))
 	}
-	r.pass = finished // A lone call only says which symbol is the top.
+	r.pass = finished
 	return r.batch.Flush()
 }
 

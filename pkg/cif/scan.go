@@ -248,7 +248,7 @@ func integers(list []int64, text []byte) ([]int64, error) {
 			return nil, errors.New("a minus sign has no number")
 		}
 		if c != '-' && !isDigit(c) {
-			if isUpper(c) && start > 0 && (text[start-1] == '\n' || text[start-1] == '\r') && (i == len(text) || !isLower(text[i])) {
+			if startsCommand(text, start) {
 				return nil, fmt.Errorf("a semicolon is missing before the next command, %c", c)
 			}
 			continue
@@ -275,6 +275,14 @@ func integers(list []int64, text []byte) ([]int64, error) {
 		list = append(list, int64(v))
 	}
 	return list, nil
+}
+
+// startsCommand reports whether a line starts at text[i] with a capital that is
+// no word of a command's long form.
+func startsCommand(text []byte, i int) bool {
+	startsLine := i > 0 && (text[i-1] == '\n' || text[i-1] == '\r')
+	startsWord := i+1 < len(text) && isLower(text[i+1])
+	return startsLine && isUpper(text[i]) && !startsWord
 }
 
 // hasExponent reports whether what follows a number's digits is such as e+06.

@@ -91,18 +91,27 @@ type survey struct {
 	perCentimicron *big.Rat
 	layers         map[string]layout.Layer
 	layerWords     []string // in order of first use
-	// topCommands counts what is drawn outside all symbols, where a call that
-	// does not move its symbol counts 1 and all else 2.
-	topCommands int
-	top         *symbol
+	// outside sums what is drawn outside all symbols.
+	outside content
+	top     *symbol
 }
+
+// A content says how much commands draw. A lone call that does not move its
+// symbol only says which symbol is the top; anything more takes a cell.
+type content int
+
+const (
+	nothing content = iota
+	plainCall
+	ownDrawing
+)
 
 // note takes a command of the given symbol, which is nil outside all symbols.
 func (s *survey) note(c command, in *symbol) error {
-	var drawn int
+	drawn := nothing
 	switch c.op {
 	case 'B', 'P', 'W', 'R':
-		drawn = 2
+		drawn = ownDrawing
 	case 'L':
 		word, err := layerWord(c.text)
 		s.useLayer(word)
@@ -113,9 +122,9 @@ func (s *survey) note(c command, in *symbol) error {
 			return err
 		}
 		s.symbols.call(number)
-		drawn = 2
+		drawn = ownDrawing
 		if !bytes.ContainsAny(steps, "TMR") {
-			drawn = 1
+			drawn = plainCall
 		}
 	case '(':
 		return s.remark(c.text, in)
@@ -126,14 +135,14 @@ func (s *survey) note(c command, in *symbol) error {
 		}
 	}
 	if in == nil {
-		s.topCommands += drawn
-	} else if drawn > 0 {
+		s.outside = min(s.outside+drawn, ownDrawing)
+	} else if drawn != nothing {
 		in.external = false
 	}
 	return nil
 }
 
-func (s *survey) extension(text []byte, in *symbol) (drawn int, err error) {
+func (s *survey) extension(text []byte, in *symbol) (content, error) {
 	switch code, rest := splitExtension(text); {
 	case code == "9" && in != nil:
 		name, bare := symbolName(rest)
@@ -145,15 +154,15 @@ func (s *survey) extension(text []byte, in *symbol) (drawn int, err error) {
 		l, err := parseLabel(code, rest)
 		s.useLayer(l.layer)
 		s.spelling = spelling{}
-		return 2, err
+		return ownDrawing, err
 	case code == "93":
-		return 2, nil
+		return ownDrawing, nil
 	case code == "0" || code == "0I":
-		return 0, layout.UnsupportedError(fmt.Sprintf("the file includes another, %.200q; put that file's symbols in its place", bytes.TrimSpace(rest)))
+		return nothing, layout.UnsupportedError(fmt.Sprintf("the file includes another, %.200q; put that file's symbols in its place", bytes.TrimSpace(rest)))
 	case code != "98":
 		s.warn("the CIF extension " + code + " is skipped")
 	}
-	return 0, nil
+	return nothing, nil
 }
 
 func (s *survey) remark(comment []byte, in *symbol) error {
@@ -183,7 +192,8 @@ func splitRemark(comment []byte) (kind string, rest []byte) {
 
 func (s *survey) useLayer(word string) {
 	if _, known := s.layers[word]; !known && word != "" {
-		s.layers[word], s.layerWords = layout.Layer{}, append(s.layerWords, word)
+		s.layers[word] = layout.Layer{}
+		s.layerWords = append(s.layerWords, word)
 	}
 }
 
@@ -267,7 +277,8 @@ func (s *survey) numberLayers() (names []layout.Record) {
 	}
 	var free layout.Layer
 	for _, word := range unnumbered {
-		for free.Number++; taken[free.Number]; {
+		free.Number++
+		for taken[free.Number] {
 			free.Number++
 		}
 		s.layers[word] = free

@@ -141,7 +141,8 @@ func (w *Writer) countFlattened(holders map[string]string) error {
 var layerNameInCIF = regexp.MustCompile(`^[A-Za-z0-9_]+$`)
 
 func (w *Writer) nameLayer(n *layout.LayerName) {
-	layer, example := layout.Layer{Number: n.Numbers.Min, Type: n.Types.Min}, fmt.Sprintf("layer name %.200q", n.Name)
+	layer := layout.Layer{Number: n.Numbers.Min, Type: n.Types.Min}
+	example := fmt.Sprintf("layer name %.200q", n.Name)
 	_, nameOnly := n.NameOnly()
 	w.lose(lostProperties, example, len(n.Props) > 1 || len(n.Props) == 1 && !nameOnly)
 	single := n.Numbers.Max == layer.Number && n.Types.Max == layer.Type

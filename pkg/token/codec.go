@@ -116,11 +116,14 @@ func (c *codec) record(in layout.Record) layout.Record {
 		c.landmarks, c.trail, c.shape = landmarks{}, trail{}, 0
 		c.values(r.Props, cell.Props)
 	case *layout.Element:
-		if e, _ := in.(*layout.Element); r.Sample == nil && e != nil {
-			c.element(r, e)
-		} else if r.Sample == nil {
-			c.element(r, &layout.Element{Shape: layout.Shape{Props: r.Props}})
+		if r.Sample != nil {
+			break // It is all head.
 		}
+		e, encoding := in.(*layout.Element)
+		if !encoding {
+			e = &layout.Element{Shape: layout.Shape{Props: r.Props}}
+		}
+		c.element(r, e)
 	}
 	return out
 }

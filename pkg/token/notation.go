@@ -135,7 +135,7 @@ func (p *parser) take() byte {
 	return c
 }
 
-// skipBlanks also skips the byte order marks of files that were joined.
+// skipBlanks takes the zero width space too, which joined files have where each began.
 func (p *parser) skipBlanks() byte {
 	for {
 		switch c := p.peek(); c {
@@ -176,7 +176,8 @@ func (p *parser) polygon(leastVertices int) ([]int64, error) {
 		}
 		line := p.line
 		var err error
-		if done, err = p.token(c); err == nil {
+		done, err = p.token(c)
+		if err == nil {
 			err = p.limits.CheckVertices(uint64(len(p.xy) / 2))
 		}
 		if err != nil {

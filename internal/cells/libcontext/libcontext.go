@@ -68,11 +68,13 @@ func Property(e *layout.Element) layout.Property {
 		return cmp.Or(cmp.Compare(a.index, b.index), cmp.Compare(a.number, b.number))
 	})
 	property := layout.Property{Name: layout.ContextProperty}
+	var text []byte
 	for i, p := range parts {
-		if i == 0 || p.index != parts[i-1].index {
-			property.Values = append(property.Values, layout.Value{Kind: layout.BString})
+		text = append(text, p.text...)
+		if i+1 == len(parts) || parts[i+1].index != p.index {
+			property.Values = append(property.Values, layout.Value{Kind: layout.BString, Text: string(text)})
+			text = text[:0]
 		}
-		property.Values[len(property.Values)-1].Text += p.text
 	}
 	return property
 }

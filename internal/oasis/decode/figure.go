@@ -86,7 +86,8 @@ func (p *parser) readLayer(info byte) {
 	if p.present(info&2, hasDataType, "datatype") {
 		p.layer.Type = p.uint()
 	}
-	p.figure.layer, p.layered = p.layer, p.set&hasLayer != 0 && p.set&hasDataType != 0
+	p.figure.layer = p.layer
+	p.layered = p.set&hasLayer != 0 && p.set&hasDataType != 0
 }
 
 // The bits of an info byte that most shapes share.
@@ -187,9 +188,9 @@ func (p *parser) readPlacement(info byte) {
 	if p.present(info&0x80, hasCell, "placement-cell") {
 		p.cell = p.readRef(info&0x40 != 0, cellNames)
 	}
-	mirror, degrees, mag := info&1 != 0, 90*float64(info>>1&3), 1.0
+	mirror := info&1 != 0
+	degrees, mag := 0.0, 1.0
 	if p.id == spec.PlacementFree {
-		degrees = 0
 		if info&4 != 0 {
 			mag = p.real()
 		}
@@ -203,12 +204,15 @@ func (p *parser) readPlacement(info byte) {
 	case math.IsNaN(degrees) || math.IsInf(degrees, 0):
 		p.fault("angle %v is not a number", degrees)
 	case p.id == spec.Placement:
-		p.figure.transform.Orient = geom.Orient(info>>1&3 | info&1<<2)
+		p.figure.transform.Orient = geom.Orient(info >> 1 & 3)
+		if mirror {
+			p.figure.transform.Orient |= geom.Mirror
+		}
 	default:
 		p.figure.transform = geom.NewTransform(mirror, degrees, mag)
 	}
 	p.figure.kind, p.figure.name = layout.Placement, p.cell
-	p.readTail(info>>1, &p.placed)
+	p.readTail(info>>1, &p.placed) // Its X, Y and R bits lie one higher than a shape's.
 }
 
 func (p *parser) readText(info byte) {
@@ -237,7 +241,8 @@ func (p *parser) readRectangle(info byte) {
 		p.fault("a square RECTANGLE has a height")
 		p.readHeight(info)
 	default:
-		p.extent.Y, p.set = p.extent.X, p.set|hasHeight
+		p.extent.Y = p.extent.X
+		p.set |= hasHeight
 	}
 	p.figure.kind, p.figure.size = layout.Rect, p.extent
 }
@@ -282,13 +287,14 @@ func (p *parser) readPath(info byte) {
 }
 
 func (p *parser) readExtension(scheme byte, extension *int64, v variables, name string) {
+	const flush, halfWidth, explicit = 1, 2, 3
 	p.present(scheme, v, name)
 	switch scheme {
-	case 1:
+	case flush:
 		*extension = 0
-	case 2:
+	case halfWidth:
 		*extension = p.halfWidth
-	case 3:
+	case explicit:
 		*extension = p.signedLength()
 	}
 }

@@ -31,35 +31,39 @@ func (p *parser) count() int64 {
 }
 
 func (p *parser) readRepetition() {
-	kind := p.uint()
-	p.repType = int(min(kind, 12))
-	if kind == 0 {
+	number := p.uint()
+	if number > uint64(reptype.ListOnGrid) {
+		p.failf("repetition type %d is unknown", number)
+		return
+	}
+	kind := reptype.Type(number)
+	p.repType = int(kind)
+	if kind == reptype.Reuse {
 		p.use(hasRepetition, "repetition")
 		return
 	}
 	r := layout.Repetition{N: p.count(), M: 1}
 	p.serial++
-	p.set, p.rep = p.set|hasRepetition, repetition{serial: p.serial}
+	p.set |= hasRepetition
+	p.rep = repetition{serial: p.serial}
 	switch kind {
-	case 1:
+	case reptype.Matrix:
 		r.M = p.count()
 		r.A.X = p.length()
 		r.B.Y = p.length()
-	case 2:
+	case reptype.Row:
 		r.A.X = p.length()
-	case 3:
+	case reptype.Column:
 		r.A.Y = p.length()
-	case 8:
+	case reptype.Lattice:
 		r.M = p.count()
 		r.A = p.gDelta()
 		r.B = p.gDelta()
-	case 9:
+	case reptype.Line:
 		r.A = p.gDelta()
-	case 4, 5, 6, 7, 10, 11:
+	default:
 		p.rep.entries = uint64(r.N)
 		r = layout.Repetition{Offsets: p.readOffsets(kind, r.N)}
-	default:
-		p.failf("repetition type %d is unknown", kind)
 	}
 	if !p.first {
 		p.rep.of = new(r)
@@ -67,12 +71,12 @@ func (p *parser) readRepetition() {
 	}
 }
 
-func (p *parser) readOffsets(kind uint64, n int64) []geom.Point {
+func (p *parser) readOffsets(kind reptype.Type, n int64) []geom.Point {
 	if err := p.limits.CheckVertices(uint64(n)); err != nil {
 		p.failf("the entries of a repetition list count as vertices: %w", err)
 	}
 	grid := int64(1)
-	if kind&1 != 0 {
+	if kind == reptype.UnevenRowOnGrid || kind == reptype.UnevenColumnOnGrid || kind == reptype.ListOnGrid {
 		grid = p.length()
 	}
 	var at geom.Point
@@ -80,9 +84,9 @@ func (p *parser) readOffsets(kind uint64, n int64) []geom.Point {
 	for ; n > 1 && p.err == nil; n-- {
 		var step geom.Point
 		switch kind {
-		case 4, 5:
+		case reptype.UnevenRow, reptype.UnevenRowOnGrid:
 			step.X = p.length()
-		case 6, 7:
+		case reptype.UnevenColumn, reptype.UnevenColumnOnGrid:
 			step.Y = p.length()
 		default:
 			step = p.gDelta()
@@ -113,34 +117,56 @@ type pointList struct {
 	serial, entries uint64
 }
 
+// A listType says how a point list spells its edges.
+type listType uint64
+
+const (
+	horizontalFirst listType = iota // and then by turns
+	verticalFirst
+	manhattan
+	octangular
+	anyAngle
+	doubleDelta // each edge less the one before
+)
+
+func (t listType) alternates() bool { return t == horizontalFirst || t == verticalFirst }
+
+// isHorizontal reports the direction of an alternating list's edge, counted from 0.
+func (t listType) isHorizontal(edge uint64) bool { return edge%2 == uint64(t) }
+
 func (p *parser) readPoints(list *pointList, closed bool) {
-	kind, n := p.uint(), p.uint()
-	if kind > 5 {
+	kind, n := listType(p.uint()), p.uint()
+	if kind > doubleDelta {
 		p.failf("point list type %d is unknown", kind)
 	}
-	vertices := max(n, n+1)
-	if closed && kind < 2 {
-		vertices = max(n, n+2-n%2)
+	implied := uint64(1)
+	if closed && kind.alternates() && n%2 == 0 {
+		implied = 2
 	}
+	vertices := max(n, n+implied) // The sum may wrap.
 	p.fail(p.limits.CheckVertices(vertices))
 	p.serial++
 	var at, step geom.Point
-	points, stalls := append(list.points[:0], at), false
+	var stalls bool
+	points := append(list.points[:0], at)
 	for i := uint64(0); i < n && p.err == nil; i++ {
 		switch {
-		case kind < 2 && i&1 == kind:
+		case kind.alternates() && kind.isHorizontal(i):
 			step = geom.Pt(p.signedLength(), 0)
-		case kind < 2:
+		case kind.alternates():
 			step = geom.Pt(0, p.signedLength())
-		case kind < 4:
-			step = p.delta(uint(kind))
-		case kind == 4:
+		case kind == manhattan:
+			step = p.delta(2)
+		case kind == octangular:
+			step = p.delta(3)
+		case kind == anyAngle:
 			step = p.gDelta()
 		default:
 			step = step.Add(p.gDelta())
 		}
 		if !p.first {
-			at, stalls = p.inRange(at.Add(step)), stalls || step == geom.Point{}
+			at = p.inRange(at.Add(step))
+			stalls = stalls || step == geom.Point{}
 			points = append(points, at)
 		}
 	}
@@ -148,7 +174,8 @@ func (p *parser) readPoints(list *pointList, closed bool) {
 	if p.first || p.err != nil {
 		return
 	}
-	if kind < 2 && (stalls || closed && n%2 == 0 && (at.X == 0 || at.Y == 0)) {
+	impliedStalls := implied == 2 && (at.X == 0 || at.Y == 0)
+	if kind.alternates() && (stalls || impliedStalls) {
 		p.log.Note("an alternating point list has an edge of no length")
 	}
 	if closed {
@@ -157,19 +184,21 @@ func (p *parser) readPoints(list *pointList, closed bool) {
 }
 
 // closeOutline adds a polygon's implied vertex, and checks its last edge.
-func (p *parser) closeOutline(list *pointList, kind uint64, last geom.Point) {
+func (p *parser) closeOutline(list *pointList, kind listType, last geom.Point) {
 	deltas := uint64(len(list.points) - 1)
-	switch upright := last.X == 0 || last.Y == 0; {
-	case kind < 2 && deltas >= 2:
+	upright := last.X == 0 || last.Y == 0
+	diagonal := last.X == last.Y || last.X == -last.Y
+	switch {
+	case kind.alternates() && deltas >= 2:
 		if deltas%2 != 0 {
 			p.log.Tolerate("a polygon's alternating point list has an odd number of deltas", "it is closed at right angles")
 		}
-		if deltas%2 == kind {
+		if kind.isHorizontal(deltas) {
 			list.points = append(list.points, geom.Pt(0, last.Y))
 		} else {
 			list.points = append(list.points, geom.Pt(last.X, 0))
 		}
-	case kind == 2 && !upright, kind == 3 && !upright && last.X != last.Y && last.X != -last.Y:
+	case kind == manhattan && !upright, kind == octangular && !upright && !diagonal:
 		p.log.Tolerate(fmt.Sprintf("a polygon's last edge has an angle that point list type %d forbids", kind), "it is kept")
 	}
 }
@@ -193,7 +222,8 @@ var slants = [26][2]int64{
 }
 
 func cTrapezoid(kind uint64, w, h int64) (corners [4]geom.Point, legal bool) {
-	vertical, across := kind >= 8 && kind <= 15 || kind == 22 || kind == 23, h
+	vertical := kind >= 8 && kind <= 15 || kind == 22 || kind == 23
+	across := h
 	if vertical {
 		across = w
 	}

@@ -98,21 +98,31 @@ func (p *parser) readProperty() {
 	}
 }
 
+// The types of values that follow those of reals. Strings and their numbers have
+// three each, in the order of layout's kinds.
+const (
+	uintValue = realTypes + iota
+	sintValue
+	firstString
+	firstReference = firstString + 3
+	valueTypes     = firstReference + 3
+)
+
 func (p *parser) readValue() value {
 	switch kind := p.uint(); {
-	case kind < 8:
+	case kind < realTypes:
 		return value{kind: layout.Real, bits: math.Float64bits(p.realOfType(kind))}
-	case kind == 8:
+	case kind == uintValue:
 		return value{kind: layout.Uint, bits: p.uint()}
-	case kind == 9:
+	case kind == sintValue:
 		return value{kind: layout.Int, bits: uint64(p.sint())}
-	case kind < 13:
-		v := value{kind: layout.AString + layout.ValueKind(kind-10)}
+	case kind < firstReference:
+		v := value{kind: layout.AString + layout.ValueKind(kind-firstString)}
 		v.text.text = p.readString(v.kind)
 		p.checkInline(propStrings)
 		return v
-	case kind < 16:
-		return value{kind: layout.AString + layout.ValueKind(kind-13), text: ref{numbered: true, number: p.uint()}}
+	case kind < valueTypes:
+		return value{kind: layout.AString + layout.ValueKind(kind-firstReference), text: ref{numbered: true, number: p.uint()}}
 	default:
 		p.failf("property value type %d is unknown", kind)
 		return value{}

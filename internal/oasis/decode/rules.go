@@ -8,10 +8,18 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
+// A numbering is a set of the ways in which a table's records get their numbers.
+type numbering uint8
+
+const (
+	implicitly numbering = 1 << iota
+	explicitly
+	bothWays = implicitly | explicitly
+)
+
 // tableRules has what the second pass needs to check the rules of name records.
 type tableRules struct {
-	// style has bit 0 set after an implicit number, and bit 1 after an explicit one.
-	style [tableCount]byte
+	style [tableCount]numbering
 	// The rest serves checks alone.
 	numbers  [propStrings]map[string]uint64
 	implicit [tableCount]uint64
@@ -49,13 +57,14 @@ func (r *Reader) checkName() {
 	if n.table == layerNames {
 		return
 	}
-	kind, number, style := tables[n.table].name, n.number, byte(2)
+	kind := tables[n.table].name
+	number, style := n.number, explicitly
 	if !n.numbered {
-		number, style = rules.implicit[n.table], 1
+		number, style = rules.implicit[n.table], implicitly
 		rules.implicit[n.table]++
 	}
-	if before := rules.style[n.table]; before|style == 3 {
-		if before != 3 {
+	if before := rules.style[n.table]; before|style == bothWays {
+		if before != bothWays {
 			r.fault("%s records have both implicit and explicit numbers", kind)
 		}
 	} else if first := r.index.strings[n.table].explicit[number]; n.numbered && first != n.text {

@@ -52,12 +52,21 @@ func (s standard) takes(values []layout.Value) bool {
 		return false
 	}
 	for i, v := range values {
-		letter := s.values[i]
-		if letter == 'u' && v.Kind != layout.Uint || letter == 'i' && v.Kind != layout.Int && v.Kind != layout.Uint || letter == 's' && !v.IsString() {
+		if !fitsLetter(v, s.values[i]) {
 			return false
 		}
 	}
 	return true
+}
+
+func fitsLetter(v layout.Value, letter byte) bool {
+	switch letter {
+	case 'u':
+		return v.Kind == layout.Uint
+	case 'i':
+		return v.Kind == layout.Int || v.Kind == layout.Uint
+	}
+	return v.IsString()
 }
 
 // checkStandard makes a standard property that breaks its rule an ordinary one.

@@ -118,22 +118,32 @@ func (c *cursor) gDelta() geom.Point {
 	return geom.Pt(c.bounded(v)*(1-int64(tag&2)), c.signedLength())
 }
 
+// The types of reals. Each of the first three is followed by its negative twin.
+const (
+	wholeReal      = 0
+	reciprocalReal = 2
+	ratioReal      = 4
+	singleReal     = 6
+	doubleReal     = 7
+	realTypes      = 8
+)
+
 func (c *cursor) real() float64 { return c.realOfType(c.uint()) }
 
 func (c *cursor) realOfType(kind uint64) float64 {
 	numerator, denominator := uint64(1), uint64(1)
 	switch kind {
-	case 0, 1:
+	case wholeReal, wholeReal + 1:
 		numerator = c.uint()
-	case 2, 3:
+	case reciprocalReal, reciprocalReal + 1:
 		denominator = c.uint()
-	case 4, 5:
+	case ratioReal, ratioReal + 1:
 		numerator, denominator = c.uint(), c.uint()
-	case 6:
+	case singleReal:
 		if b := c.bytes(4); len(b) == 4 {
 			return float64(math.Float32frombits(binary.LittleEndian.Uint32(b)))
 		}
-	case 7:
+	case doubleReal:
 		if b := c.bytes(8); len(b) == 8 {
 			return math.Float64frombits(binary.LittleEndian.Uint64(b))
 		}
@@ -143,7 +153,11 @@ func (c *cursor) realOfType(kind uint64) float64 {
 	if denominator == 0 {
 		c.failf("a real has the denominator 0")
 	}
-	return float64(numerator) / float64(denominator) * (1 - 2*float64(kind&1))
+	v := float64(numerator) / float64(denominator)
+	if kind%2 == 1 {
+		return -v
+	}
+	return v
 }
 
 // stringBytes returns a string's bytes, which are valid until the next read.
@@ -157,17 +171,18 @@ func (c *cursor) stringBytes() []byte {
 }
 
 func (c *cursor) interval() layout.Interval {
+	const all, upTo, from, exactly, between = 0, 1, 2, 3, 4
 	switch kind := c.uint(); kind {
-	case 0:
+	case all:
 		return layout.Interval{Max: math.MaxUint64}
-	case 1:
+	case upTo:
 		return layout.Interval{Max: c.uint()}
-	case 2:
+	case from:
 		return layout.Interval{Min: c.uint(), Max: math.MaxUint64}
-	case 3:
+	case exactly:
 		v := c.uint()
 		return layout.Interval{Min: v, Max: v}
-	case 4:
+	case between:
 		return layout.Interval{Min: c.uint(), Max: c.uint()}
 	default:
 		c.failf("interval type %d is unknown", kind)
