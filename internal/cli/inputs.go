@@ -74,6 +74,7 @@ func Parse[Content any](in *Input, parse func(text string) (Content, error)) (co
 func (r *Run) InputOptions() layoutfile.ReadOptions {
 	return layoutfile.ReadOptions{
 		KeepContext: r.Bool("keep-context"),
+		Partial:     r.WarnsOfUndefined,
 		Settings:    r.settings(layoutfile.ReadSettings()),
 		Memory:      r.Memory,
 		Limits:      r.Limits,

@@ -24,6 +24,8 @@ type Run struct {
 	Limits   layout.Limits
 	// Memory is the value of --memory, or 0.
 	Memory int64
+	// WarnsOfUndefined says that the command names undefined cells itself, so that Open need not.
+	WarnsOfUndefined bool
 
 	*process
 	// subject is the file that a job among several is about.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -101,7 +101,7 @@ func (w *Writer) element(e *layout.Element) error {
 		w.buf = append(w.buf, w.head...)
 		w.buf.ints(at.X, at.Y)
 		w.buf = append(w.buf, w.tail...)
-		if i == 0 && statesPositions(e) {
+		if i == 0 && wire.HasSample(e) {
 			w.buf.sample(e.Sample)
 		} else if i == 0 {
 			w.buf.flag("new", !w.Joined && bytes.Equal(w.head, w.lastHead) && bytes.Equal(w.tail, w.lastTail))
@@ -113,15 +113,6 @@ func (w *Writer) element(e *layout.Element) error {
 	w.head, w.lastHead = w.lastHead, w.head
 	w.tail, w.lastTail = w.lastTail, w.tail
 	return nil
-}
-
-// statesPositions reports whether an element has a Sample that still holds.
-func statesPositions(e *layout.Element) bool {
-	if e.Sample == nil || e.Rep != nil {
-		return false
-	}
-	at, err := e.Sample.Unfold()
-	return err == nil && slices.Equal(at, e.At)
 }
 
 func interval(i layout.Interval) string {

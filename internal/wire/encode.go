@@ -81,12 +81,20 @@ func cellBits(h *layout.Header) uint64 {
 	return flag(h.KeepHierarchy)*keepsHierarchy | flag(h.AddCells)*addsCells
 }
 
+// HasSample reports whether an element has a Sample that still states its positions.
+func HasSample(e *layout.Element) bool {
+	if e.Sample == nil || e.Rep != nil {
+		return false
+	}
+	at, err := e.Sample.Unfold()
+	return err == nil && slices.Equal(at, e.At)
+}
+
 func appendElement(b []byte, e *layout.Element) (_ []byte, tag uint64) {
-	if s := e.Sample; s != nil && e.Rep == nil {
-		if at, err := s.Unfold(); err == nil && slices.Equal(at, e.At) {
-			b = AppendRepetition(appendPoint(AppendShape(b, &e.Shape), s.Origin), &s.Sites)
-			return appendUints(appendString(b, string(s.Free)), uint64(s.Count), s.Seed), tagSample
-		}
+	if HasSample(e) {
+		s := e.Sample
+		b = AppendRepetition(appendPoint(AppendShape(b, &e.Shape), s.Origin), &s.Sites)
+		return appendUints(appendString(b, string(s.Free)), uint64(s.Count), s.Seed), tagSample
 	}
 	if symbol, ok := e.Symbol(); ok {
 		tag = tagSymbol

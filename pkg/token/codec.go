@@ -135,10 +135,8 @@ func blank(record layout.Record) layout.Record {
 	case *layout.Cell:
 		return &layout.Cell{Pattern: r.Pattern, Props: blankValues(r.Props)}
 	case *layout.Element:
-		if r.Sample != nil && r.Rep == nil {
-			if at, err := r.Sample.Unfold(); err == nil && slices.Equal(at, r.At) {
-				return r
-			}
+		if wire.HasSample(r) {
+			return r
 		}
 		e := &layout.Element{Shape: r.Shape, Piece: r.Piece}
 		if _, ok := r.Symbol(); ok {
