@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 )
@@ -28,13 +27,7 @@ type Size struct{ W, H int64 }
 func (s Size) Turned() Size { return Size{s.H, s.W} }
 
 // Area saturates at 2^62.
-func (s Size) Area() int64 {
-	hi, lo := bits.Mul64(uint64(s.W), uint64(s.H))
-	if hi != 0 || lo > maxArea {
-		return maxArea
-	}
-	return int64(lo)
-}
+func (s Size) Area() int64 { return min(intmath.Mul(s.W, s.H), maxArea) }
 
 // Spot is the lower left corner of a placed rectangle.
 type Spot struct {

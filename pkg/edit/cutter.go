@@ -66,7 +66,7 @@ func placedBox(box geom.Box, t geom.Transform) geom.Box {
 	if r.overflow {
 		return geom.Box{Min: geom.Pt(-geom.MaxCoord, -geom.MaxCoord), Max: geom.Pt(geom.MaxCoord, geom.MaxCoord)}
 	}
-	return geom.Bounds(points).Sweep(geom.Box{Min: geom.Pt(-1, -1), Max: geom.Pt(1, 1)})
+	return geom.Bounds(points).Grown(1)
 }
 
 func (k *cutter) element(e *layout.Element) error {

@@ -80,6 +80,7 @@ type layerMapper struct {
 	*step
 	dst     layout.Sink
 	names   []*layout.LayerName // of the input, held until the first cell
+	byName  map[string][]*layout.LayerName
 	started bool
 	cell    string
 
@@ -88,7 +89,10 @@ type layerMapper struct {
 }
 
 func (s *step) mapLayers(dst layout.Sink, src layout.Source) error {
-	m := &layerMapper{step: s, dst: dst, destinations: map[layout.Layer][]destination{}, applied: make([]bool, len(s.Layers))}
+	m := &layerMapper{
+		step: s, dst: dst, byName: map[string][]*layout.LayerName{},
+		destinations: map[layout.Layer][]destination{}, applied: make([]bool, len(s.Layers)),
+	}
 	if err := layout.Copy(layout.SinkFunc(m.take), src); err != nil {
 		return err
 	}
@@ -104,6 +108,7 @@ func (m *layerMapper) take(record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.LayerName:
 		m.names = append(m.names, r)
+		m.byName[r.Name] = append(m.byName[r.Name], r)
 		return nil
 	case *layout.Cell:
 		m.cell = r.Name
@@ -160,18 +165,18 @@ func (m *layerMapper) checkFree(from layout.Layer, destinations []destination) e
 	return nil
 }
 
-func covers(n *layout.LayerName, l layout.Layer) bool {
-	return n.Numbers.Min <= l.Number && l.Number <= n.Numbers.Max && n.Types.Min <= l.Type && l.Type <= n.Types.Max
-}
-
 // onlyLayer returns the layer that a record names, if it is just one.
 func onlyLayer(n *layout.LayerName) (layout.Layer, bool) {
 	return layout.Layer{Number: n.Numbers.Min, Type: n.Types.Min}, n.Numbers.Min == n.Numbers.Max && n.Types.Min == n.Types.Max
 }
 
 func (m *layerMapper) applies(rule *LayerRule, layer layout.Layer) bool {
-	return slices.ContainsFunc(rule.sets, func(set layout.LayerSet) bool { return set.Has(layer) }) ||
-		slices.ContainsFunc(m.names, func(n *layout.LayerName) bool { return slices.Contains(rule.names, n.Name) && covers(n, layer) })
+	for _, name := range rule.names {
+		if slices.ContainsFunc(m.byName[name], func(n *layout.LayerName) bool { return n.Covers(layer) }) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(rule.sets, func(set layout.LayerSet) bool { return set.Has(layer) })
 }
 
 // resolve returns where a layer goes, and marks the rules that apply to it.
@@ -191,7 +196,8 @@ func (m *layerMapper) resolve(layer layout.Layer, applied []bool) ([]destination
 		case move:
 			moves, mapped = []target{rule.to}, true
 		case moveToo:
-			moves, mapped = append(moves, rule.to), true
+			moves = append(moves, rule.to)
+			mapped = true
 		case unmap:
 			moves, mapped = nil, false
 		case drop:
@@ -282,7 +288,7 @@ func named(name string, l layout.Layer) *layout.LayerName {
 }
 
 func appendName(names []*layout.LayerName, name string, l layout.Layer) []*layout.LayerName {
-	if slices.ContainsFunc(names, func(n *layout.LayerName) bool { return n.Name == name && !n.Text && covers(n, l) }) {
+	if slices.ContainsFunc(names, func(n *layout.LayerName) bool { return n.Name == name && !n.Text && n.Covers(l) }) {
 		return names
 	}
 	return append(names, named(name, l))

@@ -29,7 +29,8 @@ func newPane(outline []geom.Point) pane {
 }
 
 func boxOutline(b geom.Box) []geom.Point {
-	return []geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
+	corners := b.Corners()
+	return corners[:]
 }
 
 // holds reports whether a point lies in the pane or on its edge.
@@ -145,7 +146,7 @@ func cut(outline []geom.Point, panes []*pane) (side, []boolean.Polygon, boolean.
 // cell's box. Equal views have equal keys.
 func view(panes []*pane, orient geom.Orient, at geom.Point, cell geom.Box) (w window, key string) {
 	back := orient.Inverse()
-	near := cell.Sweep(geom.Box{Min: geom.Pt(-1, -1), Max: geom.Pt(1, 1)})
+	near := cell.Grown(1)
 	for _, p := range panes {
 		seen := pane{box: back.ApplyBox(p.box.Add(at.Mul(-1)))}
 		for _, v := range p.outline {

@@ -243,7 +243,7 @@ func (j *job) rescue(t target, free *sites.Grid, packer *place.Packer) place.Fil
 		lift := make([]bool, l.Len())
 		for w, area := range now.Area {
 			if area < t.must && best.Area[w] >= t.must {
-				for v := range l.Overlaps(grown(l.Box(w), circle*j.Window)) {
+				for v := range l.Overlaps(l.Box(w).Grown(circle * j.Window)) {
 					lift[v] = true
 				}
 			}

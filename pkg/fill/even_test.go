@@ -155,7 +155,7 @@ func (p *pixels) density(b geom.Box) float64 {
 
 // uniform reports whether all pixels on and less than a distance from a box are alike.
 func (p *pixels) uniform(b geom.Box, distance int64) bool {
-	around := grown(b, distance)
+	around := b.Grown(distance)
 	for y := around.Min.Y; y < around.Max.Y; y++ {
 		for x := around.Min.X; x < around.Max.X; x++ {
 			pixel := geom.Box{Min: geom.Pt(x, y), Max: geom.Pt(x+1, y+1)}

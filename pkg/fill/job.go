@@ -220,7 +220,3 @@ func (j *job) count(chosen *sites.Grid, free int64) {
 	}
 	r.Sizes = append(r.Sizes, size)
 }
-
-func grown(b geom.Box, by int64) geom.Box {
-	return b.Sweep(geom.Box{Min: geom.Pt(-by, -by), Max: geom.Pt(by, by)})
-}

@@ -43,7 +43,7 @@ func (j *job) survey() (err error) {
 	s := &survey{
 		covered: space.NewRegion(), slits: space.NewRegion(), ring: space.NewRegion(), boundary: space.NewRegion(),
 		job: j, wells: boolean.NewLayers(merging),
-		roles: map[layout.Layer]role{}, near: grown(j.Area, 2*sites.MaxLength),
+		roles: map[layout.Layer]role{}, near: j.Area.Grown(2 * sites.MaxLength),
 	}
 	defer func() { err = errors.Join(err, space.Close(), s.wells.Close()) }()
 	if err := s.flatten(); err != nil {
@@ -159,8 +159,8 @@ func (s *survey) confine() error {
 	if len(s.free) == 0 {
 		return nil
 	}
-	a := s.Area
-	s.blockEdges([][]geom.Point{{a.Min, {X: a.Max.X, Y: a.Min.Y}, a.Max, {X: a.Min.X, Y: a.Max.Y}}}, s.Inset)
+	border := s.Area.Corners()
+	s.blockEdges([][]geom.Point{border[:]}, s.Inset)
 	for _, layer := range s.wells.List() {
 		_, err := s.wells.Merge(layer, func(p boolean.Polygon) error {
 			s.blockEdges(p.Rings(), s.role(layer).awayFromEdges)

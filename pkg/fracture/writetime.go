@@ -95,9 +95,8 @@ func (s *stage) gives(dose Dose, layer layout.Layer) bool {
 	if dose.Name == "" {
 		return dose.Layers.Has(layer)
 	}
-	within := func(v uint64, i layout.Interval) bool { return i.Min <= v && v <= i.Max }
 	return slices.ContainsFunc(s.layerNames, func(n *layout.LayerName) bool {
-		return !n.Text && within(layer.Number, n.Numbers) && within(layer.Type, n.Types) && strings.EqualFold(n.Name, dose.Name)
+		return !n.Text && n.Covers(layer) && strings.EqualFold(n.Name, dose.Name)
 	})
 }
 

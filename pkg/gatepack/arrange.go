@@ -80,10 +80,11 @@ func checkApart(fixed []*block, spacing int64) error {
 func tooNear(a, b fixedCopy) error {
 	shared := a.Intersect(b.Box)
 	fault := "overlap"
+	firstInside, secondInside := shared == a.Box, shared == b.Box
 	switch {
 	case shared.Empty() || shared.Size().X == 0 || shared.Size().Y == 0:
 		fault = "are closer than the spacing"
-	case shared == a.Box != (shared == b.Box):
+	case firstInside != secondInside:
 		fault = "overlap; if the larger is to hold the other, make it a frame"
 	}
 	return fmt.Errorf("the fixed dies %v and %v %s", a.of, b.of, fault)

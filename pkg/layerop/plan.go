@@ -135,9 +135,7 @@ func (p *plan) named(t token) (*step, error) {
 		return nil, p.source.errorf(t.offset, "%v is neither assigned before nor the name of a layer in the layout", t)
 	}
 	return p.union(t, func(l layout.Layer) bool {
-		return slices.ContainsFunc(ranges, func(n *layout.LayerName) bool {
-			return n.Numbers.Min <= l.Number && l.Number <= n.Numbers.Max && n.Types.Min <= l.Type && l.Type <= n.Types.Max
-		})
+		return slices.ContainsFunc(ranges, func(n *layout.LayerName) bool { return n.Covers(l) })
 	}), nil
 }
 

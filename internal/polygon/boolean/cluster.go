@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -17,8 +18,8 @@ type clusterer struct {
 	front []geom.Box
 	owner []int32
 
-	parent  []int32 // a disjoint-set forest of the open clusters, then the new items
-	heights []int64 // for each item of a batch, the lowest edge of it and all later ones
+	sets    container.Forest // of the open clusters, then the new items
+	heights []int64          // for each item of a batch, the lowest edge of it and all later ones
 	fences  []int64
 	lanes   [][]entry // the boxes that reach the current height, between the fences
 }
@@ -40,36 +41,38 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 	c.connect(batch)
 	open := int32(len(c.open))
 	// Each set gets a place: 1 and up among the open clusters, else -1 and down.
-	place, size := make([]int32, len(c.parent)), make([]int32, len(c.parent))
+	place, size := make([]int32, len(c.sets)), make([]int32, len(c.sets))
 	var stillOpen [][]item
 	front, owner := c.front[:0], c.owner[:0]
 	keepOpen := func(box geom.Box, set int32) {
 		if box.Max.Y < next {
 			return
 		}
-		set = c.find(set)
+		set = c.sets.Find(set)
 		if place[set] == 0 {
 			stillOpen = append(stillOpen, nil)
 			place[set] = int32(len(stillOpen))
 		}
-		front, owner = append(front, box), append(owner, place[set]-1)
+		front = append(front, box)
+		owner = append(owner, place[set]-1)
 	}
 	for i, box := range c.front {
 		keepOpen(box, c.owner[i])
 	}
 	for i, it := range batch {
 		keepOpen(it.box, open+int32(i))
-		size[c.find(open+int32(i))]++
+		size[c.sets.Find(open+int32(i))]++
 	}
 	var closed [][]item
 	room := make([]item, len(batch))
 	listOf := func(set int32) *[]item {
-		set = c.find(set)
+		set = c.sets.Find(set)
 		if place[set] > 0 {
 			return &stillOpen[place[set]-1]
 		}
 		if place[set] == 0 {
-			closed, room = append(closed, room[:0:size[set]]), room[size[set]:]
+			closed = append(closed, room[:0:size[set]])
+			room = room[size[set]:]
 			place[set] = -int32(len(closed))
 		}
 		return &closed[-place[set]-1]
@@ -104,10 +107,7 @@ func (c *clusterer) clear() {
 }
 
 func (c *clusterer) connect(batch []item) {
-	c.parent = c.parent[:0]
-	for i := range len(c.open) + len(batch) {
-		c.parent = append(c.parent, int32(i))
-	}
+	c.sets.Reset(len(c.open) + len(batch))
 	c.placeFences(batch)
 	for i, box := range c.front {
 		c.insert(box, c.owner[i], math.MinInt64)
@@ -134,7 +134,10 @@ func (c *clusterer) placeFences(batch []item) {
 	}
 	for i := 0; i < len(batch); i += stride {
 		// The offset keeps the sample from falling in step with an array.
-		sample = append(sample, batch[min(i+int(bits.Reverse32(uint32(i/stride))>>22)*stride>>10, len(batch)-1)].box)
+		const shareBits = 10
+		share := int(bits.Reverse32(uint32(i/stride)) >> (32 - shareBits))
+		offset := share * stride >> shareBits
+		sample = append(sample, batch[min(i+offset, len(batch)-1)].box)
 	}
 	c.fences = c.fences[:0]
 	for _, box := range sample {
@@ -187,8 +190,8 @@ func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 				continue
 			}
 			if old.left <= e.right && e.left <= old.right || len(entries) > 2*longLane {
-				a, b := c.find(old.set), c.find(set)
-				c.parent[max(a, b)] = min(a, b)
+				a, b := c.sets.Find(old.set), c.sets.Find(set)
+				c.sets[max(a, b)] = min(a, b)
 				// Heaps of shapes must not make the lane long. Joining too much
 				// is safe: it costs time, and changes no polygon.
 				if len(entries) > longLane || e.hides(old) {
@@ -209,13 +212,4 @@ func (c *clusterer) insert(box geom.Box, set int32, height int64) {
 			return
 		}
 	}
-}
-
-func (c *clusterer) find(set int32) int32 {
-	for c.parent[set] != set {
-		parent := c.parent[set]
-		c.parent[set] = c.parent[parent]
-		set = parent
-	}
-	return set
 }

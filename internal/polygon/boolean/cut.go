@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -43,13 +44,14 @@ func (it *item) barriers(clearance int64) iter.Seq[geom.Box] {
 		if !it.slanted() {
 			return
 		}
-		margin := geom.Box{Min: geom.Pt(-clearance, -clearance), Max: geom.Pt(clearance, clearance)}.Add(it.shift())
+		margin := geom.Box{}.Grown(clearance).Add(it.shift())
 		for _, ring := range it.figure.rings {
 			from := ring[len(ring)-1]
 			for _, to := range ring {
 				d := to.Sub(from)
 				isDiagonal := intmath.Abs(d.X) == intmath.Abs(d.Y)
-				if d.X != 0 && d.Y != 0 && (clearance > 0 || !isDiagonal) && !yield(geom.Bounds([]geom.Point{from, to}).Sweep(margin)) {
+				bars := d.X != 0 && d.Y != 0 && (clearance > 0 || !isDiagonal)
+				if bars && !yield(geom.Bounds([]geom.Point{from, to}).Sweep(margin)) {
 					return
 				}
 				from = to
@@ -113,29 +115,17 @@ func (w *worker) appendSplit(before, after []item, it *item, s seam) (_, _ []ite
 }
 
 // appendSide appends the part of a slanted item before a seam if side is -1, or
-// after it if side is 1. The rings run along the seam where they left that side,
-// which keeps the winding of every point on it.
+// after it if side is 1.
 func (w *worker) appendSide(items []item, it *item, s seam, side int64) []item {
-	var rings [][]geom.Point
-	for _, ring := range it.figure.rings {
-		var kept []geom.Point
-		from := ring[len(ring)-1].Add(it.shift())
-		for _, to := range ring {
-			to = to.Add(it.shift())
-			was, is := (s.across(from)-s.at)*side, (s.across(to)-s.at)*side
-			if was > 0 && is == 0 {
-				kept = append(kept, to)
-			} else if (was > 0) != (is > 0) {
-				step := geom.Pt(int64(cmp.Compare(to.X, from.X)), int64(cmp.Compare(to.Y, from.Y)))
-				kept = append(kept, from.Add(step.Mul(intmath.Abs(was))))
-			}
-			if is > 0 {
-				kept = append(kept, to)
-			}
-			from = to
-		}
-		if len(kept) >= 3 {
-			rings = append(rings, kept)
+	towards := geom.Pt(0, side)
+	if s.vertical {
+		towards = geom.Pt(side, 0)
+	}
+	shift := it.shift()
+	rings := decompose.Beyond(it.figure.rings, s.onto(shift).Sub(shift), towards)
+	for _, ring := range rings {
+		for i := range ring {
+			ring[i] = ring[i].Add(shift)
 		}
 	}
 	if rings == nil {

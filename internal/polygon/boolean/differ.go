@@ -59,7 +59,7 @@ func (d Difference) onGrid(fine Polygon) []Polygon {
 		at = coarse(fine.Outer[0], d.scale, 0)
 	}
 	at = geom.Pt(min(at.X, geom.MaxCoord-1), min(at.Y, geom.MaxCoord-1))
-	mark := corners(geom.Box{Min: at, Max: at.Add(geom.Pt(1, 1))})
+	mark := geom.Box{Min: at, Max: at.Add(geom.Pt(1, 1))}.Corners()
 	return []Polygon{{Outer: mark[:]}}
 }
 

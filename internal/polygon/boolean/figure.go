@@ -60,10 +60,6 @@ func weigh(items []item) (weight int) {
 	return weight
 }
 
-func corners(b geom.Box) [4]geom.Point {
-	return [4]geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
-}
-
 // newItem returns the item with some rings or boxes, or both.
 func newItem(rings [][]geom.Point, boxes []geom.Box, clean bool) item {
 	if len(boxes) == 1 {

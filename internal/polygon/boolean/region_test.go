@@ -195,7 +195,7 @@ func TestManhattanRegionsMatchPixels(t *testing.T) {
 				region, want = must(t)(region.Size(by, Square)), want.sized(by)
 			case 6:
 				box := geom.Box{Min: geom.Pt(r.Int64N(50), r.Int64N(50)), Max: geom.Pt(150+r.Int64N(50), 150+r.Int64N(50))}
-				window := corners(box)
+				window := box.Corners()
 				region, want = must(t)(region.Clip(box)), want.combine(And, paint(size, [][]geom.Point{window[:]}))
 			default:
 				other := scatter(r, rightAngled, size)

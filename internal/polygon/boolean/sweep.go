@@ -69,7 +69,7 @@ func (s *sweep) reset(op Op) {
 
 func (s *sweep) addItem(it *item) {
 	addBox := func(box geom.Box, shift geom.Point) {
-		ring := corners(box)
+		ring := box.Corners()
 		s.add(ring[:], shift, it.operand)
 	}
 	switch f := it.figure; {

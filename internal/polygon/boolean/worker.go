@@ -85,7 +85,7 @@ func (w *worker) merge(t task, cluster []item, room int, out *result) (cut int64
 	case t.loose:
 		out.items = append(out.items, cluster...)
 	case len(cluster) == 1 && first.figure == nil:
-		ring := corners(first.box)
+		ring := first.box.Corners()
 		out.addMoved(ring[:], nil, geom.Point{})
 	case len(cluster) == 1 && first.figure.clean:
 		out.addMoved(first.figure.rings[0], first.figure.rings[1:], first.shift())

@@ -31,7 +31,7 @@ func (e Edge) side(p geom.Point) int { return geom.Turn(e.step(), p.Sub(e.From))
 
 // forward returns the edge in the scan's direction, and whether that is its own.
 func (e Edge) forward() (Edge, bool) {
-	if compareColumns(e.From, e.To) < 0 {
+	if CompareColumns(e.From, e.To) < 0 {
 		return e, true
 	}
 	return Edge{e.To, e.From}, false
@@ -41,20 +41,13 @@ func (e Edge) forward() (Edge, bool) {
 // whole + part/(To.X-From.X), with part less than that run.
 func (e Edge) Height(x int64) (whole, part int64) {
 	d := e.step()
-	hi, lo := bits.Mul64(intmath.Magnitude(d.Y), uint64(x-e.From.X))
-	quotient, rest := bits.Div64(hi, lo, uint64(d.X))
-	switch {
-	case d.Y >= 0:
-		return e.From.Y + int64(quotient), int64(rest)
-	case rest == 0:
-		return e.From.Y - int64(quotient), 0
-	}
-	return e.From.Y - int64(quotient) - 1, d.X - int64(rest)
+	rise, part := intmath.MulDiv(d.Y, x-e.From.X, d.X)
+	return e.From.Y + rise, part
 }
 
-// compareColumns is the order of the scan: by X, then by Y. It treats a
+// CompareColumns is the order of the scan: by X, then by Y. It treats a
 // vertical edge as one that leans a little to the right.
-func compareColumns(p, q geom.Point) int {
+func CompareColumns(p, q geom.Point) int {
 	if p.X != q.X {
 		return cmp.Compare(p.X, q.X)
 	}
@@ -87,7 +80,7 @@ func compareMarks(a, b mark) int {
 	if turn := geom.Turn(b.along, a.along); turn != 0 {
 		return turn
 	}
-	return cmp.Or(geom.Turn(a.along, a.at.Sub(b.at)), compareColumns(a.at, b.at))
+	return cmp.Or(geom.Turn(a.along, a.at.Sub(b.at)), CompareColumns(a.at, b.at))
 }
 
 // reduce cancels what runs both ways along a line, and joins what runs on.
@@ -101,7 +94,7 @@ func reduce(edges []Edge) Region {
 	slices.SortFunc(marks, compareMarks)
 	r, joints := trace(edges[:0], marks, nil)
 	// Where three or more parts touch, joined edges could cross each other.
-	slices.SortFunc(joints, compareColumns)
+	slices.SortFunc(joints, CompareColumns)
 	crossings := map[geom.Point]bool{}
 	for i := 1; i < len(joints); i++ {
 		if joints[i] == joints[i-1] {

@@ -15,12 +15,14 @@ type strand struct {
 func newStrand(p geom.Point) *strand { return &strand{bottom: []geom.Point{p}} }
 
 func (s *strand) addTop(p geom.Point) *strand {
-	s.top, s.lastOnTop = append(s.top, p), true
+	s.top = append(s.top, p)
+	s.lastOnTop = true
 	return s
 }
 
 func (s *strand) addBottom(p geom.Point) *strand {
-	s.bottom, s.lastOnTop = append(s.bottom, p), false
+	s.bottom = append(s.bottom, p)
+	s.lastOnTop = false
 	return s
 }
 
@@ -83,7 +85,8 @@ func (r Region) Monotone() (pieces [][]geom.Point, sound bool) {
 		}
 		outline := make([]geom.Point, len(next))
 		for k := range outline {
-			outline[k], start = start, next[start]
+			outline[k] = start
+			start = next[start]
 		}
 		joined = append(joined, outline)
 	}

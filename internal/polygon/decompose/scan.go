@@ -33,13 +33,13 @@ func newScan(r Region) *scan {
 	slices.SortFunc(r, func(a, b Edge) int {
 		a, _ = a.forward()
 		b, _ = b.forward()
-		return compareColumns(a.From, b.From)
+		return CompareColumns(a.From, b.From)
 	})
 	for i, e := range r {
 		s.edges[i], s.isFloor[i] = e.forward()
 		s.vertices = append(s.vertices, e.From, e.To)
 	}
-	slices.SortFunc(s.vertices, compareColumns)
+	slices.SortFunc(s.vertices, CompareColumns)
 	s.vertices = slices.Compact(s.vertices)
 	return s
 }
@@ -96,7 +96,7 @@ func (s *scan) crossAhead(i int) bool {
 		return false
 	}
 	lower, upper := s.edges[s.active.at(i-1)], s.edges[s.active.at(i)]
-	if compareColumns(lower.To, upper.To) < 0 {
+	if CompareColumns(lower.To, upper.To) < 0 {
 		return upper.side(lower.To) > 0
 	}
 	return lower.side(upper.To) < 0

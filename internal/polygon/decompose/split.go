@@ -75,8 +75,8 @@ func splitMonotone(outline []geom.Point, limit int) [][]geom.Point {
 		e.next = append(e.next, (v+1)%n)
 	}
 	e.behind = slices.Clone(e.next)
-	slices.SortFunc(order, func(u, v int) int { return compareColumns(outline[u], outline[v]) })
-	onTop := func(v int) bool { return compareColumns(outline[(v+1)%n], outline[v]) < 0 }
+	slices.SortFunc(order, func(u, v int) int { return CompareColumns(outline[u], outline[v]) })
+	onTop := func(v int) bool { return CompareColumns(outline[(v+1)%n], outline[v]) < 0 }
 	convex := func(v int) bool { return Edge{outline[e.prev[v]], outline[v]}.side(outline[e.next[v]]) > 0 }
 	// The funnel holds the vertices passed that are not yet taken off.
 	funnel := []int{order[0], order[1]}

@@ -69,7 +69,7 @@ func Join(trapezoids []Trapezoid) Region {
 		add(t, t.Ceiling, false)
 	}
 	// The vertical edges are those that close the outlines.
-	slices.SortFunc(ends, func(a, b end) int { return compareColumns(a.at, b.at) })
+	slices.SortFunc(ends, func(a, b end) int { return CompareColumns(a.at, b.at) })
 	flow := 0
 	for i, e := range ends {
 		flow += e.flow
@@ -137,14 +137,14 @@ func link(trapezoids []Trapezoid) (next []int, follows []bool) {
 		}
 	}
 	for _, walls := range [][]wall{lefts, rights} {
-		slices.SortFunc(walls, func(a, b wall) int { return cmp.Or(compareColumns(a.low, b.low), a.owner-b.owner) })
+		slices.SortFunc(walls, func(a, b wall) int { return cmp.Or(CompareColumns(a.low, b.low), a.owner-b.owner) })
 	}
 	follows = make([]bool, len(trapezoids))
 	for len(lefts) > 0 && len(rights) > 0 {
 		switch left, right := lefts[0], rights[0]; {
-		case compareColumns(left.high, right.low) <= 0:
+		case CompareColumns(left.high, right.low) <= 0:
 			lefts = lefts[1:]
-		case compareColumns(right.high, left.low) <= 0:
+		case CompareColumns(right.high, left.low) <= 0:
 			rights = rights[1:]
 		default:
 			next[right.owner], follows[left.owner] = left.owner, true

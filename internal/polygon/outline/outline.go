@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/vector"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -63,7 +64,7 @@ func quarterSteps(radius float64) int {
 // arc returns the unit vectors of a quarter circle, from (1,0) to (0,1). They
 // mirror about the diagonal exactly, so that a circle is the same in all eight
 // orientations.
-func arc(radius float64) []vector {
+func arc(radius float64) []vector.Vector {
 	n := quarterSteps(radius)
 	cos := func(i int) float64 {
 		if i == n {
@@ -71,9 +72,9 @@ func arc(radius float64) []vector {
 		}
 		return math.Cos(math.Pi / 2 * float64(i) / float64(n))
 	}
-	steps := make([]vector, n+1)
+	steps := make([]vector.Vector, n+1)
 	for i := range steps {
-		steps[i] = vector{cos(i), cos(n - i)}
+		steps[i] = vector.Vector{X: cos(i), Y: cos(n - i)}
 	}
 	return steps
 }

@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 )
 
@@ -57,7 +58,7 @@ func Band(windows density.Frame, area, room []int64, most, tolerance int64) (low
 	}
 	// search returns the value nearest to best that holds, given one that does.
 	search := func(safe, best int64, holds func(int64) bool) int64 {
-		for next := best; max(safe-best, best-safe) > tolerance; next = safe + (best-safe)/2 {
+		for next := best; intmath.Abs(safe-best) > tolerance; next = safe + (best-safe)/2 {
 			if holds(next) {
 				safe = next
 			} else {

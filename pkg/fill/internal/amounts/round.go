@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 )
 
@@ -162,7 +163,8 @@ func (r *rounder) settle() {
 		bin := &r.bins[k]
 		fit, need := bin.Free-bin.Least, int64(0)
 		for w, area := range r.Overlaps(bin.Square) {
-			fit, need = min(fit, (r.Most[w]-r.Area[w])/area), max(need, (r.Least[w]-r.Area[w]+area-1)/area)
+			fit = min(fit, (r.Most[w]-r.Area[w])/area)
+			need = max(need, intmath.CeilDiv(r.Least[w]-r.Area[w], area))
 		}
 		r.move(bin, min(fit, need))
 	}

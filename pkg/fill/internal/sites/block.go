@@ -3,11 +3,11 @@ package sites
 import (
 	"cmp"
 	"math"
-	"math/big"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/polygon/outline"
+	"github.com/oasispipe/oasispipe/internal/polygon/vector"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -125,10 +125,7 @@ func ceilX(a, b geom.Point, y int64) int64 {
 	if dx == 0 {
 		return a.X
 	}
-	quotient, rest := intmath.MulDiv(intmath.Abs(dx), y-a.Y, b.Y-a.Y)
-	if dx < 0 {
-		return a.X - quotient
-	}
+	quotient, rest := intmath.MulDiv(dx, y-a.Y, b.Y-a.Y)
 	return a.X + quotient + min(rest, 1)
 }
 
@@ -138,30 +135,16 @@ func nearEdge(site geom.Box, a, b geom.Point, distance int64) bool {
 	along := b.Sub(a)
 	across := geom.Pt(-along.Y, along.X)
 	var left, right bool
-	for _, corner := range [...]geom.Point{site.Min, site.Max, {X: site.Min.X, Y: site.Max.Y}, {X: site.Max.X, Y: site.Min.Y}} {
+	for _, corner := range site.Corners() {
 		v := corner.Sub(a)
 		side := geom.Turn(along, v)
-		left, right = left || side > 0, right || side < 0
-		if geom.Turn(v, across) > 0 && geom.Turn(corner.Sub(b), across) < 0 && nearLine(along, v, distance) {
+		left = left || side > 0
+		right = right || side < 0
+		if geom.Turn(v, across) > 0 && geom.Turn(corner.Sub(b), across) < 0 && vector.NearLine(v, along, distance, vector.Euclidean) {
 			return true
 		}
 	}
 	return left && right && site.Min.X < max(a.X, b.X) && site.Max.X > min(a.X, b.X) && site.Min.Y < b.Y && site.Max.Y > a.Y
-}
-
-// nearLine reports whether v is less than a distance from the line through the
-// origin and u. Floats settle only what is far beyond their error.
-func nearLine(u, v geom.Point, distance int64) bool {
-	p, q := float64(u.X)*float64(v.Y), float64(u.Y)*float64(v.X)
-	limit := float64(distance) * math.Hypot(float64(u.X), float64(u.Y))
-	if excess := math.Abs(p-q) - limit; math.Abs(excess) > 1e-12*(math.Abs(p)+math.Abs(q)+limit) {
-		return excess < 0
-	}
-	times := func(a, b int64) *big.Int { return new(big.Int).Mul(big.NewInt(a), big.NewInt(b)) }
-	cross, length := times(u.X, v.Y), times(u.X, u.X)
-	cross.Sub(cross, times(u.Y, v.X))
-	length.Add(length, times(u.Y, u.Y))
-	return cross.Mul(cross, cross).Cmp(length.Mul(length, times(distance, distance))) < 0
 }
 
 // A crossing is where an edge passes the bottom of a row of rectangles.

@@ -103,36 +103,8 @@ func (g Grid) Cut(r Rings, emit func(field geom.Point, part Rings) error) error 
 	if count.X > count.Y {
 		forward = geom.Pt(1, 0)
 	}
-	if err := g.Cut(r.beyond(middle, forward.Mul(-1)), emit); err != nil {
+	if err := g.Cut(decompose.Beyond(r, middle, forward.Mul(-1)), emit); err != nil {
 		return err
 	}
-	return g.Cut(r.beyond(middle, forward), emit)
-}
-
-// beyond returns the part on that side of a border through a point to which a
-// unit vector points. Where a ring leaves that side, it follows the border,
-// which keeps its winding around every point that is left.
-func (r Rings) beyond(through, towards geom.Point) (part Rings) {
-	depth := func(p geom.Point) int64 { return (p.X-through.X)*towards.X + (p.Y-through.Y)*towards.Y }
-	for _, ring := range r {
-		var kept []geom.Point
-		from := ring[len(ring)-1]
-		for _, to := range ring {
-			switch was, is := depth(from), depth(to); {
-			case was > 0 && is == 0:
-				kept = append(kept, to)
-			case (was > 0) != (is > 0):
-				step := geom.Pt(int64(cmp.Compare(to.X, from.X)), int64(cmp.Compare(to.Y, from.Y)))
-				kept = append(kept, from.Add(step.Mul(intmath.Abs(was))))
-			}
-			if depth(to) > 0 {
-				kept = append(kept, to)
-			}
-			from = to
-		}
-		if len(kept) >= 3 {
-			part = append(part, kept)
-		}
-	}
-	return part
+	return g.Cut(decompose.Beyond(r, middle, forward), emit)
 }

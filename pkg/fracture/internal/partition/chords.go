@@ -92,7 +92,9 @@ func (s *stock) find(h segment) int32 {
 			i += max(s.skip[i], 1)
 		}
 		for j := start; j < i; {
-			j, s.skip[j] = j+max(s.skip[j], 1), i-j
+			next := j + max(s.skip[j], 1)
+			s.skip[j] = i - j
+			j = next
 		}
 		if i < end && s.posts[s.entries[i]].at <= h.hi {
 			return s.entries[i]

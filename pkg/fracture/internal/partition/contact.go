@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -35,7 +36,7 @@ func Contacts(sides []Side, visit func(a, b int32, shared geom.Box)) {
 	slices.SortFunc(sides, func(a, b Side) int {
 		order := cmp.Compare(vertical(a), vertical(b))
 		if order == 0 && vertical(a) == 1 {
-			order = compareColumns(a.Min, b.Min)
+			order = decompose.CompareColumns(a.Min, b.Min)
 		} else if order == 0 {
 			order = a.Min.Compare(b.Min)
 		}
@@ -71,7 +72,8 @@ func neighbours(boxes []geom.Box, wanted func(a, b geom.Box) bool) [][]int32 {
 	lists := make([][]int32, len(boxes))
 	Contacts(sides, func(a, b int32, _ geom.Box) {
 		if wanted(boxes[a], boxes[b]) {
-			lists[a], lists[b] = append(lists[a], b), append(lists[b], a)
+			lists[a] = append(lists[a], b)
+			lists[b] = append(lists[b], a)
 		}
 	})
 	return lists

@@ -7,9 +7,9 @@
 package partition
 
 import (
-	"cmp"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -52,15 +52,8 @@ func Union(boxes []geom.Box) Figure {
 	return f.reduce()
 }
 
-func compareColumns(p, q geom.Point) int {
-	if p.X != q.X {
-		return cmp.Compare(p.X, q.X)
-	}
-	return cmp.Compare(p.Y, q.Y)
-}
-
 func (f Figure) reduce() Figure {
-	slices.SortFunc(f, func(a, b Corner) int { return compareColumns(a.At, b.At) })
+	slices.SortFunc(f, func(a, b Corner) int { return decompose.CompareColumns(a.At, b.At) })
 	out := f[:0]
 	for _, c := range f {
 		n := len(out) - 1

@@ -3,6 +3,7 @@ package partition
 import (
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -33,7 +34,7 @@ func Start(f Figure, g Goal) []geom.Box {
 	if g.Sliver == 0 || len(best) <= windowBoxes {
 		return best
 	}
-	rows := f.Oriented(transpose, geom.Point{}).slabs(nil)
+	rows := f.Oriented(decompose.Transpose, geom.Point{}).slabs(nil)
 	for i := range rows {
 		rows[i] = flip(rows[i])
 	}

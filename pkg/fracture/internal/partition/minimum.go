@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/polygon/decompose"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
-
-const transpose = geom.Mirror | 1
 
 // A segment lies on the line at, from lo to hi along it.
 type segment struct{ at, lo, hi int64 }
@@ -26,7 +25,7 @@ func Minimum(f Figure) []geom.Box {
 	if len(vertical) == 0 {
 		return f.slabs(nil)
 	}
-	horizontal, _ := f.Oriented(transpose, geom.Point{}).rays()
+	horizontal, _ := f.Oriented(decompose.Transpose, geom.Point{}).rays()
 	kept := independent(chords(horizontal), chords(vertical))
 	// A horizontal chord that meets no kept vertical one is in the independent
 	// set. A corner on no chord takes the shorter cut, which goes across a wire
@@ -37,7 +36,7 @@ func Minimum(f Figure) []geom.Box {
 			continue
 		}
 		i, _ := slices.BinarySearchFunc(vertical, geom.Pt(h.from.Y, h.from.X), func(v ray, p geom.Point) int {
-			return compareColumns(v.from, p)
+			return decompose.CompareColumns(v.from, p)
 		})
 		if v := vertical[i]; (h.chord || h.hi-h.lo < v.hi-v.lo) && !kept.meets(h.segment) {
 			cuts = append(cuts, h.segment)

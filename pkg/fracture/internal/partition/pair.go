@@ -1,12 +1,14 @@
 package partition
 
+import "github.com/oasispipe/oasispipe/internal/container"
+
 // A pairing is a matching in a general graph, grown by Edmonds' blossom method.
 // Rectangles that can pair form odd cycles, so a bipartite method will not do.
 type pairing struct {
 	edges  [][]int32
 	mate   []int32
-	parent []int32 // the way back to the root of the search
-	base   []int32 // a union-find forest of blossoms
+	parent []int32          // the way back to the root of the search
+	base   container.Forest // of blossoms
 	label  []label
 	seen   []int
 	clock  int
@@ -53,12 +55,16 @@ func (p *pairing) reach(v int32, as label) {
 	}
 }
 
-func (p *pairing) find(v int32) int32 {
-	for p.base[v] != v {
-		p.base[v] = p.base[p.base[v]]
-		v = p.base[v]
+// flip pairs u with the single vertex v, and exchanges the pairs on the way from
+// there back to the root.
+func (p *pairing) flip(u, v int32) {
+	p.parent[v] = u
+	for v >= 0 {
+		u = p.parent[v]
+		next := p.mate[u]
+		p.mate[v], p.mate[u] = u, v
+		v = next
 	}
-	return v
 }
 
 func (p *pairing) augment(root int32) bool {
@@ -69,16 +75,13 @@ func (p *pairing) augment(root int32) bool {
 		for _, v := range p.edges[u] {
 			switch {
 			case p.label[v] == unreached && p.mate[v] < 0:
-				for p.parent[v] = u; v >= 0; {
-					u = p.parent[v]
-					p.mate[v], p.mate[u], v = u, v, p.mate[u]
-				}
+				p.flip(u, v)
 				return true
 			case p.label[v] == unreached:
 				p.parent[v] = u
 				p.reach(v, odd)
 				p.reach(p.mate[v], even)
-			case p.label[v] == even && p.find(u) != p.find(v):
+			case p.label[v] == even && p.base.Find(u) != p.base.Find(v):
 				base := p.commonBase(u, v)
 				p.contract(u, v, base)
 				p.contract(v, u, base)
@@ -90,11 +93,12 @@ func (p *pairing) augment(root int32) bool {
 
 // commonBase climbs from two even vertices in turn until their ways meet.
 func (p *pairing) commonBase(u, v int32) int32 {
-	for p.clock++; ; u, v = v, u {
+	p.clock++
+	for ; ; u, v = v, u {
 		if u < 0 {
 			continue
 		}
-		u = p.find(u)
+		u = p.base.Find(u)
 		if p.seen[u] == p.clock {
 			return u
 		}
@@ -109,15 +113,17 @@ func (p *pairing) commonBase(u, v int32) int32 {
 // contract joins the way from u up to base into one blossom, entered from v.
 func (p *pairing) contract(u, v, base int32) {
 	var members []int32
-	for p.find(u) != base {
-		p.parent[u], v = v, p.mate[u]
+	for p.base.Find(u) != base {
+		p.parent[u] = v
+		v = p.mate[u]
 		if p.label[v] == odd {
-			p.label[v], p.queue = even, append(p.queue, v)
+			p.label[v] = even
+			p.queue = append(p.queue, v)
 		}
 		members = append(members, u, v)
 		u = p.parent[v]
 	}
 	for _, m := range members {
-		p.base[p.find(m)] = base
+		p.base[p.base.Find(m)] = base
 	}
 }

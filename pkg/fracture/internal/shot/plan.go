@@ -100,14 +100,16 @@ func (p *planner) pairTiles(whole partition.Partition) (shots []Shot) {
 	var tiles partition.Partition
 	for i, j := range whole.Mate {
 		if n := int32(len(tiles.Boxes)); int(j) > i {
-			tiles.Boxes, tiles.Mate = append(tiles.Boxes, whole.Boxes[i], whole.Boxes[j]), append(tiles.Mate, n+1, n)
+			tiles.Boxes = append(tiles.Boxes, whole.Boxes[i], whole.Boxes[j])
+			tiles.Mate = append(tiles.Mate, n+1, n)
 		} else if j < 0 {
 			for _, s := range tile(nil, whole.Boxes[i], p.MaxShot) {
 				if s.Count() > 1 {
 					shots = append(shots, Shot{Box: whole.Boxes[i]})
 					break
 				}
-				tiles.Boxes, tiles.Mate = append(tiles.Boxes, s.Box), append(tiles.Mate, -1)
+				tiles.Boxes = append(tiles.Boxes, s.Box)
+				tiles.Mate = append(tiles.Mate, -1)
 			}
 		}
 	}

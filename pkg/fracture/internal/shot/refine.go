@@ -57,7 +57,10 @@ func (p *planner) refine(shots []Shot) []Shot {
 	best := shots
 	for round, idle := 0, 0; round < mostRounds && idle < patience && len(shots) > 2; round++ {
 		near := make([][]int32, len(shots))
-		contacts(shots, func(a, b int32, _ geom.Box) { near[a], near[b] = append(near[a], b), append(near[b], a) })
+		contacts(shots, func(a, b int32, _ geom.Box) {
+			near[a] = append(near[a], b)
+			near[b] = append(near[b], a)
+		})
 		taken := make([]bool, len(shots))
 		var next []Shot
 		start := int(random.Uint64() % uint64(len(shots)))

@@ -41,8 +41,9 @@ func (s Shot) Size() geom.Point {
 
 // Points returns the outline of any shot. It must not be changed.
 func (s Shot) Points() []geom.Point {
-	if b := s.Box; s.Outline == nil {
-		return []geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}
+	if s.Outline == nil {
+		corners := s.Box.Corners()
+		return corners[:]
 	}
 	return s.Outline
 }

@@ -97,14 +97,14 @@ func (p *planner) addStrip(t trapezoid, mode rounding) (float64, error) {
 		}
 	}
 	s, off, ok := t.shot(mode)
-	if size := s.Box.Size(); !ok || s.Outline != nil && (p.MaxShot == 0 || max(size.X, size.Y) <= p.MaxShot) {
-		if ok {
-			p.Shots = append(p.Shots, s)
-		}
+	switch size := s.Box.Size(); {
+	case !ok:
 		return off, nil
-	}
-	if s.Outline == nil {
+	case s.Outline == nil:
 		p.Shots = tile(p.Shots, s.Box, p.rectLimit())
+		return off, nil
+	case p.MaxShot == 0 || max(size.X, size.Y) <= p.MaxShot:
+		p.Shots = append(p.Shots, s)
 		return off, nil
 	}
 	if p.cutBetweenEnds(t, mode) {

@@ -44,14 +44,16 @@ func inward(decompose.Edge, int64) bool { return true }
 func inwardAtGaps(r decompose.Region, orient geom.Orient) rounding {
 	r = r.Oriented(orient, geom.Point{})
 	box, _ := Figure{edges: r}.Box()
-	outside := decompose.New(Shot{Box: box.Sweep(geom.Box{Min: geom.Pt(-4, -4), Max: geom.Pt(4, 4)})}.Points())
+	around := box.Grown(4).Corners()
+	outside := decompose.New(around[:])
 	for _, e := range r {
 		outside = append(outside, decompose.Edge{From: e.To, To: e.From})
 	}
 	all, _ := outside.Trapezoids()
 	gaps := map[decompose.Edge][]decompose.Trapezoid{} // along each edge, from left to right
 	for _, gap := range all {
-		gaps[gap.Floor], gaps[gap.Ceiling] = append(gaps[gap.Floor], gap), append(gaps[gap.Ceiling], gap)
+		gaps[gap.Floor] = append(gaps[gap.Floor], gap)
+		gaps[gap.Ceiling] = append(gaps[gap.Ceiling], gap)
 	}
 	return func(e decompose.Edge, x int64) bool {
 		along := gaps[e]

@@ -120,7 +120,8 @@ type cutLines struct {
 func (c *cutLines) solve(g *Graph, states int, steps int64) (masks []Mask, spent int64) {
 	list := moves(g)
 	starts := make([]int, len(list))
-	c.now, c.trail = append(c.now[:0], node{}), c.trail[:0]
+	c.now = append(c.now[:0], node{})
+	c.trail = c.trail[:0]
 	for v, m := range list {
 		c.advance(m)
 		spent += stateSteps * int64(len(c.now))
@@ -171,7 +172,8 @@ func (c *cutLines) advance(m move) {
 	for _, n := range c.next {
 		limit = min(limit, n.cost+int32(bits.OnesCount64(uint64(lowBits&^n.state.slots(EBeam)))))
 	}
-	c.now, c.next = slices.DeleteFunc(c.next, func(n node) bool { return n.cost > limit }), c.now
+	c.next = slices.DeleteFunc(c.next, func(n node) bool { return n.cost > limit })
+	c.now, c.next = c.next, c.now
 }
 
 func (c *cutLines) offer(n node, logSize int) {

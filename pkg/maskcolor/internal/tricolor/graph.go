@@ -33,7 +33,8 @@ func NewGraph(n int, edges []Edge) *Graph {
 		list := heads[start:end[v]]
 		slices.Sort(list)
 		g.heads = append(g.heads, slices.Compact(list)...)
-		g.first, start = append(g.first, len(g.heads)), end[v]
+		g.first = append(g.first, len(g.heads))
+		start = end[v]
 	}
 	return g
 }
@@ -132,7 +133,12 @@ func (g *Graph) clashes(v int32, masks []Mask) (n [4]int) {
 // freeMask is the first mask that no neighbour of v has, or EBeam.
 func (g *Graph) freeMask(v int32, masks []Mask) Mask {
 	n := g.clashes(v, masks)
-	return Mask(slices.Index(n[A:], 0) + 1)
+	for m := A; m <= C; m++ {
+		if n[m] == 0 {
+			return m
+		}
+	}
+	return EBeam
 }
 
 // cliqueBound covers the graph greedily with disjoint cliques. All but three
@@ -145,7 +151,8 @@ func cliqueBound(g *Graph) int {
 		if taken[v] {
 			continue
 		}
-		clique, candidates = append(clique[:0], v), append(candidates[:0], g.Neighbours(v)...)
+		clique = append(clique[:0], v)
+		candidates = append(candidates[:0], g.Neighbours(v)...)
 		for {
 			last := g.Neighbours(clique[len(clique)-1])
 			candidates = slices.DeleteFunc(candidates, func(u int32) bool { return taken[u] || !has(last, u) })
