@@ -2,6 +2,7 @@ package cif
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -43,6 +44,7 @@ type WriterOptions struct {
 
 // A Writer is a layout.Sink that writes CIF, once it is closed.
 type Writer struct {
+	ctx     context.Context
 	out     *bufio.Writer
 	options WriterOptions
 	stored  *store.Layout
@@ -62,8 +64,14 @@ type Writer struct {
 
 // NewWriter returns a Writer to out.
 func NewWriter(out io.Writer, options WriterOptions) *Writer {
+	return NewWriterContext(context.Background(), out, options)
+}
+
+// NewWriterContext returns a Writer that minds the context while it counts the
+// copies of magnified placements, which may take long and writes nothing.
+func NewWriterContext(ctx context.Context, out io.Writer, options WriterOptions) *Writer {
 	return &Writer{
-		out: bufio.NewWriterSize(out, 64<<10), options: options,
+		ctx: ctx, out: bufio.NewWriterSize(out, 64<<10), options: options,
 		err:       errors.Join(memory.Check(options.Memory), options.Limits.Validate(), patternname.CheckPrefix(options.Prefix)),
 		stored:    store.New(store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings}),
 		magnified: map[string][]layout.Record{}, numbers: map[string]int{}, layerNames: map[layout.Layer]string{},
@@ -125,7 +133,7 @@ func (w *Writer) count(e *layout.Element) error {
 	if err := w.options.Limits.CheckCopies(uint64(w.copies)); err != nil {
 		return &layout.InputError{Offset: -1, Cell: w.cell, Err: err}
 	}
-	return nil
+	return w.ctx.Err()
 }
 
 func (w *Writer) countFlattened(holders map[string]string) error {

@@ -35,8 +35,8 @@ func openCIF(_ context.Context, in *file.Input, o ReadOptions) (layout.Source, e
 	return cif.NewReader(text, text.Size(), cif.ReaderOptions{Limits: o.Limits, Warnings: o.Warnings}), nil
 }
 
-func createCIF(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
-	return cif.NewWriter(w, cif.WriterOptions{
+func createCIF(ctx context.Context, w io.Writer, o WriteOptions) (encoder, error) {
+	return cif.NewWriterContext(ctx, w, cif.WriterOptions{
 		Prefix:     o.Prefix,
 		Extensions: klayoutExtensions.isOn(o.Settings),
 		Memory:     o.Memory,

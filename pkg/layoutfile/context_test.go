@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -60,12 +59,20 @@ func TestLongWorkOnFewBytesAndRecordsStops(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
-	w, err := layoutfile.NewWriter(newCountdown(t, questions), io.Discard, layoutfile.WriteOptions{Format: "ptk"})
-	if err != nil {
-		t.Fatal(err)
+	magnified := &layout.Element{
+		Shape: layout.Shape{Kind: layout.Placement, Cell: "top", Transform: geom.NewTransform(false, 0, 2)},
+		At:    make([]geom.Point, 1),
+		Rep:   &layout.Repetition{N: 50, M: 1, A: geom.Pt(0, 10)},
 	}
-	if err := errors.Join(layout.Copy(w, in.Source()), w.Close()); !errors.Is(err, context.Canceled) {
-		t.Errorf("writing tokens: %v", err)
+	for format, records := range map[string]pipe.Buffer{"ptk": in, "cif": append(in, &layout.Cell{Name: "lens"}, magnified)} {
+		var written bytes.Buffer
+		w, err := layoutfile.NewWriter(newCountdown(t, questions), &written, layoutfile.WriteOptions{Format: format})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(layout.Copy(w, records.Source()), w.Close()); !errors.Is(err, context.Canceled) || written.Len() > 0 {
+			t.Errorf("writing %s: %d bytes, %v", format, written.Len(), err)
+		}
 	}
 }
 
