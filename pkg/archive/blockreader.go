@@ -7,6 +7,7 @@ import (
 	"io"
 	"sort"
 	"sync"
+	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -35,6 +36,8 @@ type blockReader struct {
 	prefetching sync.WaitGroup
 	// learnt is the state after the trunk blocks that have been decoded.
 	learnt *coder.State
+	// waiting counts the blocks that hold a state while another is decoded for them.
+	waiting atomic.Int32
 }
 
 type readBlock struct {
@@ -44,6 +47,7 @@ type readBlock struct {
 	queued bool
 
 	once  sync.Once
+	tried atomic.Bool
 	parts []shelvedPart
 	err   error
 }
@@ -114,6 +118,7 @@ func (r *blockReader) prefetch(spans []span) {
 func (r *blockReader) decode(i int) error {
 	b := &r.blocks[i]
 	b.once.Do(func() { b.err = r.decodeOnce(i) })
+	b.tried.Store(true)
 	return b.err
 }
 
@@ -159,6 +164,30 @@ func (r *blockReader) decodeOnce(i int) error {
 	if err != nil {
 		return err
 	}
+	for {
+		err := r.attempt(i, data)
+		first, postponed := errors.AsType[postponement](err)
+		if !postponed {
+			return err
+		}
+		b.parts = nil
+		if err := r.decode(first.block); err != nil {
+			return err
+		}
+	}
+}
+
+// A postponement ends the decoding of a block, to start anew after another. Each
+// revision of an exact file builds on the last, and they cannot all hold a state.
+type postponement struct{ block int }
+
+func (postponement) Error() string { return "another block must be decoded first" }
+
+// mostWaiting is the number of blocks that wait for another, and are not postponed.
+const mostWaiting = 1
+
+func (r *blockReader) attempt(i int, data []byte) error {
+	b := &r.blocks[i]
 	// An error that comes from elsewhere is not this block's fault.
 	var foreign error
 	take := func(part *block.Part) error {
@@ -168,19 +197,30 @@ func (r *blockReader) decodeOnce(i int) error {
 		foreign = r.shelve(b, part)
 		return foreign
 	}
-	bases := func(number int) ([]byte, bool, error) {
+	bases := func(number int) (data []byte, holdsBytes bool, err error) {
 		if number < 0 || number >= b.firstPart {
 			return nil, false, errBase
 		}
-		part, data, err := r.part(number)
-		foreign = err
-		return data, part.kind.HoldsBytes(), err
+		data, holdsBytes, foreign = r.base(b, number)
+		return data, holdsBytes, foreign
 	}
-	err = r.run(b, data, bases, take)
+	err := r.run(b, data, bases, take)
 	if err == nil || foreign != nil || r.ctx.Err() != nil || errors.As(err, new(layout.UnsupportedError)) {
 		return err
 	}
 	return r.damage(i, err)
+}
+
+// base returns the data of a part on which a block builds.
+func (r *blockReader) base(b *readBlock, number int) (data []byte, holdsBytes bool, err error) {
+	waiting := r.waiting.Add(1)
+	defer r.waiting.Add(-1)
+	// The trunk has one state, which cannot go back.
+	if i := r.blockOf(number); waiting > mostWaiting && b.method != trunk && !r.blocks[i].tried.Load() {
+		return nil, false, postponement{i}
+	}
+	part, data, err := r.part(number)
+	return data, part.kind.HoldsBytes(), err
 }
 
 var errBase = errors.New("a part builds on one that cannot serve for that")
@@ -196,14 +236,14 @@ func (r *blockReader) run(b *readBlock, data []byte, bases block.Bases, take fun
 		return take(&block.Part{Kind: block.Bytes, Data: plain})
 	case trunk:
 		if r.learnt == nil {
-			r.learnt = state.Clone()
+			r.learnt = coder.NewState()
 		}
 		state = r.learnt
 	case branch:
 		state = r.learnt.Clone()
 		defer state.Release()
 	default:
-		state = state.Clone()
+		state = coder.NewState()
 		defer state.Release()
 	}
 	return block.Decode(r.ctx, data, b.Header, state, bases, take)

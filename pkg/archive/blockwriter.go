@@ -237,7 +237,7 @@ func (w *blockWriter) start(b *newBlock) {
 	w.crew.start(2*coder.StateBytes+b.weight*copyBytes, func() {
 		defer close(b.done)
 		b.err = w.encode(b)
-		b.parts = nil
+		b.parts, b.owners, b.bases = nil, nil, nil
 		if b.err != nil {
 			w.cancel(b.err)
 		}

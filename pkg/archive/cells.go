@@ -48,13 +48,12 @@ func (w *Writer) addStored(m *newMember, cells *store.Layout) error {
 		return err
 	}
 	m.parts = append(m.parts, part)
-	shelved := &libraryCache{cells: cells, known: content.Library{}}
+	small := newLibrary(w.blocks.partLimit)
 	for _, node := range cells.Cells() {
-		c := cutter{writer: w, member: m, name: node.Name}
-		c.library, err = shelved.of(node)
-		if err != nil {
+		if err := small.loadChildren(cells, node); err != nil {
 			return err
 		}
+		c := cutter{writer: w, member: m, name: node.Name, library: small}
 		if err := c.addCell(cells, node); err != nil {
 			return err
 		}
@@ -62,57 +61,12 @@ func (w *Writer) addStored(m *newMember, cells *store.Layout) error {
 	return nil
 }
 
-// A libraryCache loads the small cells that a large one places.
-type libraryCache struct {
-	cells  *store.Layout
-	known  content.Library
-	copies int64
-}
-
-const (
-	// A library cell has at most libraryCellCopies, and all together libraryCopies.
-	libraryCellCopies = 2000
-	libraryCopies     = 200_000
-)
-
-var errTooLarge = errors.New("the cell is too large for a library")
-
-func (l *libraryCache) of(parent *hierarchy.Node) (content.Library, error) {
-	library := content.Library{}
-	for _, child := range parent.Children {
-		elements, seen := l.known[child.Name]
-		if !seen && l.copies < libraryCopies {
-			var b content.Builder
-			copies := int64(0)
-			err := l.cells.Elements(child, func(e *layout.Element) error {
-				copies = intmath.Add(copies, intmath.Add(e.Count(), int64(len(e.Points)/4)))
-				if copies > libraryCellCopies {
-					return errTooLarge
-				}
-				b.Add(&e.Shape, nil, slices.Collect(e.Copies())...)
-				return nil
-			})
-			if err == nil {
-				elements = b.Elements()
-				l.copies += copies
-			} else if !errors.Is(err, errTooLarge) {
-				return nil, err
-			}
-			l.known[child.Name] = elements
-		}
-		if elements != nil {
-			library[child.Name] = elements
-		}
-	}
-	return library, nil
-}
-
 // A cutter turns one cell into parts that fit in memory.
 type cutter struct {
 	writer  *Writer
 	member  *newMember
 	name    string
-	library content.Library
+	library *library
 	// records go before the first part's elements.
 	records strings.Builder
 	// keepsArrays says that arrays of placements are the designer's, and stay as they are.
@@ -123,9 +77,11 @@ type cutter struct {
 
 // Repetitions are unfolded, since the models find better ones, unless that makes
 // a cell larger than unfoldedCopies and than unfoldedRatio times its positions.
+// A list that shapes share counts as positions of the first countedSharers.
 const (
 	unfoldedCopies = 8 << 20
 	unfoldedRatio  = 16
+	countedSharers = 16
 )
 
 func (c *cutter) addCell(cells *store.Layout, node *hierarchy.Node) error {
@@ -137,17 +93,27 @@ func (c *cutter) addCell(cells *store.Layout, node *hierarchy.Node) error {
 	// byLength sums the copies of repetitions by the length of their count in bits.
 	var byLength [64]int64
 	positions := int64(0)
+	var list []geom.Point
+	sharers := 0
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		switch record := record.(type) {
 		case *layout.Note:
 			c.records.Write(wire.AppendRecord(nil, record))
 		case *layout.Element:
 			positions += int64(len(record.At))
-			if record.Rep != nil && !c.isKept(record) {
-				positions += int64(len(record.Rep.Offsets))
-				length := bits.Len64(uint64(record.Rep.Count()))
-				byLength[length] = intmath.Add(byLength[length], record.Count())
+			if record.Rep == nil || c.isKept(record) {
+				return nil
 			}
+			if !slices.Equal(record.Rep.Offsets, list) {
+				list = record.Rep.Offsets
+				sharers = 0
+			}
+			sharers++
+			if sharers <= countedSharers {
+				positions += int64(len(list))
+			}
+			length := bits.Len64(uint64(record.Rep.Count()))
+			byLength[length] = intmath.Add(byLength[length], record.Count())
 		}
 		return nil
 	}), cells.Body(node))
@@ -171,26 +137,29 @@ func (c *cutter) isKept(e *layout.Element) bool {
 
 // visit hands on the elements of src, unfolded as far as they are to be, in pieces of bounded size.
 func (c *cutter) visit(src layout.Source, take func(*layout.Element) error) error {
-	const piece = 1 << 16
+	const piece = 1 << 12
 	return layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		e, ok := record.(*layout.Element)
 		if !ok {
 			return nil
 		}
-		if e.Rep == nil || c.isKept(e) || e.Rep.Count() > c.unfolding {
-			return take(&layout.Element{Shape: e.Shape, Rep: plainRepetition(e.Rep), At: e.At})
+		rep := plainRepetition(e.Rep)
+		positions, count := slices.Values(e.At), int64(len(e.At))
+		if rep != nil && !c.isKept(e) && rep.Count() <= c.unfolding {
+			rep = nil
+			positions, count = e.Copies(), e.Count()
 		}
-		at := make([]geom.Point, 0, min(e.Count(), piece))
-		for p := range e.Copies() {
+		at := make([]geom.Point, 0, min(count, piece))
+		for p := range positions {
 			if len(at) == piece {
-				if err := take(&layout.Element{Shape: e.Shape, At: at}); err != nil {
+				if err := take(&layout.Element{Shape: e.Shape, Rep: rep, At: at}); err != nil {
 					return err
 				}
 				at = at[:0]
 			}
 			at = append(at, p)
 		}
-		return take(&layout.Element{Shape: e.Shape, At: at})
+		return take(&layout.Element{Shape: e.Shape, Rep: rep, At: at})
 	}), pipe.Source(c.writer.ctx, src))
 }
 
@@ -209,8 +178,15 @@ func plainRepetition(r *layout.Repetition) *layout.Repetition {
 	return &plain
 }
 
-// elementWeight is how many copies take the memory of one more shape.
-const elementWeight = 3
+// shapeWeight returns how many copies take the memory of an element apart from its positions.
+func shapeWeight(e *layout.Element) int64 {
+	const plain, property, entriesPerCopy = 3, 1, 4
+	entries := len(e.Points) + len(e.Text) + len(content.LastString(e.Props))
+	if e.Rep != nil {
+		entries += len(e.Rep.Offsets)
+	}
+	return int64(plain + property*len(e.Props) + entries/entriesPerCopy)
+}
 
 // A load is elements that are gathered for a part, with their weight in copies.
 type load struct {
@@ -221,7 +197,7 @@ type load struct {
 func (l *load) add(e *layout.Element) {
 	gathered := l.Element(&e.Shape, e.Rep)
 	if len(gathered.At) == 0 {
-		l.weight += elementWeight + int64(len(e.Points)+len(e.Text))/4
+		l.weight += shapeWeight(e)
 	}
 	gathered.At = append(gathered.At, e.At...)
 	l.weight += int64(len(e.At))
@@ -308,7 +284,7 @@ func (c *cutter) cutByCount(src layout.Source) error {
 }
 
 func (c *cutter) addPart(elements content.Elements) error {
-	part, err := c.writer.index.addElements(c.name, c.records.String(), elements, c.library, false)
+	part, err := c.writer.index.addElements(c.name, c.records.String(), elements, c.library.placedBy(elements), false)
 	c.records.Reset()
 	c.member.parts = append(c.member.parts, part)
 	return err

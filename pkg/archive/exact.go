@@ -27,8 +27,8 @@ const (
 const (
 	// gdsiiCopyBytes is the size of a rectangle in GDSII.
 	gdsiiCopyBytes = 64
-	// libraryBytes is the size up to which a cell may belong to a library.
-	libraryBytes = libraryCellCopies * gdsiiCopyBytes
+	// smallCellBytes is the size up to which a cell may belong to a library.
+	smallCellBytes = libraryCellCopies * gdsiiCopyBytes
 )
 
 // predictedBytes is how much of a file that is no GDSII goes to the slow model of bytes, by effort.
@@ -37,8 +37,7 @@ var predictedBytes = [...]int64{layout.Fast: 1 << 14, layout.Balanced: 1 << 23, 
 // An exactFile is an exact member in the making.
 type exactFile struct {
 	*Writer
-	library       content.Library
-	libraryCopies int64
+	library *library
 	// plainBytes and plainPieces count what lies outside the cells.
 	plainBytes  int64
 	plainPieces int
@@ -66,7 +65,7 @@ func (w *Writer) addFile(m *newMember, r io.Reader) error {
 	in := &tap{r: r, hash: hash}
 	// The spelling takes as much memory again as the content.
 	scanner := spelling.NewScanner(in, int(w.blocks.partLimit/3)*gdsiiCopyBytes)
-	f := &exactFile{Writer: w, library: content.Library{}}
+	f := &exactFile{Writer: w, library: newLibrary(w.blocks.partLimit)}
 	// Large cells wait until the library is known, wherever in the file that stands.
 	type waiting struct {
 		place int
@@ -83,7 +82,7 @@ func (w *Writer) addFile(m *newMember, r io.Reader) error {
 			return err
 		}
 		var part *newPart
-		if piece.InCell && len(piece.Data) > libraryBytes {
+		if piece.InCell && len(piece.Data) > smallCellBytes {
 			later := waiting{place: len(m.parts), piece: piece}
 			later.data, err = w.blocks.shelf.put(piece.Data)
 			later.piece.Data = nil
@@ -162,21 +161,14 @@ func (f *exactFile) addPiece(piece spelling.Piece) (*newPart, error) {
 	}
 	elements := spelling.Content(piece.Data)
 	copies := content.Copies(elements)
-	if len(piece.Data) <= libraryBytes && f.libraryCopies < libraryCopies {
-		f.library[piece.Name] = elements
-		f.libraryCopies += copies
+	if len(piece.Data) <= smallCellBytes {
+		f.library.add(piece.Name, elements)
 	}
 	part, stored, err := f.index.findBytes(piece.Name, role, piece.Data, copies)
 	if stored || err != nil {
 		return part, err
 	}
-	library := content.Library{}
-	for _, e := range elements {
-		if child := f.library[e.Cell]; e.Kind == layout.Placement && child != nil {
-			library[e.Cell] = child
-		}
-	}
-	base, err := f.index.addElements(piece.Name, "", elements, library, true)
+	base, err := f.index.addElements(piece.Name, "", elements, f.library.placedBy(elements), true)
 	if err != nil {
 		return nil, err
 	}
@@ -208,7 +200,7 @@ func (x *partIndex) findBytes(name, role string, data []byte, copies int64) (par
 	if err := x.readOld(cmp.Or(copies, int64(len(data)/8))); err != nil {
 		return nil, false, err
 	}
-	if known := x.byKey[part.key()]; known != nil {
+	if known := x.equal(part); known != nil {
 		return known, true, nil
 	}
 	candidates := x.candidates(part, func(p *newPart) int64 { return int64(p.data.size) })

@@ -27,22 +27,31 @@ const (
 	maxCandidates = 3
 )
 
-type contentKey struct {
-	digest     [sha256.Size]byte
-	holdsBytes bool
-}
+// Its bytes and its elements are two parts of a cell, and never equal.
+type (
+	contentKey struct {
+		digest     [sha256.Size]byte
+		holdsBytes bool
+	}
+	nameKey struct {
+		name       string
+		holdsBytes bool
+	}
+)
 
 type partKey struct {
-	contentKey
+	// content is the first part with the same content.
+	content       *newPart
 	name, records string
 }
 
 // A partIndex stores each part once, and finds the earlier parts that a new one can build on.
 type partIndex struct {
-	blocks    *blockWriter
-	byKey     map[partKey]*newPart
+	blocks *blockWriter
+	// byContent has the first part with each content, and byKey the later ones.
 	byContent map[contentKey]*newPart
-	byName    map[string]*newPart
+	byKey     map[partKey]*newPart
+	byName    map[nameKey]*newPart
 	// large has the parts that may serve a cell of another name, in order.
 	large []*newPart
 
@@ -52,7 +61,7 @@ type partIndex struct {
 }
 
 func newPartIndex(blocks *blockWriter, base *Reader) *partIndex {
-	x := &partIndex{blocks: blocks, byKey: map[partKey]*newPart{}, byContent: map[contentKey]*newPart{}, byName: map[string]*newPart{}}
+	x := &partIndex{blocks: blocks, byKey: map[partKey]*newPart{}, byContent: map[contentKey]*newPart{}, byName: map[nameKey]*newPart{}}
 	if base != nil {
 		x.old = base.blocks
 		for i := range base.catalog.blocks {
@@ -98,27 +107,28 @@ func (x *partIndex) readOldPart(number int) error {
 	return x.learn(part, data)
 }
 
-func (p *newPart) key() partKey {
-	return partKey{contentKey{p.digest, p.holdsBytes}, p.name, p.records}
+// sameContent returns the first part that has the content of one, or nil.
+func (x *partIndex) sameContent(part *newPart) *newPart {
+	return x.byContent[contentKey{part.digest, part.holdsBytes}]
 }
 
-// nameKey tells a cell's bytes from its elements.
-func nameKey(name string, holdsBytes bool) string {
-	if holdsBytes {
-		return "b" + name
+// equal returns the known part that has the content, name and records of one, or nil.
+func (x *partIndex) equal(part *newPart) *newPart {
+	first := x.sameContent(part)
+	if first == nil || first.name == part.name && first.records == part.records {
+		return first
 	}
-	return "e" + name
+	return x.byKey[partKey{first, part.name, part.records}]
 }
 
 func (x *partIndex) learn(part *newPart, data []byte) (err error) {
-	key := part.key()
-	x.byKey[key] = part
-	x.byName[nameKey(part.name, part.holdsBytes)] = part
-	if same := x.byContent[key.contentKey]; same != nil {
-		part.data = same.data
+	x.byName[nameKey{part.name, part.holdsBytes}] = part
+	if first := x.sameContent(part); first != nil {
+		x.byKey[partKey{first, part.name, part.records}] = part
+		part.data = first.data
 		return nil
 	}
-	x.byContent[key.contentKey] = part
+	x.byContent[contentKey{part.digest, part.holdsBytes}] = part
 	if part.copies >= leastNameless && !part.holdsBytes || part.holdsBytes && len(data) >= 64*leastNameless {
 		x.large = append(x.large, part)
 	}
@@ -140,7 +150,7 @@ func (x *partIndex) candidates(part *newPart, size func(*newPart) int64) []*newP
 		return cmp.Compare(intmath.Abs(size(a)-size(part)), intmath.Abs(size(b)-size(part)))
 	})
 	found = found[:min(len(found), maxCandidates)]
-	if namesake := x.byName[nameKey(part.name, part.holdsBytes)]; namesake != nil && !slices.Contains(found, namesake) {
+	if namesake := x.byName[nameKey{part.name, part.holdsBytes}]; namesake != nil && !slices.Contains(found, namesake) {
 		found = append(found, namesake)
 	}
 	return found
@@ -154,12 +164,12 @@ func (x *partIndex) addElements(name, records string, elements content.Elements,
 	if err := x.readOld(part.copies); err != nil {
 		return nil, err
 	}
-	if known := x.byKey[part.key()]; known != nil {
+	if known := x.equal(part); known != nil {
 		return known, nil
 	}
 	stored := &block.Part{Kind: block.Elements, Name: name, Records: records, Data: data, Library: library}
 	copies := part.copies
-	base := x.byContent[part.key().contentKey]
+	base := x.sameContent(part)
 	switch {
 	case base != nil && anyName:
 		return base, nil

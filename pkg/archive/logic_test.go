@@ -222,7 +222,7 @@ func TestRoutedLogicIsUnderstoodInEveryStyle(t *testing.T) {
 				library[group.Name(number)] = members
 			}
 		}
-		design := lift.Lift(elements, library)
+		design := lift.Lift(t.Context(), elements, library)
 		if design == nil {
 			t.Fatalf("style %d was not taken for routed logic", s)
 		}
@@ -248,7 +248,7 @@ func TestCutsWhoseRailIsElsewhereDoNotHideTheStack(t *testing.T) {
 		l.top.AddRect(l.cuts[1], l.pad(at, l.pitch/3))
 		l.top.AddRect(l.metals[2], l.pad(at, l.pitch/2))
 	}
-	if design := lift.Lift(l.top.Elements(), l.library); design == nil || content.Copies(design.Rest) != 80 {
+	if design := lift.Lift(t.Context(), l.top.Elements(), l.library); design == nil || content.Copies(design.Rest) != 80 {
 		t.Errorf("the design is %v", design != nil)
 	}
 }

@@ -31,8 +31,10 @@ type ReaderOptions struct {
 type Reader struct {
 	catalog *catalog
 	members []Member
-	blocks  *blockReader
-	limits  layout.Limits
+	// byName has the index of each member, and under "" that of the only file's last revision.
+	byName map[string]int
+	blocks *blockReader
+	limits layout.Limits
 }
 
 // NewReader reads the catalog of an archive of the given size. Close the Reader after use.
@@ -45,7 +47,8 @@ func NewReader(ctx context.Context, r io.ReaderAt, size int64, options ReaderOpt
 		return nil, err
 	}
 	blocks := newBlockReader(ctx, io.NewSectionReader(r, 0, size), c.blocks, options)
-	return &Reader{catalog: c, members: uniqueMembers(c.members), blocks: blocks, limits: options.Limits}, nil
+	members, byName := uniqueMembers(c.members)
+	return &Reader{catalog: c, members: members, byName: byName, blocks: blocks, limits: options.Limits}, nil
 }
 
 func checkMemory(given int64) error {
@@ -56,10 +59,13 @@ func checkMemory(given int64) error {
 }
 
 // uniqueMembers numbers the members whose name a later one has taken.
-func uniqueMembers(entries []memberEntry) []Member {
+func uniqueMembers(entries []memberEntry) ([]Member, map[string]int) {
 	last := map[string]int{}
 	for i, entry := range entries {
 		last[entry.Name] = i
+	}
+	if len(last) == 1 {
+		last[""] = len(entries) - 1
 	}
 	members := make([]Member, len(entries))
 	revisions := map[string]int{}
@@ -75,7 +81,7 @@ func uniqueMembers(entries []memberEntry) []Member {
 			}
 		}
 	}
-	return members
+	return members, last
 }
 
 // Members lists the members in the order in which they were added.
@@ -92,12 +98,7 @@ func (r *Reader) Find(name string) (Member, error) {
 }
 
 func (r *Reader) index(name string) (int, error) {
-	entries := r.catalog.members
-	several := slices.ContainsFunc(entries, func(m memberEntry) bool { return m.Name != entries[0].Name })
-	if name == "" && len(entries) > 0 && !several {
-		return len(entries) - 1, nil
-	}
-	if i := slices.IndexFunc(r.members, func(m Member) bool { return m.Name == name }); i >= 0 {
+	if i, known := r.byName[name]; known {
 		return i, nil
 	}
 	const shown = 5
@@ -109,6 +110,9 @@ func (r *Reader) index(name string) (int, error) {
 		names = append(names, "...")
 	}
 	has := fmt.Sprintf("%d members (%s)", len(r.members), strings.Join(names, ", "))
+	if len(r.members) == 1 {
+		has = "only " + names[0]
+	}
 	if name == "" {
 		return 0, file.ChoiceError("the archive has " + has + "; name one as ARCHIVE:MEMBER")
 	}

@@ -32,11 +32,12 @@ type Encoder struct {
 // patterns, which takes much memory, in parts of at most mostMined copies.
 func Prepare(ctx context.Context, parts []*Part, effort layout.Effort, mostMined int64) *Encoder {
 	e := &Encoder{ctx: ctx, parts: parts, plans: make([]*plan, len(parts)), effort: effort}
+	planner := planner{ctx: ctx, effort: effort, mostMined: mostMined}
 	for i, part := range parts {
 		if part.Kind != Elements {
 			continue
 		}
-		err := coder.Try(func() { e.plans[i] = newPlan(ctx, unmarshal(part.Data), part.Library, effort, mostMined) })
+		err := coder.Try(func() { e.plans[i] = planner.plan(unmarshal(part.Data), part.Library) })
 		if err != nil && ctx.Err() == nil {
 			Fallback(err)
 		}
@@ -57,6 +58,9 @@ type Encoded struct {
 func (e *Encoder) Encode(start *coder.State, bases Bases) (*Encoded, error) {
 	var err error
 	for range 2 {
+		if err := e.ctx.Err(); err != nil {
+			return nil, err
+		}
 		var block *Encoded
 		block, err = e.attempt(start, bases)
 		if err == nil || e.ctx.Err() != nil {
@@ -88,12 +92,15 @@ func (e *Encoder) attempt(start *coder.State, bases Bases) (*Encoded, error) {
 	})
 	block.Data = s.Finish()
 	s.Release()
-	if !e.Overlap {
-		verdict <- e.verify(block, start, bases, func(state *coder.State) *coder.Coder {
-			return coder.NewDecoder(e.ctx, state, block.Breadth, block.Data, math.MaxInt64)
-		})
+	if e.Overlap {
+		return block, cmp.Or(err, <-verdict)
 	}
-	return block, cmp.Or(err, <-verdict)
+	if err != nil {
+		return nil, err
+	}
+	return block, e.verify(block, start, bases, func(state *coder.State) *coder.Coder {
+		return coder.NewDecoder(e.ctx, state, block.Breadth, block.Data, math.MaxInt64)
+	})
 }
 
 // verify decodes a block, and gives it its end and the allowance that decoding takes.

@@ -23,8 +23,11 @@ type Coder struct {
 	Breadth int
 	// Grid divides most lengths. The models set it.
 	Grid int64
+	// MostBytes, if not 0, is the size at which an encoder gives up, with ErrTooLong.
+	MostBytes int
 
 	ctx               context.Context
+	decisions         uint32
 	low, high, window uint32
 	data              []byte
 	// refuted are the candidates that the last value was not.
@@ -112,15 +115,28 @@ func (c *Coder) nextByte() uint32 {
 	return uint32(b)
 }
 
+// ErrTooLong ends the work of an encoder that has written its MostBytes.
+var ErrTooLong = errors.New("the block is too long")
+
 func (c *Coder) put(b byte) {
 	c.data = append(c.data, b)
+	if len(c.data) == c.MostBytes {
+		Check(ErrTooLong)
+	}
 	if c.relay != nil && len(c.data)-c.relayed == relayBytes {
 		c.pass()
 	}
 }
 
+// decisionsPerLook is how many bits are coded between two looks at the context.
+const decisionsPerLook = 1 << 14
+
 // code codes a bit that is 1 with the probability p/65536, for p from 1 to 65535.
 func (c *Coder) code(bit bool, p int32) bool {
+	c.decisions++
+	if c.decisions%decisionsPerLook == 0 {
+		Check(c.ctx.Err())
+	}
 	middle := c.low + uint32(uint64(c.high-c.low)*uint64(p)>>16)
 	if c.Decoding {
 		bit = c.window <= middle

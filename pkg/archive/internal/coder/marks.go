@@ -65,49 +65,84 @@ type ruler struct {
 	guides       *[GuideCount]Guide
 	// refuted are the values that it is known not to be.
 	refuted []int64
+	// brackets hold what the last choice found in each guide, since the next lies within or beside it.
+	brackets [GuideCount]bracket
+}
+
+// A bracket is two coordinates, and how many marks lie below each.
+type bracket struct {
+	low, high int64
+	from, to  int
+}
+
+// below returns the number of marks that are less than v.
+func (b *bracket) below(marks []int64, v int64) int {
+	from, to := b.from, b.to
+	switch {
+	case v == b.low:
+		return from
+	case v == b.high:
+		return to
+	case v < b.low:
+		from, to = 0, from
+	case v > b.high:
+		from, to = to, len(marks)
+	}
+	if from == to || marks[from] >= v {
+		return from
+	}
+	place, _ := slices.BinarySearch(marks[from:to], v)
+	return from + place
 }
 
 // rulerContexts is how many contexts a ruler sets.
 const rulerContexts = GuideCount + 3
+
+// neitherSide is the side of a value that lies outside both ranges of a choice.
+const neitherSide = 2
+
+// side returns 0 for a value from the first bound up to the second, and 1 from there to the third.
+func (r *ruler) side(bounds *[3]int64, v int64) int {
+	for i := range 2 {
+		if r.step > 0 && bounds[i] <= v && v < bounds[i+1] || r.step < 0 && bounds[i] >= v && v > bounds[i+1] {
+			return i
+		}
+	}
+	return neitherSide
+}
 
 // describe sets the contexts for a choice between the magnitudes from low to
 // middle and those from middle to high. It takes the salt off, so that all steps share them.
 func (r *ruler) describe(contexts []int64, salt int64, f Field, low, middle, high uint64) {
 	bounds := [3]int64{r.origin + r.step*int64(low), r.origin + r.step*int64(middle), r.origin + r.step*int64(high)}
 	width := min(bits.Len64(middle-low), 7)
-	side := func(v int64) int {
-		for i := range 2 {
-			if r.step > 0 && bounds[i] <= v && v < bounds[i+1] || r.step < 0 && bounds[i] >= v && v > bounds[i+1] {
-				return i
-			}
-		}
-		return 2
-	}
-	var refuted [3]int
-	for _, v := range r.refuted {
-		refuted[side(v)]++
+	var sides [maxGuesses]int
+	var refuted [neitherSide + 1]int
+	for i, v := range r.refuted {
+		sides[i] = r.side(&bounds, v)
+		refuted[sides[i]] = 1
 	}
 	all := 0
 	for i := range r.guides {
-		g := &r.guides[i]
+		g, b := &r.guides[i], &r.brackets[i]
+		marks := g.Marks.list()
 		backwards := int64(Int(r.step < 0 != g.Mirror))
-		var places [3]int
-		for k, bound := range bounds {
-			places[k], _ = slices.BinarySearch(g.Marks.list(), g.image(bound)+backwards)
-		}
-		counts := [3]int{intmath.Abs(places[1] - places[0]), intmath.Abs(places[2] - places[1])}
-		for _, v := range r.refuted {
-			if k := side(v); k < 2 && counts[k] > 0 {
-				counts[k] -= g.Has(v)
+		first, second, third := g.image(bounds[0])+backwards, g.image(bounds[1])+backwards, g.image(bounds[2])+backwards
+		places := [3]int{b.below(marks, first), b.below(marks, second), b.below(marks, third)}
+		*b = bracket{min(first, third), max(first, third), min(places[0], places[2]), max(places[0], places[2])}
+		counts := [neitherSide + 1]int{intmath.Abs(places[1] - places[0]), intmath.Abs(places[2] - places[1])}
+		for k, v := range r.refuted {
+			if counts[sides[k]] > 0 {
+				counts[sides[k]] -= g.Has(v)
 			}
 		}
 		contexts[i] = Hash(int(f), width, min(counts[0], 3), min(counts[1], 3)) - salt
 		all = all<<2 | min(counts[0], 1)<<1 | min(counts[1], 1)
 		if i == 0 {
-			r.measure(contexts[GuideCount+1:], salt, g.Marks.list(), places[1], g.image(bounds[1]), width)
+			r.measure(contexts[GuideCount+1:], salt, marks, places[1], g.image(bounds[1]), width)
 		}
 	}
-	contexts[GuideCount] = Hash(int(f), min(width, 3), all, min(refuted[0], 1), min(refuted[1], 1)) - salt
+	contexts[GuideCount] = Hash(int(f), min(width, 3), all, refuted[0], refuted[1]) - salt
 }
 
 // measure sets two contexts to the distances from a coordinate to the marks on
@@ -124,12 +159,14 @@ func (r *ruler) measure(contexts []int64, salt int64, marks []int64, place int, 
 	contexts[1] = Hash(r.kind, r.step, int64(width), above) - salt
 }
 
-// describeStart sets the contexts for whether the distance is 0, and for its sign.
+// describeStart sets the contexts for whether the distance is 0, and for its sign. It comes before describe.
 func (r *ruler) describeStart(contexts []int64) {
 	refuted := Int(slices.Contains(r.refuted, r.origin))
 	for i := range r.guides {
 		g := &r.guides[i]
-		place, known := slices.BinarySearch(g.Marks.list(), g.image(r.origin))
+		origin := g.image(r.origin)
+		place, known := slices.BinarySearch(g.Marks.list(), origin)
+		r.brackets[i] = bracket{origin, origin, place, place}
 		contexts[i] = Hash(refuted, Int(known), min(place, 2), min(len(g.Marks.list())-place-Int(known), 2))
 	}
 	for i := GuideCount; i < rulerContexts; i++ {

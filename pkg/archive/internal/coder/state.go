@@ -48,6 +48,9 @@ func takeSpare() *State {
 	}
 }
 
+// NewState returns a state that has learnt nothing.
+func NewState() *State { return (*State)(nil).Clone() }
+
 // Clone returns a state that learns on its own from here. The clone of nil has learnt nothing.
 func (s *State) Clone() *State {
 	clone := takeSpare()

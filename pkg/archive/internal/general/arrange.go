@@ -48,6 +48,8 @@ const (
 	ByPlace
 	// ByShape gives every shape that recurs a run of its own.
 	ByShape
+
+	OrderCount
 )
 
 // ownRuns are the numbers of items from which a shape gets a run to itself.
@@ -77,7 +79,7 @@ func arrange(elements content.Elements, order Order) []run {
 			}
 		} else {
 			p.key.form = content.Form(rest, e.Rep)
-			p.items = foldBest(t, e.At)
+			p.items = foldStacked(t, e.At)
 		}
 		switch e.Kind {
 		case layout.Placement:
@@ -112,6 +114,15 @@ func arrange(elements content.Elements, order Order) []run {
 	return runs
 }
 
+// Work returns the number of arrays and vertices that Code would go through. Time
+// is proportional to that, and the bytes roughly so.
+func Work(elements content.Elements) (work int) {
+	for _, e := range elements {
+		work += len(e.Points) + len(foldStacked(nil, e.At))
+	}
+	return work
+}
+
 // formOrder skips a form's tag and length, so that forms sort by kind and layer.
 func formOrder(form string) string { return form[2:] }
 
@@ -122,6 +133,26 @@ func latticeOf(r *layout.Repetition) (array, bool) {
 	}
 	idle := r.N == 1 && r.A != (geom.Point{}) || r.M == 1 && r.B != (geom.Point{})
 	return array{n: r.N, m: r.M, a: r.A, b: r.B}, !idle
+}
+
+// foldStacked folds sorted points. Second copies in one place, which abutting cells
+// leave when they are flattened, get arrays of their own if that halves their number.
+func foldStacked(t *traits, points []geom.Point) []item {
+	together := foldBest(t, points)
+	var seconds []geom.Point
+	for i := 1; i < len(points); i++ {
+		if points[i] == points[i-1] {
+			seconds = append(seconds, points[i])
+		}
+	}
+	if len(seconds) == 0 {
+		return together
+	}
+	apart := append(foldBest(t, slices.Compact(slices.Clone(points))), foldBest(t, seconds)...)
+	if 2*len(apart) <= len(together) {
+		return apart
+	}
+	return together
 }
 
 // foldBest folds rows first or columns first, whichever gives clearly fewer arrays.
@@ -186,7 +217,7 @@ func stretch(count, least int, place func(i int) (coordinate int64, inLine bool)
 		for ; start+n < count && n < most; n++ {
 			before, _ := place(start + n - 1)
 			here, inLine := place(start + n)
-			if !inLine || here == before || n > 1 && here-before != step {
+			if !inLine || n > 1 && here-before != step {
 				break
 			}
 			step = here - before

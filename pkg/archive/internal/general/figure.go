@@ -24,7 +24,8 @@ func pointsOf(figure string) []geom.Point {
 	points := []geom.Point{{}}
 	for b := []byte(figure); len(b) > 0; {
 		x, n := binary.Varint(b)
-		y, k := binary.Varint(b[n:])
+		y, k := binary.Varint(b[max(n, 0):])
+		coder.Require(n > 0 && k > 0, "an entry is no figure")
 		b = b[n+k:]
 		points = append(points, points[len(points)-1].Add(geom.Pt(x, y)))
 	}

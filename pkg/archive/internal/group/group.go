@@ -2,7 +2,8 @@
 // A group is a cell without a name, which a decoder dissolves again.
 //
 // The encoder finds the cells of flattened logic by their outlines, which tile
-// the rows. The time is about linear in the number of shapes.
+// the rows, and other groups with package pattern. The time is about linear
+// in the number of shapes.
 package group
 
 import (
@@ -79,18 +80,24 @@ func (h *Hierarchy) dissolve(elements content.Elements, flat map[string]content.
 			continue
 		}
 		coder.Require(e.Rep == nil, "a group is placed with a repetition")
-		o := e.Transform.Orient
 		for _, member := range members {
 			coder.Require(member.Rep == nil, "a group holds a repetition")
 			spend(intmath.Mul(int64(len(member.At)), int64(len(e.At))))
 			spend(bulk(member))
-			shape, shift := turn(member.Shape, o, h.TextsTurn)
-			copies := out.Element(&shape, nil)
-			for _, at := range member.At {
-				offset := o.Apply(at).Add(shift)
-				for _, origin := range e.At {
-					copies.At = append(copies.At, origin.Add(offset))
-				}
+		}
+		place(out, members, e.Transform.Orient, e.At, h.TextsTurn)
+	}
+}
+
+// place adds the members in an orientation, once at each origin.
+func place(out *content.Builder, members content.Elements, o geom.Orient, origins []geom.Point, textsTurn bool) {
+	for _, member := range members {
+		shape, shift := turn(member.Shape, o, textsTurn)
+		copies := out.Element(&shape, nil)
+		for _, at := range member.At {
+			offset := o.Apply(at).Add(shift)
+			for _, origin := range origins {
+				copies.At = append(copies.At, origin.Add(offset))
 			}
 		}
 	}

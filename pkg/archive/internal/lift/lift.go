@@ -7,6 +7,7 @@
 package lift
 
 import (
+	"context"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
@@ -31,6 +32,7 @@ const (
 // A lifter takes elements out of the content, and puts a design in their place.
 type lifter struct {
 	routed.Design
+	ctx     context.Context
 	library content.Library
 	// elements are those that fit the model's range and that no step has taken.
 	elements content.Elements
@@ -38,11 +40,12 @@ type lifter struct {
 }
 
 // Lift returns the design that the elements are, or nil if they are no routed logic.
-func Lift(elements content.Elements, library content.Library) *routed.Design {
+// It also returns nil once the context has ended.
+func Lift(ctx context.Context, elements content.Elements, library content.Library) *routed.Design {
 	if content.Copies(elements) < leastCopies {
 		return nil
 	}
-	l := &lifter{library: library}
+	l := &lifter{ctx: ctx, library: library}
 	l.Nodes, l.Jumps = make([]routed.Node, 1), map[int32][]int32{}
 	var unfit content.Elements
 	for _, e := range elements {
@@ -52,7 +55,7 @@ func Lift(elements content.Elements, library content.Library) *routed.Design {
 			unfit = append(unfit, e)
 		}
 	}
-	if !l.findStack() {
+	if !l.findStack() || ctx.Err() != nil {
 		return nil
 	}
 	l.takeRows()
@@ -61,7 +64,7 @@ func Lift(elements content.Elements, library content.Library) *routed.Design {
 	} else {
 		l.takeStrips()
 	}
-	if !l.findGrid() {
+	if ctx.Err() != nil || !l.findGrid() {
 		return nil
 	}
 	l.rest.AddAll(unfit)

@@ -53,10 +53,11 @@ func (l *lifter) takePaths() {
 		n.node(points[i], v.level+1)
 	}
 	n.nets = newSets(nil, len(l.Nodes))
-	n.addWires()
-	n.addVias(points)
-	n.prune()
-	n.addPatches()
+	for _, step := range []func(){n.addWires, func() { n.addVias(points) }, n.prune, n.addPatches} {
+		if l.ctx.Err() == nil {
+			step()
+		}
+	}
 }
 
 func (n *netlist) label(props []layout.Property) int32 {

@@ -74,6 +74,9 @@ func (l *lifter) takeStrips() {
 		return false
 	})
 	parallel.Each(len(metals), func(cutter *strip.Cutter, i int) { metals[i].connect(rects[i], cutter) })
+	if l.ctx.Err() != nil {
+		return
+	}
 	l.landVias(metals, l.dropPower(metals))
 	for level := range metals {
 		l.liftLevel(&metals[level], level)
@@ -213,6 +216,9 @@ func (l *lifter) liftLevel(m *metal, level int) {
 		rules.pads[arm] = findPads(m.polygons, routed.Up+arm)
 	}
 	parallel.Each((len(m.polygons)+batch-1)/batch, func(t *tracer, k int) {
+		if l.ctx.Err() != nil {
+			return
+		}
 		for i := k * batch; i < min((k+1)*batch, len(m.polygons)); i++ {
 			if p := &m.polygons[i]; !p.dropped {
 				p.graph = t.graphOf(p, &rules)

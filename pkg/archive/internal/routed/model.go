@@ -3,7 +3,6 @@ package routed
 import (
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
-	"github.com/oasispipe/oasispipe/pkg/archive/internal/general"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -46,7 +45,7 @@ const (
 	templateDictionary
 )
 
-// A model codes one design. A decoder's Design stays empty but for the Technology.
+// A model codes one design. A decoder's Design has only the Rest and the Technology.
 type model struct {
 	*coder.Coder
 	*Design
@@ -66,18 +65,10 @@ type model struct {
 	nets      []net
 }
 
-// Code encodes a design, or decodes one into out.
+// Code encodes a design, or decodes one into out. The design's Rest has been
+// coded before, and is all that a decoder's has.
 func Code(c *coder.Coder, design *Design, out *content.Builder) {
-	if c.Decoding {
-		design = &Design{}
-	}
 	m := &model{Coder: c, Design: design, out: out, masters: map[int]*master{}}
-	rest := content.Builder{Spend: c.Spend}
-	general.Code(c, m.Rest, &rest)
-	if c.Decoding {
-		m.Rest = rest.Elements()
-		out.AddAll(m.Rest)
-	}
 	m.codeTechnology()
 	m.board = newBoard(c, &m.Technology)
 	m.codeRows()

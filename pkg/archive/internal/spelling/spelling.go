@@ -268,6 +268,7 @@ func (m *model) codeCopy(e entry) {
 	m.last = m.codeStep(e)
 	shape := m.elements[m.last.class]
 	m.name = content.LastString(shape.Props)
+	coder.Require(max(len(shape.Points), len(shape.Text)) <= maxRecord, "a shape does not fit a record")
 	kind := m.kind(m.last)
 	fits := coder.Hash(kind, int64(shape.Transform.Orient|shape.Style.Transform.Orient), int64(len(shape.Props)), int64(coder.Int(shape.Rep != nil)),
 		int64(coder.Int(2*shape.Begin == shape.Width)+2*coder.Int(shape.Begin == shape.End)), coder.HashString(shape.Text))
