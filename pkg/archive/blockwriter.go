@@ -26,6 +26,9 @@ const (
 	partCopies = 6 << 20
 	// copyBytes is about the memory that encoding takes for each copy.
 	copyBytes = 400
+	// cellBytes and partBytes are about the memory of a cell while its layout is added, and of each part.
+	cellBytes = 400
+	partBytes = 300
 	// roomyBytes is the budget from which time counts for more than memory.
 	roomyBytes = 2 << 30
 )
@@ -50,6 +53,8 @@ type newBlock struct {
 	owners []*newPart
 	bases  []*newPart // of each part, or nil
 	weight int64
+	// partLimit is the writer's at the block's start.
+	partLimit int64
 	// parent is the block whose end is this one's start, or nil.
 	parent *newBlock
 
@@ -65,12 +70,11 @@ type blockWriter struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	effort layout.Effort
+	memory int64
 	// partLimit is the most copies in one part.
 	partLimit int64
-	// roomy says that there is memory to verify blocks while they are encoded.
-	roomy bool
-	shelf *shelf
-	crew  *crew
+	shelf     *shelf
+	crew      *crew
 
 	blocks []*newBlock
 	parts  int
@@ -80,20 +84,27 @@ type blockWriter struct {
 	trunkCopies int64
 	branched    bool
 
-	mu       sync.Mutex
-	numbered map[int]*newPart
+	mu sync.Mutex
+	// bases has the parts on which others build, by their numbers.
+	bases map[int]*newPart
 }
 
-// newBlockWriter leaves room for two parts: one is encoded while the next is gathered.
 func newBlockWriter(ctx context.Context, options WriterOptions) *blockWriter {
 	w := &blockWriter{
-		effort: options.Effort, partLimit: int64(memory.Window(options.Memory, 2*copyBytes, partCopies)),
-		roomy: memory.Budget(options.Memory) >= roomyBytes,
+		effort: options.Effort, memory: options.Memory,
 		shelf: newShelf(options.Memory), crew: newCrew(options.Memory),
-		open: map[bool]*newBlock{}, numbered: map[int]*newPart{},
+		open: map[bool]*newBlock{}, bases: map[int]*newPart{},
 	}
 	w.ctx, w.cancel = context.WithCancelCause(ctx)
 	return w
+}
+
+// fitParts sets the partLimit for a member with so many cells. It leaves room for
+// two parts: one is encoded while the next is gathered.
+func (w *blockWriter) fitParts(cells int) {
+	held := int64(cells)*cellBytes + int64(w.parts+cells)*partBytes
+	left := max(w.memory-held, w.memory/4)
+	w.partLimit = int64(memory.Window(left, 2*copyBytes, partCopies))
 }
 
 func (w *blockWriter) close() {
@@ -141,13 +152,13 @@ func (w *blockWriter) enlist(b *newBlock) {
 func (w *blockWriter) register(part *newPart) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.numbered[part.number] = part
+	w.bases[part.number] = part
 }
 
-// base is the block.Bases of the parts that have numbers.
+// base is the block.Bases of those that are registered.
 func (w *blockWriter) base(number int) ([]byte, bool, error) {
 	w.mu.Lock()
-	part := w.numbered[number]
+	part := w.bases[number]
 	w.mu.Unlock()
 	if part == nil {
 		return nil, false, errBase
@@ -217,9 +228,9 @@ func (w *blockWriter) start(b *newBlock) {
 	b.firstPart, b.Parts = w.parts, len(b.parts)
 	for i, owner := range b.owners {
 		owner.block, owner.number = nil, b.firstPart+i
-		w.register(owner)
 		if base := b.bases[i]; base != nil {
 			b.parts[i].Base = base.number
+			w.register(base)
 		}
 	}
 	// A patch is decoded with its base, which may be large, so no other member should need it.
@@ -233,6 +244,7 @@ func (w *blockWriter) start(b *newBlock) {
 	default:
 		b.method = alone
 	}
+	b.partLimit = w.partLimit
 	w.enlist(b)
 	w.crew.start(2*coder.StateBytes+b.weight*copyBytes, func() {
 		defer close(b.done)
@@ -261,8 +273,8 @@ func (w *blockWriter) encode(b *newBlock) (err error) {
 }
 
 func (w *blockWriter) predict(b *newBlock) ([]byte, error) {
-	mostMined := w.partLimit
-	if w.partLimit < partCopies {
+	mostMined := b.partLimit
+	if b.partLimit < partCopies {
 		mostMined /= 4
 	}
 	encoder := block.Prepare(w.ctx, b.parts, w.effort, mostMined)
@@ -274,7 +286,7 @@ func (w *blockWriter) predict(b *newBlock) ([]byte, error) {
 		}
 		start = b.parent.end
 	}
-	encoder.Overlap = w.roomy
+	encoder.Overlap = memory.Budget(w.memory) >= roomyBytes
 	encoded, err := encoder.Encode(start, w.base)
 	if err != nil {
 		return nil, err

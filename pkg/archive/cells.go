@@ -39,6 +39,7 @@ func (s validSource) Next() (layout.Record, error) {
 }
 
 func (w *Writer) addStored(m *newMember, cells *store.Layout) error {
+	w.blocks.fitParts(cells.Len())
 	head := wire.AppendRecord(nil, cells.Header)
 	for _, record := range cells.Names {
 		head = wire.AppendRecord(head, record)

@@ -61,6 +61,7 @@ func (t *tap) Read(p []byte) (n int, err error) {
 }
 
 func (w *Writer) addFile(m *newMember, r io.Reader) error {
+	w.blocks.fitParts(0)
 	hash := sha256.New()
 	in := &tap{r: r, hash: hash}
 	// The spelling takes as much memory again as the content.

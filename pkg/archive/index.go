@@ -103,7 +103,6 @@ func (x *partIndex) readOldPart(number int) error {
 		}
 		part.copies = content.Copies(elements)
 	}
-	x.blocks.register(part)
 	return x.learn(part, data)
 }
 

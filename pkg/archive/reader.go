@@ -13,6 +13,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/file"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -39,7 +40,7 @@ type Reader struct {
 
 // NewReader reads the catalog of an archive of the given size. Close the Reader after use.
 func NewReader(ctx context.Context, r io.ReaderAt, size int64, options ReaderOptions) (*Reader, error) {
-	if err := errors.Join(options.Limits.Validate(), checkMemory(options.Memory)); err != nil {
+	if err := errors.Join(options.Limits.Validate(), memory.Check(options.Memory)); err != nil {
 		return nil, err
 	}
 	c, err := readCatalog(r, size)
@@ -49,13 +50,6 @@ func NewReader(ctx context.Context, r io.ReaderAt, size int64, options ReaderOpt
 	blocks := newBlockReader(ctx, io.NewSectionReader(r, 0, size), c.blocks, options)
 	members, byName := uniqueMembers(c.members)
 	return &Reader{catalog: c, members: members, byName: byName, blocks: blocks, limits: options.Limits}, nil
-}
-
-func checkMemory(given int64) error {
-	if given < 0 {
-		return fmt.Errorf("the memory of %d bytes is negative", given)
-	}
-	return nil
 }
 
 // uniqueMembers numbers the members whose name a later one has taken.

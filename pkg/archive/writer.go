@@ -12,6 +12,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -49,7 +50,7 @@ type newMember struct {
 // NewWriter returns a Writer to out. End it with Close or Discard.
 func NewWriter(ctx context.Context, out io.Writer, options WriterOptions) (*Writer, error) {
 	effort, err := options.Effort.Resolve()
-	if err = errors.Join(err, options.Limits.Validate(), checkMemory(options.Memory)); err != nil {
+	if err = errors.Join(err, options.Limits.Validate(), memory.Check(options.Memory)); err != nil {
 		return nil, err
 	}
 	options.Effort = effort
