@@ -12,62 +12,79 @@ import (
 
 var errShort = errors.New("record is shorter than its fields")
 
-// A cursor reads the fields of one payload. After the first error all reads
+// A Cursor reads the fields of one payload. After the first error all reads
 // give zero values.
-type cursor struct {
+type Cursor struct {
 	rest   []byte
 	limits layout.Limits
 	err    error
 }
 
-func (c *cursor) fail(err error) {
+// NewCursor returns a Cursor at the start of a payload.
+func NewCursor(payload []byte, limits layout.Limits) *Cursor {
+	return &Cursor{rest: payload, limits: limits}
+}
+
+// Err returns the first error.
+func (c *Cursor) Err() error { return c.err }
+
+// Len returns the number of bytes that are left.
+func (c *Cursor) Len() int { return len(c.rest) }
+
+// Fail notes an error, unless that is nil or not the first.
+func (c *Cursor) Fail(err error) {
 	if c.err == nil && err != nil {
 		c.err, c.rest = err, nil
 	}
 }
 
-func (c *cursor) uint() uint64 {
+// Uint reads a number without a sign.
+func (c *Cursor) Uint() uint64 {
 	v, n := binary.Uvarint(c.rest)
 	if n <= 0 {
-		c.fail(errShort)
+		c.Fail(errShort)
 		return 0
 	}
 	c.rest = c.rest[n:]
 	return v
 }
 
-// upTo reads a number that must not exceed most.
-func (c *cursor) upTo(most uint64, what string) uint64 {
-	v := c.uint()
+// UpTo reads a number that must not exceed most.
+func (c *Cursor) UpTo(most uint64, what string) uint64 {
+	v := c.Uint()
 	if v > most {
-		c.fail(fmt.Errorf("%s %d is out of range", what, v))
+		c.Fail(fmt.Errorf("%s %d is out of range", what, v))
 		return 0
 	}
 	return v
 }
 
-func (c *cursor) flag() bool { return c.upTo(1, "flag") == 1 }
+// Flag reads 0 or 1.
+func (c *Cursor) Flag() bool { return c.UpTo(1, "flag") == 1 }
 
-func (c *cursor) size() int64 { return int64(c.upTo(math.MaxInt64, "size or count")) }
+// Size reads a number that is not negative.
+func (c *Cursor) Size() int64 { return int64(c.UpTo(math.MaxInt64, "size or count")) }
 
-func (c *cursor) int() int64 {
-	v := c.uint()
+// Int reads a number with a sign.
+func (c *Cursor) Int() int64 {
+	v := c.Uint()
 	return int64(v>>1) ^ -int64(v&1)
 }
 
-// count reads the length of a list whose items take at least itemBytes each.
-func (c *cursor) count(itemBytes int) int {
-	n := c.uint()
+// Count reads the length of a list whose items take at least itemBytes each.
+func (c *Cursor) Count(itemBytes int) int {
+	n := c.Uint()
 	if n > uint64(len(c.rest)/itemBytes) {
-		c.fail(errShort)
+		c.Fail(errShort)
 		return 0
 	}
 	return int(n)
 }
 
-func (c *cursor) bytes(n int) []byte {
+// Bytes reads n bytes, which stay a part of the payload.
+func (c *Cursor) Bytes(n int) []byte {
 	if n > len(c.rest) {
-		c.fail(errShort)
+		c.Fail(errShort)
 		return make([]byte, n)
 	}
 	b := c.rest[:n]
@@ -75,26 +92,27 @@ func (c *cursor) bytes(n int) []byte {
 	return b
 }
 
-func (c *cursor) string() string {
-	b := c.bytes(c.count(1))
-	c.fail(c.limits.CheckString(uint64(len(b))))
+// Text reads a string.
+func (c *Cursor) Text() string {
+	b := c.Bytes(c.Count(1))
+	c.Fail(c.limits.CheckString(uint64(len(b))))
 	return string(b)
 }
 
-func (c *cursor) float() float64 {
-	return math.Float64frombits(binary.LittleEndian.Uint64(c.bytes(8)))
+func (c *Cursor) float() float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(c.Bytes(8)))
 }
 
-func (c *cursor) point() geom.Point { return geom.Pt(c.int(), c.int()) }
+func (c *Cursor) point() geom.Point { return geom.Pt(c.Int(), c.Int()) }
 
-func (c *cursor) steps() []geom.Point {
-	points := make([]geom.Point, c.count(2))
+func (c *Cursor) steps() []geom.Point {
+	points := make([]geom.Point, c.Count(2))
 	var at geom.Point
 	for i := range points {
 		// A sum that wraps lands out of range, because at is within it.
 		at = at.Add(c.point())
 		if !at.InRange() {
-			c.fail(layout.ErrOverflow)
+			c.Fail(layout.ErrOverflow)
 			return nil
 		}
 		points[i] = at

@@ -16,7 +16,7 @@ var Unlimited = layout.Limits{StringBytes: math.MaxInt64, Vertices: math.MaxInt6
 // ParseRecord returns the record with the given tag and payload, which it does
 // not keep. It checks the form only, not what Element.Validate checks.
 func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Record, error) {
-	c := cursor{rest: payload, limits: limits}
+	c := Cursor{rest: payload, limits: limits}
 	var record layout.Record
 	switch tag {
 	case tagSeparator:
@@ -24,14 +24,14 @@ func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Recor
 	case tagHeader:
 		record = c.header()
 	case tagLayerName:
-		record = &layout.LayerName{Name: c.string(), Text: c.flag(), Numbers: c.interval(), Types: c.interval(), Props: c.props()}
+		record = &layout.LayerName{Name: c.Text(), Text: c.Flag(), Numbers: c.interval(), Types: c.interval(), Props: c.props()}
 	case tagName:
 		record = &layout.Name{
-			Text: c.string(), Table: layout.Table(c.upTo(uint64(layout.PropertyStrings), "name table")),
-			Attribute: c.uint(), Number: c.uint(), Props: c.props(),
+			Text: c.Text(), Table: layout.Table(c.UpTo(uint64(layout.PropertyStrings), "name table")),
+			Attribute: c.Uint(), Number: c.Uint(), Props: c.props(),
 		}
 	case tagCell:
-		record = &layout.Cell{Name: c.string(), Pattern: c.flag(), Props: c.props()}
+		record = &layout.Cell{Name: c.Text(), Pattern: c.Flag(), Props: c.props()}
 	case tagElement, tagSymbol:
 		record = c.element(tag)
 	case tagSample:
@@ -43,7 +43,7 @@ func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Recor
 		return &layout.Note{Tag: tag, Data: bytes.Clone(payload)}, nil
 	}
 	if len(c.rest) > 0 {
-		c.fail(errors.New("record is longer than its fields"))
+		c.Fail(errors.New("record is longer than its fields"))
 	}
 	if c.err != nil {
 		return nil, c.err
@@ -53,61 +53,61 @@ func ParseRecord(tag uint64, payload []byte, limits layout.Limits) (layout.Recor
 
 // ParseShape returns the shape whose bytes AppendShape made.
 func ParseShape(key string) layout.Shape {
-	c := cursor{rest: []byte(key), limits: Unlimited}
+	c := Cursor{rest: []byte(key), limits: Unlimited}
 	var s layout.Shape
 	c.shape(&s)
 	return s
 }
 
-func (c *cursor) header() *layout.Header {
+func (c *Cursor) header() *layout.Header {
 	h := &layout.Header{
 		Unit:        c.float(),
-		Origin:      layout.Format(c.upTo(uint64(layout.DXF), "origin")),
-		Library:     c.string(),
+		Origin:      layout.Format(c.UpTo(uint64(layout.DXF), "origin")),
+		Library:     c.Text(),
 		UserUnit:    c.float(),
-		Repetitions: uint16(c.upTo(1<<12-1, "set of repetition types")),
+		Repetitions: uint16(c.UpTo(1<<12-1, "set of repetition types")),
 	}
-	cells := c.upTo(keepsHierarchy|addsCells, "flag")
+	cells := c.UpTo(keepsHierarchy|addsCells, "flag")
 	h.KeepHierarchy = cells&keepsHierarchy != 0
 	h.AddCells = cells&addsCells != 0
-	h.Shard = layout.Shard{Index: c.uint(), Count: c.uint(), ID: c.uint()}
+	h.Shard = layout.Shard{Index: c.Uint(), Count: c.Uint(), ID: c.Uint()}
 	h.Props = c.props()
 	return h
 }
 
-func (c *cursor) interval() layout.Interval { return layout.Interval{Min: c.uint(), Max: c.uint()} }
+func (c *Cursor) interval() layout.Interval { return layout.Interval{Min: c.Uint(), Max: c.Uint()} }
 
-func (c *cursor) layer() layout.Layer { return layout.Layer{Number: c.uint(), Type: c.uint()} }
+func (c *Cursor) layer() layout.Layer { return layout.Layer{Number: c.Uint(), Type: c.Uint()} }
 
-func (c *cursor) element(tag uint64) *layout.Element {
+func (c *Cursor) element(tag uint64) *layout.Element {
 	e := &layout.Element{}
 	if tag == tagSymbol {
 		c.symbol(e)
 	} else {
 		c.shape(&e.Shape)
 	}
-	e.Piece = layout.Axis(c.upTo(uint64(layout.AxisY), "piece axis"))
+	e.Piece = layout.Axis(c.UpTo(uint64(layout.AxisY), "piece axis"))
 	e.Rep = c.repetition()
 	e.At = c.steps()
 	return e
 }
 
-func (c *cursor) symbol(e *layout.Element) {
+func (c *Cursor) symbol(e *layout.Element) {
 	e.Kind, e.Layer = layout.Rect, c.layer()
-	bits := c.uint()
+	bits := c.Uint()
 	if bits != 8 && bits != 16 && bits != 32 {
-		c.fail(fmt.Errorf("symbol of %d bits, not 8, 16 or 32", bits))
+		c.Fail(fmt.Errorf("symbol of %d bits, not 8, 16 or 32", bits))
 		return
 	}
 	var symbol int64
-	for _, b := range c.bytes(int(bits / 8)) {
+	for _, b := range c.Bytes(int(bits / 8)) {
 		symbol = symbol<<8 | int64(b)
 	}
 	e.SymbolBits, e.Size = uint8(bits), geom.Pt(symbol>>(bits/2), symbol&(1<<(bits/2)-1))
 	e.Props = c.props()
 }
 
-func (c *cursor) sample() *layout.Element {
+func (c *Cursor) sample() *layout.Element {
 	e := &layout.Element{Sample: &layout.Sample{}}
 	c.shape(&e.Shape)
 	s := e.Sample
@@ -115,58 +115,58 @@ func (c *cursor) sample() *layout.Element {
 	if sites := c.repetition(); sites != nil {
 		s.Sites = *sites
 	}
-	s.Free = bytes.Clone(c.bytes(c.count(1)))
-	s.Count, s.Seed = c.size(), c.uint()
+	s.Free = bytes.Clone(c.Bytes(c.Count(1)))
+	s.Count, s.Seed = c.Size(), c.Uint()
 	if c.err == nil {
 		e.At, c.err = s.Unfold()
 	}
 	return e
 }
 
-func (c *cursor) shape(s *layout.Shape) {
-	s.Kind = layout.Kind(c.upTo(uint64(layout.VendorElement), "shape kind"))
+func (c *Cursor) shape(s *layout.Shape) {
+	s.Kind = layout.Kind(c.UpTo(uint64(layout.VendorElement), "shape kind"))
 	if s.Kind.HasLayer() {
 		s.Layer = c.layer()
 	}
 	switch s.Kind {
 	case layout.Rect:
-		s.Size = geom.Pt(c.size(), c.size())
+		s.Size = geom.Pt(c.Size(), c.Size())
 	case layout.Polygon, layout.Node:
 		s.Points = c.steps()
 	case layout.Path:
-		s.Width = c.size()
-		s.Round = c.flag()
-		s.Begin = c.int()
-		s.End = c.int()
+		s.Width = c.Size()
+		s.Round = c.Flag()
+		s.Begin = c.Int()
+		s.End = c.Int()
 		s.Points = c.steps()
 	case layout.Circle:
-		s.Radius = c.size()
+		s.Radius = c.Size()
 	case layout.Text:
-		s.Text = c.string()
+		s.Text = c.Text()
 		s.Style = c.textStyle()
 	case layout.Placement:
-		s.Cell, s.Transform = c.string(), c.transform()
+		s.Cell, s.Transform = c.Text(), c.transform()
 	case layout.VendorGeometry, layout.VendorElement:
-		s.Attribute, s.Text = c.uint(), c.string()
+		s.Attribute, s.Text = c.Uint(), c.Text()
 	}
-	c.fail(c.limits.CheckVertices(uint64(len(s.Points))))
+	c.Fail(c.limits.CheckVertices(uint64(len(s.Points))))
 	s.Props = c.props()
 }
 
-func (c *cursor) textStyle() layout.TextStyle {
-	presentation := c.upTo(math.MaxUint16, "presentation")
-	pathType := c.upTo(math.MaxUint16, "path type")
+func (c *Cursor) textStyle() layout.TextStyle {
+	presentation := c.UpTo(math.MaxUint16, "presentation")
+	pathType := c.UpTo(math.MaxUint16, "path type")
 	return layout.TextStyle{
 		Presentation: uint16(presentation),
 		PathType:     uint16(pathType % (1 << statedShift)),
 		Stated:       layout.Stated(pathType >> statedShift),
-		Width:        c.int(),
+		Width:        c.Int(),
 		Transform:    c.transform(),
 	}
 }
 
-func (c *cursor) transform() geom.Transform {
-	bits := c.upTo(2*hasMag-1, "transform")
+func (c *Cursor) transform() geom.Transform {
+	bits := c.UpTo(2*hasMag-1, "transform")
 	t := geom.Transform{Orient: geom.Orient(bits & 7)}
 	if bits&hasAngle != 0 {
 		t.Angle = c.float()
@@ -177,21 +177,21 @@ func (c *cursor) transform() geom.Transform {
 	return t
 }
 
-func (c *cursor) repetition() *layout.Repetition {
-	switch c.upTo(repList, "repetition form") {
+func (c *Cursor) repetition() *layout.Repetition {
+	switch c.UpTo(repList, "repetition form") {
 	case repLattice:
-		return &layout.Repetition{N: c.size(), M: c.size(), A: c.point(), B: c.point()}
+		return &layout.Repetition{N: c.Size(), M: c.Size(), A: c.point(), B: c.point()}
 	case repList:
 		return &layout.Repetition{Offsets: c.steps()}
 	}
 	return nil
 }
 
-func (c *cursor) props() []layout.Property {
+func (c *Cursor) props() []layout.Property {
 	var props []layout.Property
-	for range c.count(3) {
-		p := layout.Property{Name: c.string(), Standard: c.flag()}
-		for range c.count(2) {
+	for range c.Count(3) {
+		p := layout.Property{Name: c.Text(), Standard: c.Flag()}
+		for range c.Count(2) {
 			p.Values = append(p.Values, c.value())
 		}
 		props = append(props, p)
@@ -199,17 +199,17 @@ func (c *cursor) props() []layout.Property {
 	return props
 }
 
-func (c *cursor) value() layout.Value {
-	v := layout.Value{Kind: layout.ValueKind(c.upTo(uint64(layout.NString), "value kind"))}
+func (c *Cursor) value() layout.Value {
+	v := layout.Value{Kind: layout.ValueKind(c.UpTo(uint64(layout.NString), "value kind"))}
 	switch v.Kind {
 	case layout.Real:
 		v.Real = c.float()
 	case layout.Uint:
-		v.Uint = c.uint()
+		v.Uint = c.Uint()
 	case layout.Int:
-		v.Int = c.int()
+		v.Int = c.Int()
 	default:
-		v.Text = c.string()
+		v.Text = c.Text()
 	}
 	return v
 }

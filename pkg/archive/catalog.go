@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/block"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -142,10 +143,10 @@ func readCatalog(r io.ReaderAt, size int64) (*catalog, error) {
 	if checksum(head[:end]) != binary.LittleEndian.Uint32(head[end:]) {
 		return nil, &DamageError{Err: errChecksum}
 	}
-	fields := &cursor{rest: head[from:end]}
-	c := fields.catalog(int64(len(head)))
-	if fields.err != nil {
-		return nil, &DamageError{Err: fields.err}
+	fields := wire.NewCursor(head[from:end], wire.Unlimited)
+	c := parseCatalog(fields, int64(len(head)))
+	if err := fields.Err(); err != nil {
+		return nil, &DamageError{Err: err}
 	}
 	return c, nil
 }
@@ -159,60 +160,27 @@ func readAt(r io.ReaderAt, p []byte, offset int64) error {
 	return nil
 }
 
-// A cursor reads a catalog's fields. After the first error all reads give zeros.
-type cursor struct {
-	rest []byte
-	err  error
-}
-
-func (c *cursor) fail(err error) {
-	if c.err == nil && err != nil {
-		c.err, c.rest = err, nil
-	}
-}
+// leastEntry is the fewest bytes of an entry in any list of the catalog.
+const leastEntry = 2
 
 var errField = errors.New("a field is out of range")
 
-func (c *cursor) number(most int64) int64 {
-	v, n := binary.Uvarint(c.rest)
-	if n <= 0 || most < 0 || v > uint64(most) {
-		c.fail(errField)
-		return 0
-	}
-	c.rest = c.rest[n:]
-	return int64(v)
-}
-
-// count reads the length of a list whose entries take at least two bytes each.
-func (c *cursor) count() int { return int(c.number(int64(len(c.rest) / 2))) }
-
-func (c *cursor) bytes(n int) []byte {
-	if n > len(c.rest) {
-		c.fail(errField)
-		return make([]byte, n)
-	}
-	b := c.rest[:n]
-	c.rest = c.rest[n:]
-	return b
-}
-
-func (c *cursor) string() string { return string(c.bytes(int(c.number(maxName)))) }
-
-func (c *cursor) catalog(offset int64) *catalog {
+// parseCatalog reads a catalog whose first block is at the offset.
+func parseCatalog(c *wire.Cursor, offset int64) *catalog {
 	result := &catalog{}
 	parts := 0
 	branched := false
-	for range c.count() {
+	for range c.Count(leastEntry) {
 		e := blockEntry{offset: offset, firstPart: parts}
-		e.method = method(c.number(math.MaxInt8))
-		e.Breadth = int(c.number(math.MaxInt8))
-		e.Parts = int(c.number(int64(math.MaxInt32 - parts)))
-		e.Allowance = c.number(math.MaxInt64)
-		e.copies = c.number(math.MaxInt64)
-		e.size = c.number(math.MaxInt64 - offset)
-		e.checksum = binary.LittleEndian.Uint32(c.bytes(crc32.Size))
+		e.method = method(c.UpTo(math.MaxInt8, "method"))
+		e.Breadth = int(c.UpTo(math.MaxInt8, "breadth"))
+		e.Parts = int(c.UpTo(uint64(math.MaxInt32-parts), "number of parts"))
+		e.Allowance = c.Size()
+		e.copies = c.Size()
+		e.size = int64(c.UpTo(uint64(math.MaxInt64-offset), "size of a block"))
+		e.checksum = binary.LittleEndian.Uint32(c.Bytes(crc32.Size))
 		if e.Parts == 0 || int64(e.Parts) > e.Allowance || e.method == trunk && branched || e.method == zstandard && e.Parts != 1 {
-			c.fail(errField)
+			c.Fail(errField)
 			return nil
 		}
 		branched = branched || e.method == branch
@@ -220,36 +188,36 @@ func (c *cursor) catalog(offset int64) *catalog {
 		parts += e.Parts
 		result.blocks = append(result.blocks, e)
 	}
-	for range c.count() {
-		result.members = append(result.members, c.member(parts))
-		if c.err != nil {
+	for range c.Count(leastEntry) {
+		result.members = append(result.members, parseMember(c, int64(parts)))
+		if c.Err() != nil {
 			return nil
 		}
 	}
-	if len(c.rest) > 0 {
-		c.fail(errField)
+	if c.Len() > 0 {
+		c.Fail(errField)
 	}
 	return result
 }
 
-func (c *cursor) member(parts int) memberEntry {
+func parseMember(c *wire.Cursor, parts int64) memberEntry {
 	var m memberEntry
-	m.Name = c.string()
-	c.fail(checkName(m.Name))
-	m.Format = c.string()
-	m.Size = c.number(math.MaxInt64)
-	copy(m.SHA256[:], c.bytes(sha256.Size))
-	m.Exact = c.number(1) == 1
+	m.Name = c.Text()
+	c.Fail(checkName(m.Name))
+	m.Format = string(c.Bytes(int(c.UpTo(maxName, "length of a format"))))
+	m.Size = c.Size()
+	copy(m.SHA256[:], c.Bytes(sha256.Size))
+	m.Exact = c.Flag()
 	if !m.Exact {
-		copy(m.check[:], c.bytes(len(m.check)))
+		copy(m.check[:], c.Bytes(len(m.check)))
 	}
 	end := int64(0)
-	for range c.count() {
-		zigzag := c.number(2 * int64(parts))
-		first := end + (zigzag>>1 ^ -(zigzag & 1))
-		count := c.number(int64(parts) - first)
-		if first < 0 {
-			c.fail(errField)
+	for range c.Count(leastEntry) {
+		first := end + c.Int() // A sum that wraps is negative.
+		count := c.Size()
+		if first < 0 || count > parts-first {
+			c.Fail(errField)
+			break
 		}
 		m.spans = append(m.spans, span{int(first), int(count)})
 		end = first + count

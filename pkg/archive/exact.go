@@ -156,6 +156,7 @@ func (f *exactFile) addPiece(piece spelling.Piece) (*newPart, error) {
 		f.plainPieces++
 		return f.addPlain(strconv.Itoa(f.plainPieces), "", piece.Data)
 	}
+	f.blocks.fitParts(0)
 	role := ""
 	if piece.Opens {
 		role = cellRole

@@ -6,7 +6,6 @@ package content
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"maps"
 	"slices"
@@ -138,29 +137,20 @@ func Marshal(elements Elements) []byte {
 // Records parses the stream's records, without its magic and end.
 func Records(b []byte, limits layout.Limits) ([]layout.Record, error) {
 	var records []layout.Record
-	for len(b) > 0 {
-		var head [2]uint64 // the tag and the length
-		for i := range head {
-			v, n := binary.Uvarint(b)
-			if n <= 0 {
-				return nil, errShort
-			}
-			head[i], b = v, b[n:]
+	for c := wire.NewCursor(b, limits); c.Len() > 0; {
+		tag := c.Uint()
+		payload := c.Bytes(c.Count(1))
+		if err := c.Err(); err != nil {
+			return nil, err
 		}
-		if head[1] > uint64(len(b)) {
-			return nil, errShort
-		}
-		record, err := wire.ParseRecord(head[0], b[:head[1]], limits)
+		record, err := wire.ParseRecord(tag, payload, limits)
 		if err != nil {
 			return nil, err
 		}
 		records = append(records, record)
-		b = b[head[1]:]
 	}
 	return records, nil
 }
-
-var errShort = errors.New("a record is cut short")
 
 // Unmarshal undoes Marshal.
 func Unmarshal(b []byte, limits layout.Limits) (Elements, error) {
