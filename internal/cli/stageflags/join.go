@@ -36,7 +36,7 @@ func JoinInputs(r *cli.Run, paths []string) ([]join.Input, error) {
 		return nil, err
 	}
 	options := r.InputOptions()
-	options.Partial = len(paths) > 1
+	options.Partial = options.Partial || len(paths) > 1
 	inputs := make([]join.Input, len(paths))
 	for i, path := range paths {
 		inputs[i] = join.Input{Name: path, Source: cli.OpenLazily(path, options)}
