@@ -1,6 +1,7 @@
 package stageflags
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -48,13 +49,19 @@ func JoinInputs(r *cli.Run, paths []string) ([]join.Input, error) {
 			continue
 		}
 		for i := range inputs {
-			inputs[i].Prefix = WithFileName(value, inputs[i].Name)
+			inputs[i].Prefix = value
 		}
 	}
 	for _, value := range single {
 		if err := setPrefix(inputs, value); err != nil {
 			return nil, err
 		}
+	}
+	for i, in := range inputs {
+		if in.Name == "-" && strings.Contains(in.Prefix, "{file}") {
+			return nil, errors.New("--input-prefix: standard input has no name for {file}; give it a prefix of its own with --input-prefix=-=TEXT")
+		}
+		inputs[i].Prefix = WithFileName(in.Prefix, in.Name)
 	}
 	return inputs, nil
 }
@@ -66,7 +73,7 @@ func setPrefix(inputs []join.Input, value string) error {
 	found := false
 	for i, in := range inputs {
 		if filepath.Clean(in.Name) == path {
-			inputs[i].Prefix = WithFileName(value[cut+1:], in.Name)
+			inputs[i].Prefix = value[cut+1:]
 			found = true
 		}
 	}
