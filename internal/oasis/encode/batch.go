@@ -14,6 +14,24 @@ import (
 // windowWeight is the size of the window. Only tests change it.
 var windowWeight = 24 << 20
 
+// window returns the weight at which a batch is full. Within a given budget, the
+// window makes room for the names of cells and the texts that are remembered.
+func (w *Writer) window() int {
+	const (
+		cellWeight = 512            // here and in the stages before
+		textWeight = 2 * nameWeight // with its string, and its part of a deflated table
+		slack      = 5 << 20        // fits beside a whole window in the least budget
+		share      = 5              // of the least budget is about a whole window
+		leastPart  = 8              // of a window still holds several units
+	)
+	held := int64(w.graph.Len())*cellWeight + int64(len(w.textStrings.index))*textWeight
+	if w.options.Memory <= 0 || held <= slack {
+		return windowWeight
+	}
+	left := w.options.Memory/share + slack - held
+	return int(min(max(left, int64(windowWeight/leastPart)), int64(windowWeight)))
+}
+
 // About how many bytes of memory things take in the window.
 const (
 	pieceWeight    = 400

@@ -136,7 +136,7 @@ func (w *Writer) addRecords(f *figure, each int, copies *part, at []geom.Point, 
 	for len(at) > 0 && w.err == nil {
 		p := w.batch.pieces[len(w.batch.pieces)-1]
 		rep := w.repetitionIn(p, copies)
-		n := min(len(at), max((windowWeight-w.batch.weight)/each, 0)+1)
+		n := min(len(at), max((w.window()-w.batch.weight)/each, 0)+1)
 		if len(p.groups) == cap(p.groups) {
 			p.groups = slices.Grow(p.groups, len(p.groups)) // append would copy five times as much.
 		}
@@ -144,7 +144,7 @@ func (w *Writer) addRecords(f *figure, each int, copies *part, at []geom.Point, 
 		at = at[n:]
 		p.weight += n * each
 		w.batch.weight += groupWeight + n*each
-		if w.batch.weight >= windowWeight {
+		if w.batch.weight >= w.window() {
 			w.seal(withinCell)
 			w.batch.pieces = []*piece{{}}
 		}

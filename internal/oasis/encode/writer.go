@@ -140,7 +140,7 @@ func (w *Writer) add(record layout.Record) {
 
 func (w *Writer) addCell(c *layout.Cell) {
 	w.batch.weight += pieceWeight
-	if w.batch.weight >= windowWeight {
+	if w.batch.weight >= w.window() {
 		w.seal(betweenCells)
 	}
 	w.cell = c.Name
