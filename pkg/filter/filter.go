@@ -108,12 +108,13 @@ func narrow(dst layout.Sink, src layout.Source, options Options) error {
 	if !options.DropProperties && !options.DropTexts && options.Layers.All() {
 		return layout.Copy(dst, src)
 	}
-	var shapes, kept bool
+	var dropped *layout.Element // the latest
+	var kept bool
 	batched := &batch.Sink{Dst: dst} // Shapes become equal when their properties go.
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		if e, ok := record.(*layout.Element); ok && e.Kind.HasLayer() {
-			shapes = true
 			if !options.Layers.Has(e.Layer) {
+				dropped = e
 				return nil
 			}
 			kept = true
@@ -133,8 +134,8 @@ func narrow(dst layout.Sink, src layout.Source, options Options) error {
 	if err != nil {
 		return err
 	}
-	if shapes && !kept {
-		options.Warnings.Add("no shape lies on the chosen layers", 1, func() string { return "oasisstat lists the layers" })
+	if dropped != nil && !kept {
+		options.Warnings.Add("no shape lies on the chosen layers; oasisstat lists the layers", 1, func() string { return "some lie on " + dropped.Layer.String() })
 	}
 	return batched.Flush()
 }
@@ -147,6 +148,9 @@ func withoutProperties(record layout.Record) layout.Record {
 		bare.Props = nil
 		return &bare
 	case *layout.LayerName:
+		if layer, nameOnly := r.NameOnly(); nameOnly { // That mark is no property of the user's.
+			return layout.NameOnlyLayer(r.Name, layer)
+		}
 		return &layout.LayerName{Name: r.Name, Text: r.Text, Numbers: r.Numbers, Types: r.Types}
 	case *layout.Name:
 		if r.Table != layout.VendorNames {
