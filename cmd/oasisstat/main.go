@@ -91,7 +91,7 @@ func run(r *cli.Run) (err error) {
 	}
 	r.Stdout() // That ends the display of progress.
 	if r.Bool("json") {
-		return cli.WriteJSON(out, report)
+		return report.WriteJSON(out)
 	}
 	_, err = io.WriteString(out, report.Table(r.Int("top")))
 	return err

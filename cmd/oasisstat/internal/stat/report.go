@@ -97,6 +97,12 @@ type Weight struct {
 	Records []*RecordRow `json:"records"`
 }
 
+// The values of Weight.Of.
+const (
+	ofInput  = "input"
+	ofWriter = "oasiswrite"
+)
+
 // A RecordRow is about one kind of OASIS record.
 type RecordRow struct {
 	Record string `json:"record"`

@@ -57,7 +57,7 @@ func Run(raw *cli.Input, options Options) (report *Report, err error) {
 	var weighed *scale
 	switch {
 	case original != nil:
-		weighed = newScale("input", &stored.Graph)
+		weighed = newScale(ofInput, &stored.Graph)
 		if err := weighed.weigh(original, options.Store.Limits, options.NoBytes); err != nil {
 			return nil, file.Named(raw.Name, err)
 		}
@@ -124,7 +124,7 @@ func weighAsWritten(stored *store.Layout, options Options) (_ *scale, err error)
 	if err != nil {
 		return nil, fmt.Errorf("cannot find the bytes as OASIS (--no-bytes leaves them out): %w", err)
 	}
-	s := newScale("oasiswrite", &stored.Graph)
+	s := newScale(ofWriter, &stored.Graph)
 	for old, name := range renamed {
 		s.renamed[name] = stored.Node(old)
 	}

@@ -52,8 +52,11 @@ func (r *Report) summary(b *strings.Builder) {
 	}
 	line("shapes", fmt.Sprintf("%s stored, %s flat", number(r.Shapes.Stored), number(r.Shapes.Flat)))
 	if r.OASIS != nil {
-		whose := map[string]string{"input": "of this OASIS file", "oasiswrite": "in the OASIS that oasiswrite would make"}
-		line("bytes", fmt.Sprintf("%d %s (%d uncompressed)", r.OASIS.Total.Compressed, whose[r.OASIS.Of], r.OASIS.Total.Uncompressed))
+		whose := "of this OASIS file"
+		if r.OASIS.Of == ofWriter {
+			whose = "in the OASIS that oasiswrite would make"
+		}
+		line("bytes", fmt.Sprintf("%d %s (%d uncompressed)", r.OASIS.Total.Compressed, whose, r.OASIS.Total.Uncompressed))
 	}
 }
 
@@ -116,7 +119,8 @@ func (r *Report) cellTable(most int) table {
 	cells := slices.Clone(r.Cells)
 	slices.SortStableFunc(cells, func(a, b *CellRow) int { return cmp.Compare(size(b), size(a)) })
 	most = min(cmp.Or(most, len(cells)), len(cells))
-	t, blank := table{r.withBytes("cell", "instances", "stored", "flat", "placements")}, []string{"-", "-", "-", "-"}
+	t := table{r.withBytes("cell", "instances", "stored", "flat", "placements")}
+	blank := []string{"-", "-", "-", "-"}
 	for _, c := range cells[:most] {
 		t.add(c.Name, numbers(c.Instances, c.Shapes.Stored, c.Shapes.Flat, c.Placements.Stored), r.share(c.Bytes))
 	}

@@ -100,9 +100,11 @@ func (s *sorter) drain(dst layout.Sink) error {
 	}}
 	for _, run := range s.runs {
 		h := &head{run: s.spilled.Range(run[0], run[1])}
-		if more, err := h.refill(); err != nil {
+		more, err := h.refill()
+		if err != nil {
 			return err
-		} else if more {
+		}
+		if more {
 			heads.Push(h)
 		}
 	}
