@@ -23,8 +23,8 @@ func main() {
 shapes that are empty or cross themselves. Flags, or a rules file with one flag
 on each line, add more rules. Lengths are in microns.
 
-It prints a row for each file and each offence with its place. The exit status
-is 1 if there is an offence, and 2 if a file could not be checked.`,
+It prints each offence with its place, and then a row for each file. The exit
+status is 1 if there is an offence, and 2 if a file could not be checked.`,
 		Examples: []string{
 			"oasischeck chip.gds",
 			"oasischeck --unit 0.001 --grid 0.001 --layers 1-99 --box -1,-1,500,500 chip.gds",

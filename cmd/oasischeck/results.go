@@ -163,6 +163,9 @@ func (all results) print(r *cli.Run) error {
 	if r.Bool("json") {
 		return cli.WriteJSON(r.Stdout(), all)
 	}
+	if len(all.Files) == 1 && all.Errors == 1 { // The error says it all.
+		return nil
+	}
 	var text strings.Builder
 	for _, f := range all.Files {
 		f.writeOffences(&text)

@@ -69,11 +69,19 @@ func setSkip(r *rules, value string) error {
 	r.Skip = nil
 	for _, item := range items(strings.ToLower(value)) {
 		if !slices.Contains(check.Rules(), check.Rule(item)) {
-			return fmt.Errorf("%.40q is not one of %v", item, check.Rules())
+			return fmt.Errorf("%.40q is not one of %s", item, ruleNames())
 		}
 		r.Skip = append(r.Skip, check.Rule(item))
 	}
 	return nil
+}
+
+func ruleNames() string {
+	var names []string
+	for _, rule := range check.Rules() {
+		names = append(names, string(rule))
+	}
+	return strings.Join(names, ", ")
 }
 
 func setBox(r *rules, value string) error {

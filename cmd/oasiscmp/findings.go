@@ -109,7 +109,8 @@ func markLayer(side compare.Side) layout.Layer {
 }
 
 func (f *findings) addMark(c compare.Change) error {
-	points := []geom.Point{c.Box.Min, geom.Pt(c.Box.Max.X, c.Box.Min.Y), c.Box.Max, geom.Pt(c.Box.Min.X, c.Box.Max.Y)}
+	corners := c.Box.Corners()
+	points := corners[:]
 	if c.Polygon != nil {
 		points = c.Polygon[0]
 	}

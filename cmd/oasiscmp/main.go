@@ -58,6 +58,8 @@ func run(r *cli.Run) error {
 		return diffForGit(r, change)
 	}
 	switch {
+	case len(args) == 1:
+		return fmt.Errorf("got 1 argument; usage: %s", r.App.UsageText)
 	case len(args) != 2:
 		return fmt.Errorf("got %d arguments; usage: %s", len(args), r.App.UsageText)
 	case args[0] == "-" && args[1] == "-":

@@ -19,6 +19,9 @@ func (j *job) conclude(report compare.Report) error {
 	// A reader that has seen enough, such as head, must not turn the verdict.
 	switch a, b := j.names[0], j.names[1]; {
 	case !report.Equal:
+		if report.TopsUnpaired {
+			j.Summarize("the top cells have different names; --pair-tops compares them with each other")
+		}
 		return cli.Failf("%s (A) and %s (B) differ; differing cells: %d of %d", a, b, report.DifferingCells, report.Cells)
 	case j.Bool("strict") && len(report.Tolerated) > 0:
 		return cli.Failf("%s and %s differ in what is tolerated without --strict", a, b)

@@ -33,7 +33,7 @@ or what a stage did: monotone's pieces, rectmap's shots with slivers in red,
 lzpat's patterns or repenc's repetitions.`,
 		Examples: []string{
 			"oasisplot chip.gds -o chip.png",
-			"oasisplot chip.gds --layers 8/* --window 0,0,20,10 --texts -o corner.svg",
+			"oasisplot chip.gds --layers '8/*' --window 0,0,20,10 --texts -o corner.svg",
 			"lzpat --add-cells chip.gds | oasisplot --color pattern -o patterns.png",
 		},
 		Flags: []cli.Flag{

@@ -16,6 +16,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/extent"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -147,12 +148,14 @@ func (o *Options) validate() error {
 	switch {
 	case o.Box != nil && !(o.Box.X0 < o.Box.X1 && o.Box.Y0 < o.Box.Y1):
 		return errors.New("the box has no area")
+	case o.Box != nil && math.IsInf(o.Box.X1-o.Box.X0+o.Box.Y1-o.Box.Y0, 0):
+		return errors.New("the box is infinite")
 	case o.Listed < 0:
 		return errors.New("the number of offences to list is negative")
 	case slices.Contains(o.References, nil):
 		return errors.New("a reference is nil")
 	}
-	return o.Limits.Validate()
+	return cmp.Or(memory.Check(o.Memory), o.Limits.Validate())
 }
 
 // checks reports whether a rule is in force.

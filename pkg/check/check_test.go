@@ -2,6 +2,7 @@ package check_test
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 	"testing"
@@ -206,6 +207,7 @@ func TestOutsideAndGridEqualBruteForce(t *testing.T) {
 func TestWrongOptionsAreErrors(t *testing.T) {
 	for _, options := range []check.Options{
 		{Grid: -1}, {Box: &check.Box{}}, {Skip: []check.Rule{"tops"}}, {Listed: -1}, {References: []*check.Reference{nil}},
+		{Memory: -1}, {Box: &check.Box{X1: math.Inf(1), Y1: 1}},
 	} {
 		if _, err := check.Run(testkit.Random(1).Source(), options); err == nil {
 			t.Errorf("%+v is accepted", options)

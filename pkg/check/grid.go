@@ -18,6 +18,10 @@ type step int64
 
 func (s step) misses(p geom.Point) bool { return p.X%int64(s) != 0 || p.Y%int64(s) != 0 }
 
+func (s step) missesSteps(lattice *layout.Repetition) bool {
+	return lattice.N > 1 && s.misses(lattice.A) || lattice.M > 1 && s.misses(lattice.B)
+}
+
 func (c *checker) gridStep() step {
 	if c.tallies[Grid] == nil {
 		return 0
@@ -55,7 +59,7 @@ func (c *checker) checkGrid(cell *hierarchy.Node, e *layout.Element, grid step) 
 	odd := slices.IndexFunc(points, func(p geom.Point) bool { return grid.misses(p.Sub(points[0])) })
 	oddList := e.Rep != nil && slices.ContainsFunc(e.Rep.Offsets, grid.misses)
 	suspect := func(g group) (bool, error) {
-		oddSteps := g.rep != nil && (oddList || g.rep.N > 1 && grid.misses(g.rep.A) || g.rep.M > 1 && grid.misses(g.rep.B))
+		oddSteps := g.rep != nil && (oddList || grid.missesSteps(g.rep))
 		return odd >= 0 || oddSteps || grid.misses(g.at.Add(points[0])), nil
 	}
 	message := fmt.Sprintf("the %s is off the grid of %s um", what, microns(c.Grid))

@@ -12,6 +12,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -29,6 +30,9 @@ type Reference struct {
 // LoadReference reads a library, which messages call by the name. Of the options
 // it uses Memory, Limits and Warnings. Close it after use.
 func LoadReference(name string, src layout.Source, options Options) (*Reference, error) {
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
 	stored, err := store.Load(src, store.Options{Memory: options.Memory, Limits: options.Limits, Warnings: options.Warnings})
 	if err != nil {
 		return nil, err
@@ -241,9 +245,12 @@ type mark struct {
 	at        geom.Point
 }
 
+// markBytes is what a mark takes in a list and a set that grow.
+const markBytes = 256
+
 func (c *checker) differInCopies(ours, theirs version, part content, emit func(difference) error) error {
 	limits := c.Limits
-	limits.Copies = cmp.Or(limits.Copies, maxUnfold)
+	limits.Copies = cmp.Or(limits.Copies, int64(memory.Window(c.Memory, 2*markBytes, maxUnfold)))
 	var lists [2][]mark
 	sets := [2]map[mark]bool{{}, {}}
 	for i, v := range []version{ours, theirs} {

@@ -60,7 +60,11 @@ func (in instance) box(b geom.Box) geom.Box {
 	if in.exact() {
 		return in.transform.Orient.ApplyBox(b).Add(in.origin)
 	}
-	return geom.Bounds([]geom.Point{in.point(b.Min), in.point(b.Max), in.point(geom.Pt(b.Min.X, b.Max.Y)), in.point(geom.Pt(b.Max.X, b.Min.Y))})
+	corners := b.Corners()
+	for i, corner := range corners {
+		corners[i] = in.point(corner)
+	}
+	return geom.Bounds(corners[:])
 }
 
 // boxOf returns the box of one copy of an element, relative to its position.

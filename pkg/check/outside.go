@@ -97,11 +97,12 @@ func (s *outsideSearch) cell(cell *hierarchy.Node, in instance) error {
 			return nil
 		}
 		if e.Kind == layout.Placement && (!in.exact() || !e.Transform.OnGrid()) { // Its box has been rounded.
-			box = box.Sweep(geom.Box{Min: geom.Pt(-1, -1), Max: geom.Pt(1, 1)})
+			box = box.Grown(1)
 		}
 		suspect := func(g group) (bool, error) {
 			s.steps++
-			return s.region.side(in.box(box.Sweep(g.bounds).Add(g.at))) != inside, s.Limits.CheckCopies(s.steps)
+			reach := in.box(box.Sweep(g.bounds).Add(g.at))
+			return s.region.side(reach) != inside, s.Limits.CheckCopies(s.steps)
 		}
 		return suspects(e, suspect, func(at geom.Point) error { return s.copy(cell, in, e, box, at) })
 	})

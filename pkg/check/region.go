@@ -114,7 +114,7 @@ func (e edge) touches(box geom.Box) bool {
 		return false
 	}
 	turns := 0
-	for _, corner := range []geom.Point{box.Min, box.Max, {X: box.Min.X, Y: box.Max.Y}, {X: box.Max.X, Y: box.Min.Y}} {
+	for _, corner := range box.Corners() {
 		turns += geom.Turn(e.to.Sub(e.from), corner.Sub(e.from))
 	}
 	return turns != 4 && turns != -4

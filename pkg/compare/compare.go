@@ -100,7 +100,7 @@ func (o Options) check() error {
 	case !o.Area && (most > 0 || o.Output != nil):
 		return errors.New("only a comparison of area has a tolerance or an output")
 	}
-	return nil
+	return cmp.Or(memory.Check(o.Memory), o.Limits.Validate())
 }
 
 // flattens reports whether the hierarchy does not count.
@@ -201,5 +201,6 @@ func (c *comparison) room() int { return c.options.MaxDifferences - len(c.report
 func both(work func(i int) error) error {
 	second := make(chan error)
 	go func() { second <- work(1) }()
-	return cmp.Or(work(0), <-second)
+	first := work(0)
+	return cmp.Or(first, <-second)
 }

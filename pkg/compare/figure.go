@@ -55,19 +55,18 @@ func placedBox(box geom.Box, t geom.Transform) geom.Box {
 	if t.OnGrid() {
 		return t.Orient.ApplyBox(box)
 	}
-	corners := []geom.Point{box.Min, box.Max, geom.Pt(box.Min.X, box.Max.Y), geom.Pt(box.Max.X, box.Min.Y)}
+	corners := box.Corners()
 	for i, corner := range corners {
 		x, y := t.Apply(corner)
 		corners[i] = geom.Pt(nearest(x), nearest(y))
 	}
-	return geom.Bounds(corners)
+	return geom.Bounds(corners[:])
 }
 
 func nearest(v float64) int64 { return int64(math.Round(min(max(v, -geom.MaxCoord), geom.MaxCoord))) }
 
-// boxOf returns the box around a cell, or its origin if it has none.
-func (r *review) boxOf(on Side, name string) (geom.Box, error) {
-	i := on % 2
+// boxOf returns the box around one side's cell, or its origin if it has none.
+func (r *review) boxOf(i Side, name string) (geom.Box, error) {
 	if r.boxes[i] == nil {
 		boxes, err := extent.Of(r.sides[i].Layout, nil)
 		if err != nil {

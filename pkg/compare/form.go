@@ -170,7 +170,8 @@ func (w *walker) pathParts(parts []part, p *part, lose loser) []part {
 	if len(p.Points) == 2 && p.Points[1] == p.Points[0] {
 		p.Points = p.Points[:1] // Some readers want a step, so writers add one.
 	}
-	if !p.Round || p.Width%2 != 0 || !single && (w.keepRound || w.area && w.other != layout.OASIS) {
+	asOutline := w.keepRound || w.area && w.other != layout.OASIS
+	if !p.Round || p.Width%2 != 0 || !single && asOutline {
 		return append(parts, *p)
 	}
 	// A round-ended path equals a flush one with its circles, in any format.
@@ -203,7 +204,8 @@ func (f *form) props(props []layout.Property, lose loser) []layout.Property {
 		case isGDS:
 			kept = append(kept, layout.GDSProperty(attribute, f.unpadded(value, lose)))
 		default:
-			p.Name, p.Values = f.spell(p.Name, firstOfName, lose), slices.Clone(p.Values)
+			p.Name = f.spell(p.Name, firstOfName, lose)
+			p.Values = slices.Clone(p.Values)
 			for i, v := range p.Values {
 				if f.binaryValues && forbiddenValue(v) {
 					lose(escaped)

@@ -122,7 +122,8 @@ func (s *search) through(window geom.Box) error {
 	granted := min(s.spareSteps, searchSteps)
 	s.steps = granted + fewCopies
 	err := s.within(window)
-	s.spareSteps -= granted - min(max(s.steps, 0), granted)
+	unused := min(max(s.steps, 0), granted)
+	s.spareSteps -= granted - unused
 	return err
 }
 
@@ -165,7 +166,8 @@ func (s *search) list(window geom.Box) error {
 	}
 	var stacks []stack
 	for i, sign := range [2]int64{1, -1} {
-		s.clip(s.trees[i], geom.Point{}, query{window, true, func(u tract) { stacks = append(stacks, stack{u.box.Min, sign * u.copies}) }})
+		take := func(u tract) { stacks = append(stacks, stack{u.box.Min, sign * u.copies}) }
+		s.clip(s.trees[i], geom.Point{}, query{window: window, points: true, take: take})
 	}
 	if s.steps < 0 {
 		return cmp.Or(s.ctx.Err(), errTooLarge)

@@ -11,6 +11,9 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
+// letters are what reports call the sides.
+var letters = [2]string{"A", "B"}
+
 // A side is one of the two layouts, as it is set against the other.
 type side struct {
 	*stored
@@ -109,7 +112,8 @@ func (c *comparison) pairCells(layouts [2]*stored) ([]pair, error) {
 			}
 			c.report.Cells++
 			var p pair
-			p[i], p[1-i] = own, c.partner(i, own)
+			p[i] = own
+			p[1-i] = c.partner(i, own)
 			if p[1-i] == nil {
 				c.report.DifferingCells++
 				c.unpaired[i] = append(c.unpaired[i], own)
@@ -121,7 +125,13 @@ func (c *comparison) pairCells(layouts [2]*stored) ([]pair, error) {
 			c.notePlacedTop(p)
 		}
 	}
+	c.report.TopsUnpaired = c.topIsUnpaired(0) && c.topIsUnpaired(1)
 	return pairs, nil
+}
+
+func (c *comparison) topIsUnpaired(side int) bool {
+	tops := c.sides[side].Tops()
+	return len(tops) == 1 && slices.Contains(c.unpaired[side], tops[0])
 }
 
 // notePlacedTop lists a top cell whose partner is placed. Flattening leaves such
@@ -134,7 +144,7 @@ func (c *comparison) notePlacedTop(p pair) {
 
 func (c *comparison) makeSides(layouts [2]*stored) error {
 	for i, l := range layouts {
-		c.sides[i] = &side{stored: l, form: newForm(l, layouts[1-i], c.options.Area), letter: "AB"[i : i+1], aliases: map[string]string{}}
+		c.sides[i] = &side{stored: l, form: newForm(l, layouts[1-i], c.options.Area), letter: letters[i], aliases: map[string]string{}}
 		c.sides[i].escapeNames()
 	}
 	c.matchLayers()

@@ -31,6 +31,8 @@ type Report struct {
 	Layers []LayerTotal `json:"layers,omitempty"`
 	// Summary is set if it was asked for and the layouts differ.
 	Summary *Summary `json:"summary,omitempty"`
+	// TopsUnpaired says that each layout has one top cell, whose name the other lacks.
+	TopsUnpaired bool `json:"-"`
 	// LayersMet are the layers on which the paired cells have something to compare.
 	LayersMet []layout.Layer `json:"-"`
 }

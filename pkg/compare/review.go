@@ -138,7 +138,11 @@ func (r *review) markCell(on Side, whole *cell, what string) error {
 	if r.options.Changes == nil {
 		return nil
 	}
-	box, err := r.boxOf(on, r.sides[on%2].cellName(whole.Name))
+	owner := A
+	if on == B {
+		owner = B
+	}
+	box, err := r.boxOf(owner, r.sides[owner].cellName(whole.Name))
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,10 @@ type split struct {
 func (c *comparison) newSplit(group string, classes []*class) (*split, bool) {
 	s := &split{group: group, classes: classes}
 	s.longest = slices.MaxFunc(classes, func(a, b *class) int { return len(a.shape.Points) - len(b.shape.Points) })
-	whole := int(min(s.longest.copies[1], 1)) // the side that has not split it
+	whole := A // the side that has not split it
+	if s.longest.copies[B] > 0 {
+		whole = B
+	}
 	if c.sides[1-whole].Header.Origin != layout.GDSII {
 		return nil, false
 	}

@@ -133,7 +133,8 @@ func (w *walker) spread(root *cell, leaf func(p *part, positions fingerprint.Val
 			err := w.visit(in.view, visitor{
 				leaf: func(p *part, e *layout.Element) error {
 					all += in.copies * copiesOf(e)
-					leaf(p, in.value.Times(w.positions(in.view, p, e)), intmath.Mul(int64(min(in.copies, 1<<62)), e.Count()))
+					copies := intmath.Mul(int64(min(in.copies, 1<<62)), e.Count())
+					leaf(p, in.value.Times(w.positions(in.view, p, e)), copies)
 					return nil
 				},
 				child: func(child view, e *layout.Element) error {

@@ -45,10 +45,13 @@ func direction(degrees float64) (cos, sin float64) {
 	cos = 1
 	if math.Mod(degrees, 90) != 0 {
 		s, c := sincos(math.Mod(degrees, 360) * (math.Pi / 180))
-		cos = [4]float64{c, s, -c, -s}[turns]
+		for range turns { // back into the first quadrant
+			c, s = s, -c
+		}
+		cos = c
 		sin = math.Sqrt(1 - float64(cos*cos))
 		if sin < slightestSine {
-			sin = [4]float64{s, -c, -s, c}[turns]
+			sin = s
 		}
 	}
 	for range turns {

@@ -29,7 +29,7 @@ const (
 func (l *Layout) Flatten(cell *hierarchy.Node, keep func(*layout.Element) bool, emit func(*layout.Element) error) error {
 	w := walker{Layout: l, keep: keep, emit: emit, open: func(*hierarchy.Node) bool { return true }}
 	if l.Header.Shard.Count > 1 && len(l.External()) > 0 {
-		return w.place(cell, errors.New("a shard places cells that other shards hold; flatten first, with oasisread --flatten --shard"))
+		return faultIn(cell, errors.New("a shard places cells that other shards hold; flatten first, with oasisread --flatten --shard"))
 	}
 	return w.start(cell)
 }
@@ -87,14 +87,15 @@ func (w *walker) start(cell *hierarchy.Node) error {
 			err = w.options.Limits.CheckCopies(uint64(size.positions))
 		}
 		if err != nil {
-			return w.place(cell, err)
+			return faultIn(cell, err)
 		}
 		w.keep = count.withoutEmpty()
 	}
 	return w.walk(instances{cell: cell, at: make([]geom.Point, 1)})
 }
 
-func (w *walker) place(cell *hierarchy.Node, err error) error {
+// faultIn gives an error its place.
+func faultIn(cell *hierarchy.Node, err error) error {
 	return &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
 }
 
@@ -174,11 +175,12 @@ func (g *gathering) add(child *hierarchy.Node, e *layout.Element) {
 func (w *walker) descend(in instances, gathered *gathering) error {
 	groups := gathered.groups
 	clear(gathered.index)
-	gathered.groups, gathered.bytes = groups[:0], 0
+	gathered.groups = groups[:0]
+	gathered.bytes = 0
 	for _, g := range groups {
 		err := in.product(g.at, w.oriented(g.rep, in.orient), geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
 			if !geom.Bounds(at).Sweep(rep.Bounds()).InRange() {
-				return w.place(in.cell, layout.ErrOverflow)
+				return faultIn(in.cell, layout.ErrOverflow)
 			}
 			inner := instances{g.cell, in.orient.After(g.orient), at, rep, in.named}
 			if !g.cell.Dissolves() {
@@ -224,7 +226,7 @@ func (w *walker) carry(shape *layout.Shape, t geom.Transform, cell *hierarchy.No
 
 func (w *walker) emitChecked(cell *hierarchy.Node, e *layout.Element) error {
 	if err := e.Validate(); err != nil {
-		return w.place(cell, err)
+		return faultIn(cell, err)
 	}
 	return w.emit(e)
 }

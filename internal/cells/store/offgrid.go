@@ -101,7 +101,7 @@ func (w *walker) walkOffGrid(in instances, e *layout.Element, child *hierarchy.N
 	return in.product(e.At, e.Rep.Oriented(in.orient), geom.Point{}, func(at []geom.Point, rep *layout.Repetition) error {
 		for origin := range (&layout.Element{At: at, Rep: rep}).Copies() {
 			if !origin.InRange() {
-				return w.place(in.cell, layout.ErrOverflow)
+				return faultIn(in.cell, layout.ErrOverflow)
 			}
 			placed := affineAt(origin, geom.Transform{Orient: in.orient}).after(geom.Point{}, e.Transform)
 			if err := w.walkFrame(child, frame{transform, placed, geom.Transform{Orient: in.named}}); err != nil {
@@ -122,7 +122,7 @@ func (w *walker) walkFrame(cell *hierarchy.Node, f frame) error {
 		}
 		w.framed = intmath.Add(w.framed, e.Count())
 		if err := w.options.Limits.CheckCopies(uint64(w.framed)); err != nil {
-			return w.place(cell, err)
+			return faultIn(cell, err)
 		}
 		child := w.opened(e)
 		if child != nil && len(e.Props) > 0 {
@@ -147,7 +147,7 @@ func (w *walker) emitRounded(cell *hierarchy.Node, f frame, e *layout.Element, a
 	r := rounder{frame: f}
 	shape, at := r.shape(e.Shape, at)
 	if r.overflow {
-		return w.place(cell, layout.ErrOverflow)
+		return faultIn(cell, layout.ErrOverflow)
 	}
 	if !w.carry(&shape, f.named, cell, e) {
 		return nil

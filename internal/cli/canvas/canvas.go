@@ -95,7 +95,8 @@ func (c *Canvas) Pixel(p geom.Point) XY {
 
 // Box draws a rectangle.
 func (c *Canvas) Box(b geom.Box, paint Paint) {
-	c.Polygon([]geom.Point{b.Min, {X: b.Max.X, Y: b.Min.Y}, b.Max, {X: b.Min.X, Y: b.Max.Y}}, paint)
+	corners := b.Corners()
+	c.Polygon(corners[:], paint)
 }
 
 // Polygon draws a closed outline. Two points make a line.

@@ -32,6 +32,14 @@ const (
 // Colourings are the words for each Colouring.
 var Colourings = []string{"layer", "piece", "shot", "pattern", "repetition"}
 
+// wordings have for each Colouring what its grey shapes are, and the stage whose work it shows.
+var wordings = [...]struct{ rest, stage string }{
+	ByPiece:      {"not cut", "monotone"},
+	ByShot:       {"not a shot", "rectmap"},
+	ByPattern:    {"in no pattern", "lzpat --add-cells"},
+	ByRepetition: {"single", "repenc"},
+}
+
 var noColour color.NRGBA
 
 // An ink is a colour with its entry in the legend.
@@ -76,8 +84,7 @@ type class struct {
 func newPalette(l *loaded, top *hierarchy.Node) (*palette, error) {
 	options := l.options
 	p := &palette{by: options.By, sliver: options.Sliver, classes: map[class]*ink{}}
-	rest := [...]string{ByPiece: "not cut", ByShot: "not a shot", ByPattern: "in no pattern", ByRepetition: "single"}[p.by]
-	p.rest = p.newInk(-1, canvas.Grey, rest)
+	p.rest = p.newInk(-1, canvas.Grey, wordings[p.by].rest)
 	p.tooSmall = p.newInk(-2, canvas.Red, fmt.Sprintf("sliver, under %.6g um", float64(p.sliver)/l.Header.Unit))
 	p.tooSmall.marks = firstMark
 	p.markColours[firstMark] = canvas.Red
@@ -261,8 +268,7 @@ func (p *palette) hint() string {
 	if used := p.used(); len(used) != 1 || used[0] != p.rest.entry {
 		return ""
 	}
-	stage := [...]string{ByPiece: "monotone", ByShot: "rectmap", ByPattern: "lzpat --add-cells", ByRepetition: "repenc"}[p.by]
-	return fmt.Sprintf("the picture shows no %s; pipe the layout through %s first", Colourings[p.by], stage)
+	return fmt.Sprintf("the picture shows no %s; pipe the layout through %s first", Colourings[p.by], wordings[p.by].stage)
 }
 
 func (p *palette) legend(picture *canvas.Canvas) {

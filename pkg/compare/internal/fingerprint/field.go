@@ -83,9 +83,11 @@ func (v Value) inverse() Value {
 func (v Value) series(n int64) Value {
 	sum, power := Value{}, One()
 	for bit := bits.Len64(uint64(n)) - 1; bit >= 0; bit-- {
-		sum, power = sum.Plus(sum.Times(power)), power.Times(power)
+		sum = sum.Plus(sum.Times(power))
+		power = power.Times(power)
 		if n>>bit&1 != 0 {
-			sum, power = sum.Plus(power), power.Times(v)
+			sum = sum.Plus(power)
+			power = power.Times(v)
 		}
 	}
 	return sum

@@ -33,7 +33,8 @@ func (t *powers) fill(base Value) {
 	for i := range t {
 		power := One()
 		for d := range t[i] {
-			t[i][d], power = power, power.Times(base)
+			t[i][d] = power
+			power = power.Times(base)
 		}
 		base = power
 	}
