@@ -50,6 +50,8 @@ type logic struct {
 
 const rowTracks = 8
 
+var outlineLayer = layout.Layer{Number: 1}
+
 func newLogic(seed uint64, s style, rows int64) *logic {
 	l := &logic{style: s, random: rand.New(rand.NewPCG(seed, 1)), pitch: 24 * int64(7+seed%5), library: content.Library{}, taken: map[[3]int64]bool{}}
 	for i := range uint64(3) {
@@ -75,7 +77,7 @@ func (l *logic) drawLibrary() {
 	p := l.pitch
 	for width := int64(2); width < 8; width++ {
 		var cell content.Builder
-		cell.AddRect(layout.Layer{Number: 1}, geom.Box{Max: geom.Pt(width*p, rowTracks*p)})
+		cell.AddRect(outlineLayer, geom.Box{Max: geom.Pt(width*p, rowTracks*p)})
 		for x := range width {
 			cell.AddRect(layout.Layer{Number: 2}, l.pad(geom.Pt(x*p+p/2, 0), p/3))
 			gate, at := layout.NewPolygon(layout.Layer{Number: 3}, []geom.Point{{Y: p}, {X: p / 2, Y: p}, {X: p / 2, Y: 2 * p}, {X: p / 4, Y: 2 * p}, {X: p / 4, Y: 5*p + x}, {Y: 5*p + x}})
@@ -181,6 +183,22 @@ func (l *logic) drawWire(level int64, from, to geom.Point) {
 	l.top.Add(&path, nil, from)
 }
 
+// addTaps adds two rows below, with a tap at every 16th track. Its metal is in the way of wires.
+func (l *logic) addTaps() {
+	p := l.pitch
+	var tap content.Builder
+	tap.AddRect(outlineLayer, geom.Box{Max: geom.Pt(4*p, rowTracks*p)})
+	hook, at := layout.NewPolygon(l.metals[1], []geom.Point{{Y: p}, {X: 3 * p, Y: p}, {X: 3 * p, Y: 3 * p}, {X: 2 * p, Y: 3 * p}, {X: 2 * p, Y: 2 * p}, {Y: 2 * p}})
+	tap.Add(&hook, nil, at)
+	l.library["tap"] = tap.Elements()
+	for row := int64(-2); row < 0; row++ {
+		for x := int64(0); x < 16*18; x += 16 {
+			l.place("tap", 0, geom.Pt(x, row*rowTracks).Mul(p), nil)
+			l.place(fmt.Sprint("gate", 2+l.random.IntN(6)), 0, geom.Pt(x+4, row*rowTracks).Mul(p), nil)
+		}
+	}
+}
+
 // disturb adds what no router draws: stacked and shifted copies of its shapes, and it drops others.
 func (l *logic) disturb(count int) {
 	elements := l.top.Elements()
@@ -239,6 +257,23 @@ func TestDisturbedLogicComesBack(t *testing.T) {
 		records := l.records()
 		testkit.Same(t, records, unpack(t, open(t, pack(t, archive.WriterOptions{Effort: layout.Effort(seed % 3)}, records)), ""))
 	}
+}
+
+func TestTapsAreFixedAndBlockTheirMetal(t *testing.T) {
+	l := newLogic(1, asStrips, 4)
+	l.addTaps()
+	design := lift.Lift(t.Context(), l.top.Elements(), l.library)
+	if design == nil {
+		t.Fatal("it was not taken for routed logic")
+	}
+	bar := []strip.Box{routed.Box(geom.Box{Min: geom.Pt(0, l.pitch), Max: geom.Pt(3*l.pitch, 2*l.pitch)})}
+	for _, in := range design.Instances {
+		if isTap := in.Master.Name == "tap"; in.Fixed != isTap || isTap && !slices.Equal(in.Master.Obstacles, bar) {
+			t.Fatalf("%+v of %+v", in, in.Master)
+		}
+	}
+	records := l.records()
+	testkit.Same(t, records, unpack(t, open(t, pack(t, archive.WriterOptions{}, records)), ""))
 }
 
 func TestCutsWhoseRailIsElsewhereDoNotHideTheStack(t *testing.T) {

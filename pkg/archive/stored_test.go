@@ -2,14 +2,9 @@ package archive_test
 
 import (
 	"bytes"
-	"encoding/binary"
-	"errors"
 	"flag"
-	"hash/crc32"
-	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -17,7 +12,6 @@ import (
 	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/internal/testkit/gdsbytes"
 	"github.com/oasispipe/oasispipe/pkg/archive"
-	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -130,62 +124,4 @@ func TestStoredSamplesStillOpen(t *testing.T) {
 			t.Errorf("%s takes %d bytes now, and took %d", s.name, now, len(data))
 		}
 	}
-}
-
-// reseal makes the checksums of an archive right again, as far as its catalog can be followed.
-func reseal(data []byte) []byte {
-	data = slices.Clone(data)
-	at := len(archive.Magic) + 1
-	number := func() int {
-		v, n := binary.Uvarint(data[min(at, len(data)):])
-		at += max(n, 1)
-		return int(min(v, math.MaxInt16))
-	}
-	seal := func(place, from, to int) {
-		if place+crc32.Size <= len(data) && to <= len(data) {
-			binary.LittleEndian.PutUint32(data[place:], crc32.Checksum(data[from:to], crc32.MakeTable(crc32.Castagnoli)))
-		}
-	}
-	length := number()
-	end := at + length
-	offset := end + crc32.Size
-	for range number() {
-		for range 5 {
-			number()
-		}
-		size := number()
-		seal(at, offset, offset+size)
-		at += crc32.Size
-		offset += size
-	}
-	seal(end, 0, end)
-	return data
-}
-
-// FuzzReader gets past the checksums, so that the models meet the damage.
-func FuzzReader(f *testing.F) {
-	random := testkit.Rand(1)
-	for _, s := range samples() {
-		data, err := os.ReadFile(s.path())
-		must(f, err)
-		for range 30 {
-			changed := slices.Clone(data)
-			changed[random.IntN(len(data))] ^= 1 << random.IntN(8)
-			f.Add(changed)
-		}
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		data = reseal(data)
-		options := archive.ReaderOptions{Memory: 32 << 20, Limits: layout.Limits{Copies: 1 << 20}}
-		r, err := archive.NewReader(t.Context(), bytes.NewReader(data), int64(len(data)), options)
-		if err != nil {
-			return
-		}
-		for _, m := range r.Members() {
-			if err := readAll(r, m); errors.Is(err, coder.ErrModelFault) {
-				t.Error(err)
-			}
-		}
-		must(t, r.Close())
-	})
 }

@@ -41,6 +41,9 @@ func Prepare(ctx context.Context, parts []*Part, effort layout.Effort, mostMined
 		if err != nil && ctx.Err() == nil {
 			Fallback(err)
 		}
+		if err == nil && e.plans[i].isPlain() {
+			e.plans[i] = nil // The part's bytes say as much, in less memory.
+		}
 	}
 	return e
 }

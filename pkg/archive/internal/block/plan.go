@@ -28,6 +28,8 @@ type plan struct {
 	order general.Order
 }
 
+func (p *plan) isPlain() bool { return p.groups == nil && p.design == nil && p.order == general.Mixed }
+
 // A search says which plans an encoder tries besides the first.
 type search struct {
 	// leastMined is the general.Work from which groups are looked for.

@@ -161,7 +161,11 @@ func (s *State) Store(key int64, pair [2]int64) {
 // age, or as a new one, which spell codes. It also returns the entry's number.
 func (c *Coder) Entry(entry string, d *Dictionary, q *Query, spell func(string) string) (string, int64) {
 	var recalls [maxClues]*recall
-	number, guessed := c.guess(int64(d.Find(entry)), q, &recalls)
+	var number int64
+	if !c.Decoding {
+		number = int64(d.Find(entry))
+	}
+	number, guessed := c.guess(number, q, &recalls)
 	switch {
 	case guessed:
 	case c.Flag(number < 0, q.Field, 0, q.Kind, Hash(q.Kind, q.Detail), 0):

@@ -1,7 +1,6 @@
 package coder
 
 import (
-	"maps"
 	"math/bits"
 	"slices"
 	"weak"
@@ -65,10 +64,10 @@ func (s *State) Clone() *State {
 		return clone
 	}
 	*clone = *s
-	clone.history = slices.Clone(s.history)
+	clone.history = slices.Clip(s.history)
 	clone.dictionaries = make(map[int64]*Dictionary, len(s.dictionaries))
 	for key, d := range s.dictionaries {
-		clone.dictionaries[key] = &Dictionary{entries: slices.Clone(d.entries), numbers: maps.Clone(d.numbers)}
+		clone.dictionaries[key] = &Dictionary{entries: slices.Clip(d.entries)}
 	}
 	return clone
 }
@@ -86,15 +85,18 @@ func (s *State) Release() {
 
 // A Dictionary numbers strings from 0, in the order of their first use.
 type Dictionary struct {
+	// entries only grow, so clones share those that they start with.
 	entries []string
+	// numbers has the first so many entries. Only an encoder needs it.
 	numbers map[string]int
+	indexed int
 }
 
 // Dictionary returns the dictionary of that key, which starts empty.
 func (s *State) Dictionary(key int64) *Dictionary {
 	d := s.dictionaries[key]
 	if d == nil {
-		d = &Dictionary{numbers: map[string]int{}}
+		d = &Dictionary{}
 		s.dictionaries[key] = d
 	}
 	return d
@@ -105,6 +107,12 @@ func (d *Dictionary) Len() int { return len(d.entries) }
 
 // Find returns the number of an entry, or -1.
 func (d *Dictionary) Find(entry string) int {
+	if d.numbers == nil {
+		d.numbers = make(map[string]int, len(d.entries))
+	}
+	for ; d.indexed < len(d.entries); d.indexed++ {
+		d.numbers[d.entries[d.indexed]] = d.indexed
+	}
 	if number, known := d.numbers[entry]; known {
 		return number
 	}
@@ -113,7 +121,6 @@ func (d *Dictionary) Find(entry string) int {
 
 // Add appends an entry, and returns its number.
 func (d *Dictionary) Add(entry string) int {
-	d.numbers[entry] = len(d.entries)
 	d.entries = append(d.entries, entry)
 	return len(d.entries) - 1
 }
