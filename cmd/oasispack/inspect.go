@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
@@ -112,19 +113,24 @@ func listArchive(r *cli.Run, out io.Writer, path string) error {
 	if r.Bool("json") {
 		return cli.WriteJSON(out, l)
 	}
-	text := "bytes\t  format\t  stored as\t  SHA-256 of the original\t  name\n"
+	return l.writeTable(out)
+}
+
+func (l *listing) writeTable(out io.Writer) error {
+	var text strings.Builder
+	text.WriteString("bytes\t  format\t  stored as\t  SHA-256 of the original\t  name\n")
 	total := int64(0)
 	for _, m := range l.Members {
 		stored := "layout"
 		if m.Exact {
 			stored = "bytes"
 		}
-		text += fmt.Sprintf("%d\t%s\t%s\t  %s\t  %s\n", m.Bytes, cli.Printable(cmp.Or(m.Format, "-")), stored, m.SHA256, cli.Printable(m.Name))
+		fmt.Fprintf(&text, "%d\t%s\t%s\t  %s\t  %s\n", m.Bytes, cli.Printable(cmp.Or(m.Format, "-")), stored, m.SHA256, cli.Printable(m.Name))
 		total += m.Bytes
 	}
-	text += fmt.Sprintf("%d\t  in all; %s has %d bytes (ratio %.2f)\n", total, cli.Printable(a.name), l.Bytes, float64(total)/float64(l.Bytes))
+	fmt.Fprintf(&text, "%d\t  in all; %s has %d bytes (ratio %.2f)\n", total, cli.Printable(l.File), l.Bytes, float64(total)/float64(l.Bytes))
 	table := tabwriter.NewWriter(out, 0, 0, 0, ' ', tabwriter.AlignRight)
-	_, err = io.WriteString(table, text)
+	_, err := io.WriteString(table, text.String())
 	return errors.Join(err, table.Flush())
 }
 
@@ -180,6 +186,9 @@ func (a *openedArchive) each(r *cli.Run, members []archive.Member, work func(*cl
 func (a *openedArchive) fault(m archive.Member, err error) error {
 	if err == nil || errors.As(err, new(*file.WriteError)) {
 		return err
+	}
+	if named, ok := errors.AsType[*file.NamedError](err); ok && named.Name == m.Name {
+		err = named.Err
 	}
 	return file.Named(a.name+":"+m.Name, err)
 }

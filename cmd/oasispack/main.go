@@ -9,6 +9,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
+	"github.com/oasispipe/oasispipe/pkg/layoutfile"
 )
 
 func main() {
@@ -40,16 +41,16 @@ one of its members as ARCHIVE:MEMBER. No input is ever deleted.`,
 				cli.Bool("test", "decode every member and check its checksum; exit 1 on damage", "t"),
 				cli.Bool("append", "add to the archive that -o names, or else the first argument"),
 			},
-			cli.Under("Packing", []cli.Flag{
+			cli.Under("Packing:", []cli.Flag{
 				cli.EffortFlag(),
 				cli.String("name", "store the only input as `NAME`", ""),
 				stageflags.KeepContext(),
 				cli.ReportFlag(),
 			}),
-			cli.Under("Unpacking", []cli.Flag{
+			cli.Under("Unpacking:", []cli.Flag{
 				cli.Path("directory", "unpack into `FOLDER`, which is made if need be", "C"),
 				cli.Bool("force", "replace files in that folder", "f"),
-				cli.String("format", "write as `oas|gds|cif|ptk|stream` (default: by the output's name, else the member's own)", ""),
+				cli.String("format", "write as `"+strings.Join(layoutfile.Formats(), "|")+"` (default: by the output's name, else the member's own)", ""),
 			}),
 			[]cli.Flag{
 				cli.Bool("json", "with -l, write JSON"),

@@ -212,7 +212,7 @@ func addLayout(r *cli.Run, w *archive.Writer, in *os.File, member, name string) 
 	var to io.Writer = hash
 	start, err := in.Seek(0, io.SeekCurrent)
 	if info, statErr := in.Stat(); err != nil || statErr != nil || !info.Mode().IsRegular() {
-		piped := spool.New(memory.Budget(r.Memory) / 32)
+		piped := spool.New(memory.Staged.Of(r.Memory))
 		defer piped.Close() //nolint:errcheck // It is only read.
 		kept = piped
 		to = io.MultiWriter(hash, piped)
@@ -239,7 +239,9 @@ func addLayout(r *cli.Run, w *archive.Writer, in *os.File, member, name string) 
 	if src.Format() == "archive" && member == "" && !r.IsSet("name") {
 		name = strings.TrimSuffix(name, path.Ext(name)) + ".oas"
 	}
-	name = cmp.Or(strings.TrimSuffix(name, ".bz2"), name)
+	if plain, compression := file.SplitCompression(name); compression == ".bz2" && plain != "" {
+		name = plain
+	}
 	description := archive.Member{Name: name, Format: endingOf(src.Format()), Size: size, SHA256: [sha256.Size]byte(hash.Sum(nil))}
 	return size, errors.Join(w.AddLayout(description, src), src.Close())
 }
@@ -252,6 +254,8 @@ func summarize(r *cli.Run, inputs []string, out *file.Output, report packReport)
 	more, verdict := "", "same layout"
 	if report.AddedBytes != report.OutputBytes {
 		more = " more"
+	} else if r.Bool("append") {
+		more = " in a new archive"
 	}
 	if r.Bool("exact") {
 		verdict = "same bytes"

@@ -148,7 +148,7 @@ func (a *openedArchive) convert(r *cli.Run, m archive.Member, target, format, co
 	if err != nil {
 		return err
 	}
-	in, err := file.NewInput(context.Background(), "", src, file.Options{Memory: r.Memory})
+	in, err := file.NewInput(context.Background(), m.Name, src, file.Options{Memory: r.Memory})
 	if err != nil {
 		return err
 	}
@@ -178,7 +178,7 @@ func (a *openedArchive) convert(r *cli.Run, m archive.Member, target, format, co
 	return err
 }
 
-var compressionEndings = map[string]string{"gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "zip": ".zip"}
+var compressionEndings = map[string]string{"gzip": ".gz", "zstd": ".zst", "xz": ".xz", "bzip2": ".bz2", "brotli": ".br", "zip": ".zip"}
 
 func (a *openedArchive) writeLayout(r *cli.Run, m archive.Member, target, format string) error {
 	src, err := a.Layout(m.Name)

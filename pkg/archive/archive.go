@@ -1,4 +1,4 @@
-// Package archive packs layouts into the smallest files that we can make, and
+// Package archive packs layouts into files far smaller than OASIS, and
 // unpacks them. docs/archive-format.md specifies the format.
 //
 // An archive holds members: layouts, or files bit for bit. A member is a list of
@@ -7,8 +7,11 @@
 // are coded in blocks by models that predict geometry, and each block is decoded
 // and compared before it is accepted.
 //
+// The first blocks are the trunk: each goes on learning where the last ended, and
+// all later blocks branch off from its end.
+//
 // Time is about linear in the number of shapes. Memory holds one block for each
-// core; a cell that is too large is cut into several parts.
+// core, and under 1 KB for each cell; a cell that is too large is cut into several parts.
 package archive
 
 import (

@@ -48,20 +48,25 @@ func takeSpare() *State {
 }
 
 // NewState returns a state that has learnt nothing.
-func NewState() *State { return (*State)(nil).Clone() }
+func NewState() *State {
+	s := takeSpare()
+	if s == nil {
+		s = new(State)
+	} else {
+		*s = State{}
+	}
+	s.dictionaries = map[int64]*Dictionary{}
+	return s
+}
 
 // Clone returns a state that learns on its own from here. The clone of nil has learnt nothing.
 func (s *State) Clone() *State {
-	clone := takeSpare()
-	switch {
-	case clone == nil:
-		clone = new(State)
-	case s == nil:
-		*clone = State{}
-	}
 	if s == nil {
-		clone.dictionaries = map[int64]*Dictionary{}
-		return clone
+		return NewState()
+	}
+	clone := takeSpare()
+	if clone == nil {
+		clone = new(State)
 	}
 	*clone = *s
 	clone.history = slices.Clip(s.history)

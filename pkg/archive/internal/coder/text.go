@@ -51,7 +51,10 @@ func (c *Coder) Text(s, similar string, kind int64) string {
 		b = c.byte(b, mixer, contexts[:])
 		c.history = append(c.history, b)
 		recent = recent<<8 | uint64(b)
-		agreed = min(agreed+1, 2) * Int(int64(b) == parallel)
+		agreed = min(agreed+1, 2)
+		if int64(b) != parallel {
+			agreed = 0
+		}
 		if int64(b) == expected {
 			match++
 			matched++

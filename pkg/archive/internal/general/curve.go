@@ -2,6 +2,7 @@ package general
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
@@ -49,8 +50,7 @@ func (t *trail) key(order int, blur uint) int64 {
 	return hash
 }
 
-// forecasts returns the next step in eighths of a unit: as the last, as the mean
-// of the last four, by the trend of the last four, and as on a circle.
+// forecasts returns the next step in eighths of a unit. Mean and trend are those of the last four.
 func (t *trail) forecasts() [forecastCount]geom.Point {
 	near, far := t[0].Add(t[1]), t[2].Add(t[3])
 	circle := t[0].Mul(8)
@@ -59,13 +59,22 @@ func (t *trail) forecasts() [forecastCount]geom.Point {
 		x, y := a.X*a.X-a.Y*a.Y, 2*a.X*a.Y
 		circle = geom.Pt(8*(x*b.X+y*b.Y)/norm, 8*(y*b.X-x*b.Y)/norm)
 	}
-	return [forecastCount]geom.Point{t[0].Mul(8), near.Add(far).Mul(2), near.Mul(7).Sub(far.Mul(3)), circle}
+	return [forecastCount]geom.Point{asLast: t[0].Mul(8), asMean: near.Add(far).Mul(2), byTrend: near.Mul(7).Sub(far.Mul(3)), onCircle: circle}
 }
 
 func size(p geom.Point) uint64 { return intmath.Magnitude(p.X) + intmath.Magnitude(p.Y) }
 
-// forecastCount includes one that is recalled from similar steps, and no step at all.
-const forecastCount = 6
+// The forecasts of a step.
+const (
+	asLast = iota
+	asMean
+	byTrend
+	onCircle
+	asRecalled
+	noStep
+
+	forecastCount
+)
 
 // A curve is the way along a figure so far.
 type curve struct {
@@ -89,6 +98,19 @@ func (c *curve) straight(step geom.Point) {
 // continues reports whether a step belongs to the curve, though it happens to be straight.
 func (c *curve) continues(step geom.Point) bool {
 	return c.length >= 2 && 3*size(step.Sub(c.steps[len(c.steps)-1])) <= size(step)+6
+}
+
+// bestForecast returns the one that has lately missed by the least, once the curve is long enough to tell.
+func (c *curve) bestForecast(recalled bool) int {
+	switch {
+	case c.length >= 2:
+		return slices.Index(c.misses[:], slices.Min(c.misses[:]))
+	case recalled:
+		return asRecalled
+	case c.length == 1:
+		return asLast
+	}
+	return noStep
 }
 
 // octant tells how near the last step is to an axis.
@@ -119,19 +141,11 @@ func (m *model) codeSlant(c *curve, from, step geom.Point) geom.Point {
 	if !known {
 		similar, known = m.recall(t.key(1, blur))
 	}
-	best := 0
-	forecasts[4] = forecasts[3]
+	forecasts[asRecalled] = forecasts[onCircle]
 	if known {
-		forecasts[4] = similar.Mul(8)
+		forecasts[asRecalled] = similar.Mul(8)
 	}
-	for k, miss := range c.misses {
-		if miss < c.misses[best] {
-			best = k
-		}
-	}
-	if c.length < 2 {
-		best = [...]int{5, 0, 4, 4}[c.length+2*coder.Int(known)]
-	}
+	best := c.bestForecast(known)
 	fine := forecasts[best].Add(geom.Pt(4, 4))
 	base := geom.Pt(fine.X>>3, fine.Y>>3)
 	scale := int64(bits.Len64(c.misses[best]))
@@ -197,7 +211,7 @@ func (m *model) askRecalls(c *curve, t *trail, frame geom.Orient, from, step, ba
 
 // codeResidual codes one coordinate of a step, less that of the best forecast. First is the residual of x.
 func (m *model) codeResidual(c *curve, t *trail, forecasts *[forecastCount]geom.Point, best, axis int, residual, scale, first int64) int64 {
-	of := func(p geom.Point) int64 { return [2]int64{p.X, p.Y}[axis] }
+	of := func(p geom.Point) int64 { return along(p, axis) }
 	fine := of(forecasts[best]) + 4
 	base := fine >> 3
 	return m.Signed(residual, curveXField+coder.Field(axis),
@@ -205,7 +219,7 @@ func (m *model) codeResidual(c *curve, t *trail, forecasts *[forecastCount]geom.
 		coder.Hash(min(scale, 7), fine&7, int64(best), first),
 		coder.Hash(of(c.residuals[0]), of(c.residuals[1]), int64(best)),
 		coder.Hash(of(t[0])-base, of(t[1])-base, of(t[2])-base, of(t[3])-base),
-		coder.Hash(of(forecasts[2])>>2-2*base, of(forecasts[4])>>3-base),
+		coder.Hash(of(forecasts[byTrend])>>2-2*base, of(forecasts[asRecalled])>>3-base),
 		coder.Hash(t.key(1, 0), base, first),
 		coder.Hash(base, (forecasts[best].X+4)>>3+first))
 }

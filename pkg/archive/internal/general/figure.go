@@ -189,13 +189,13 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 
 		// measure codes the length along a unit vector. Seen along it, all directions are alike.
 		measure := func(axis int, sign int64) int64 {
-			origin, home := sign*[2]int64{from.X, from.Y}[axis], sign*[2]int64{at.X, at.Y}[axis]
-			guides := m.guides(axis, [2]int64{from.Y, from.X}[axis], m.narrowest)
+			origin, home := sign*along(from, axis), sign*along(at, axis)
+			guides := m.guides(axis, along(from, 1-axis), m.narrowest)
 			for k := range guides {
 				guides[k].Mirror = guides[k].Mirror != (sign < 0)
 			}
 			course := coder.Hash(m.kind, turns&4095, int64(coder.Int(left == 1)))
-			return m.Value(sign*[2]int64{to.X, to.Y}[axis], &coder.Query{
+			return m.Value(sign*along(to, axis), &coder.Query{
 				Field: edgeField, Origin: origin, Guides: guides,
 				Kind: coder.Hash(m.kind, int64(heading&3)), Detail: coder.Hash(turns&255, int64(coder.Int(left == 1))), Past: coder.Hash(past[0], turns&15),
 				Clues: []coder.Clue{
@@ -221,9 +221,9 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 			heading = (heading + turnOrder[turn]) & 7
 			unit := directions[heading]
 			axis := coder.Int(unit.X == 0)
-			length = measure(axis, [2]int64{unit.X, unit.Y}[axis])
+			length = measure(axis, along(unit, axis))
 			to = from.Add(unit.Mul(length))
-			end = [2]int64{to.X, to.Y}[axis]
+			end = along(to, axis)
 			arc.straight(to.Sub(from))
 			if m.narrowest == 0 || length < m.narrowest {
 				m.narrowest = length

@@ -168,6 +168,14 @@ func (m *model) remember(it item, step, look int64) {
 // maxLines is the number of rows and columns at which their marks start anew.
 const maxLines = 1 << 14
 
+// along returns x for the axis 0, and y for 1.
+func along(p geom.Point, axis int) int64 {
+	if axis == 0 {
+		return p.X
+	}
+	return p.Y
+}
+
 func (m *model) mark(p geom.Point) {
 	at := [2]int64{p.X, p.Y}
 	for axis, v := range at {
@@ -196,7 +204,7 @@ func (m *model) guides(axis int, across, size int64) *[coder.GuideCount]coder.Gu
 		{Marks: m.lineMarks[axis][across]},
 		{Marks: &m.cellMarks[axis], Shift: size},
 		{Marks: &m.layerMarks[axis], Shift: -size},
-		{Marks: &m.layerMarks[axis], Shift: [2]int64{sum.X, sum.Y}[axis], Mirror: true},
+		{Marks: &m.layerMarks[axis], Shift: along(sum, axis), Mirror: true},
 	}
 	return &m.guide
 }
@@ -277,11 +285,11 @@ func (m *model) codeArray(a array, at geom.Point, step, look int64) array {
 
 // codeSide codes the count and step of one side of an array, which most often runs along the axis.
 func (m *model) codeSide(n int64, step geom.Point, axis int, at geom.Point, move, look int64) (int64, geom.Point) {
-	along := [2]int64{step.X, step.Y}
+	steps := [2]int64{step.X, step.Y}
 	start := [2]int64{at.X, at.Y}
 	for _, i := range [2]int{axis, 1 - axis} {
 		kind := coder.Hash(look, int64(i))
-		along[i] = m.Value(along[i], &coder.Query{
+		steps[i] = m.Value(steps[i], &coder.Query{
 			Field: pitchField, Kind: coder.Hash(i - axis), Detail: kind,
 			Clues: []coder.Clue{
 				{Context: coder.Hash(m.history[0], move, kind)},
@@ -292,19 +300,19 @@ func (m *model) codeSide(n int64, step geom.Point, axis int, at geom.Point, move
 			},
 		})
 	}
-	step = geom.Pt(along[0], along[1])
+	step = geom.Pt(steps[0], steps[1])
 	// The count is coded as the place of the last copy, which tends to line up with others.
-	pitch, origin := along[axis], start[axis]
+	pitch, origin := steps[axis], start[axis]
 	if pitch <= 0 {
 		pitch, origin = 1, 0
 	}
 	end := m.Value(origin+(n-1)*pitch, &coder.Query{
-		Field: extentField, Origin: origin, Step: pitch, Guides: m.guides(axis, start[1-axis], [2]int64{m.size.X, m.size.Y}[axis]), Kind: look, Detail: move,
+		Field: extentField, Origin: origin, Step: pitch, Guides: m.guides(axis, start[1-axis], along(m.size, axis)), Kind: look, Detail: move,
 		Clues: []coder.Clue{
 			{Context: coder.Hash(m.history[1], move, look, pitch), Base: origin},
 			{Context: coder.Hash(move, look, pitch), Base: origin},
 			{Context: coder.Hash(look, origin, pitch)},
-			{Context: coder.Hash(m.steps[0], origin-[2]int64{m.last.at.X, m.last.at.Y}[axis], pitch, int64(axis)), Base: origin},
+			{Context: coder.Hash(m.steps[0], origin-along(m.last.at, axis), pitch, int64(axis)), Base: origin},
 			{Context: coder.Hash(look, start[1-axis], pitch), Base: origin},
 			{Context: coder.Hash(look, pitch), Base: origin},
 			{Context: coder.Hash(look, pitch, (origin%pitch+pitch)%pitch)},

@@ -50,7 +50,11 @@ func (x *matcher) add(it move, first bool) {
 	}
 	if x.source > 0 {
 		hit := first || x.moves[x.source].step == it.step && x.moves[x.source].array == it.array
-		x.hits, x.streak = x.hits<<1&0xff|coder.Int(hit), (x.streak+1)*coder.Int(hit)
+		x.hits = (x.hits<<1 | coder.Int(hit)) & 0xff
+		x.streak++
+		if !hit {
+			x.streak = 0
+		}
 		x.source++
 	}
 	x.moves = append(x.moves, it)

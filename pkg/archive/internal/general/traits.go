@@ -100,7 +100,7 @@ func (m *model) codeTraits(kind layout.Kind, t *traits, at geom.Point, step int6
 }
 
 func (m *model) codeSize(size int64, axis int, at geom.Point, step, width int64) int64 {
-	start := [2]int64{at.X, at.Y}[axis]
+	start := along(at, axis)
 	clues := m.clues(at, step, width)
 	for i := range clues {
 		clues[i].Base = start
@@ -109,7 +109,7 @@ func (m *model) codeSize(size int64, axis int, at geom.Point, step, width int64)
 	clues = append(clues, coder.Clue{Context: coder.Hash(start, width)})
 	query := coder.Query{
 		Field: widthField + coder.Field(axis), Clues: clues, Origin: start,
-		Guides: m.guides(axis, [2]int64{at.Y, at.X}[axis], [2]int64{m.last.size.X, m.last.size.Y}[axis]), Kind: m.kind, Detail: width, Past: coder.Hash(m.look, width),
+		Guides: m.guides(axis, along(at, 1-axis), along(m.last.size, axis)), Kind: m.kind, Detail: width, Past: coder.Hash(m.look, width),
 	}
 	return m.Value(start+size, &query) - start
 }

@@ -32,7 +32,7 @@ type tile struct {
 
 type copyOf struct{ class, index int32 }
 
-// A rowKey is the bottom and height of a row on a layer.
+// A rowKey is the height of a row on a layer.
 type rowKey struct {
 	layer  layout.Layer
 	height int64

@@ -99,12 +99,12 @@ func (x *index) at(p point) int32 {
 
 // touching joins the boxes that share more than a corner.
 func (x *index) touching() sets {
-	polygons := newSets(nil, len(x.boxes))
+	polygons := newSets(len(x.boxes))
 	for k := range len(x.starts) - 2 {
 		entries := x.bucket(k)
 		for i, a := range entries {
 			for _, b := range entries[:i] {
-				if shared := x.boxes[a].Overlap(x.boxes[b]); shared[0]|shared[1] > 0 {
+				if shared := x.boxes[a].Overlap(x.boxes[b]); min(shared[0], shared[1]) >= 0 && shared != (point{}) {
 					polygons.join(a, b)
 				}
 			}

@@ -10,6 +10,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/routed"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/strip"
@@ -99,27 +100,16 @@ func sample[T any](list []T, most int) func(func(T) bool) {
 }
 
 // sets are disjoint sets of numbers.
-type sets []int32
+type sets struct{ container.Forest }
 
-func newSets(s sets, size int) sets {
-	s = slices.Grow(s[:0], size)[:size]
-	for i := range s {
-		s[i] = int32(i)
-	}
+func newSets(size int) (s sets) {
+	s.Reset(size)
 	return s
-}
-
-func (s sets) find(i int32) int32 {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
 }
 
 // join unites two sets, and reports whether they were apart. The lower number leads.
 func (s sets) join(a, b int32) bool {
-	a, b = s.find(a), s.find(b)
-	s[max(a, b)] = min(a, b)
+	a, b = s.Find(a), s.Find(b)
+	s.Forest[max(a, b)] = min(a, b)
 	return a != b
 }

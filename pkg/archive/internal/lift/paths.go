@@ -52,7 +52,7 @@ func (l *lifter) takePaths() {
 		n.node(points[i], v.level)
 		n.node(points[i], v.level+1)
 	}
-	n.nets = newSets(nil, len(l.Nodes))
+	n.nets = newSets(len(l.Nodes))
 	for _, step := range []func(){n.addWires, func() { n.addVias(points) }, n.prune, n.addPatches} {
 		if l.ctx.Err() == nil {
 			step()
@@ -147,7 +147,7 @@ func (n *netlist) leave(d drawn) { n.rest.Add(&d.Shape, nil, routed.Geom(d.at)) 
 func (n *netlist) accepts(nodes []int32, label int32) (int32, bool) {
 	leaders := make([]int32, len(nodes))
 	for i, node := range nodes {
-		leaders[i] = n.nets.find(node)
+		leaders[i] = n.nets.Find(node)
 		if other := n.Nodes[leaders[i]].Label; label < 0 {
 			label = other
 		} else if other >= 0 && other != label {
@@ -160,7 +160,7 @@ func (n *netlist) accepts(nodes []int32, label int32) (int32, bool) {
 
 func (n *netlist) join(a, b int32, arm int, label int32) {
 	n.nets.join(a, b)
-	n.Nodes[n.nets.find(a)].Label = label
+	n.Nodes[n.nets.Find(a)].Label = label
 	n.Nodes[a].Arms[arm], n.Nodes[b].Arms[arm^1] = b, a
 }
 
@@ -168,7 +168,7 @@ func (n *netlist) addWires() {
 	// In these two orders, the nodes on a wire stand side by side.
 	var lines, places [2][]int32
 	for axis := range lines {
-		lines[axis] = newSets(nil, len(n.Nodes))[1:]
+		lines[axis] = newSets(len(n.Nodes)).Forest[1:]
 		slices.SortFunc(lines[axis], func(a, b int32) int {
 			p, q := &n.Nodes[a], &n.Nodes[b]
 			return cmp.Or(int(p.Level-q.Level), p.At[1-axis]-q.At[1-axis], p.At[axis]-q.At[axis])
@@ -220,7 +220,7 @@ func (n *netlist) addVias(points []point) {
 	// Stacks of vias without a wire feed the power grid, and are arrays.
 	for i, v := range n.vias {
 		lower := n.node(points[i], v.level)
-		label := n.Nodes[n.nets.find(lower)].Label
+		label := n.Nodes[n.nets.Find(lower)].Label
 		if label < 0 {
 			n.leave(v)
 			continue
@@ -237,7 +237,7 @@ func (n *netlist) addVias(points []point) {
 func (n *netlist) prune() {
 	numbers := make([]int32, len(n.Nodes))
 	for i := range n.Nodes[1:] {
-		n.Nodes[i+1].Label = n.Nodes[n.nets.find(int32(i+1))].Label
+		n.Nodes[i+1].Label = n.Nodes[n.nets.Find(int32(i+1))].Label
 	}
 	kept := n.Nodes[:1]
 	for i, node := range n.Nodes {
@@ -277,7 +277,11 @@ func (n *netlist) addPatches() {
 			n.leave(p)
 			continue
 		}
-		n.decorate(best, routed.Piece{Kind: routed.Metal + routed.PieceKind(coder.Int(p.label != 0)), Box: patch.Sub(n.Nodes[best].At)})
+		piece := routed.Piece{Kind: routed.Metal, Box: patch.Sub(n.Nodes[best].At)}
+		if p.label != 0 {
+			piece.Kind = routed.LabelledMetal
+		}
+		n.decorate(best, piece)
 	}
 }
 

@@ -163,8 +163,9 @@ func extend(seed box, strips []box) (low, high int) {
 // findLinks puts stops where vias and other segments meet a segment, and links what is still apart, shortest first.
 func (t *tracer) findLinks() {
 	vias := int32(len(t.nodes))
-	t.parts, t.links = newSets(t.parts, len(t.nodes)+len(t.segments)), t.links[:0]
-	apart := len(t.parts) - 1
+	t.parts.Reset(len(t.nodes) + len(t.segments))
+	t.links = t.links[:0]
+	apart := len(t.parts.Forest) - 1
 	for i := range t.segments {
 		s := &t.segments[i]
 		for k, node := range t.nodes {
@@ -205,7 +206,7 @@ func (t *tracer) isWire(a, b point) bool {
 
 func (t *tracer) proposeLinks(vias int32) {
 	propose := func(a, b int32, from, to point, penalty int) {
-		if t.parts.find(a) == t.parts.find(b) {
+		if t.parts.Find(a) == t.parts.Find(b) {
 			return
 		}
 		if distance(from, to) > 8*t.width || !t.isWire(from, to) {
@@ -264,7 +265,8 @@ func (t *tracer) drawWires() {
 	if len(t.nodes) == 0 {
 		t.node(t.strips[0].Centre())
 	}
-	t.parts, t.drawn = newSets(t.parts, len(t.nodes)), t.drawn[:0]
+	t.parts.Reset(len(t.nodes))
+	t.drawn = t.drawn[:0]
 	for i, ends := range wires {
 		if !t.parts.join(ends[0], ends[1]) {
 			continue
@@ -274,7 +276,7 @@ func (t *tracer) drawWires() {
 		}
 	}
 	for a := range int32(len(t.nodes)) {
-		if t.parts.find(a) == 0 {
+		if t.parts.Find(a) == 0 {
 			continue
 		}
 		nearest := int32(0)

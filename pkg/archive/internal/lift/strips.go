@@ -102,7 +102,7 @@ func (m *metal) connect(rects []box, cutter *strip.Cutter) {
 	m.polygonOf = make([]int32, len(rects))
 	var counts []int
 	for i := range rects {
-		if first := touching.find(int32(i)); int(first) < i {
+		if first := touching.Find(int32(i)); int(first) < i {
 			m.polygonOf[i] = m.polygonOf[first]
 		} else {
 			m.polygonOf[i] = int32(len(counts))
@@ -147,7 +147,7 @@ func (l *lifter) dropPower(metals []metal) int {
 			count++
 		}
 	}
-	nets := newSets(nil, count)
+	nets := newSets(count)
 	joined := make([]bool, count)
 	for level := range len(metals) - 1 {
 		m := &metals[level]
@@ -172,14 +172,14 @@ func (l *lifter) dropPower(metals []metal) int {
 		}
 		for _, p := range metals[level].polygons {
 			if !joined[p.net] || slices.ContainsFunc(p.strips, wide) {
-				power[nets.find(p.net)] = true
+				power[nets.Find(p.net)] = true
 			}
 		}
 	}
 	for level := range metals {
 		for i := range metals[level].polygons {
 			p := &metals[level].polygons[i]
-			p.dropped = p.dropped || power[nets.find(p.net)]
+			p.dropped = p.dropped || power[nets.Find(p.net)]
 		}
 	}
 	return count
@@ -187,13 +187,13 @@ func (l *lifter) dropPower(metals []metal) int {
 
 // landVias gives the polygons their vias, and leaves the others in the rest.
 func (l *lifter) landVias(metals []metal, polygons int) {
-	nets := newSets(nil, polygons)
+	nets := newSets(polygons)
 	for level := range metals {
 		m := &metals[level]
 		kept := m.vias[:0]
-		for i, v := range m.vias {
+		for _, v := range m.vias {
 			lower, upper := v.polygons[0], v.polygons[1]
-			twice := i > 0 && len(kept) > 0 && kept[len(kept)-1].at == v.at
+			twice := len(kept) > 0 && kept[len(kept)-1].at == v.at
 			if twice || lower.dropped || upper.dropped || max(len(lower.vias), len(upper.vias)) >= maxVias {
 				l.rest.AddRect(l.Levels[level].Cut, routed.GeomBox(strip.Centred(v.at, l.Levels[level].CutSize)))
 				continue

@@ -3,6 +3,7 @@ package routed
 import (
 	"math/bits"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/strip"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -140,7 +141,7 @@ func newBoard(c *coder.Coder, t *Technology) *board {
 	return b
 }
 
-func modulo(v, period int) int { return (v%period + period) % period }
+func modulo(v, period int) int { return int(intmath.Mod(int64(v), int64(period))) }
 
 func (b *board) stops(c *coder.Coder, tracks Tracks, axis int) [][]stop {
 	t := b.technology

@@ -4,8 +4,6 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
-
-	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 )
 
 const datesSize = 24
@@ -168,5 +166,8 @@ func (s *Scanner) readRecord(piece *Piece) bool {
 		s.inCell = false
 		return false
 	}
-	return len(piece.Data) < s.limit+maxBytes*coder.Int(s.inCell && code != endEl)
+	if s.inCell && code != endEl {
+		return len(piece.Data) < s.limit+maxBytes // An element stays in one piece.
+	}
+	return len(piece.Data) < s.limit
 }
