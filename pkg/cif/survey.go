@@ -108,7 +108,7 @@ const (
 
 // note takes a command of the given symbol, which is nil outside all symbols.
 func (s *survey) note(c command, in *symbol) error {
-	drawn := nothing
+	var drawn content
 	switch c.op {
 	case 'B', 'P', 'W', 'R':
 		drawn = ownDrawing

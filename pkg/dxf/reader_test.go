@@ -253,8 +253,16 @@ func FuzzReader(f *testing.F) {
 		if holes {
 			options.Nested = Holes
 		}
-		if records, _, err := read(text, options); err == nil {
-			testkit.Read(t, records.Source())
+		records, _, err := read(text, options)
+		_, placed := errors.AsType[*layout.InputError](err)
+		_, unsupported := errors.AsType[layout.UnsupportedError](err)
+		if err != nil && !placed && !unsupported {
+			t.Fatalf("no place in %v", err)
+		}
+		for _, record := range records {
+			if err := layout.Validate(record); err != nil {
+				t.Fatal(err)
+			}
 		}
 	})
 }
