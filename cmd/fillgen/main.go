@@ -59,9 +59,13 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	stage, err := chooseStage(r, settings)
+	onlyStrips, err := stripsOnly(r, settings)
 	if err != nil {
 		return err
+	}
+	stage := fill.Run
+	if onlyStrips {
+		stage = fill.Strip
 	}
 	draw, err := startHeatmap(r)
 	if err != nil {
@@ -71,6 +75,7 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
+	r.WarnsOfUndefined = !onlyStrips
 	var report fill.Report
 	var unit float64
 	err = filter(r, func(dst layout.Sink, src *layoutfile.Reader) error {
@@ -111,19 +116,13 @@ func printRules(r *cli.Run) error {
 	return err
 }
 
-// A stage is fill.Run or fill.Strip.
-type stage func(layout.Sink, layout.Source, fill.Options) (fill.Report, error)
-
-// chooseStage only strips if it is told so, or is to strip and has nothing to fill with.
-func chooseStage(r *cli.Run, settings []rules.Values) (stage, error) {
+// stripsOnly reports whether the command is told so, or is to strip and has nothing to fill with.
+func stripsOnly(r *cli.Run, settings []rules.Values) (bool, error) {
 	hasSizes := slices.ContainsFunc(settings, func(v rules.Values) bool { return len(v["size"]) > 0 })
-	switch {
-	case r.Bool("strip-only") && r.Bool("check"):
-		return nil, errors.New("--strip-only measures nothing; --strip --check measures the layout without its fill")
-	case r.Bool("strip-only"), r.Bool("strip") && !hasSizes && !r.Bool("check"):
-		return fill.Strip, nil
+	if r.Bool("strip-only") && r.Bool("check") {
+		return false, errors.New("--strip-only measures nothing; --strip --check measures the layout without its fill")
 	}
-	return fill.Run, nil
+	return r.Bool("strip-only") || r.Bool("strip") && !hasSizes && !r.Bool("check"), nil
 }
 
 // filter is Run.Filter, but drops the layout after a check without -o.

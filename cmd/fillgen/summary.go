@@ -17,7 +17,7 @@ const listed = 10
 // summarize says what was done, and returns the verdict.
 func summarize(r *cli.Run, report fill.Report, findings []finding) error {
 	if s := report.Stripped; s != nil {
-		r.Summarize("stripped %d shapes and %d cells", s.Shapes, s.Cells)
+		r.Summarize("stripped %d shapes, counted once for each cell, and %d cells", s.Shapes, s.Cells)
 	}
 	if slices.ContainsFunc(report.Layers, func(l fill.LayerReport) bool { return l.Die != nil }) {
 		if err := printTable(r, table(report, findings, r.Bool("check"))); err != nil {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/gatelist"
 	"github.com/oasispipe/oasispipe/internal/cli"
@@ -24,7 +25,13 @@ func readGates(r *cli.Run, in *cli.Input) ([]gatelist.Gate, gatelist.Rules, erro
 		return nil, gatelist.Rules{}, err
 	}
 	rules := gatelist.Rules{Rotate: r.Bool("rotate"), Spacing: given.spacing, MaxWidth: given.maxWidth, MaxHeight: given.maxHeight}
-	gates, err := cli.Parse(in, func(text string) ([]gatelist.Gate, error) { return gatelist.ParseGates(text, r.Warnings) })
+	gates, err := cli.Parse(in, func(text string) ([]gatelist.Gate, error) {
+		gates, err := gatelist.ParseGates(text, r.Warnings)
+		if err != nil && dielist.HasHeading(text) {
+			return nil, errors.New("this is a list of dies, not of gates; give it with --place")
+		}
+		return gates, err
+	})
 	return gates, rules, err
 }
 

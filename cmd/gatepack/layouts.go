@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/dielist"
 	"github.com/oasispipe/oasispipe/cmd/gatepack/internal/floorplan"
@@ -69,6 +68,7 @@ func packLayouts(r *cli.Run, first *cli.Input) (plan *floorplan.Plan, err error)
 		warnOfLostDies(r.Warnings, joining, dies, files)
 	}
 	options.Dies = dies
+	options.Joined = len(job.inputs) > 1 && !job.sharded
 	report, err := gatepack.Run(dst, joined.Range(0, joined.Size()), options)
 	if err != nil {
 		return nil, err
@@ -120,25 +120,14 @@ func readOptions(r *cli.Run, unit float64) (gatepack.Options, error) {
 	if err != nil || !r.IsSet("area") {
 		return options, err
 	}
-	area, err := parseArea(r.String("area"), unit)
+	corners, err := stageflags.Points(r, "area", "X0,Y0,X1,Y1", unit)
 	if err != nil {
-		return options, fmt.Errorf("--area: %w", err)
+		return options, err
+	}
+	area := geom.Box{Min: corners[0], Max: corners[1]}
+	if area.Min.X >= area.Max.X || area.Min.Y >= area.Max.Y {
+		return options, fmt.Errorf("--area: %q is not a lower left and an upper right corner, such as 0,0,500,300", r.String("area"))
 	}
 	options.Area = &area
 	return options, nil
-}
-
-func parseArea(text string, unit float64) (geom.Box, error) {
-	var sides []int64
-	for word := range strings.SplitSeq(text, ",") {
-		side, err := dbunit.ParseLength(word, unit)
-		if err != nil {
-			return geom.Box{}, err
-		}
-		sides = append(sides, side)
-	}
-	if len(sides) != 4 || sides[0] >= sides[2] || sides[1] >= sides[3] {
-		return geom.Box{}, fmt.Errorf("%q is not a lower left and an upper right corner, such as 0,0,500,300", text)
-	}
-	return geom.Box{Min: geom.Pt(sides[0], sides[1]), Max: geom.Pt(sides[2], sides[3])}, nil
 }

@@ -77,6 +77,7 @@ func readLengths[Length ~int64](r *cli.Run, parse func(string) (Length, error)) 
 }
 
 func run(r *cli.Run) (err error) {
+	r.WarnsOfUndefined = true
 	var picture canvas.Format
 	if r.IsSet("plot") {
 		picture, err = canvas.FormatOf(r.String("plot"))

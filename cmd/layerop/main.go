@@ -136,6 +136,7 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
+	r.WarnsOfUndefined = true
 	src, err := r.Open(path)
 	if err != nil {
 		return err

@@ -60,7 +60,7 @@ func readJob(r *cli.Run) (job, error) {
 	}
 	switch {
 	case r.Bool("check") && len(args) != 3:
-		return job{}, errors.New("--check takes DMIN IN OUT")
+		return job{}, errors.New("--check takes DMIN IN OUT, and checks texts of rows, not layouts")
 	case len(args) == 1:
 		return job{args[0], "", r.String("output")}, nil
 	case len(args) == 2:
@@ -78,6 +78,7 @@ func run(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
+	r.WarnsOfUndefined = true
 	in, err := r.OpenRaw(j.in)
 	if err != nil {
 		return err

@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/dbunit"
+	"github.com/oasispipe/oasispipe/internal/cli/stageflags"
 	"github.com/oasispipe/oasispipe/pkg/edit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -180,7 +180,7 @@ func readTurn(r *cli.Run, o *edit.Options) error {
 // readLengths reads the flags that need the input's unit.
 func readLengths(r *cli.Run, o *edit.Options, unit float64) error {
 	if r.IsSet("clip") {
-		corners, err := points(r, "clip", "X0,Y0,X1,Y1", unit)
+		corners, err := stageflags.Points(r, "clip", "X0,Y0,X1,Y1", unit)
 		if err != nil {
 			return err
 		}
@@ -188,29 +188,11 @@ func readLengths(r *cli.Run, o *edit.Options, unit float64) error {
 		o.Clip = &box
 	}
 	if r.IsSet("move") {
-		shift, err := points(r, "move", "X,Y", cmp.Or(o.Unit, unit))
+		shift, err := stageflags.Points(r, "move", "X,Y", cmp.Or(o.Unit, unit))
 		if err != nil {
 			return err
 		}
 		o.Move = shift[0]
 	}
 	return nil
-}
-
-// points reads a flag with as many lengths as its form has.
-func points(r *cli.Run, flag, form string, unit float64) ([]geom.Point, error) {
-	words := strings.Fields(strings.ReplaceAll(r.String(flag), ",", " "))
-	if len(words) != strings.Count(form, ",")+1 {
-		return nil, fmt.Errorf("--%s: %q is not %s in microns", flag, r.String(flag), form)
-	}
-	list := make([]geom.Point, len(words)/2)
-	for i := range list {
-		x, xErr := dbunit.ParseLength(words[2*i], unit)
-		y, yErr := dbunit.ParseLength(words[2*i+1], unit)
-		if err := cmp.Or(xErr, yErr); err != nil {
-			return nil, fmt.Errorf("--%s: %w", flag, err)
-		}
-		list[i] = geom.Pt(x, y)
-	}
-	return list, nil
 }

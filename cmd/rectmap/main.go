@@ -54,6 +54,9 @@ func run(r *cli.Run) error {
 		if off := report.Total.SnapError; off > 0 {
 			r.Summarize("--snap moved outlines by at most %.2f database units", off)
 		}
+		if report.MergedApart {
+			r.Summarize("merged cell by cell, so shots of different cells may overlap; oasisread --flatten before it avoids that")
+		}
 		stageflags.SummarizeBeam(r, report)
 		return cli.Report(r, report)
 	})

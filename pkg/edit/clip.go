@@ -159,7 +159,14 @@ func (c *clipper) writeAll(dst layout.Sink, top *hierarchy.Node) error {
 		return err
 	}
 	if empty {
-		c.Warnings.Add("nothing is left after clipping", 1, func() string { return fmt.Sprintf("the layout lies within %v, in its units", c.boxes[top]) })
+		c.Warnings.Add("nothing is left after clipping", 1, func() string {
+			box, unit := c.boxes[top], c.layout.Header.Unit
+			if box.Empty() {
+				return "the layout is empty"
+			}
+			microns := func(v int64) float64 { return float64(v) / unit }
+			return fmt.Sprintf("the layout lies within %.12g,%.12g,%.12g,%.12g um", microns(box.Min.X), microns(box.Min.Y), microns(box.Max.X), microns(box.Max.Y))
+		})
 	}
 	var placed []*hierarchy.Node
 	for _, cell := range c.cells.External() {

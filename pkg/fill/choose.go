@@ -29,6 +29,9 @@ func (j *job) fillBySize() error {
 	first := len(j.added)
 	for k, free := range j.free {
 		fill, err := j.choose(j.free[k:])
+		if err == nil {
+			err = j.hold(&fill)
+		}
 		if err != nil {
 			return err
 		}
@@ -85,9 +88,9 @@ func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
 	case !byWindow && roomForBins != nil:
 		return place.Fill{}, roomForBins
 	case j.Max && (byWindow || j.Method == Random):
-		return everySite(free, types), nil
+		return j.everySite(free), nil
 	case j.Max:
-		return place.Greedy(free, amounts.Whole(free), types, j.Irregular), nil
+		return place.Greedy(free, amounts.Whole(free), types, j.Irregular, j.spareBytes()), nil
 	}
 	t := j.aim(free, sizes)
 	if !byWindow {
@@ -96,8 +99,11 @@ func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
 		j.prove(t, reached)
 		return fill, nil
 	}
-	packer := &place.Packer{Free: free.Clone(), Ledger: t.Clone(), Types: types}
+	packer := &place.Packer{Free: free.Clone(), Ledger: t.Clone(), Types: types, Room: j.spareBytes()}
 	packer.Pack()
+	if packer.Overflow() {
+		return packer.Fill(), nil
+	}
 	j.prove(t, packer.Ledger)
 	if packer.Ledger.Under(t.must) <= t.hopeless {
 		return packer.Fill(), nil
@@ -118,8 +124,8 @@ func (j *job) affordBins(free *sites.Grid) error {
 	return j.afford(columns*int64(free.Rows), "sites with amounts by tile", binBytes)
 }
 
-func everySite(free *sites.Grid, types reptype.Set) place.Fill {
-	packer := place.Packer{Free: free, Types: types}
+func (j *job) everySite(free *sites.Grid) place.Fill {
+	packer := place.Packer{Free: free, Types: reptype.Set(j.Types), Room: j.spareBytes()}
 	packer.Pack()
 	return packer.Fill()
 }
@@ -225,7 +231,7 @@ func (j *job) byTile(t target, free *sites.Grid, l *density.Ledger, kind Amounts
 	if kind != Fixed {
 		bins.Widen(l)
 	}
-	return place.Greedy(free.Clone(), bins, reptype.Set(j.Types), j.Irregular)
+	return place.Greedy(free.Clone(), bins, reptype.Set(j.Types), j.Irregular, j.spareBytes())
 }
 
 // rescue deals with windows that the packer's early choices have left short.

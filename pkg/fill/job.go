@@ -9,6 +9,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
+	"github.com/oasispipe/oasispipe/pkg/fill/internal/place"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -103,7 +104,8 @@ func (c *chip) apply(group []Rule) (reports []LayerReport, err error) {
 // start lays out the area and the gauges of a rule.
 func (c *chip) start(rule Rule) (j *job, err error) {
 	j = &job{Rule: rule, chip: c}
-	if j.Area, err = c.area(&rule); err != nil {
+	j.Area, err = c.area(&rule)
+	if err != nil {
 		return nil, err
 	}
 	j.Types = cmp.Or(j.Types, c.Header.Repetitions)
@@ -191,6 +193,26 @@ func (j *job) afford(n int64, what string, size int64) error {
 	}
 	limit := &layout.LimitError{What: what, Flag: "memory", Found: uint64(n), Limit: uint64(budget / size)}
 	return fmt.Errorf("check the lengths, which are microns, or give a smaller --area: %w", limit)
+}
+
+// spareBytes returns the memory that is left for arrays of fill. All rules share
+// half of a given budget, since their fill is written at the end.
+func (c *chip) spareBytes() int64 {
+	if c.Memory == 0 {
+		return math.MaxInt64
+	}
+	return max(c.Memory, memory.Least)/2 - c.fillBytes
+}
+
+// hold counts a fill against the spare bytes, and refuses one that had too few.
+func (c *chip) hold(fill *place.Fill) error {
+	c.fillBytes += fill.Bytes()
+	if !fill.Overflow {
+		return nil
+	}
+	mebibytes := uint64(max(c.Memory, memory.Least) >> 20)
+	limit := &layout.LimitError{What: "MiB or more", Flag: "memory", Found: mebibytes + 1, Limit: mebibytes}
+	return fmt.Errorf("the free sites are so scattered that the fill takes too many arrays: %w", limit)
 }
 
 // count adds fill, chosen among so many free sites, to the gauges and the report.

@@ -4,26 +4,30 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"iter"
 	"math/bits"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
-	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/place"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
 )
 
+// elements are made anew for each use, since they take far more memory than the
+// arrays that they state.
+type elements = iter.Seq[*layout.Element]
+
 // An addition is fill as records.
 type addition struct {
 	// top goes into the top cell, and cells after it.
-	top   []*layout.Element
+	top   []elements
 	cells []layout.Record
 	// flat are the same shapes without cells.
-	flat []*layout.Element
+	flat []elements
 	// drawn are more copies of one shape, which are unfolded only while in use.
 	drawn []*layout.Sample
 	shape layout.Shape
@@ -37,27 +41,41 @@ func repeated(shape layout.Shape, g greedy.Group) *layout.Element {
 	return &layout.Element{Shape: shape, At: []geom.Point{g.At}, Rep: g.Rep}
 }
 
+// onGroups returns a shape on each group of a fill, moved by an inset.
+func onGroups(shape layout.Shape, fill *place.Fill, inset geom.Point) elements {
+	return func(yield func(*layout.Element) bool) {
+		for g := range fill.Groups() {
+			g.At = g.At.Add(inset)
+			if !yield(repeated(shape, g)) {
+				return
+			}
+		}
+	}
+}
+
 func (j *job) records(size geom.Point, fill place.Fill) *addition {
 	a := &addition{shape: rectangle(j.FillLayer, size), drawn: fill.Samples}
-	for _, g := range fill.Groups {
-		a.flat = append(a.flat, repeated(a.shape, g))
-	}
-	a.top = slices.Clone(a.flat)
+	var placements, squares []*layout.Element
 	for _, array := range fill.Irregular {
 		name := j.patternName()
 		placement := repeated(layout.Shape{Kind: layout.Placement, Cell: name}, array.Column)
-		a.top = append(a.top, placement)
+		placements = append(placements, placement)
 		a.cells = append(a.cells, &layout.Cell{Name: name, Pattern: true}, repeated(a.shape, array.Row))
-		a.flat = append(a.flat, &layout.Element{Shape: a.shape, At: slices.Collect(placement.Copies()), Rep: array.Row.Rep})
+		squares = append(squares, &layout.Element{Shape: a.shape, At: slices.Collect(placement.Copies()), Rep: array.Row.Rep})
 	}
+	regular := onGroups(a.shape, &fill, geom.Point{})
+	a.top = []elements{regular, slices.Values(placements)}
+	a.flat = []elements{regular, slices.Values(squares)}
 	return a
 }
 
 // each visits some elements of the addition, and then its samples.
-func (a *addition) each(elements []*layout.Element, visit func(*layout.Element) error) error {
-	for _, e := range elements {
-		if err := visit(e); err != nil {
-			return err
+func (a *addition) each(parts []elements, visit func(*layout.Element) error) error {
+	for _, part := range parts {
+		for e := range part {
+			if err := visit(e); err != nil {
+				return err
+			}
 		}
 	}
 	for _, sample := range a.drawn {
@@ -123,7 +141,11 @@ func (j *job) price(additions []*addition) (err error) {
 				return err
 			}
 		}
-		free = append(free, j.records(drawn.Size, everySite(drawn, reptype.Set(j.Types))))
+		all := j.everySite(drawn)
+		if err := j.hold(&all); err != nil {
+			return err
+		}
+		free = append(free, j.records(drawn.Size, all))
 	}
 	bytes, err := j.bytes(free)
 	bytes += int64(deflate.Estimate(counts)+7) / 8

@@ -33,6 +33,12 @@ func Strip(dst layout.Sink, src layout.Source, options Options) (Report, error) 
 
 // run strips as the options say, and carries out some of their rules.
 func run(dst layout.Sink, src layout.Source, options Options, rules []Rule) (report Report, err error) {
+	if options.Memory < 0 {
+		return report, errors.New("the budget of memory is negative")
+	}
+	if err := options.Limits.Validate(); err != nil {
+		return report, err
+	}
 	// Flattening only serves to measure here, so its warnings of loss do not apply.
 	storing := store.Options{Memory: options.Memory, Limits: options.Limits}
 	c := &chip{Layout: store.New(storing), Options: options, sketch: newSketch(seenBy(rules), storing)}
@@ -40,7 +46,8 @@ func run(dst layout.Sink, src layout.Source, options Options, rules []Rule) (rep
 	c.fillCells = map[string]bool{}
 	defer func() { err = errors.Join(err, c.Close(), c.sketch.Close()) }()
 	if options.Strip {
-		if c.stripper, err = newStripper(options.Rules); err != nil {
+		c.stripper, err = newStripper(options.Rules)
+		if err != nil {
 			return report, err
 		}
 	}
@@ -99,6 +106,8 @@ type chip struct {
 	boxes      []layersBox
 	added      []*addition
 	unmeasured []string
+	// fillBytes is the memory that the added fill takes.
+	fillBytes int64
 	// anyDesign says that the layers of some rule have shapes.
 	anyDesign bool
 	// patternCells counts the pattern cells that have been made, and fillCells has
@@ -146,7 +155,8 @@ func (c *chip) prepare() (err error) {
 	if shard := c.Header.Shard; shard.Count > 1 {
 		return fmt.Errorf("this is shard %d of %d, and fill must see all shapes; join the shards first", shard.Index, shard.Count)
 	}
-	if c.top, err = c.Top(c.Cell); err != nil {
+	c.top, err = c.Top(c.Cell)
+	if err != nil {
 		return &layout.InputError{Offset: -1, Err: err}
 	}
 	if len(c.Rules) == 0 {
@@ -213,7 +223,7 @@ func (c *chip) area(rule *Rule) (geom.Box, error) {
 	box := boxes[from.Node(c.top.Name)]
 	switch {
 	case box.Empty() && !rule.Die.All():
-		return box, fmt.Errorf("cell %.200q has no shapes on the layers that mark the die; for a block, give --die none or an --area", c.top.Name)
+		return box, fmt.Errorf("cell %.200q has no shapes on the layers that mark the die; for a block, give %s", c.top.Name, rule.blockFlags())
 	case box.Empty():
 		return box, fmt.Errorf("cell %.200q has no shapes", c.top.Name)
 	case box.Min.X == box.Max.X || box.Min.Y == box.Max.Y:
@@ -221,6 +231,14 @@ func (c *chip) area(rule *Rule) (geom.Box, error) {
 	}
 	c.boxes = append(c.boxes, layersBox{rule.Die, box})
 	return box, nil
+}
+
+// blockFlags returns the flags under which the rule needs no marks of a whole die.
+func (r *Rule) blockFlags() string {
+	if r.Ring.All() {
+		return "--die none or an --area"
+	}
+	return "--die none or an --area, and --ring none"
 }
 
 // write copies the layout, with the fill at the end of the top cell.

@@ -65,7 +65,9 @@ func fillEvenly(jobs []*job) error {
 	separate(passes)
 	a := &addition{}
 	for _, choice := range spread(jobs, passes) {
-		a.addCells(jobs, passes[choice.Pass], choice)
+		if err := a.addCells(jobs, passes[choice.Pass], choice); err != nil {
+			return lead.about(err)
+		}
 	}
 	lead.added = append(lead.added, a)
 	return lead.about(lead.price([]*addition{a}))
@@ -99,7 +101,8 @@ func layPasses(jobs []*job) (passes []even.Pass, err error) {
 		for n := range jobs {
 			pattern.Size = larger(pattern.Size, footprint(passes[k].Cells, n))
 		}
-		if passes[k].Free, err = jobs[0].newSites(pattern); err != nil {
+		passes[k].Free, err = jobs[0].newSites(pattern)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -161,12 +164,15 @@ func spread(jobs []*job, passes []even.Pass) []even.Choice {
 }
 
 // addCells places a cell on its sites, and counts its shapes.
-func (a *addition) addCells(jobs []*job, pass even.Pass, choice even.Choice) {
+func (a *addition) addCells(jobs []*job, pass even.Pass, choice even.Choice) error {
 	lead, cell := jobs[0], pass.Cells[choice.Cell]
 	types := cmp.Or(reptype.Set(lead.Types), uprightTypes)&uprightTypes | 1<<reptype.Reuse
-	packer := place.Packer{Free: choice.Sites.Clone(), Types: types, ListUnder: listUnder}
+	packer := place.Packer{Free: choice.Sites.Clone(), Types: types, ListUnder: listUnder, Room: lead.spareBytes()}
 	packer.Pack()
 	fill := packer.Fill()
+	if err := lead.hold(&fill); err != nil {
+		return err
+	}
 	var content []*layout.Element
 	for n, j := range jobs {
 		if cell[n] == (geom.Point{}) {
@@ -174,21 +180,18 @@ func (a *addition) addCells(jobs []*job, pass even.Pass, choice even.Choice) {
 		}
 		shape, inset := rectangle(j.FillLayer, cell[n]), choice.Sites.Inset(cell[n])
 		content = append(content, &layout.Element{Shape: shape, At: []geom.Point{inset}})
-		for _, g := range fill.Groups {
-			g.At = g.At.Add(inset)
-			a.flat = append(a.flat, repeated(shape, g))
-		}
+		a.flat = append(a.flat, onGroups(shape, &fill, inset))
 		j.count(choice.Sites.Centred(cell[n]), pass.Free.Count())
 		j.integers += fill.Integers()
 	}
 	placement := layout.Shape{Kind: layout.Placement, Cell: lead.define(a, content, choice.Sites.Size)}
-	for _, g := range fill.Groups {
-		a.top = append(a.top, repeated(placement, g))
-	}
+	a.top = append(a.top, onGroups(placement, &fill, geom.Point{}))
+	return nil
 }
 
 // define adds a fill cell unless that has been done, and returns its name. The
-// name tells the content, which stands in the middle of a site, since a foundry merges the cells of its customers by name.
+// content stands in the middle of a site. The name tells it, since a foundry
+// merges the cells of its customers by name.
 func (c *chip) define(a *addition, content []*layout.Element, site geom.Point) string {
 	first := content[0]
 	base := fmt.Sprintf("FILL_%d_%d_%s", first.Layer.Number, first.Layer.Type, sizeName(first.Size))

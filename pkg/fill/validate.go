@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -46,6 +47,8 @@ func (v validator) choices(r *Rule) error {
 	switch {
 	case r.Objective > Even || r.Method > Random || r.Amounts > Fixed:
 		return errors.New("there is no such objective, method or kind of amount")
+	case r.Types>>(reptype.ListOnGrid+1) != 0:
+		return fmt.Errorf("the set of repetition types %#x has others than 0 to %d", r.Types, reptype.ListOnGrid)
 	case r.Objective == Even && !v.check && (r.Method == Random || r.Amounts != ByWindow || r.Irregular):
 		return errors.New("even fill has its own method; random fill, amounts by tile and irregular arrays go with the objectives least-fill and least-variation")
 	}
@@ -91,8 +94,10 @@ func (v validator) densities(r *Rule) error {
 	unmeasured := v.check && r.DieDensity == nil && r.Tile == 0
 	bounded := r.Density != nil || r.DieDensity != nil && r.Objective == Even
 	switch {
-	case r.Window == 0 && (unmeasured || r.Density != nil):
+	case r.Window == 0 && r.Density != nil:
 		return errors.New("density needs a window; give its side, such as --window 100")
+	case r.Window == 0 && unmeasured:
+		return errors.New("density needs a window; give its side, such as --window 100, or for the whole die --die-density 0:1")
 	case v.check:
 	case len(r.patterns()) == 0:
 		return errors.New("fill needs a size and a pitch, such as --size 2 --pitch 2.5")

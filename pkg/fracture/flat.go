@@ -1,7 +1,7 @@
 package fracture
 
 import (
-	"maps"
+	"cmp"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
@@ -43,13 +43,27 @@ type flatTally struct {
 	byName  map[string]*cellTally
 	cells   []*cellTally // in the layout's order
 	current *cellTally
+	// layerAt and childAt find the entries of the current cell.
+	layerAt map[layout.Layer]int
+	childAt map[*cellTally]int
 }
 
 type cellTally struct {
-	layers   map[layout.Layer]exposure
-	children map[string]weight
+	name     string
+	layers   []layerExposure
+	children []childWeight
 	parents  int
 	placed   weight // in the flat layout
+}
+
+type layerExposure struct {
+	layer layout.Layer
+	exposure
+}
+
+type childWeight struct {
+	cell *cellTally
+	weight
 }
 
 func (t *flatTally) cell(name string) *cellTally {
@@ -57,7 +71,7 @@ func (t *flatTally) cell(name string) *cellTally {
 		t.byName = map[string]*cellTally{}
 	}
 	if t.byName[name] == nil {
-		t.byName[name] = new(cellTally)
+		t.byName[name] = &cellTally{name: name}
 		t.cells = append(t.cells, t.byName[name])
 	}
 	return t.byName[name]
@@ -68,6 +82,8 @@ func (t *flatTally) follow(record layout.Record) {
 	switch r := record.(type) {
 	case *layout.Cell:
 		t.current = t.cell(r.Name)
+		t.layerAt = map[layout.Layer]int{}
+		t.childAt = map[*cellTally]int{}
 	case *layout.Element:
 		if r.Kind == layout.Placement && t.current != t.byName[layout.ContextCell] {
 			t.place(r)
@@ -76,15 +92,17 @@ func (t *flatTally) follow(record layout.Record) {
 }
 
 func (t *flatTally) place(e *layout.Element) {
-	if t.current.children == nil {
-		t.current.children = map[string]weight{}
-	}
-	before, known := t.current.children[e.Cell]
+	child := t.cell(e.Cell)
+	i, known := t.childAt[child]
 	if !known {
-		t.cell(e.Cell).parents++
+		child.parents++
+		i = len(t.current.children)
+		t.childAt[child] = i
+		t.current.children = append(t.current.children, childWeight{cell: child})
 	}
 	scale := e.Transform.Scale()
-	t.current.children[e.Cell] = before.plus(weight{e.Count(), float64(float64(e.Count()) * scale * scale)})
+	entry := &t.current.children[i]
+	entry.weight = entry.plus(weight{e.Count(), float64(float64(e.Count()) * scale * scale)})
 }
 
 // add counts copies of a shape in the current cell.
@@ -92,10 +110,14 @@ func (t *flatTally) add(layer layout.Layer, one exposure, copies int64) {
 	if t.current == t.byName[layout.ContextCell] {
 		return
 	}
-	if t.current.layers == nil {
-		t.current.layers = map[layout.Layer]exposure{}
+	i, known := t.layerAt[layer]
+	if !known {
+		i = len(t.current.layers)
+		t.layerAt[layer] = i
+		t.current.layers = append(t.current.layers, layerExposure{layer: layer})
 	}
-	t.current.layers[layer] = t.current.layers[layer].plus(one, weight{copies, float64(copies)})
+	entry := &t.current.layers[i]
+	entry.exposure = entry.plus(one, weight{copies, float64(copies)})
 }
 
 // total returns the sums over all top cells. It uses the tally up.
@@ -110,12 +132,14 @@ func (t *flatTally) total() map[layout.Layer]exposure {
 	sums := map[layout.Layer]exposure{}
 	for ; len(ready) > 0; ready = ready[1:] {
 		cell := ready[0]
-		for layer, own := range cell.layers {
-			sums[layer] = sums[layer].plus(own, cell.placed)
+		for _, own := range cell.layers {
+			sums[own.layer] = sums[own.layer].plus(own.exposure, cell.placed)
 		}
-		for _, name := range slices.Sorted(maps.Keys(cell.children)) {
-			child := t.byName[name]
-			child.placed = child.placed.plus(cell.placed.times(cell.children[name]))
+		// Floats round by their order, which must not depend on that of the placements.
+		slices.SortFunc(cell.children, func(a, b childWeight) int { return cmp.Compare(a.cell.name, b.cell.name) })
+		for _, placed := range cell.children {
+			child := placed.cell
+			child.placed = child.placed.plus(cell.placed.times(placed.weight))
 			child.parents--
 			if child.parents == 0 {
 				ready = append(ready, child)

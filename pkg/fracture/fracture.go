@@ -14,6 +14,7 @@ package fracture
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 
@@ -71,7 +72,8 @@ type Options struct {
 	// SplitOversize makes Rectmap cut the rectangles that no symbol holds.
 	SplitOversize bool
 
-	// Memory is the budget in bytes for merging and flattening, or 0 for a share of the machine's.
+	// Memory is the budget in bytes, or 0 for a share of the machine's. A polygon
+	// that is too large to cut within a given one is a *layout.LimitError.
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
@@ -90,6 +92,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("a symbol has 8, 16 or 32 bits, not %d", o.Bits)
 	case o.Axis > layout.AxisY:
 		return fmt.Errorf("there is no axis %d", o.Axis)
+	case o.Memory < 0:
+		return errors.New("the budget of memory is negative")
 	}
 	return cmp.Or(o.Beam.validate(), o.Limits.Validate())
 }
@@ -128,14 +132,24 @@ func (o Options) rules() shot.Rules {
 // Monotone cuts polygons and paths into monotone pieces, only where their shots
 // will be cut too. Its report describes the shots that Rectmap will make.
 func Monotone(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	return MonotoneContext(context.Background(), dst, src, options)
+}
+
+// MonotoneContext is like Monotone, but stops soon after ctx ends.
+func MonotoneContext(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (Report, error) {
 	options.SplitOversize = false
-	return run(&stage{Options: options, dst: dst}, src)
+	return run(&stage{Options: options, ctx: ctx, dst: dst}, src)
 }
 
 // Rectmap cuts pieces, and any other drawn shapes, into shots. It writes each
 // piece's rectangles in a row, with their symbols, and then a separator. It
 // gives the same shots with Monotone before it as without.
 func Rectmap(dst layout.Sink, src layout.Source, options Options) (Report, error) {
+	return RectmapContext(context.Background(), dst, src, options)
+}
+
+// RectmapContext is like Rectmap, but stops soon after ctx ends.
+func RectmapContext(ctx context.Context, dst layout.Sink, src layout.Source, options Options) (Report, error) {
 	options.Scan = false
-	return run(&stage{Options: options, dst: dst, toShots: true}, src)
+	return run(&stage{Options: options, ctx: ctx, dst: dst, toShots: true}, src)
 }

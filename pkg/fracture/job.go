@@ -137,6 +137,10 @@ func (s *stage) area(j *job) shot.Figure {
 		return shot.Figure{}
 	}
 	whole := shot.NewFigure(outlines...)
+	j.err = boolean.CheckOutline(s.Memory, whole.Size(), j.members[0].At[0])
+	if j.err != nil {
+		return shot.Figure{}
+	}
 	if !whole.Sound() {
 		whole = s.untangle(j, outlines)
 	}

@@ -1,6 +1,7 @@
 package fracture
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 
@@ -30,7 +31,7 @@ func (s *stage) leavesGrid(e *layout.Element) bool {
 }
 
 func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
-	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: s.Limits})
+	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Limits: s.Limits, Context: s.ctx})
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	err = s.walk(cell, func(e *layout.Element) error {
 		if s.leavesGrid(e) && !s.toShots {
@@ -38,6 +39,9 @@ func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
 		}
 		if !e.Kind.HasArea() || s.leavesGrid(e) {
 			return s.route(e)
+		}
+		if err := s.ctx.Err(); err != nil {
+			return err
 		}
 		s.countMerged(e)
 		return layers.Add(e)
@@ -48,8 +52,11 @@ func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
 		}
 	}
 	var place *layout.InputError
-	if errors.As(err, &place) && place.Cell == "" {
-		place.Cell = cell.Name
+	var limit *layout.LimitError
+	if errors.As(err, &place) {
+		place.Cell = cmp.Or(place.Cell, cell.Name)
+	} else if errors.As(err, &limit) {
+		err = &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
 	}
 	return err
 }

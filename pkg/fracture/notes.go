@@ -76,15 +76,8 @@ func (s *stage) handOnRules() error {
 		}
 		return nil
 	}
-	var bits int64
-	flags := map[int64]bool{
-		ruleLShapes: s.LShapes, ruleSnap: s.Snap, ruleUnmerged: s.unmerged, ruleMeander: s.Meander, ruleMergedApart: s.mergedApart,
-	}
-	for bit, set := range flags {
-		if set {
-			bits |= bit
-		}
-	}
+	bits := bitIf(s.LShapes, ruleLShapes) | bitIf(s.Snap, ruleSnap) | bitIf(s.Meander, ruleMeander) |
+		bitIf(s.unmerged, ruleUnmerged) | bitIf(s.mergedApart, ruleMergedApart)
 	values := []int64{s.Sliver, s.ShotsPerSliver, s.MaxShot, s.CD, bits}
 	if s.Field > 0 || s.FieldOrigin != (geom.Point{}) {
 		values = append(values, s.Field, s.FieldOrigin.X, s.FieldOrigin.Y)
@@ -92,6 +85,13 @@ func (s *stage) handOnRules() error {
 		return nil
 	}
 	return s.pass(newNote(tagRules, values...))
+}
+
+func bitIf(set bool, bit int64) int64 {
+	if set {
+		return bit
+	}
+	return 0
 }
 
 // inheritRules takes from an earlier stage the rules that this one was not given.

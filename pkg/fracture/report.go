@@ -21,6 +21,9 @@ type Report struct {
 	// Fields is nil without Options.Field, and WriteTime without Options.Beam.
 	Fields    *Fields    `json:"fields,omitempty"`
 	WriteTime *WriteTime `json:"write_time,omitempty"`
+	// MergedApart says that cells were merged each without those that it places,
+	// here or in an earlier Monotone, so that shots of different cells may overlap.
+	MergedApart bool `json:"-"`
 }
 
 // A LayerReport has the figures of one layer.
@@ -192,7 +195,7 @@ func (s *stage) layers() []layout.Layer {
 }
 
 func (s *stage) report() Report {
-	r := Report{Layers: []LayerReport{}}
+	r := Report{Layers: []LayerReport{}, MergedApart: s.mergedApart}
 	if s.header != nil {
 		r.Unit = s.header.Unit
 	}

@@ -3,12 +3,14 @@ package fracture
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/polygon/boolean"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/fracture/internal/field"
 	"github.com/oasispipe/oasispipe/pkg/fracture/internal/shot"
@@ -27,12 +29,14 @@ const (
 // A stage is one run of Monotone or Rectmap.
 type stage struct {
 	Options
+	ctx        context.Context
 	dst        layout.Sink
 	toShots    bool // it is Rectmap
 	header     *layout.Header
 	layerNames []*layout.LayerName
 	started    bool // the first cell has come
-	cell       string
+	// reading is the cell that is coming in, and cell the one that is being cut.
+	reading, cell string
 	// earlierGrid is that on which the stage before has cut.
 	earlierGrid field.Grid
 
@@ -103,7 +107,17 @@ func (s *stage) cutAll(src layout.Source) error {
 
 // take takes the next record of the input.
 func (s *stage) take(record layout.Record) error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
 	switch r := record.(type) {
+	case *layout.Element:
+		if !r.Kind.HasArea() {
+			break
+		}
+		if err := boolean.CheckOutline(s.Memory, len(r.Points), r.At[0]); err != nil {
+			return &layout.InputError{Offset: -1, Cell: s.reading, Layer: &r.Layer, Err: err}
+		}
 	case *layout.Header:
 		s.header = r
 	case *layout.LayerName:
@@ -119,6 +133,7 @@ func (s *stage) take(record layout.Record) error {
 			return s.inheritField(r.Data)
 		}
 	case *layout.Cell:
+		s.reading = r.Name
 		if !s.started {
 			if err := s.start(); err != nil {
 				return err
@@ -134,6 +149,9 @@ func (s *stage) take(record layout.Record) error {
 // start settles the rules before the first cell.
 func (s *stage) start() error {
 	s.started = true
+	if s.header == nil {
+		return errors.New("the layout has no header before its first cell")
+	}
 	if err := s.validateTogether(); err != nil {
 		return err
 	}
@@ -294,6 +312,9 @@ func (s *stage) queue(j *job, e *layout.Element) error {
 
 // flush does the jobs and writes their results in order.
 func (s *stage) flush() error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
 	jobs, rules := s.jobs, s.rules()
 	s.jobs, s.weight = nil, 0
 	each := func(n int, work func(int)) { parallel.Each(n, func(_ *struct{}, i int) { work(i) }) }

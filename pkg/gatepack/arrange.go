@@ -179,8 +179,10 @@ func (f *floor) pack(loose, fixed []*block, search rectpack.Options) (optimal bo
 	default:
 		packed, err = rectpack.Around(sizes, f.obstacles(fixed), search)
 	}
-	if size := (*rectpack.SizeError)(nil); errors.As(err, &size) {
-		err = loose[size.Index].fault(errors.New("it " + size.Reason))
+	if size, ok := errors.AsType[*rectpack.SizeError](err); ok {
+		b := loose[size.Index]
+		hull := b.hull().Size()
+		err = b.fault(fmt.Errorf("it %s; it is %.12g by %.12g um", size.Reason, float64(hull.X)/b.unit, float64(hull.Y)/b.unit))
 	}
 	if err != nil {
 		return false, err

@@ -24,6 +24,7 @@ type block struct {
 	// outline is that of one copy as it lies, around its origin.
 	outline geom.Box
 	turned  bool
+	unit    float64 // of its layout, for messages
 }
 
 func (b *block) fault(err error) error {
@@ -80,12 +81,13 @@ func measure(stored *store.Layout, options Options) ([]*block, error) {
 	}
 	below := hierarchy.Below(cells...)
 	for _, cell := range stored.External() {
-		if below[cell] {
+		if below[cell] && !options.Joined {
 			warn("cells that are placed but not defined count as empty, and may overlap their neighbours", cell)
 		}
 	}
 	var blocks []*block
 	for i, b := range wanted {
+		b.unit = stored.Header.Unit
 		box := boxes[cells[i]]
 		hasArea := !box.Empty() && box.Size().X > 0 && box.Size().Y > 0
 		switch {

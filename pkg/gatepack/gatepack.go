@@ -48,6 +48,9 @@ type Options struct {
 	// Top names the new cell. Empty is "RETICLE", with a number if that is taken.
 	Top string
 
+	// Joined says that the source comes from joining several layouts, which has
+	// warned of the cells that they place but do not define.
+	Joined bool
 	// Memory is the budget of the whole process in bytes, or 0.
 	Memory   int64
 	Limits   layout.Limits
@@ -156,8 +159,10 @@ func (o *Options) search() (rectpack.Options, error) {
 		return search, errors.New("a maximum side is negative")
 	case o.Area != nil && (o.Area.Empty() || !o.Area.InRange()):
 		return search, errors.New("the area is empty or out of range")
+	case o.Memory < 0:
+		return search, errors.New("the budget of memory is negative")
 	}
-	return search, nil
+	return search, o.Limits.Validate()
 }
 
 // checkLimits catches what the packer cannot: fixed dies that lie too far apart.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
 	"github.com/oasispipe/oasispipe/internal/cells/extent"
@@ -39,7 +40,7 @@ func (j *job) evaluate(dst layout.Sink) (report Report, err error) {
 	for _, layer := range j.plan.targets() {
 		result, err := v.write(dst, layer)
 		if err != nil {
-			return report, err
+			return report, v.placeLimit(err, layer)
 		}
 		report.Layers = append(report.Layers, result)
 	}
@@ -49,6 +50,16 @@ func (j *job) evaluate(dst layout.Sink) (report Report, err error) {
 		j.Warnings.Add(roundedCorners, rounding.Count, func() string { return fmt.Sprintf("cell %.200q, at %v", j.top.Name, rounding.First) })
 	}
 	return report, nil
+}
+
+// placeLimit names the result for which a limit was reached.
+func (v *evaluation) placeLimit(err error, layer layout.Layer) error {
+	var limit *layout.LimitError
+	var placed *layout.InputError
+	if !errors.As(err, &limit) || errors.As(err, &placed) {
+		return err
+	}
+	return &layout.InputError{Offset: -1, Cell: v.top.Name, Layer: &layer, Err: err}
 }
 
 // gather flattens the layers that the program reads.
@@ -106,6 +117,8 @@ func (v *evaluation) apply(s *step, operands []*boolean.Region) (r *boolean.Regi
 		return v.box(boxes[v.top], err)
 	case len(operands) == 0:
 		return v.space.NewRegion(), nil
+	case !slices.ContainsFunc(s.ops, func(op boolean.Op) bool { return op != boolean.Or }):
+		return operands[0].Union(operands[1:]...)
 	}
 	r = operands[0]
 	for i := 0; i < len(s.ops) && err == nil; i++ {

@@ -26,7 +26,8 @@ type Options struct {
 	Cell string
 
 	// Memory is the budget in bytes, or 0 for a share of the machine's. It never
-	// changes the result.
+	// changes the result. An area that can neither be cut into tiles nor be held
+	// within a given budget is a *layout.LimitError.
 	Memory   int64
 	Limits   layout.Limits
 	Warnings *layout.Warnings
@@ -58,7 +59,7 @@ type job struct {
 	below  map[*hierarchy.Node]bool // the top cell too
 	plan   plan
 	// drawn has the layers of each cell's own shapes.
-	drawn map[string]map[layout.Layer]bool
+	drawn map[string][]layout.Layer
 }
 
 // Run carries out a program. A layer that it assigns to loses the shapes that it
@@ -74,7 +75,7 @@ func Run(dst layout.Sink, src layout.Source, options Options) (report Report, er
 	if options.Program == nil {
 		return report, layout.Copy(dst, src)
 	}
-	j := &job{Options: options, drawn: map[string]map[layout.Layer]bool{}}
+	j := &job{Options: options, drawn: map[string][]layout.Layer{}}
 	j.stored = store.New(store.Options{Memory: j.Memory, Limits: j.Limits, Warnings: j.Warnings})
 	defer func() { err = errors.Join(err, j.stored.Close()) }()
 	if err := j.load(src); err != nil {
@@ -100,15 +101,19 @@ func Run(dst layout.Sink, src layout.Source, options Options) (report Report, er
 }
 
 func (j *job) load(src layout.Source) error {
-	var drawn map[layout.Layer]bool
+	var cell string
+	lastCell := map[layout.Layer]string{} // that has shapes on each layer
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		switch r := record.(type) {
 		case *layout.Cell:
-			drawn = map[layout.Layer]bool{}
-			j.drawn[r.Name] = drawn
+			cell = r.Name
 		case *layout.Element:
-			if drawn != nil && (r.Kind.HasArea() || r.Kind == layout.VendorGeometry) {
-				drawn[r.Layer] = true
+			if !r.Kind.HasArea() && r.Kind != layout.VendorGeometry {
+				break
+			}
+			if last, known := lastCell[r.Layer]; !known || last != cell {
+				lastCell[r.Layer] = cell
+				j.drawn[cell] = append(j.drawn[cell], r.Layer)
 			}
 		}
 		return j.stored.Write(record)
@@ -133,7 +138,9 @@ func (j *job) load(src layout.Source) error {
 func (j *job) makePlan() error {
 	drawn := map[layout.Layer]bool{}
 	for cell := range j.below {
-		maps.Copy(drawn, j.drawn[cell.Name])
+		for _, layer := range j.drawn[cell.Name] {
+			drawn[layer] = true
+		}
 	}
 	j.plan = plan{
 		source: j.Program.source, unit: j.stored.Header.Unit, warnings: j.Warnings,
@@ -172,8 +179,8 @@ func (j *job) checkSharedCells() error {
 	}
 	isShared := hierarchy.Below(shared...)
 	for _, cell := range j.stored.Cells() {
-		for _, layer := range j.plan.targets() {
-			if isShared[cell] && j.drawn[cell.Name][layer] {
+		for _, layer := range j.drawn[cell.Name] {
+			if isShared[cell] && j.plan.results[layer] != nil {
 				return &layout.InputError{Offset: -1, Cell: cell.Name, Layer: &layer, Err: fmt.Errorf(
 					"these shapes would be replaced, but the cell is also placed outside %.200q; assign to another layer, or cut that cell out first with oasisread --cell", j.top.Name)}
 			}

@@ -26,10 +26,15 @@ const maxCopies = 1e8
 func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 	limits := s.Limits
 	limits.Copies = cmp.Or(limits.Copies, maxCopies)
-	layers := boolean.NewLayers(boolean.Options{Memory: memory.Budget(s.Memory) / 2, Limits: limits})
+	layers := boolean.NewLayers(boolean.Options{Memory: s.Memory, Sharing: true, Limits: limits})
 	defer func() { err = errors.Join(err, layers.Close()) }()
 	var copies int64
-	keep := func(e *layout.Element) bool { return e.Kind == layout.Placement || s.selects(e) }
+	keep := func(e *layout.Element) bool {
+		// The store hands out a copy. The cells stay, so the flattener must not
+		// report their properties as lost.
+		e.Props = nil
+		return e.Kind == layout.Placement || s.selects(e)
+	}
 	err = s.stored.Flatten(cell, keep, func(e *layout.Element) error {
 		copies = intmath.Add(copies, e.Count())
 		if err := limits.CheckCopies(uint64(copies)); err != nil {
@@ -56,7 +61,7 @@ func (s *stage) colourCell(dst layout.Sink, cell *hierarchy.Node) (err error) {
 }
 
 func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers, layer layout.Layer) (err error) {
-	polygons := newPolygonSpool(memory.Tiled.Of(s.Memory))
+	polygons := boolean.NewSpool(memory.Tiled.Of(s.Memory))
 	defer func() { err = errors.Join(err, polygons.Close()) }()
 	graph, ranks, err := s.conflicts(cell, layers, layer, polygons)
 	if err != nil {
@@ -65,7 +70,7 @@ func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers
 	masks := s.report.colour(graph, s.States, s.room()-tricolor.Bytes(graph.Len(), graph.Edges()))
 	datatypes := [...]uint64{tricolor.A: s.Datatypes[0], tricolor.B: s.Datatypes[1], tricolor.C: s.Datatypes[2], tricolor.EBeam: s.Datatypes[3]}
 	sink := batch.Sink{Dst: dst}
-	err = polygons.each(func(i int, p boolean.Polygon) error {
+	err = polygons.Each(func(i int, p boolean.Polygon) error {
 		layer.Type = datatypes[masks[ranks[i]]]
 		return p.Write(&sink, layer)
 	})
@@ -77,7 +82,7 @@ func (s *stage) colourLayer(dst layout.Sink, cell string, layers *boolean.Layers
 
 // conflicts merges a layer into the spool. It returns the conflict graph, whose
 // vertices go from left to right, and the vertex of each polygon.
-func (s *stage) conflicts(cell string, layers *boolean.Layers, layer layout.Layer, polygons *polygonSpool) (_ *tricolor.Graph, ranks []int32, err error) {
+func (s *stage) conflicts(cell string, layers *boolean.Layers, layer layout.Layer, polygons *boolean.Spool) (_ *tricolor.Graph, ranks []int32, err error) {
 	search := conflict.NewSearch(s.rule, s.room()/8)
 	defer func() { err = errors.Join(err, search.Close()) }()
 	var lefts []int64
@@ -89,7 +94,7 @@ func (s *stage) conflicts(cell string, layers *boolean.Layers, layer layout.Laye
 			}
 		}
 		lefts = append(lefts, geom.Bounds(p.Outer).Min.X)
-		return polygons.add(p)
+		return polygons.Add(p)
 	})
 	if err != nil {
 		return nil, nil, err

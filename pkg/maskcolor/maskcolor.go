@@ -35,8 +35,8 @@ type Options struct {
 	Distance int64
 	// Square measures the larger of the distances along x and y, not the Euclidean.
 	Square bool
-	// States is the most colourings kept for one cut; 0 is 2^20. The other
-	// budgets grow with it.
+	// States is the most colourings kept for one cut, up to MaxStates; 0 is
+	// DefaultStates. The other budgets grow with it.
 	States int
 
 	// Layers are the layers to colour. The selected datatypes of one layer
@@ -84,7 +84,7 @@ func (r Report) String() string {
 
 // colour solves one graph, and adds it to the report.
 func (r *Report) colour(graph *tricolor.Graph, states int, memory int64) []tricolor.Mask {
-	result := tricolor.SolveWithin(graph, states, memory)
+	result := tricolor.Solve(graph, states, memory)
 	r.Polygons += graph.Len()
 	r.Conflicts += graph.Edges()
 	r.spread(result)
@@ -114,11 +114,18 @@ func (r *Report) spread(result tricolor.Result) {
 	}
 }
 
+// rule checks the options, and returns when polygons conflict.
 func (o *Options) rule() (conflict.Rule, error) {
-	if o.Distance < 0 || o.Distance > conflict.MaxDistance {
-		return conflict.Rule{}, errors.New("the minimum distance is negative or too large; it is in microns")
+	rule := conflict.Rule{Distance: o.Distance, Square: o.Square}
+	switch {
+	case o.Distance < 0 || o.Distance > conflict.MaxDistance:
+		return rule, errors.New("the minimum distance is negative or too large; it is in microns")
+	case o.States < 0:
+		return rule, fmt.Errorf("the budget of %d states is negative", o.States)
+	case o.Memory < 0:
+		return rule, errors.New("the budget of memory is negative")
 	}
-	return conflict.Rule{Distance: o.Distance, Square: o.Square}, nil
+	return rule, o.Limits.Validate()
 }
 
 // otherBytes of the memory, and an eighth of it, are for reading and writing.

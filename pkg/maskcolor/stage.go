@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
@@ -16,28 +15,25 @@ import (
 // the layers on the datatypes of their masks.
 func Run(dst layout.Sink, src layout.Source, options Options) (report Report, err error) {
 	s := stage{Options: options, report: Report{Optimal: true}, numbers: map[uint64]bool{}}
-	if s.rule, err = options.rule(); err != nil {
+	s.rule, err = options.rule()
+	if err != nil {
 		return report, err
 	}
 	if s.Datatypes == [4]uint64{} {
 		s.Datatypes = [4]uint64{101, 102, 103, 104}
 	}
-	if len(slices.Compact(slices.Sorted(slices.Values(s.Datatypes[:])))) != len(s.Datatypes) {
+	sorted := slices.Sorted(slices.Values(s.Datatypes[:]))
+	if len(slices.Compact(sorted)) != len(s.Datatypes) {
 		return report, fmt.Errorf("the four datatypes %v are not all different", s.Datatypes)
 	}
-	var flattening layout.Warnings
-	s.stored, err = store.Load(src, store.Options{Memory: s.Memory, Limits: s.Limits, Warnings: &flattening})
+
+	s.stored, err = store.Load(src, store.Options{Memory: s.Memory, Limits: s.Limits, Warnings: s.Warnings})
 	if err != nil {
 		return report, err
 	}
 	defer func() { err = errors.Join(err, s.stored.Close()) }()
 	if err := s.write(dst); err != nil {
 		return report, err
-	}
-	for _, w := range flattening.List() {
-		if !strings.Contains(w.What, "lost in flattening") { // The cells stay, so nothing is.
-			s.Warnings.Add(w.What, w.Count, func() string { return w.Example })
-		}
 	}
 	return s.report, nil
 }

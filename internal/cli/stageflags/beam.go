@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/oasispipe/oasispipe/internal/cli"
-	"github.com/oasispipe/oasispipe/internal/dbunit"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -32,17 +31,11 @@ func FieldGrid(r *cli.Run, header *layout.Header) (size int64, origin geom.Point
 	if !r.IsSet("field-origin") {
 		return size, origin, nil
 	}
-	words := strings.Split(r.String("field-origin"), ",")
-	if len(words) != 2 {
-		return 0, origin, fmt.Errorf("--field-origin: %q is not a point in microns, such as -25,10", r.String("field-origin"))
+	points, err := Points(r, "field-origin", "X,Y", header.Unit)
+	if err != nil {
+		return 0, origin, err
 	}
-	for i, coordinate := range []*int64{&origin.X, &origin.Y} {
-		*coordinate, err = dbunit.ParseLength(strings.TrimSpace(words[i]), header.Unit)
-		if err != nil {
-			return 0, origin, fmt.Errorf("--field-origin: %w", err)
-		}
-	}
-	return size, origin, nil
+	return size, points[0], nil
 }
 
 func fieldFlags() []cli.Flag {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
-	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -24,7 +23,7 @@ type Layers struct {
 
 // shapes are the elements of one operand on one layer: first those on disk.
 type shapes struct {
-	ranges [][2]int64
+	ranges []byteRange
 	held   []*layout.Element
 	copies int64
 }
@@ -55,12 +54,13 @@ func (l *Layers) add(e *layout.Element, operand int) error {
 	}
 	l.extent = l.extent.Union(e.Extent())
 	s := &both[operand]
-	s.held, s.copies = append(s.held, e), intmath.Add(s.copies, e.Count())
+	s.held = append(s.held, e)
+	s.copies = intmath.Add(s.copies, e.Count())
 	l.held += 400 + pointBytes*int64(cap(e.At)+len(e.Points))
 	if e.Rep != nil {
 		l.held += pointBytes * int64(len(e.Rep.Offsets))
 	}
-	if l.held < memory.Budget(l.options.Memory)/16 {
+	if l.held < l.options.budget()/16 {
 		return nil
 	}
 	return l.spill()
@@ -76,7 +76,8 @@ func (l *Layers) spill() error {
 				}
 			}
 			if s.held != nil {
-				s.held, s.ranges = nil, append(s.ranges, [2]int64{start, l.disk.Size()})
+				s.held = nil
+				s.ranges = append(s.ranges, byteRange{start, l.disk.Size()})
 			}
 		}
 	}
@@ -136,19 +137,30 @@ func (l *Layers) region(w *Workspace, op Op, layer layout.Layer, scale int64) (*
 	if copies > manyShapes {
 		cell = l.extent.Size().Mul(scale)
 	}
-	operands := [2]*Region{w.NewRegion(), w.NewRegion()}
-	for i, s := range both {
-		unfold := layout.SinkFunc(func(r layout.Record) error { return operands[i].unfold(r.(*layout.Element), scale, cell) })
-		for _, r := range s.ranges {
-			if err := layout.Copy(unfold, l.disk.Range(r[0], r[1])); err != nil {
-				return nil, err
-			}
-		}
-		for _, e := range s.held {
-			if err := unfold(e); err != nil {
-				return nil, err
-			}
+	first, err := l.unfold(w, &both[0], scale, cell)
+	if err != nil || op == Or && both[1].copies == 0 {
+		return first, err
+	}
+	second, err := l.unfold(w, &both[1], scale, cell)
+	if err != nil {
+		return nil, err
+	}
+	return first.Combine(op, second)
+}
+
+// unfold returns a region with some shapes, as Region.unfold adds them.
+func (l *Layers) unfold(w *Workspace, s *shapes, scale int64, cell geom.Point) (*Region, error) {
+	region := w.NewRegion()
+	add := layout.SinkFunc(func(r layout.Record) error { return region.unfold(r.(*layout.Element), scale, cell) })
+	for _, r := range s.ranges {
+		if err := layout.Copy(add, l.disk.Range(r.from, r.to)); err != nil {
+			return nil, err
 		}
 	}
-	return operands[0].Combine(op, operands[1])
+	for _, e := range s.held {
+		if err := add(e); err != nil {
+			return nil, err
+		}
+	}
+	return region, nil
 }

@@ -3,6 +3,7 @@ package boolean
 import (
 	"math"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -51,7 +52,7 @@ func (p *pile) push(it item) error {
 		if err := p.space.options.Context.Err(); err != nil {
 			return err
 		}
-		p.blocks = append(p.blocks, make([]item, 0, min(p.held+16, blockItems)))
+		p.blocks = append(p.blocks, make([]item, 0, min(p.held+1, blockItems)))
 	}
 	block := &p.blocks[p.held/blockItems]
 	*block = append(*block, it)
@@ -133,13 +134,15 @@ func (p *pile) forget() {
 // A cursor reads the piles of both operands together, from the bottom up.
 type cursor struct {
 	piles []*pile
-	runs  []*run
+	runs  container.Heap[*run]
 }
 
 // openCursor starts reading. The piles stay as they are until close, and so do
 // not count against the budget.
 func openCursor(operands [2][]*pile) (*cursor, error) {
 	c := &cursor{}
+	c.runs.Less = (*run).before
+	var runs []*run
 	for operand, piles := range operands {
 		for _, p := range piles {
 			if p.readers == 0 {
@@ -149,16 +152,18 @@ func openCursor(operands [2][]*pile) (*cursor, error) {
 			p.sort()
 			c.piles = append(c.piles, p)
 			for _, bytes := range p.runs {
-				c.runs = append(c.runs, p.space.openRun(bytes, uint8(operand)))
+				runs = append(runs, p.space.openRun(bytes, uint8(operand)))
 			}
-			c.runs = append(c.runs, &run{pile: p, order: p.order, operand: uint8(operand)})
+			runs = append(runs, &run{pile: p, order: p.order, operand: uint8(operand)})
 		}
 	}
-	for _, r := range c.runs {
+	for rank, r := range runs {
 		if err := r.advance(); err != nil {
 			c.close()
 			return nil, err
 		}
+		r.rank = rank
+		c.runs.Push(r)
 	}
 	return c, nil
 }
@@ -173,29 +178,20 @@ func (c *cursor) close() {
 }
 
 // height returns the lower edge of the next item, or math.MaxInt64 at the end.
-func (c *cursor) height() int64 {
-	least := int64(math.MaxInt64)
-	for _, r := range c.runs {
-		least = min(least, r.head.box.Min.Y)
-	}
-	return least
-}
+func (c *cursor) height() int64 { return c.runs.Least().head.box.Min.Y }
 
 // pop appends items of about the given weight to batch.
 func (c *cursor) pop(batch []item, weight int) ([]item, error) {
-	for y := c.height(); weight > 0 && y < math.MaxInt64; {
-		next := int64(math.MaxInt64)
-		for _, r := range c.runs {
-			for weight > 0 && r.head.box.Min.Y == y {
-				batch = append(batch, r.head)
-				weight -= r.head.weight()
-				if err := r.advance(); err != nil {
-					return nil, err
-				}
+	for weight > 0 && c.height() < math.MaxInt64 {
+		r := c.runs.Least()
+		for y := c.height(); weight > 0 && r.head.box.Min.Y == y; {
+			batch = append(batch, r.head)
+			weight -= r.head.weight()
+			if err := r.advance(); err != nil {
+				return nil, err
 			}
-			next = min(next, r.head.box.Min.Y)
 		}
-		y = next
+		c.runs.Replace(r)
 	}
 	return batch, nil
 }

@@ -3,7 +3,6 @@ package boolean
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/parallel"
@@ -17,12 +16,22 @@ import (
 // Options adjust a Workspace or Layers. The zero value works.
 type Options struct {
 	// Memory is the --memory of the whole process, or 0. It decides what spills
-	// to disk, and never the result. The engine keeps about half of it, plus any
-	// polygon that it is asked to deliver whole, at about 100 bytes a vertex.
+	// to disk, and never the result. The engine keeps about half of it. What cannot
+	// be cut into tiles may take all of it, and beyond that is a *layout.LimitError.
 	Memory int64
-	Limits layout.Limits
+	// Sharing halves what the engine keeps, for a caller that needs much itself.
+	Sharing bool
+	Limits  layout.Limits
 	// Context, if it is not nil, ends the work within a tile's time.
 	Context context.Context
+}
+
+// budget returns the bytes by which spilling and the number of tiles go.
+func (o *Options) budget() int64 {
+	if o.Sharing {
+		return memory.Budget(o.Memory) / 2
+	}
+	return memory.Budget(o.Memory)
 }
 
 // A Workspace holds regions, in memory up to a budget and on disk beyond it. One
@@ -50,7 +59,7 @@ func NewWorkspace(options Options) *Workspace {
 	}
 	return &Workspace{
 		options: options, tile: tileWeight, whole: WholeVertices,
-		budget: memory.Budget(options.Memory) / 10, disk: spool.New(0), figureKinds: map[*figure]int64{},
+		budget: options.budget() / 10, disk: spool.New(0), figureKinds: map[*figure]int64{},
 	}
 }
 
@@ -74,9 +83,11 @@ func (w *Workspace) spill() error {
 	return nil
 }
 
+func (w *Workspace) capacity() capacity { return capacity(w.options.Memory) }
+
 // ahead returns how many tiles may be under way at once.
 func (w *Workspace) ahead() int {
-	fit := memory.Budget(w.options.Memory) / tileBytes
+	fit := w.options.budget() / tileBytes
 	return int(max(min(fit, 2*int64(parallel.Workers())), 1))
 }
 
@@ -117,6 +128,9 @@ func (r *Region) Add(e *layout.Element) error { return r.unfold(e, 1, geom.Point
 // unfold adds an element, magnified. Unless cell is zero, it cuts up shapes that
 // are large beside that size.
 func (r *Region) unfold(e *layout.Element, scale int64, cell geom.Point) error {
+	if err := CheckOutline(r.space.options.Memory, len(e.Points), e.At[0]); err != nil {
+		return err
+	}
 	items := []item{{box: geom.Box{Max: e.Size.Mul(scale)}}}
 	if e.Kind != layout.Rect {
 		items = r.itemsOf(e, scale, cell)
@@ -173,19 +187,31 @@ func (r *Region) Settle() error {
 
 // Combine returns the result of an operation on r and another region of its workspace.
 func (r *Region) Combine(op Op, other *Region) (*Region, error) {
+	if op == Or {
+		return r.Union(other)
+	}
 	if err := r.Settle(); err != nil {
 		return nil, err
 	}
 	if err := other.Settle(); err != nil {
 		return nil, err
 	}
-	if op != Or {
-		return &Region{space: r.space, op: op, operands: [2][]*pile{r.operands[0], other.operands[0]}}, nil
-	}
-	piles := slices.Clone(r.operands[0])
-	for _, p := range other.operands[0] {
-		if !slices.Contains(piles, p) {
-			piles = append(piles, p)
+	return &Region{space: r.space, op: op, operands: [2][]*pile{r.operands[0], other.operands[0]}}, nil
+}
+
+// Union returns the area that r or other regions of its workspace cover.
+func (r *Region) Union(others ...*Region) (*Region, error) {
+	var piles []*pile
+	taken := map[*pile]bool{}
+	for _, part := range append([]*Region{r}, others...) {
+		if err := part.Settle(); err != nil {
+			return nil, err
+		}
+		for _, p := range part.operands[0] {
+			if !taken[p] {
+				taken[p] = true
+				piles = append(piles, p)
+			}
 		}
 	}
 	return &Region{space: r.space, operands: [2][]*pile{piles}}, nil

@@ -114,11 +114,24 @@ func (d *decoder) rings() (rings [][]geom.Point) {
 	return rings
 }
 
+func (d *decoder) polygon() (Polygon, error) {
+	rings := d.rings()
+	if d.err != nil {
+		return Polygon{}, d.err
+	}
+	p := Polygon{Outer: rings[0]}
+	if len(rings) > 1 {
+		p.Holes = rings[1:]
+	}
+	return p, nil
+}
+
 // A run reads sorted items, from a pile's memory or else from disk. Its head
 // lies at the height math.MaxInt64 once it is used up.
 type run struct {
 	head    item
 	operand uint8
+	rank    int // among the runs of its cursor
 
 	pile  *pile
 	order []int32
@@ -129,7 +142,14 @@ type run struct {
 
 func (w *Workspace) openRun(bytes byteRange, operand uint8) *run {
 	section := io.NewSectionReader(w.disk, bytes.from, bytes.to-bytes.from)
-	return &run{space: w, operand: operand, decoder: decoder{in: bufio.NewReaderSize(section, runBuffer)}}
+	in := bufio.NewReaderSize(section, int(min(section.Size(), runBuffer)))
+	return &run{space: w, operand: operand, decoder: decoder{in: in}}
+}
+
+// before reports whether the head of r comes before that of another run.
+func (r *run) before(other *run) bool {
+	y, otherY := r.head.box.Min.Y, other.head.box.Min.Y
+	return y < otherY || y == otherY && r.rank < other.rank
 }
 
 func (r *run) advance() error {

@@ -124,12 +124,19 @@ func (r *Region) sizePolygons(b bias) (*Region, error) {
 	type batch struct {
 		sized, postponed []item
 		rounding         Rounding
+		err              error
 	}
 	work := func(w *worker, pieces []piece) (out batch) {
 		for _, p := range pieces {
 			if b.shrinks() && !p.whole {
 				out.postponed = w.appendPolygon(out.postponed, p.Polygon)
 				continue
+			}
+			if n := p.Vertices(); n > r.space.tile && !manhattan(p.Rings()) {
+				out.err = r.space.capacity().check(n, sizedBytes, p.Outer[0])
+			}
+			if out.err != nil {
+				break
 			}
 			var rounding Rounding
 			out.sized, rounding = w.appendSized(out.sized, p.Polygon, b)
@@ -140,6 +147,9 @@ func (r *Region) sizePolygons(b bias) (*Region, error) {
 	sized, large := r.space.NewRegion(), r.space.NewRegion()
 	clearance := 2*max(intmath.Abs(b.X), intmath.Abs(b.Y)) + 2
 	err := mapPieces(r, clearance, work, func(out batch) error {
+		if out.err != nil {
+			return out.err
+		}
 		r.space.rounding.Add(out.rounding)
 		if err := large.own().pushAll(out.postponed); err != nil {
 			return err

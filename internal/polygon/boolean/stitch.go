@@ -223,7 +223,11 @@ func (st *stitcher) handOn(g *group) error {
 		}
 		if whole && len(pieces) > 1 {
 			rings = append(rings, p.Rings()...)
-		} else if err := st.emit(p, whole); err != nil {
+			err = st.space.capacity().check(g.vertices, stitchedBytes, p.Outer[0])
+		} else {
+			err = st.emit(p, whole)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -248,8 +252,7 @@ func (st *stitcher) load(piece heldPiece) (Polygon, error) {
 		return Polygon{}, err
 	}
 	d := decoder{in: bytes.NewReader(data)}
-	rings := d.rings()
-	return Polygon{rings[0], append([][]geom.Point(nil), rings[1:]...)}, d.err
+	return d.polygon()
 }
 
 // joinRings returns the area of polygons that do not overlap.

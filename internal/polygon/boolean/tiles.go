@@ -86,6 +86,9 @@ func (t *tiler) runColumn(col column) error {
 			for _, c := range t.cuts[before:] {
 				opens = slices.Concat(opens, c.lines)
 			}
+			if err := t.space.capacity().checkUncut(batch); err != nil {
+				return err
+			}
 			clusters.clear()
 			mostOpen = t.space.tile + 3*weigh(batch)
 		}
@@ -193,6 +196,7 @@ func (t *tiler) start(job *tile, clusters [][]item) error {
 func (t *tiler) merge(clusters [][]item, room int) *result {
 	w := borrowWorker()
 	defer w.release()
+	w.capacity = t.space.capacity()
 	return w.run(t.task, clusters, room)
 }
 
@@ -218,7 +222,7 @@ func (t *tiler) take(job *tile) error {
 }
 
 func (t *tiler) handOn(part *result, opens, closes []seam) error {
-	if err := t.space.options.Context.Err(); err != nil {
+	if err := cmp.Or(part.err, t.space.options.Context.Err()); err != nil {
 		return err
 	}
 	t.space.rounding.Add(part.rounding)

@@ -14,13 +14,18 @@ type worker struct {
 	manhattan manhattanScan
 	sweep     sweep
 	memo      memo
+	// capacity bounds a sweep while a tile is merged.
+	capacity capacity
 }
 
 var workers = sync.Pool{New: func() any { return new(worker) }}
 
 func borrowWorker() *worker { return workers.Get().(*worker) }
 
-func (w *worker) release() { workers.Put(w) }
+func (w *worker) release() {
+	w.capacity = 0
+	workers.Put(w)
+}
 
 // A task says what to make of clusters.
 type task struct {
@@ -44,6 +49,8 @@ type result struct {
 	// first is the part of a cluster above that height.
 	rest [][]item
 	cut  int64
+	// err says that a cluster or its result is past the worker's capacity.
+	err error
 }
 
 // run merges clusters until the result has more than room vertices. It reorders
@@ -59,6 +66,9 @@ func (w *worker) run(t task, clusters [][]item, room int) *result {
 			break
 		}
 		out.cut = w.merge(t, cluster, room, out)
+		if out.err != nil {
+			break
+		}
 		if out.cut != noCut {
 			_, clusters[i] = w.split(cluster, seam{at: out.cut})
 			out.rest = clusters[i:]
@@ -153,16 +163,25 @@ func (w *worker) scanSlanted(t task, cluster []item, room int, out *result) (cut
 	if len(cluster) > fewItems {
 		cluster = w.compact(cluster)
 	}
+	out.err = w.capacity.checkUncut(cluster)
+	if out.err != nil {
+		return noCut
+	}
 	s := &w.sweep
 	cut = noCut
-	if reached := w.sweepItems(t.op, cluster, room); reached != noCut {
+	most := w.capacity.vertices(cornerBytes)
+	if reached := w.sweepItems(t.op, cluster, min(room, most)); reached != noCut && room <= most {
 		cut = freeHeight(cluster, reached, t.clearance)
 		lower, _ := w.split(cluster, seam{at: cut})
 		// A cut that gains little would have to be made too often.
 		if s.nodesBelow(cut) < room/4 {
 			cut, lower = noCut, cluster
 		}
-		w.sweepItems(t.op, lower, math.MaxInt)
+		w.sweepItems(t.op, lower, most)
+	}
+	out.err = w.capacity.checkSweep(s)
+	if out.err != nil {
+		return noCut
 	}
 	out.weight += len(s.nodes)
 	var rounding Rounding

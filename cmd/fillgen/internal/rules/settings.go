@@ -91,10 +91,10 @@ var Settings = []Setting{
 		b.DieDensity, err = bounds(v)
 		return err
 	}},
-	{"margin", "aim `SHARE` within all bounds, such as 0.01 or 1% (default: 0)", Single, amounts, func(b *builder, v string) error { return share(v, &b.Margin) }},
+	{"margin", "stay `SHARE` within all bounds, such as 0.01 or 1% (default: 0)", Single, amounts, func(b *builder, v string) error { return share(v, &b.Margin) }},
 	{"tile", "level and map the density in tiles of `MICRONS` (default: 20 pitches)", Single, amounts, func(b *builder, v string) error { return b.length(v, &b.Tile) }},
 	{"max", "fill every free site", Switch, amounts, func(b *builder, v string) error { return yesOrNo(v, &b.Max) }},
-	{"objective", "aim at `even|least-fill|least-variation` (default: even with --die-density, --tile or same-cell, else least-fill)", Single, amounts, (*builder).objective},
+	{"objective", "make the fill `even|least-fill|least-variation` (default: even with --die-density, --tile or same-cell, else least-fill)", Single, amounts, (*builder).objective},
 
 	{"method", "choose sites by `greedy|random` (default: greedy)", Single, methods, func(b *builder, v string) error { return choice(v, &b.Method, "greedy", "random") }},
 	{"amounts", "hold the greedy method to `window|ranged|fixed` amounts (default: window)", Single, methods, func(b *builder, v string) error {

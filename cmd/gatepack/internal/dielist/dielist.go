@@ -84,6 +84,12 @@ var otherOrientNames = [][]string{
 	{"0", "90", "180", "270"},
 }
 
+// HasHeading reports whether a text has the heading of a list of dies.
+func HasHeading(text string) bool {
+	t, err := format.Read(text)
+	return err == nil && t.Heading.Number > 0
+}
+
 // Parse reads a list.
 func Parse(text string, warnings *layout.Warnings) ([]Entry, error) {
 	t, err := format.Read(text)

@@ -23,9 +23,11 @@ func Pack(gates []Gate, rules Rules, options rectpack.Options) (p *Packing, opti
 	options.Rotate, options.Spacing = rules.Rotate, int64(rules.Spacing/step)
 	options.MaxWidth, options.MaxHeight = int64(rules.MaxWidth/step), int64(rules.MaxHeight/step)
 	packed, err := rectpack.Pack(sizes, options)
-	if size := (*rectpack.SizeError)(nil); errors.As(err, &size) {
-		return nil, false, gates[size.Index].Line.Errorf("gate %.40q %s", gates[size.Index].Name, size.Reason)
-	} else if err != nil {
+	if size, ok := errors.AsType[*rectpack.SizeError](err); ok {
+		gate := gates[size.Index]
+		return nil, false, gate.Line.Errorf("gate %.40q %s", gate.Name, size.Reason)
+	}
+	if err != nil {
 		return nil, false, err
 	}
 	if max(packed.Box.W, packed.Box.H) >= int64(textfile.Limit/step) {

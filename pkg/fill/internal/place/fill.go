@@ -5,6 +5,7 @@
 package place
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
@@ -17,9 +18,83 @@ import (
 // A Fill is chosen sites in the form in which they are written. No site is in
 // it twice.
 type Fill struct {
-	Groups    []greedy.Group
 	Irregular []Irregular
 	Samples   []*layout.Sample
+	// Overflow says that the fill is incomplete, since it had no room in memory.
+	Overflow bool
+
+	groups []greedy.Group
+	lists  []listing
+}
+
+// A listing is small arrays whose sites go into lists. These take more memory
+// than the arrays, and so are made only while they are in use.
+type listing struct {
+	arrays []sites.Array
+	pitch  int64
+	types  reptype.Set
+}
+
+// What the parts of a fill take in memory, with the slack of growing slices.
+const arrayBytes, groupBytes, pointBytes = 100, 130, 20
+
+// Bytes returns about how much memory the fill takes.
+func (f *Fill) Bytes() (n int64) {
+	for _, g := range f.groups {
+		n += bytesOf(g)
+	}
+	for _, l := range f.lists {
+		n += arrayBytes * int64(len(l.arrays))
+	}
+	return n
+}
+
+func bytesOf(g greedy.Group) int64 {
+	if g.Rep == nil {
+		return groupBytes
+	}
+	return groupBytes + pointBytes*int64(len(g.Rep.Offsets))
+}
+
+// Groups yields the lattices, the lists and the single sites.
+func (f *Fill) Groups() iter.Seq[greedy.Group] {
+	return func(yield func(greedy.Group) bool) {
+		for _, g := range f.groups {
+			if !yield(g) {
+				return
+			}
+		}
+		for _, l := range f.lists {
+			for points := range l.chunks(listPoints) {
+				if !yield(greedy.List(points, l.types)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// chunks yields the sites, up to so many at a time.
+func (l *listing) chunks(most int) iter.Seq[[]geom.Point] {
+	return func(yield func([]geom.Point) bool) {
+		var points []geom.Point
+		for _, a := range l.arrays {
+			r := layout.Repetition{N: a.N, M: a.M, A: geom.Pt(l.pitch, 0), B: a.Up}
+			for offset := range r.All() {
+				points = append(points, a.At.Add(offset))
+				if len(points) < most {
+					continue
+				}
+				if !yield(points) {
+					return
+				}
+				points = nil
+			}
+		}
+		if points != nil {
+			yield(points)
+		}
+	}
 }
 
 // An Irregular is an array of uneven columns and uneven rows: a Row, with its
@@ -42,7 +117,7 @@ func (f *Fill) Mark(g *sites.Grid, in bool) error {
 			mark(at.Add(offset))
 		}
 	}
-	for _, group := range f.Groups {
+	for group := range f.Groups() {
 		markGroup(group, geom.Point{})
 	}
 	for _, array := range f.Irregular {
@@ -64,7 +139,7 @@ func (f *Fill) Mark(g *sites.Grid, in bool) error {
 
 // Integers returns the size of the fill in the published model.
 func (f *Fill) Integers() (n int64) {
-	for _, g := range f.Groups {
+	for g := range f.Groups() {
 		n += greedy.Integers(g.Rep)
 	}
 	for _, array := range f.Irregular {
@@ -78,7 +153,9 @@ func (f *Fill) Integers() (n int64) {
 
 // Add appends another fill of other sites.
 func (f *Fill) Add(other Fill) {
-	f.Groups = slices.Concat(f.Groups, other.Groups)
+	f.groups = slices.Concat(f.groups, other.groups)
+	f.lists = slices.Concat(f.lists, other.lists)
+	f.Overflow = f.Overflow || other.Overflow
 	f.Irregular = slices.Concat(f.Irregular, other.Irregular)
 	f.Samples = slices.Concat(f.Samples, other.Samples)
 }
@@ -101,7 +178,7 @@ func (f *Fill) addArray(p sites.Pattern, a sites.Array, types reptype.Set) bool 
 		if r := repetition(part[0], part[1]); r != nil && types.States(r) {
 			for j := int64(0); j < a.M; j += part[1] {
 				for i := int64(0); i < a.N; i += part[0] {
-					f.Groups = append(f.Groups, greedy.Group{At: p.Part(a, i, j, 1, 1).At, Rep: r})
+					f.groups = append(f.groups, greedy.Group{At: p.Part(a, i, j, 1, 1).At, Rep: r})
 				}
 			}
 			return true

@@ -18,9 +18,10 @@ const reach = 3
 // the lattice of the highest ratio that overfills no bin, if that ratio is
 // above the threshold. Uneven rows and columns, longest first, then bring each
 // bin to its Least. With irregular, irregular arrays come before the lattices.
-// It uses up the free sites and the bins' amounts.
-func Greedy(free *sites.Grid, bins *amounts.Bins, types reptype.Set, irregular bool) Fill {
-	g := generator{free: free, bins: bins, types: types}
+// It uses up the free sites and the bins' amounts, and stops once it takes more
+// than room bytes.
+func Greedy(free *sites.Grid, bins *amounts.Bins, types reptype.Set, irregular bool, room int64) Fill {
+	g := generator{free: free, bins: bins, types: types, room: room}
 	if irregular {
 		g.takeIrregular()
 	}
@@ -37,27 +38,45 @@ type generator struct {
 	bins  *amounts.Bins
 	types reptype.Set
 	fill  Fill
-	// rows holds the bins of the lattice being tried.
-	rows [][]*amounts.Bin
+	room  int64
+	// rows holds the bins of the lattice being tried, by their numbers.
+	rows [][]int32
 }
 
-// claim counts a site against its bin, and returns the bin, or nil if the site
-// is not free or the bin is full.
-func (g *generator) claim(p geom.Point) *amounts.Bin {
+// spend takes bytes from the room, and reports whether there were so many.
+func (g *generator) spend(bytes int64) bool {
+	g.room -= bytes
+	g.fill.Overflow = g.fill.Overflow || g.room < 0
+	return !g.fill.Overflow
+}
+
+// noBin stands for a site that cannot be claimed.
+const noBin = -1
+
+// claim counts a site against its bin, and returns the bin's number, or noBin if
+// the site is not free or the bin is full.
+func (g *generator) claim(p geom.Point) int32 {
 	i, j, ok := g.free.Index(p)
-	if !ok || !g.free.Has(i, j) || g.bins.Of(i, j).Most == 0 {
-		return nil
+	if !ok || !g.free.Has(i, j) {
+		return noBin
 	}
-	bin := g.bins.Of(i, j)
+	number := g.bins.Number(i, j)
+	bin := &g.bins.List[number]
+	if bin.Most == 0 {
+		return noBin
+	}
 	bin.Least--
 	bin.Most--
-	return bin
+	return int32(number)
 }
 
-func release(bins ...*amounts.Bin) {
-	for _, bin := range bins {
-		bin.Least++
-		bin.Most++
+// release undoes claims.
+func (g *generator) release(numbers []int32) {
+	for _, number := range numbers {
+		if number != noBin {
+			g.bins.List[number].Least++
+			g.bins.List[number].Most++
+		}
 	}
 }
 
@@ -72,7 +91,8 @@ func (g *generator) take(group greedy.Group) {
 
 func (g *generator) add(group greedy.Group) {
 	g.take(group)
-	g.fill.Groups = append(g.fill.Groups, group)
+	g.fill.groups = append(g.fill.groups, group)
+	g.spend(bytesOf(group))
 }
 
 // steps returns the pairs of steps that lattices may have. The first is along a row.
@@ -96,6 +116,9 @@ func (g *generator) steps() (pairs [][2]geom.Point) {
 func (g *generator) takeLattices(threshold float64) {
 	pairs := g.steps()
 	for i, j := range g.free.All() {
+		if g.fill.Overflow {
+			return
+		}
 		if g.bins.Of(i, j).Least <= 0 {
 			continue
 		}
@@ -119,17 +142,34 @@ func (g *generator) takeLattices(threshold float64) {
 }
 
 // staircase calls offer for each number of rows with the most columns that fit,
-// and with a single column.
+// and with a single column. Where the types have no such lattice it tries one row
+// and one column, since nothing would take the sites that it had looked at.
 func (g *generator) staircase(at, a, b geom.Point, offer func(n, m int64)) {
+	states := func(n, m int64) bool { return g.types.States(&layout.Repetition{N: n, M: m, A: a, B: b}) }
+	most := geom.Pt(int64(g.free.Columns), int64(g.free.Rows))
+	if states(2, 2) {
+		g.climb(at, a, b, most, offer)
+		return
+	}
+	if states(2, 1) {
+		g.climb(at, a, b, geom.Pt(most.X, 1), offer)
+	}
+	if states(1, 2) {
+		g.climb(at, a, b, geom.Pt(1, most.Y), offer)
+	}
+}
+
+// climb is staircase up to so many columns and rows.
+func (g *generator) climb(at, a, b geom.Point, most geom.Point, offer func(n, m int64)) {
 	m := 0
-	for width := g.free.Columns; width > 0; m++ {
+	for width := int(most.X); width > 0 && m < int(most.Y); m++ {
 		if m == len(g.rows) {
 			g.rows = append(g.rows, nil)
 		}
 		row := g.rows[m][:0]
 		for p := at.Add(b.Mul(int64(m))); len(row) < width; p = p.Add(a) {
 			bin := g.claim(p)
-			if bin == nil {
+			if bin == noBin {
 				break
 			}
 			row = append(row, bin)
@@ -138,7 +178,7 @@ func (g *generator) staircase(at, a, b geom.Point, offer func(n, m int64)) {
 		if len(row) < width {
 			width = len(row)
 			for k, earlier := range g.rows[:m] {
-				release(earlier[width:]...)
+				g.release(earlier[width:])
 				g.rows[k] = earlier[:width]
 			}
 		}
@@ -147,27 +187,38 @@ func (g *generator) staircase(at, a, b geom.Point, offer func(n, m int64)) {
 			offer(1, int64(m+1))
 		}
 	}
+	for _, row := range g.rows[:m] {
+		g.release(row)
+	}
 }
 
 // takeLines brings all bins to their Least.
 func (g *generator) takeLines() {
+	type line struct {
+		upright bool
+		at      int64
+	}
 	var lines [][]geom.Point
-	numbers := map[[2]int64]int{}
-	join := func(key [2]int64, p geom.Point) {
+	numbers := map[line]int{}
+	join := func(key line, p geom.Point) {
 		if _, known := numbers[key]; !known {
 			numbers[key] = len(lines)
 			lines = append(lines, nil)
 		}
 		lines[numbers[key]] = append(lines[numbers[key]], p)
+		g.spend(pointBytes)
 	}
 	rows, columns := g.types.HasList(reptype.UnevenRow), g.types.HasList(reptype.UnevenColumn)
 	for i, j := range g.free.All() {
+		if g.fill.Overflow {
+			return
+		}
 		if p := g.free.Point(i, j); g.bins.Of(i, j).Least > 0 {
 			if columns {
-				join([2]int64{0, p.X}, p)
+				join(line{upright: true, at: p.X}, p)
 			}
 			if rows || !columns {
-				join([2]int64{1, p.Y}, p)
+				join(line{at: p.Y}, p)
 			}
 		}
 	}
@@ -175,7 +226,7 @@ func (g *generator) takeLines() {
 	for _, line := range lines {
 		queue.push(line, float64(len(line)))
 	}
-	for queue.Len() > 0 {
+	for queue.Len() > 0 && !g.fill.Overflow {
 		line := queue.pop()
 		switch needed := g.needed(line); {
 		case len(needed) == 0:
@@ -193,8 +244,8 @@ func (g *generator) takeLines() {
 
 // needed returns as many of the free points as their bins still need.
 func (g *generator) needed(points []geom.Point) []geom.Point {
-	var claimed []*amounts.Bin
-	defer func() { release(claimed...) }()
+	var claimed []int32
+	defer func() { g.release(claimed) }()
 	return slices.DeleteFunc(slices.Clone(points), func(p geom.Point) bool {
 		i, j, _ := g.free.Index(p)
 		if !g.free.Has(i, j) || g.bins.Of(i, j).Least <= 0 {

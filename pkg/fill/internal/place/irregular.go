@@ -1,10 +1,7 @@
 package place
 
 import (
-	"slices"
-
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
-	"github.com/oasispipe/oasispipe/pkg/fill/internal/amounts"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
 
@@ -45,27 +42,27 @@ func (g *generator) takeIrregular() {
 // stack repeats the points of row j upwards. It takes each row that makes the
 // array larger, even after the columns that do not fit it are dropped. It
 // returns the points that are left, and the offsets of the rows.
-func (g *generator) stack(row []geom.Point, j int) (left, column []geom.Point) {
+func (g *generator) stack(row []geom.Point, j int) (rest, column []geom.Point) {
 	period := g.free.Period()
-	claimed := make([][]*amounts.Bin, len(row)) // by column
+	claimed := make([][]int32, len(row)) // by column
 	for up, passed := int64(0), 0; len(row) > 0 && passed < irregularGap && up < int64(g.free.Rows-j); up += period {
 		by := geom.Pt(0, up*g.free.Pitch.Y)
-		bins, fit := make([]*amounts.Bin, len(row)), 0
+		bins, fit := make([]int32, len(row)), 0
 		for k, p := range row {
 			bins[k] = g.claim(p.Add(by))
-			if bins[k] != nil {
+			if bins[k] != noBin {
 				fit++
 			}
 		}
 		if fit*(len(column)+1) <= len(row)*len(column) {
-			release(slices.DeleteFunc(bins, func(bin *amounts.Bin) bool { return bin == nil })...)
+			g.release(bins)
 			passed++
 			continue
 		}
 		kept := 0
 		for k, bin := range bins {
-			if bin == nil {
-				release(claimed[k]...)
+			if bin == noBin {
+				g.release(claimed[k])
 				continue
 			}
 			row[kept] = row[k]
@@ -76,6 +73,8 @@ func (g *generator) stack(row []geom.Point, j int) (left, column []geom.Point) {
 		column = append(column, by)
 		passed = 0
 	}
-	release(slices.Concat(claimed...)...)
+	for _, bins := range claimed {
+		g.release(bins)
+	}
 	return row, column
 }

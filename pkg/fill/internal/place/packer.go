@@ -11,7 +11,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/density"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/sites"
 	"github.com/oasispipe/oasispipe/pkg/geom"
-	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
 const (
@@ -44,10 +43,16 @@ type Packer struct {
 	Types  reptype.Set
 	// ListUnder is the size under which arrays go into a list, or 0 for listUnder.
 	ListUnder int64
+	// Room is the memory for the arrays, in bytes. Packing stops beyond it.
+	Room int64
 
-	arrays []sites.Array
-	shares []density.Share
+	arrays   []sites.Array
+	shares   []density.Share
+	overflow bool
 }
+
+// Overflow reports whether packing has stopped for want of Room.
+func (p *Packer) Overflow() bool { return p.overflow }
 
 // A candidate is an array with its worth, or with a bound on that.
 type candidate struct {
@@ -82,13 +87,16 @@ func (p *Packer) round(least float64) (took bool) {
 	}
 	before, wanted := len(p.arrays), p.wanted()
 	for block := range blocks(wanted) {
+		if p.overflow {
+			return false
+		}
 		queue := newBestFirst[candidate]()
 		for _, up := range p.ups() {
 			maximalArrays(wanted, block, up, int64(least), func(a sites.Array) {
 				queue.push(candidate{Array: a, worth: float64(a.Count())}, float64(a.Count()))
 			})
 		}
-		for queue.Len() > 0 {
+		for queue.Len() > 0 && !p.overflow {
 			p.consider(queue, least)
 		}
 	}
@@ -144,6 +152,7 @@ func (p *Packer) consider(queue *bestFirst[candidate], least float64) {
 		p.set(a, true)
 		p.grow(&a)
 		p.arrays = append(p.arrays, a)
+		p.overflow = arrayBytes*int64(len(p.arrays)) > p.Room
 	}
 }
 
@@ -178,24 +187,37 @@ func (p *Packer) set(a sites.Array, taken bool) {
 	}
 }
 
+// A side is one of an array's four.
+type side uint8
+
+const (
+	top side = iota
+	right
+	bottom
+	left
+)
+
+var sides = [...]side{top, right, bottom, left}
+
 // resize returns an array with a row or column more or less on one of its four
 // sides, and that row or column.
-func (p *Packer) resize(a sites.Array, side int, by int64) (resized, edge sites.Array) {
+func (p *Packer) resize(a sites.Array, side side, by int64) (resized, edge sites.Array) {
 	g, outer := p.Free, min(-by, 0)
 	switch side {
-	case 0:
+	case top:
 		return g.Part(a, 0, 0, a.N, a.M+by), g.Part(a, 0, a.M-1-outer, a.N, 1)
-	case 1:
+	case right:
 		return g.Part(a, 0, 0, a.N+by, a.M), g.Part(a, a.N-1-outer, 0, 1, a.M)
-	case 2:
+	case bottom:
 		return g.Part(a, 0, -by, a.N, a.M+by), g.Part(a, 0, outer, a.N, 1)
+	default:
+		return g.Part(a, -by, 0, a.N+by, a.M), g.Part(a, outer, 0, 1, a.M)
 	}
-	return g.Part(a, -by, 0, a.N+by, a.M), g.Part(a, outer, 0, 1, a.M)
 }
 
 // grow adds the rows and columns to a taken array that the windows need.
 func (p *Packer) grow(a *sites.Array) (grew bool) {
-	for side := range 4 {
+	for _, side := range sides {
 		for {
 			larger, edge := p.resize(*a, side, 1)
 			if !p.Free.HasArray(edge) {
@@ -219,7 +241,7 @@ func (p *Packer) shave() {
 	slices.SortStableFunc(p.arrays, func(a, b sites.Array) int { return cmp.Compare(a.Count(), b.Count()) })
 	p.Lift(func(shares []density.Share) bool { return p.Ledger.Spares(shares) })
 	for k := range p.arrays {
-		for side := range 4 {
+		for _, side := range sides {
 			for {
 				smaller, edge := p.resize(p.arrays[k], side, -1)
 				if smaller.Count() == 0 || !p.Ledger.Spares(p.sharesOf(edge)) {
@@ -274,10 +296,14 @@ func (p *Packer) wanted() *sites.Grid {
 	return wanted
 }
 
-// Fill returns what has been taken, as far as the types can state it.
+// Fill returns what has been taken, as far as the types can state it. It uses the
+// packer up.
 func (p *Packer) Fill() Fill {
-	var f Fill
-	var loose []sites.Array
+	f := Fill{Overflow: p.overflow}
+	if f.Overflow {
+		return f
+	}
+	loose := p.arrays[:0]
 	lists := p.Types.HasList(reptype.List)
 	for _, a := range p.arrays {
 		if lists && a.Count() < cmp.Or(p.ListUnder, listUnder) || !f.addArray(p.Free.Pattern, a, p.Types) {
@@ -288,20 +314,20 @@ func (p *Packer) Fill() Fill {
 	slices.SortFunc(loose, func(a, b sites.Array) int {
 		return cmp.Or(cmp.Compare(band(a), band(b)), cmp.Compare(a.At.X, b.At.X), cmp.Compare(a.At.Y, b.At.Y))
 	})
-	var points []geom.Point
-	for _, a := range loose {
-		r := layout.Repetition{N: a.N, M: a.M, A: geom.Pt(p.Free.Pitch.X, 0), B: a.Up}
-		for offset := range r.All() {
-			points = append(points, a.At.Add(offset))
-		}
-	}
-	if !lists {
-		// No lattice is left among these, so only the cover of ESBG has work to do.
-		f.Groups = append(f.Groups, greedy.Encode(points, greedy.Options{Types: uint16(p.Types), Threshold: math.Inf(1)})...)
+	p.arrays = nil
+	rest := listing{arrays: loose, pitch: p.Free.Pitch.X, types: p.Types}
+	if lists {
+		f.lists = []listing{rest}
 		return f
 	}
-	for list := range slices.Chunk(points, listPoints) {
-		f.Groups = append(f.Groups, greedy.List(list, p.Types))
+	// No lattice is left among these, so only the cover of ESBG has work to do.
+	most := int(min(p.Room/groupBytes+1, math.MaxInt))
+	for points := range rest.chunks(most) {
+		f.Overflow = len(points) == most
+		if f.Overflow {
+			break
+		}
+		f.groups = append(f.groups, greedy.Encode(points, greedy.Options{Types: uint16(p.Types), Threshold: math.Inf(1)})...)
 	}
 	return f
 }

@@ -40,7 +40,7 @@ type feature struct {
 	slope int8 // 0 for the whole box, 1 for the rising diagonal, -1 for the falling one
 }
 
-// A Set gathers the features of numbered polygons. The zero value is ready.
+// A Set gathers the rectangles of numbered polygons. The zero value is ready.
 type Set struct {
 	// MaxPairs, unless 0, is where a search stops, a few pairs later, without an error.
 	MaxPairs int64
@@ -52,14 +52,6 @@ type Set struct {
 // AddBox adds a rectangle to a polygon.
 func (s *Set) AddBox(owner int32, box geom.Box) {
 	s.features = append(s.features, feature{Box: box, owner: owner})
-}
-
-// AddOutline adds the edges of a closed outline to a polygon, which must not
-// overlap any other.
-func (s *Set) AddOutline(owner int32, outline []geom.Point) {
-	for i, p := range outline {
-		s.features = append(s.features, edgeFeature(owner, p, outline[(i+1)%len(outline)]))
-	}
 }
 
 func edgeFeature(owner int32, p, q geom.Point) feature {

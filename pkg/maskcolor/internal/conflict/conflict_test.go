@@ -132,3 +132,10 @@ func TestSlantedWiresInBatchesEqualAllPairs(t *testing.T) {
 		}
 	}
 }
+
+// AddOutline lets a Set, which joins all at once, take what a Search takes.
+func (s *Set) AddOutline(owner int32, outline []geom.Point) {
+	for i, p := range outline {
+		s.features = append(s.features, edgeFeature(owner, p, outline[(i+1)%len(outline)]))
+	}
+}

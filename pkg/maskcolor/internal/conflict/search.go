@@ -57,7 +57,8 @@ func NewSearch(rule Rule, memory int64) *Search {
 // Close frees the temporary file.
 func (s *Search) Close() error { return s.stored.Close() }
 
-// AddOutline is like that of a Set.
+// AddOutline adds the edges of a closed outline to a polygon, which must not
+// overlap any other.
 func (s *Search) AddOutline(owner int32, outline []geom.Point) error {
 	for i, p := range outline {
 		if len(s.features) == s.batchSize {

@@ -141,6 +141,15 @@ func (g *Graph) freeMask(v int32, masks []Mask) Mask {
 	return EBeam
 }
 
+// firstFit gives each vertex in turn its first free mask.
+func (g *Graph) firstFit() []Mask {
+	masks := make([]Mask, g.Len())
+	for v := range int32(g.Len()) {
+		masks[v] = g.freeMask(v, masks)
+	}
+	return masks
+}
+
 // cliqueBound covers the graph greedily with disjoint cliques. All but three
 // vertices of each need e-beam.
 func cliqueBound(g *Graph) int {

@@ -12,7 +12,6 @@ package tricolor
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -55,11 +54,6 @@ type Result struct {
 	ProvenParts int
 }
 
-// Solve colours the graph. It is quickest if the vertices are numbered from
-// left to right. states is the most colourings kept for one cut; 0 is
-// DefaultStates.
-func Solve(g *Graph, states int) Result { return SolveWithin(g, states, math.MaxInt64) }
-
 // Bytes returns the memory that it takes to build and reduce a graph.
 func Bytes(vertices, edges int) int64 { return 56*int64(vertices) + 24*int64(edges) }
 
@@ -71,10 +65,11 @@ const (
 	planBytesPerEdge   = 32
 )
 
-// SolveWithin is like Solve, but lowers the budgets so that a part takes at most
-// that much memory, on top of Bytes. A part that is too large for any exact
-// method gets local search alone.
-func SolveWithin(g *Graph, states int, memory int64) Result {
+// Solve colours the graph. It is quickest if the vertices are numbered from left
+// to right. states is the most colourings kept for one cut; 0 is DefaultStates.
+// The budgets are lowered so that a part takes at most that much memory, on top of
+// Bytes. A part that is too large for any exact method gets local search alone.
+func Solve(g *Graph, states int, memory int64) Result {
 	if states <= 0 {
 		states = DefaultStates
 	}
@@ -134,16 +129,20 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 		}
 	}
 	if planRoom <= 0 {
-		masks = make([]Mask, g.Len())
-		for v := range int32(g.Len()) {
-			masks[v] = g.freeMask(v, masks)
-		}
-		bound = cliqueBound(g)
+		masks, bound = g.firstFit(), cliqueBound(g)
 		anneal(g, masks, bound)
 		return masks, bound, spent
 	}
 	steps = min(steps, planRoom/2) // The trail of a failed line is still held.
 	plan := planWithin(g, s.states, steps)
+	byCliques := 0
+	if len(plan.loosened) > 0 {
+		// A distance that is far too large makes cliques, which need no tables.
+		masks, byCliques = g.firstFit(), cliqueBound(g)
+		if onEBeam(masks) == byCliques {
+			return masks, byCliques, spent
+		}
+	}
 	if len(plan.loosened) > 0 && narrowCut < width && width <= maxCut {
 		// A wide line through a dense graph has few colourings without conflict.
 		masks, spent = s.lines.solve(g, s.states, steps)
@@ -156,7 +155,7 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 		for _, v := range plan.loosened {
 			masks[v] = g.freeMask(v, masks)
 		}
-		bound = max(bound, cliqueBound(g))
+		bound = max(bound, byCliques)
 		anneal(g, masks, bound)
 	}
 	return masks, bound, spent + plan.steps

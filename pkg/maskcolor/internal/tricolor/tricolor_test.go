@@ -1,6 +1,7 @@
 package tricolor
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -66,7 +67,7 @@ func TestEveryMethodEqualsBruteForce(t *testing.T) {
 		byLines, _ := lines.solve(g, DefaultStates, 1<<40)
 		plan := planWithin(g, DefaultStates, 1<<40)
 		byTables, count := plan.solve()
-		whole, starved := Solve(g, 0), Solve(g, 1+random.IntN(64))
+		whole, starved := Solve(g, 0, math.MaxInt64), Solve(g, 1+random.IntN(64), math.MaxInt64)
 		got := []int{validCount(t, g, byLines), validCount(t, g, byTables), count,
 			validCount(t, g, whole.Masks), whole.Counts[EBeam], whole.LowerBound}
 		if slices.Min(got) != want || slices.Max(got) != want {
@@ -90,7 +91,7 @@ func TestLinesAndTablesAgreeOnLongGraphs(t *testing.T) {
 		if got := validCount(t, g, byTables); got != want || len(plan.loosened) > 0 {
 			t.Fatalf("graph %d: tables give %d, lines %d", i, got, want)
 		}
-		starved := Solve(g, 16)
+		starved := Solve(g, 16, math.MaxInt64)
 		if got := validCount(t, g, starved.Masks); starved.LowerBound > want || got > want+want/10+1 {
 			t.Fatalf("graph %d: a small budget gives %d, bound %d; the optimum is %d", i, got, starved.LowerBound, want)
 		}
@@ -113,7 +114,7 @@ func TestHubOfManyTrianglesGoesToEBeam(t *testing.T) {
 func TestCliquesOfAnySizeAreProven(t *testing.T) {
 	for _, n := range []int{4, 14, 60} {
 		g := bandGraph(rand.New(rand.NewPCG(3, 3)), n, n, 1)
-		if r := Solve(g, 1<<14); validCount(t, g, r.Masks) != n-3 || r.LowerBound != n-3 || r.ProvenParts != 1 {
+		if r := Solve(g, 1<<14, math.MaxInt64); validCount(t, g, r.Masks) != n-3 || r.LowerBound != n-3 || r.ProvenParts != 1 {
 			t.Errorf("clique of %d: %+v", n, r)
 		}
 	}
@@ -122,7 +123,7 @@ func TestCliquesOfAnySizeAreProven(t *testing.T) {
 func TestMasksAreBalanced(t *testing.T) {
 	for _, odds := range []float64{0, 0.3, 0.7} {
 		g := bandGraph(rand.New(rand.NewPCG(4, 4)), 1000, 4, odds)
-		r := Solve(g, 0)
+		r := Solve(g, 0, math.MaxInt64)
 		if validCount(t, g, r.Masks) != r.LowerBound || slices.Max(r.Counts[A:])-slices.Min(r.Counts[A:]) > 1 {
 			t.Errorf("odds %v: counts %v, bound %d", odds, r.Counts, r.LowerBound)
 		}
