@@ -7,6 +7,7 @@ package conflict
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
@@ -87,6 +88,8 @@ func (s *Set) AppendPairs(pairs []tricolor.Edge, rule Rule) ([]tricolor.Edge, er
 
 const (
 	leafSize = 8
+	// manyFeatures is the size of branches from which it pays to list their polygons.
+	manyFeatures = 32
 	// longSlant is how many distances wide and high an edge must be to get a turned box.
 	longSlant = 4
 	mixed     = -1
@@ -180,6 +183,8 @@ func (j *joiner) join(first, second int32) {
 				j.compare(f, others)
 			}
 		}
+	case min(a.to-a.from, b.to-b.from) > manyFeatures && j.allNear(&a.box, &b.box):
+		j.pairAll(a, b)
 	case a == b:
 		j.join(a.low, a.low)
 		j.join(a.low, a.high)
@@ -191,6 +196,30 @@ func (j *joiner) join(first, second int32) {
 		j.join(first, b.low)
 		j.join(first, b.high)
 	}
+}
+
+// pairAll pairs the polygons of two branches, however many edges each has there.
+func (j *joiner) pairAll(a, b *branch) {
+	others := j.owners(b)
+	for _, u := range j.owners(a) {
+		for _, v := range others {
+			if len(j.pairs) > j.limit {
+				return
+			}
+			if u < v || u > v && a != b {
+				j.pairs = append(j.pairs, tricolor.Edge{U: min(u, v), V: max(u, v)})
+			}
+		}
+	}
+}
+
+func (j *joiner) owners(b *branch) []int32 {
+	owners := make([]int32, 0, b.to-b.from)
+	for _, f := range j.features[b.from:b.to] {
+		owners = append(owners, f.owner)
+	}
+	slices.Sort(owners)
+	return slices.Compact(owners)
 }
 
 func (j *joiner) compare(f *feature, others []feature) {

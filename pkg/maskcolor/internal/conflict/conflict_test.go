@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/oasispipe/oasispipe/internal/testkit"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/maskcolor/internal/tricolor"
 )
@@ -137,5 +138,32 @@ func TestSlantedWiresInBatchesEqualAllPairs(t *testing.T) {
 func (s *Set) AddOutline(owner int32, outline []geom.Point) {
 	for i, p := range outline {
 		s.features = append(s.features, edgeFeature(owner, p, outline[(i+1)%len(outline)]))
+	}
+}
+
+// At such distances whole branches lie near each other.
+func TestFarReachingDistancesMatchAllPairs(t *testing.T) {
+	random := testkit.Rand(7)
+	for _, rule := range []Rule{{Distance: 500}, {Distance: 700, Square: true}, {Distance: 5000}} {
+		var s Set
+		want := map[tricolor.Edge]bool{}
+		for i := range int32(1500) {
+			at := geom.Pt(random.Int64N(1000), random.Int64N(1000))
+			box, owner := geom.Box{Min: at, Max: at.Add(geom.Pt(3, 3))}, i/2
+			for _, f := range s.features {
+				if f.owner != owner && rule.boxesNear(&f.Box, &box) {
+					want[tricolor.Edge{U: f.owner, V: owner}] = true
+				}
+			}
+			s.AddBox(owner, box)
+		}
+		pairs, err := s.AppendPairs(nil, rule)
+		got := map[tricolor.Edge]bool{}
+		for _, pair := range pairs {
+			got[pair] = true
+		}
+		if err != nil || !maps.Equal(got, want) {
+			t.Errorf("%+v: %d pairs, want %d; %v", rule, len(got), len(want), err)
+		}
 	}
 }

@@ -8,6 +8,15 @@ import (
 func (r Rule) boxesNear(a, b *geom.Box) bool {
 	dx := max(a.Min.X-b.Max.X, b.Min.X-a.Max.X, 0)
 	dy := max(a.Min.Y-b.Max.Y, b.Min.Y-a.Max.Y, 0)
+	return r.near(dx, dy)
+}
+
+// allNear reports whether every point of a is near every point of b.
+func (r Rule) allNear(a, b *geom.Box) bool {
+	return r.near(max(a.Max.X-b.Min.X, b.Max.X-a.Min.X), max(a.Max.Y-b.Min.Y, b.Max.Y-a.Min.Y))
+}
+
+func (r Rule) near(dx, dy int64) bool {
 	return max(dx, dy) < r.Distance && (r.Square || dx*dx+dy*dy < r.Distance*r.Distance)
 }
 

@@ -135,14 +135,6 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 	}
 	steps = min(steps, planRoom/2) // The trail of a failed line is still held.
 	plan := planWithin(g, s.states, steps)
-	byCliques := 0
-	if len(plan.loosened) > 0 {
-		// A distance that is far too large makes cliques, which need no tables.
-		masks, byCliques = g.firstFit(), cliqueBound(g)
-		if onEBeam(masks) == byCliques {
-			return masks, byCliques, spent
-		}
-	}
 	if len(plan.loosened) > 0 && narrowCut < width && width <= maxCut {
 		// A wide line through a dense graph has few colourings without conflict.
 		masks, spent = s.lines.solve(g, s.states, steps)
@@ -155,7 +147,7 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 		for _, v := range plan.loosened {
 			masks[v] = g.freeMask(v, masks)
 		}
-		bound = max(bound, byCliques)
+		bound = max(bound, cliqueBound(g))
 		anneal(g, masks, bound)
 	}
 	return masks, bound, spent + plan.steps
