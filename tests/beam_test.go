@@ -183,7 +183,7 @@ func TestWrongBeamFlags(t *testing.T) {
 	for flags, message := range map[string]string{
 		"--field 0":                              "larger than 0",
 		"--field 0.001":                          "choose a larger --field",
-		"--field 5 --field-origin 1":             "not a point",
+		"--field 5 --field-origin 1":             "is not X,Y",
 		"--field-origin 1,1":                     "--field-origin needs --field",
 		"--meander":                              "--meander needs --field",
 		"--dose 300":                             "both --dose and --current",

@@ -56,7 +56,7 @@ func TestMaskcolorRows(t *testing.T) {
 		sh.expect(1, fault, `sed "$1" out.txt >bad.txt; maskcolor --check 0.064 in.txt bad.txt`, edit)
 	}
 	sh.expect(2, "cut.txt: line 8: the file ends", `head -8 in.txt >cut.txt; maskcolor 0.064 cut.txt out.txt`)
-	sh.expect(2, "dmin: -1 is negative", `maskcolor -1 in.txt out.txt`)
+	sh.expect(2, "dmin: -0.1 is negative", `maskcolor -0.1 in.txt out.txt`)
 	sh.run(`maskcolor --check 0.064 in.txt out.txt`) // the failures left it as it was
 }
 
