@@ -17,6 +17,9 @@ type allowance struct {
 	left int
 	// bytes may still be deflated thoroughly.
 	bytes int
+	// unhurried says that the layout was searched for pattern cells, beside which
+	// the thorough deflate of all blocks takes little time.
+	unhurried bool
 }
 
 const (
@@ -86,6 +89,8 @@ func (a *allowance) level(size int) deflate.Level {
 		return deflate.Fast
 	case a.effort == layout.Smallest:
 		return deflate.Smallest
+	case a.unhurried:
+		return deflate.Thorough
 	case a.bytes < size+headerBytes:
 		return deflate.Brisk
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 )
 
 // An order is a way to sort records. The fields that it keeps together need
@@ -22,7 +23,8 @@ const (
 	sharedRepetitions
 	textures // lists of like steps together
 	layerTextures
-	names // by the first string of its properties
+	widthRows // wires of one width and direction together
+	names     // by the first string of its properties
 	shapeNames
 )
 
@@ -61,6 +63,8 @@ func (o order) fields(r *record) keyFields {
 			return keyFields{layer<<32 | texture, shape, at.Y, at.X}
 		}
 		return keyFields{layer << 32, at.Y, at.X, shape}
+	case widthRows:
+		return keyFields{r.wireKind(), at.Y, at.X, shape}
 	case names:
 		return keyFields{int64(r.label), at.X, shape}
 	default:
@@ -68,11 +72,26 @@ func (o order) fields(r *record) keyFields {
 	}
 }
 
+// wireKind is equal for the records of a layer, but tells rectangles apart by their
+// shorter side. Records in a row that agree in it need not state that side.
+func (r *record) wireKind() int64 {
+	const widthBits = 32
+	kind := int64(r.rank) << widthBits
+	if r.id != spec.Rectangle {
+		return kind
+	}
+	width := min(r.size.X, r.size.Y, 1<<(widthBits-1)-1)
+	if r.size.X > r.size.Y {
+		return kind + 2*width + 1
+	}
+	return kind + 2*width
+}
+
 // clusterBytes is about how many bytes of repetitions pay for a code of their own.
 const clusterBytes = 6000
 
 // clusterKeys appends keys that bring together the records whose repetitions have
-// like bytes. Within a group, long lists go by shape and others keep their order.
+// like bytes. Within a group, long lists go as in widthRows and others keep their order.
 // It appends none if the repetitions are too few.
 func clusterKeys(keys []sortKey, records []record) []sortKey {
 	// The records of a piece's repetition may lie in several units, so it cannot hold these.
@@ -89,7 +108,8 @@ func clusterKeys(keys []sortKey, records []record) []sortKey {
 		if _, known := lead[r.rep]; !known {
 			reps = append(reps, r.rep)
 			size += len(r.rep.code)
-			lead[r.rep] = keyFields{1: int64(r.shape), 2: int64(r.rep.rank)}
+			at := r.position()
+			lead[r.rep] = keyFields{1: r.wireKind(), 2: at.Y, 3: at.X}
 		}
 	}
 	n := min(size/clusterBytes, len(reps)/2, deflate.MaxClusters)

@@ -18,7 +18,7 @@ const allStrings = math.MaxInt32
 // shortlists has, for each section, the few candidates that nearly always hold
 // the winner of a full search. The likeliest comes first.
 var shortlists = [...][]candidate{
-	sectionShapes:     {{layerTextures, 1}, {layerRows, 1}, {formRows, 1}, {layerColumns, 1}},
+	sectionShapes:     {{layerTextures, 1}, {widthRows, 1}, {formRows, 1}, {layerColumns, 1}},
 	sectionTexts:      {{formRows, 1}, {layerRows, 1}},
 	sectionPlacements: {{shapeRows, 1}, {layerTextures, 1}, {rows, 1}},
 	sectionNamed:      {{rows, allStrings}, {names, 1}, {sharedRepetitions, 1}},

@@ -26,7 +26,7 @@ const (
 	layerRecords = 2048
 	unitRecords  = 1 << 15
 	// longList is the size from which a repetition outweighs the rest of its record.
-	longList = 64
+	longList = 32
 )
 
 // The sections of a cell, in their order.

@@ -117,6 +117,7 @@ func (w *Writer) add(record layout.Record) {
 	case *layout.Header:
 		w.types = typeSet{Set: reptype.Set(r.Repetitions)}
 		w.tops = declaredTops(r)
+		w.allowance.unhurried = r.AddCells
 		start := appendReal(appendString(append([]byte(magic), spec.Start), "1.0"), r.Unit)
 		w.batch.pieces = []*piece{{head: append(start, offsetsInEnd), props: w.properties(r.Props, shared)}}
 	case *layout.LayerName:
