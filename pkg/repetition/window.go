@@ -155,10 +155,15 @@ func (s *stage) flush(ended bool) error {
 		}
 		w.stop = s.ctx.Done()
 		w.solve(jobs[i], s.options)
-		if s.options.EstimateBytes {
-			w.appraise(jobs[i])
-		}
 	})
+	if s.options.reordersLists() {
+		for _, p := range s.parts {
+			s.reorderLists(p.jobs)
+		}
+	}
+	if s.options.EstimateBytes {
+		s.workers.Each(len(jobs), func(w *worker, i int) { w.appraise(jobs[i]) })
+	}
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
