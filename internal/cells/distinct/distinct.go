@@ -22,6 +22,8 @@ type Shapes struct {
 	// slots is a hash table. The low half of a slot is a shape's number plus one,
 	// and the high half is its hash.
 	slots []uint64
+	// last is the number of the latest shape, which the next often is too.
+	last int
 }
 
 // Reset forgets all shapes, and makes room for about so many.
@@ -39,35 +41,44 @@ func (s *Shapes) Reset(expected int) {
 // Len returns how many different shapes there were.
 func (s *Shapes) Len() int { return len(s.ends) }
 
+// Bytes returns the size of the shapes as records.
+func (s *Shapes) Bytes() int { return len(s.keys) }
+
 // Number returns a shape's number, which is Len if it is new.
 func (s *Shapes) Number(shape *layout.Shape) int {
-	start := len(s.keys)
-	slot, hash := s.probe(shape)
-	if *slot != 0 {
-		s.keys = s.keys[:start]
-		return int(uint32(*slot)) - 1
+	key := s.spell(shape)
+	if s.last < len(s.ends) && bytes.Equal(s.key(s.last), key) {
+		return s.last
 	}
-	s.ends = append(s.ends, len(s.keys))
-	*slot = hash<<32 | uint64(len(s.ends))
-	return len(s.ends) - 1
+	slot, hash := s.probe(key)
+	if *slot == 0 {
+		s.keys = s.keys[:len(s.keys)+len(key)]
+		s.ends = append(s.ends, len(s.keys))
+		*slot = hash<<32 | uint64(len(s.ends))
+	}
+	s.last = int(uint32(*slot)) - 1
+	return s.last
 }
 
 // Find returns a shape's number if it has one.
 func (s *Shapes) Find(shape *layout.Shape) (number int, known bool) {
-	start := len(s.keys)
-	slot, _ := s.probe(shape)
-	s.keys = s.keys[:start]
+	slot, _ := s.probe(s.spell(shape))
 	return int(uint32(*slot)) - 1, *slot != 0
 }
 
-// probe appends a shape's key, and returns its slot or the empty one for it.
-func (s *Shapes) probe(shape *layout.Shape) (slot *uint64, hash uint64) {
+// spell returns a shape's key, which lies in the spare room of keys.
+func (s *Shapes) spell(shape *layout.Shape) []byte {
+	start := len(s.keys)
+	longer := wire.AppendShape(s.keys, shape)
+	s.keys = longer[:start]
+	return longer[start:]
+}
+
+// probe returns the slot of a key, or the empty one for it.
+func (s *Shapes) probe(key []byte) (slot *uint64, hash uint64) {
 	if 2*len(s.ends) >= len(s.slots) {
 		s.grow()
 	}
-	start := len(s.keys)
-	s.keys = wire.AppendShape(s.keys, shape)
-	key := s.keys[start:]
 	hash = maphash.Bytes(seed, key) >> 32
 	mask := uint64(len(s.slots) - 1)
 	for i := hash & mask; ; i = (i + 1) & mask {
@@ -87,7 +98,7 @@ func (s *Shapes) key(number int) []byte {
 
 func (s *Shapes) grow() {
 	old := s.slots
-	s.slots = make([]uint64, max(2*len(old), 16))
+	s.slots = make([]uint64, max(4*len(old), 16))
 	mask := uint64(len(s.slots) - 1)
 	for _, slot := range old {
 		if slot == 0 {
