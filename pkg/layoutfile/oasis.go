@@ -38,8 +38,8 @@ func checkOASIS(in *file.Input, o ReadOptions, report func(*layout.InputError)) 
 	return oasis.Check(data, data.Size(), o.Limits, report)
 }
 
-func createOASIS(_ context.Context, w io.Writer, o WriteOptions) (encoder, error) {
-	return oasis.NewWriter(w, oasis.WriterOptions{
+func createOASIS(ctx context.Context, w io.Writer, o WriteOptions) (encoder, error) {
+	return oasis.NewWriterContext(ctx, w, oasis.WriterOptions{
 		NoCBlocks:    o.NoCBlocks,
 		LegalStrings: !rawStrings.isOn(o.Settings),
 		Prefix:       o.Prefix,

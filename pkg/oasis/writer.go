@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"context"
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/encode"
@@ -35,7 +36,12 @@ type Writer struct{ encoder *encode.Writer }
 // NewWriter returns a Writer to w. The compressed cells wait until Close, in a
 // temporary file if they are many.
 func NewWriter(w io.Writer, options WriterOptions) *Writer {
-	return &Writer{encode.NewWriter(w, encode.Options(options))}
+	return NewWriterContext(context.Background(), w, options)
+}
+
+// NewWriterContext is like NewWriter, but the Writer fails soon after the context ends.
+func NewWriterContext(ctx context.Context, w io.Writer, options WriterOptions) *Writer {
+	return &Writer{encode.NewWriter(ctx, w, encode.Options(options))}
 }
 
 // Write adds a record. It refuses one that is invalid or out of order.

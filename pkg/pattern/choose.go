@@ -6,14 +6,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/encode"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
-	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
 	"github.com/oasispipe/oasispipe/pkg/pattern/internal/mine"
 	"github.com/oasispipe/oasispipe/pkg/pattern/internal/share"
-	"github.com/oasispipe/oasispipe/pkg/repetition" //nolint:depguard // It measures a trial file.
+	"github.com/oasispipe/oasispipe/pkg/repetition" //nolint:depguard // A trial is measured as repenc would arrange it.
 )
 
 // measuredWeight is the largest tile whose result is measured at effort 2.
@@ -122,15 +121,13 @@ func (t *trialLayout) add(cell *layout.Cell, elements []*layout.Element) {
 // size returns the bytes after repenc and oasiswrite. A failure counts as the
 // largest size: if it matters, the real writer will say why.
 func (t *trialLayout) size(ctx context.Context, options Options) int64 {
-	var size intmath.Bytes
-	writer := oasis.NewWriter(&size, oasis.WriterOptions{Limits: options.Limits})
-	defer writer.Discard()
 	arranging := repetition.Options{Types: options.Types, KeepHierarchy: options.KeepHierarchy, Memory: options.Memory}
-	if _, err := repetition.RunContext(ctx, writer, t.records.Source(), arranging); err != nil {
+	size, err := encode.Size(ctx, options.Limits, func(dst layout.Sink) error {
+		_, err := repetition.RunContext(ctx, dst, t.records.Source(), arranging)
+		return err
+	})
+	if err != nil {
 		return math.MaxInt64
 	}
-	if err := writer.Close(); err != nil {
-		return math.MaxInt64
-	}
-	return int64(size)
+	return size
 }

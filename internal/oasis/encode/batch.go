@@ -164,7 +164,9 @@ func (w *Writer) numberCells(pieces []*piece) {
 func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 	parallel.Each(len(pieces), func(h *hasher, i int) { h.hash(pieces[i]) })
 	distinct := w.twins.find(pieces)
-	w.plan(distinct, last && pieces[0].head != nil)
+	if err := w.plan(distinct, last && pieces[0].head != nil); err != nil {
+		return err
+	}
 	var blocks []*block
 	for _, p := range distinct {
 		for i := range p.blocks {
@@ -176,6 +178,9 @@ func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 		blocks = append(blocks, t.retire()...)
 	}
 	w.compress(blocks)
+	if err := w.ctx.Err(); err != nil {
+		return err
+	}
 	w.twins.keep(distinct)
 	for _, p := range pieces {
 		if err := w.out.hold(p); err != nil {
@@ -186,7 +191,7 @@ func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 }
 
 // plan orders and spells the records of pieces, and numbers their fresh strings.
-func (w *Writer) plan(pieces []*piece, whole bool) {
+func (w *Writer) plan(pieces []*piece, whole bool) error {
 	w.planners.Each(len(pieces), func(p *planner, i int) { pieces[i].cut(&p.sorter, w.effort > layout.Fast) })
 	var units []*unit
 	strings := &w.propStrings
@@ -203,9 +208,16 @@ func (w *Writer) plan(pieces []*piece, whole bool) {
 	// The longest go first, so that the cores end together.
 	slices.SortFunc(units, func(a, b *unit) int { return cmp.Compare(len(b.records), len(a.records)) })
 	w.planners.Each(len(units), func(p *planner, i int) {
-		p.effort, p.raw = w.effort, w.options.NoCBlocks
+		if w.ctx.Err() != nil {
+			return
+		}
+		p.effort = w.effort
+		p.raw = w.options.NoCBlocks
 		p.encode(units[i])
 	})
+	if err := w.ctx.Err(); err != nil {
+		return err
+	}
 	for _, p := range pieces {
 		for _, u := range p.units {
 			for _, n := range u.strings {
@@ -215,4 +227,5 @@ func (w *Writer) plan(pieces []*piece, whole bool) {
 		}
 		p.units = nil
 	}
+	return nil
 }

@@ -51,7 +51,7 @@ type packer struct {
 	packed  []byte
 }
 
-// compress replaces the data of blocks by CBLOCK records.
+// compress replaces the data of blocks by CBLOCK records, until the context ends.
 func (w *Writer) compress(blocks []*block) {
 	if w.options.NoCBlocks {
 		return
@@ -63,6 +63,9 @@ func (w *Writer) compress(blocks []*block) {
 		levels[i] = w.allowance.level(len(b.data))
 	}
 	w.packers.Each(len(blocks), func(p *packer, i int) {
+		if w.ctx.Err() != nil {
+			return
+		}
 		b := blocks[i]
 		n := len(b.data)
 		if b.mode == never || b.mode == ifSmaller && n < hopeless[levels[i]] && deflate.Estimate(b.data) == 8*n {

@@ -119,7 +119,7 @@ func (w *Writer) addCopies(f figure, e *layout.Element, known *speltRepetition, 
 	for i := range parts {
 		p := &parts[i]
 		// The records of a long list follow each other, and state it once.
-		each := weight + min(len(p.code), longList)
+		each := weight + min(len(p.code), longOutlineList)
 		if f.id >= spec.XElement {
 			each = weight + len(p.code)
 		}

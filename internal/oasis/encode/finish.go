@@ -95,6 +95,9 @@ func (w *Writer) finish() error {
 	out := &w.out
 	layerBlocks, vendorBlocks := spellFixed(w.layerNames), spellFixed(w.vendorNames)
 	w.compress(slices.Concat(w.propNames.retire(), w.propStrings.retire(), w.textStrings.retire(), layerBlocks, vendorBlocks))
+	if err := w.ctx.Err(); err != nil {
+		return err
+	}
 	out.write(out.start)
 	names := out.writeTable(w.propNames.blocks)
 	values := out.writeTable(w.propStrings.blocks)
@@ -107,6 +110,9 @@ func (w *Writer) finish() error {
 	}
 	out.writeCells()
 	w.compress(w.cellNames.retire())
+	if err := w.ctx.Err(); err != nil {
+		return err
+	}
 	cells := out.writeTable(w.cellNames.blocks)
 	vendor := out.writeTable(vendorBlocks)
 

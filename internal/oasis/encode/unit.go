@@ -25,8 +25,9 @@ const (
 	// A layer of this many records is worth a unit of its own.
 	layerRecords = 2048
 	unitRecords  = 1 << 15
-	// longList is the size from which a repetition outweighs the rest of its record.
-	longList = 32
+	// From so many bytes, a repetition outweighs the rest of its record.
+	longList        = 32
+	longOutlineList = 64
 )
 
 // The sections of a cell, in their order.
@@ -42,12 +43,19 @@ const (
 
 func (r *record) section() int { return int(r.inSection) }
 
+func (r *record) hasLongList() bool {
+	if r.points != nil {
+		return len(r.rep.code) >= longOutlineList
+	}
+	return len(r.rep.code) >= longList
+}
+
 // findSection may be called once the shared repetitions are marked.
 func (r *record) findSection() uint8 {
 	switch {
 	case r.id >= spec.XElement:
 		return sectionVendor
-	case r.rep != nil && len(r.rep.code) >= longList:
+	case r.rep != nil && r.hasLongList():
 		return sectionLists
 	case r.rep != nil && r.rep.shared:
 		return sectionShared

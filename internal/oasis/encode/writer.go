@@ -11,6 +11,7 @@ package encode
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -20,6 +21,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/internal/parallel"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -37,6 +39,8 @@ type Options struct {
 
 // A Writer is a layout.Sink that writes one file.
 type Writer struct {
+	ctx     context.Context
+	cancel  context.CancelFunc
 	options Options
 	effort  layout.Effort
 	err     error
@@ -55,7 +59,7 @@ type Writer struct {
 
 	inline  inlineTexts
 	escapes escapes
-	context context
+	library libraryLinks
 	// tops are the cells that the header declares to be top cells.
 	tops []string
 
@@ -71,14 +75,17 @@ type Writer struct {
 	packers   parallel.Pool[packer]
 }
 
-// NewWriter returns a Writer to w.
-func NewWriter(w io.Writer, options Options) *Writer {
+// NewWriter returns a Writer to w, which fails soon after the context ends.
+func NewWriter(ctx context.Context, w io.Writer, options Options) *Writer {
 	effort, err := layout.Effort(options.Effort).Resolve()
+	ctx, cancel := context.WithCancel(ctx)
 	return &Writer{
+		ctx:           ctx,
+		cancel:        cancel,
 		options:       options,
 		effort:        effort,
 		allowance:     newAllowance(effort),
-		err:           cmp.Or(err, patternname.CheckPrefix(options.Prefix)),
+		err:           cmp.Or(err, memory.Check(options.Memory), options.Limits.Validate(), patternname.CheckPrefix(options.Prefix)),
 		cellNames:     table{id: spec.CellName, alphabet: spec.Visible},
 		textStrings:   table{id: spec.TextString, alphabet: spec.Printable},
 		propNames:     table{id: spec.PropName, alphabet: spec.Visible},
@@ -175,8 +182,9 @@ var errClosed = errors.New("oasis: the writer is closed")
 
 // Discard gives the file up. It leaves no goroutine and no temporary file.
 func (w *Writer) Discard() {
-	w.wait()
 	w.err = cmp.Or(w.err, errClosed)
+	w.cancel()
+	w.wait()
 	_ = w.out.cells.Close() // Nothing depends on it any more.
 }
 

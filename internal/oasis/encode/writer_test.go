@@ -2,6 +2,7 @@ package encode_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -25,7 +26,7 @@ import (
 
 func written(records pipe.Buffer, options encode.Options) ([]byte, error) {
 	var file bytes.Buffer
-	w := encode.NewWriter(&file, options)
+	w := encode.NewWriter(context.Background(), &file, options)
 	if err := layout.Copy(w, records.Source()); err != nil {
 		return nil, err
 	}
@@ -306,7 +307,7 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 	records := crowded(1, 1)
-	w := encode.NewWriter(fullDisk{}, encode.Options{})
+	w := encode.NewWriter(t.Context(), fullDisk{}, encode.Options{})
 	if err := errors.Join(layout.Copy(w, records.Source()), w.Close()); !errors.Is(err, errFull) {
 		t.Errorf("a full disk gave %v", err)
 	}

@@ -9,9 +9,9 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// A context is what layout.ContextCell says. In OASIS, KLayout takes that cell
+// libraryLinks are what layout.ContextCell says. In OASIS, KLayout takes that cell
 // for a second top cell, and wants a property on each library cell instead.
-type context struct {
+type libraryLinks struct {
 	open bool
 	// links are the properties of the cells that have not got theirs yet.
 	links map[string]layout.Property
@@ -19,7 +19,7 @@ type context struct {
 
 // takeContext reports whether a record belongs to the context cell, and keeps what it says.
 func (w *Writer) takeContext(record layout.Record) bool {
-	c := &w.context
+	c := &w.library
 	if cell, ok := record.(*layout.Cell); ok {
 		c.open = cell.Name == layout.ContextCell && w.batch.pieces != nil
 		return c.open
@@ -48,15 +48,15 @@ func (w *Writer) takeContext(record layout.Record) bool {
 // linkCells gives the cells of the batch their links.
 func (w *Writer) linkCells() {
 	for _, p := range w.batch.pieces {
-		if link, linked := w.context.links[p.source]; linked && p.cell != nil {
+		if link, linked := w.library.links[p.source]; linked && p.cell != nil {
 			p.props = w.properties([]layout.Property{link}, shared)
-			delete(w.context.links, p.source)
+			delete(w.library.links, p.source)
 		}
 	}
 }
 
 func (w *Writer) warnOfLostLinks() {
-	for _, cell := range slices.Sorted(maps.Keys(w.context.links)) {
+	for _, cell := range slices.Sorted(maps.Keys(w.library.links)) {
 		if node := w.graph.Node(cell); node != nil && node.Cell != nil {
 			w.options.Warnings.Add("a library cell comes long before "+layout.ContextCell+", and so becomes an ordinary cell", 1, naming(cell))
 		}
