@@ -87,15 +87,15 @@ func TestTilesAndShardsCostWhatTheManualSays(t *testing.T) {
 		oasisread flat.gds --split 16 -o 'shard{}.ops'
 		lzpat --add-cells shard6.ops -o dictionary.ops
 		for shard in shard*.ops; do lzpat --dictionary dictionary.ops $shard | repenc -o part-$shard; done
-		oasiswrite part-*.ops -o joined.oas
-		oasiswrite part-*.ops --format stream | oasisshrink -o shards.oas
+		oasiswrite part-*.ops -o shards.oas
+		oasiswrite part-*.ops --keep-seams -o seams.oas
 		oasiscmp flat.gds shards.oas`)
 	stated := sizesTable(t, "Tiles and shards")
 	for file, row := range map[string]string{
 		"plain-tiles.oas": "--memory 128M",
 		"tiles.oas":       "--add-cells --memory 128M",
-		"joined.oas":      "16 shards with a dictionary and oasiswrite",
-		"shards.oas":      "The same and then oasisshrink",
+		"shards.oas":      "16 shards with a dictionary",
+		"seams.oas":       "The same with --keep-seams",
 	} {
 		sizesExpect(sh, file, stated[row]["Bytes"])
 	}

@@ -11,24 +11,25 @@ import (
 )
 
 func main() {
+	keepSeams := cli.Bool("keep-seams", "join shards as they are, without shrinking the cells that were cut once more")
 	cli.Main(cli.Command{
 		Name:    "oasiswrite",
-		Summary: "turn the record stream into OASIS, GDSII or CIF",
+		Summary: "turn the record stream into a layout file",
 		Args:    "[FILE...]",
 		MaxArgs: cli.Many,
 		About: `Writes standard OASIS with strict tables, CBLOCKs, cell offsets and a CRC.
 What the format cannot hold gives a warning.
 
-Several inputs become one file. The shards of a layout are put together again;
-other layouts are joined by cell name, and --on-clash says what becomes of
-unequal cells of one name.`,
+Several inputs become one file. The shards of a layout are put together again,
+and their seams mended; other layouts are joined by cell name, and --on-clash
+says what becomes of unequal cells of one name.`,
 		Examples: []string{
 			"oasisread chip.gds | lzpat | repenc | oasiswrite -o small.oas",
 			"oasiswrite small.oas -o back.gds",
 			"oasiswrite chip.gds small.oas -o joined.oas",
 			"oasiswrite --on-clash fail --input-prefix small.oas=b_ chip.gds small.oas -o joined.oas",
 		},
-		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, cli.Under("Writing:", stageflags.Write()), cli.Under("Joining:", stageflags.Join()), []cli.Flag{
+		Flags: slices.Concat([]cli.Flag{cli.OutputFlag(), cli.EffortFlag()}, cli.Under("Writing:", stageflags.Write()), cli.Under("Joining:", append(stageflags.Join(), keepSeams)), []cli.Flag{
 			cli.ReportFlag(),
 			cli.MemoryFlag(),
 			cli.Bool("keep-hierarchy", "add no cells, even if an earlier stage was given --add-cells"),
@@ -57,7 +58,7 @@ func run(r *cli.Run) error {
 		}
 		return dst.Write(record)
 	})
-	report, err := join.Run(adjusting, inputs, stageflags.JoinOptions(r))
+	report, err := join.RunMending(adjusting, inputs, mending(r), stageflags.JoinOptions(r))
 	if err != nil {
 		return err
 	}

@@ -33,6 +33,16 @@ const FirstUserTag = 64
 // records wherever a polygon is a trapezoid, even if those take more bytes.
 const TrapezoidsNote = 9
 
+// These notes stand in shards only, and their join drops them.
+const (
+	// SealedNote says that its cell gets no pattern cells. The reason, such as a
+	// magnified placement, may lie in another shard.
+	SealedNote = 13
+	// ShrunkNote, before the first cell, says that the shard's repetitions were
+	// chosen by price, so that the join may choose them anew.
+	ShrunkNote = 15
+)
+
 // The forms of a repetition.
 const (
 	repNone = iota

@@ -15,7 +15,7 @@ func agree(first, p *part) error {
 	a, b := first.Header.Shard, p.Header.Shard
 	switch {
 	case !dbunit.Same(first.Header.Unit, p.Header.Unit):
-		return fmt.Errorf("%s has %v units in a micron and %s has %v; layouts of different units cannot be joined",
+		return fmt.Errorf("%s has %v units in a micron and %s has %v; layouts of different units cannot be joined, but oasisedit --unit changes one",
 			first.Name, first.Header.Unit, p.Name, p.Header.Unit)
 	case a.Count <= 1 && b.Count <= 1:
 		return nil

@@ -9,6 +9,7 @@
 package join
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -66,11 +67,19 @@ type Options struct {
 // Run reads the inputs, one after the other, and writes their union to dst. A
 // cell that one input only places may be defined by another.
 func Run(dst layout.Sink, inputs []Input, options Options) (Report, error) {
+	return RunMending(dst, inputs, nil, options)
+}
+
+// RunMending is like Run, but has a stage mend the seams between shrunk shards,
+// which part patterns and lists of positions. The stage gets a layout of the
+// pattern cells and the cells that were cut, as many as have 6 million positions
+// together, the smallest first. It may be nil.
+func RunMending(dst layout.Sink, inputs []Input, mend layout.Stage, options Options) (Report, error) {
 	dies := make([]Die, len(inputs))
 	for i, in := range inputs {
 		dies[i].Input = in
 	}
-	j := joiner{Options: options, links: true}
+	j := joiner{Options: options, links: true, mend: mend}
 	return j.run(dst, dies)
 }
 
@@ -87,6 +96,7 @@ type joiner struct {
 	// links says that one input's definitions serve another's undefined cells.
 	links   bool
 	sharded bool
+	mend    layout.Stage
 	report  Report
 
 	names    map[string]*name
@@ -102,6 +112,9 @@ func (j *joiner) run(dst layout.Sink, dies []Die) (Report, error) {
 		return Report{}, errors.New("there is no layout to join")
 	case j.Clash > Overlay:
 		return Report{}, fmt.Errorf("there is no way %d to settle a clash of names", j.Clash)
+	}
+	if err := cmp.Or(memory.Check(j.Memory), j.Limits.Validate()); err != nil {
+		return Report{}, err
 	}
 	if only := dies[0]; len(dies) == 1 && only.Prefix == "" && only.Cells == nil {
 		return j.stream(dst, only.Source)
@@ -163,7 +176,11 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 	}
 	// One input's cell in another's hierarchy can close a cycle.
 	var graph hierarchy.Graph
-	if err := write(adding(dst, &graph), ordered, cells); err != nil {
+	writing := write
+	if j.sharded {
+		writing = j.writeShards
+	}
+	if err := writing(adding(dst, &graph), ordered, cells); err != nil {
 		return err
 	}
 	return graph.Finish(j.Limits)

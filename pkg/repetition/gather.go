@@ -6,6 +6,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/arrays/priced"
 	"github.com/oasispipe/oasispipe/internal/cells/distinct"
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/price"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -112,8 +113,7 @@ func byList(elements []*layout.Element) (jobs []*job, others []*layout.Element) 
 // hashOffsets hashes the offsets of points from an origin, in any order.
 func hashOffsets(points []geom.Point, origin geom.Point) (sum uint64) {
 	for _, p := range points {
-		hash := uint64(p.X-origin.X)*0x9E3779B97F4A7C15 + uint64(p.Y-origin.Y)*0xC2B2AE3D27D4EB4F
-		sum += (hash ^ hash>>29) * 0xBF58476D1CE4E5B9
+		sum += intmath.Hash(p.X-origin.X, p.Y-origin.Y)
 	}
 	return sum
 }

@@ -13,10 +13,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -105,12 +107,10 @@ func (o Options) check() error {
 		return fmt.Errorf("there is no cover %d", o.Cover)
 	case o.Types>>(reptype.ListOnGrid+1) != 0:
 		return errors.New("the repetition types are 0 to 11")
-	case !(o.Threshold >= 0):
+	case !(o.Threshold >= 0) || math.IsInf(o.Threshold, 0):
 		return fmt.Errorf("the threshold %v is not a positive number", o.Threshold)
-	case o.Memory < 0:
-		return errors.New("the memory budget is negative")
 	}
-	return nil
+	return memory.Check(o.Memory)
 }
 
 func (o Options) types() reptype.Set { return reptype.Set(o.Types) }

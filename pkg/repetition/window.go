@@ -12,6 +12,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/parallel"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
+	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -85,11 +86,7 @@ func (s *stage) read(src layout.Source) error {
 func (s *stage) Write(record layout.Record) error {
 	switch r := record.(type) {
 	case *layout.Header:
-		header := *r
-		header.Repetitions = s.options.Types
-		header.KeepHierarchy = s.options.KeepHierarchy
-		header.AddCells = !s.options.KeepHierarchy
-		return s.dst.Write(&header)
+		return s.writeHeader(*r)
 	case *layout.Cell:
 		// A cell that fits the window is not cut for the sake of those before it.
 		if s.weight > s.capacity/8 {
@@ -110,6 +107,19 @@ func (s *stage) Write(record layout.Record) error {
 		current.notes = append(current.notes, record)
 	}
 	return nil
+}
+
+func (s *stage) writeHeader(header layout.Header) error {
+	header.Repetitions = s.options.Types
+	header.KeepHierarchy = s.options.KeepHierarchy
+	header.AddCells = !s.options.KeepHierarchy
+	if err := s.dst.Write(&header); err != nil {
+		return err
+	}
+	if header.Shard.Count <= 1 || s.options.Method != Priced || layout.Effort(s.options.Effort) == layout.Fast {
+		return nil
+	}
+	return s.dst.Write(&layout.Note{Tag: wire.ShrunkNote})
 }
 
 func (s *stage) add(e *layout.Element) error {

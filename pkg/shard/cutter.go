@@ -19,6 +19,7 @@ type cutter struct {
 	limits     layout.Limits
 
 	*store.Layout
+	sealed  map[string]bool
 	weights []int64 // by Node.Index
 	total   int64   // of the cells that are no patterns
 	// regions has the parts of the latest cell that was cut, which is divided.
@@ -89,7 +90,18 @@ func (c *cutter) writeWhole(dst layout.Sink, cell *hierarchy.Node) error {
 			return err
 		}
 	}
-	return c.WriteCell(dst, cell)
+	if err := c.writeStart(dst, cell); err != nil {
+		return err
+	}
+	return layout.Copy(dst, c.Body(cell))
+}
+
+// writeStart starts a cell, with what a stage could not tell of it from one shard.
+func (c *cutter) writeStart(dst layout.Sink, cell *hierarchy.Node) error {
+	if err := dst.Write(cell.Cell); err != nil || !c.sealed[cell.Name] {
+		return err
+	}
+	return dst.Write(&layout.Note{Tag: wire.SealedNote})
 }
 
 // writePattern writes a cell if it is a pattern that the shard lacks.
@@ -120,7 +132,7 @@ func (c *cutter) writeRegion(dst layout.Sink, s span, part int) error {
 			return err
 		}
 	}
-	if err := dst.Write(s.cell.Cell); err != nil {
+	if err := c.writeStart(dst, s.cell); err != nil {
 		return err
 	}
 	return c.regions.Visit(part, dst)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/region"
+	"github.com/oasispipe/oasispipe/internal/cells/sealed"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
@@ -30,18 +31,24 @@ const (
 func (c *cutter) load(src layout.Source) (id uint64, err error) {
 	sum := sha256.New()
 	var scratch []byte
+	var finder sealed.Finder
 	err = layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		if h, ok := record.(*layout.Header); ok && h.Shard.Count > 1 {
 			return fmt.Errorf("the input is shard %d/%d already; cut the whole layout into more shards instead", h.Shard.Index, h.Shard.Count)
 		}
 		scratch = wire.AppendRecord(scratch[:0], record)
 		sum.Write(scratch)
+		finder.Add(record)
 		return c.Write(record)
 	}), src)
 	if err != nil {
 		return 0, err
 	}
-	return binary.LittleEndian.Uint64(sum.Sum(nil)), c.Finish(c.limits)
+	if err := c.Finish(c.limits); err != nil {
+		return 0, err
+	}
+	c.sealed = finder.Names(c.Layout)
+	return binary.LittleEndian.Uint64(sum.Sum(nil)), nil
 }
 
 // items returns what can go to different shards: an element's positions, with
