@@ -42,7 +42,7 @@ func isFolder(path string) bool {
 
 func runBatch(r *cli.Run, paths []string, folder string) error {
 	if !isFolder(folder) {
-		return errors.New("name the output with -o: a file for one input, or DIR/ for several; oasiswrite joins several into one")
+		return fmt.Errorf("%q and %q are both inputs; name the output with -o: a file for one input, or DIR/ for several; oasiswrite joins several into one", paths[0], paths[1])
 	}
 	options, err := stageOptions(r, "")
 	if err != nil {

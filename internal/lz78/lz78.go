@@ -92,7 +92,11 @@ func (m *miner) scanAll(others layout.SinkFunc, visit func(*piece)) error {
 		if !m.mined(cell) {
 			continue
 		}
-		if err := scan(pipe.Source(m.ctx, m.stored.Body(cell)), others, func(p *piece) error { visit(p); return nil }); err != nil {
+		err := scan(pipe.Source(m.ctx, m.stored.Body(cell)), others, func(p *piece) error {
+			visit(p)
+			return nil
+		})
+		if err != nil {
 			return err
 		}
 	}

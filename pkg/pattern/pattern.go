@@ -8,6 +8,7 @@
 package pattern
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"github.com/oasispipe/oasispipe/internal/lz78"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -124,12 +126,12 @@ func (o Options) check() error {
 		return errors.New("the method lz78 always makes cells, so it cannot keep the hierarchy")
 	case o.Dictionary != nil && (o.Method != Mine || o.KeepHierarchy):
 		return errors.New("a dictionary has cells for the method mine, so it cannot go with lz78 or with keeping the hierarchy")
-	case o.MinRepeat < 0 || o.Memory < 0:
-		return errors.New("MinRepeat or Memory is negative")
+	case o.MinRepeat < 0:
+		return errors.New("MinRepeat is negative")
 	case o.Types>>(reptype.ListOnGrid+1) != 0:
 		return errors.New("the repetition types are 0 to 11")
 	}
-	return o.Limits.Validate()
+	return cmp.Or(memory.Check(o.Memory), o.Limits.Validate())
 }
 
 func (o Options) storing() store.Options {

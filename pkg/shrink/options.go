@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/pkg/filter"
 	"github.com/oasispipe/oasispipe/pkg/fracture"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -55,10 +56,10 @@ func (o Options) resolved() (_ Options, err error) {
 	if o.Effort, err = o.Effort.Resolve(); err != nil {
 		return o, err
 	}
-	switch {
-	case o.Memory < 0:
-		return o, errors.New("the memory budget is negative")
-	case (o.Pattern.Method == pattern.LZ78 || o.Pattern.Dictionary != nil) && !o.AddCells:
+	if err := memory.Check(o.Memory); err != nil {
+		return o, err
+	}
+	if o.needsCells() && !o.AddCells {
 		return o, errors.New("the method LZ78 and a dictionary make cells, so they need AddCells")
 	}
 	o.Read.Memory = o.Memory
@@ -87,6 +88,11 @@ func (o Options) resolved() (_ Options, err error) {
 	o.Write.Memory = o.Memory
 	o.Write.Limits = o.Limits
 	return o, o.Limits.Validate()
+}
+
+// needsCells reports whether cells are asked for by a method, and not chosen by size.
+func (o Options) needsCells() bool {
+	return o.Pattern.Method == pattern.LZ78 || o.Pattern.Dictionary != nil
 }
 
 // format returns that of the result, or 0 for one that is no layout.Format.

@@ -119,8 +119,7 @@ func (s *shrinker) search(src layout.Source) error {
 // rivals returns the recipes to measure the chosen one against, so that neither
 // more effort nor new cells make a file larger.
 func (s *shrinker) rivals(small bool) (recipes []recipe) {
-	// These two methods are asked for, not chosen by size.
-	needsCells := s.Pattern.Method == pattern.LZ78 || s.Pattern.Dictionary != nil
+	needsCells := s.needsCells()
 	for effort := s.Effort; effort >= layout.Fast; effort-- {
 		if effort == layout.Fast && !small && !needsCells {
 			break

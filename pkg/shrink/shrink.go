@@ -23,7 +23,8 @@ import (
 
 // A Report has the figures of one run.
 type Report struct {
-	// InputBytes is 0 for a source without a method Size, as a layoutfile.Reader has.
+	// InputBytes is what the source's method Size returns, or 0 if it has none. A
+	// layoutfile.Reader has one.
 	InputBytes  int64 `json:"input_bytes"`
 	OutputBytes int64 `json:"output_bytes"`
 	// Effort is the one whose file was smallest.

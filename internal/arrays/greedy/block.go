@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 )
@@ -83,8 +84,7 @@ func (b *block) load(points []geom.Point, types reptype.Set) {
 }
 
 func (b *block) slot(p geom.Point) int {
-	h := uint64(p.X)*0x9E3779B97F4A7C15 + uint64(p.Y)*0xC2B2AE3D27D4EB4F
-	return int((h ^ h>>29) * 0xBF58476D1CE4E5B9 >> b.shift)
+	return int(intmath.Hash(p.X, p.Y) >> b.shift)
 }
 
 // find returns the index of a point, or -1.

@@ -104,7 +104,7 @@ func (m *miner) settle(fold int64) {
 		})
 		for _, g := range s.groups {
 			g.first = m.items
-			m.items = m.items + g.live
+			m.items += g.live
 			m.groups = append(m.groups, g)
 		}
 	}

@@ -58,8 +58,8 @@ func curveShare(cells [][]*layout.Element) int {
 		for _, e := range elements {
 			if points < enoughPoints && price.Curved(&e.Shape) {
 				curves = append(curves, &e.Shape)
-				alone = alone + price.Outlines(&e.Shape)
-				points = points + len(e.Points)
+				alone += price.Outlines(&e.Shape)
+				points += len(e.Points)
 			}
 		}
 		together += price.Outlines(curves...)
@@ -93,8 +93,7 @@ func orientedHash(key *[]byte, s *layout.Shape) uint64 {
 	sum := hash.Sum64()
 	for i, p := range s.Points {
 		edge := unturned(p.Sub(s.Points[(i+1)%len(s.Points)]))
-		mixed := uint64(edge.X)*0x9E3779B97F4A7C15 + uint64(edge.Y)*0xC2B2AE3D27D4EB4F
-		sum += (mixed ^ mixed>>29) * 0xBF58476D1CE4E5B9
+		sum += intmath.Hash(edge.X, edge.Y)
 	}
 	return sum
 }
