@@ -17,7 +17,7 @@ func TestWithinABudgetTheWindowMakesRoomForNames(t *testing.T) {
 		},
 	} {
 		for memory, shrinks := range map[int64]bool{0: false, 128 << 20: true, 1 << 30: false} {
-			w := NewWriter(io.Discard, Options{Memory: memory, Effort: int(layout.Fast)})
+			w := NewWriter(t.Context(), io.Discard, Options{Memory: memory, Effort: int(layout.Fast)})
 			records := []layout.Record{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
 			for i := range 40_000 {
 				records = append(records, record(fmt.Sprint("n", i)))
