@@ -5,7 +5,6 @@ import (
 	"errors"
 	"maps"
 	"math"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/coder"
 	"github.com/oasispipe/oasispipe/pkg/archive/internal/content"
@@ -30,19 +29,12 @@ type plan struct {
 
 func (p *plan) isPlain() bool { return p.groups == nil && p.design == nil && p.order == general.Mixed }
 
-// A search says which plans an encoder tries besides the first.
-type search struct {
-	// leastMined is the general.Work from which groups are looked for.
-	leastMined int
-	// spread is how many times the least work a plan may take and still be tried.
-	spread int
-	// Other orders are tried for a plan whose bytes lie between these.
-	leastReordered, mostReordered int
-}
+// A search says which plans an encoder tries, by the bytes that a content takes.
+type search struct{ leastMined, leastReordered, mostReordered int }
 
 var searches = [...]search{
-	layout.Balanced: {leastMined: 1 << 9, spread: 2, leastReordered: 4 << 10, mostReordered: 16 << 10},
-	layout.Smallest: {leastMined: 1 << 6, spread: 8, leastReordered: 1 << 8, mostReordered: math.MaxInt},
+	layout.Balanced: {leastMined: 1 << 10, leastReordered: 4 << 10, mostReordered: 16 << 10},
+	layout.Smallest: {leastMined: 1 << 8, leastReordered: 1 << 8, mostReordered: math.MaxInt},
 }
 
 // A planner chooses the plans.
@@ -107,12 +99,12 @@ func (p *plan) isMostlyRest(all content.Elements) bool {
 // arrange returns the groups and the order with which the general model takes the fewest bytes.
 func (n planner) arrange(elements content.Elements) *plan {
 	tries := searches[n.effort]
-	work := general.Work(elements)
-	if work < tries.leastMined {
-		return &plan{rest: elements}
+	best := &plan{rest: elements}
+	if content.Copies(elements) < int64(tries.leastMined/2) || n.cost(best, tries.leastMined) < tries.leastMined {
+		return best
 	}
-	plans := n.candidates(elements, work)
-	best := plans[0]
+	// A trial ends once it is no better than those before, so the likeliest come first.
+	plans := append(n.groupPlans(elements), best)
 	least := math.MaxInt
 	if len(plans) == 1 {
 		least = tries.mostReordered
@@ -139,26 +131,18 @@ func (n planner) arrange(elements content.Elements) *plan {
 	return best
 }
 
-// candidates returns the plans with and without groups that are worth a trial, the quickest first.
-func (n planner) candidates(elements content.Elements, plainWork int) []*plan {
-	plans := []*plan{{rest: elements}}
-	work := map[*plan]int{plans[0]: plainWork}
-	for _, search := range []group.Search{group.SharedLists, group.PatternCells} {
+func (n planner) groupPlans(elements content.Elements) (plans []*plan) {
+	for _, search := range []group.Search{group.PatternCells, group.SharedLists} {
 		if search == group.PatternCells && content.Copies(elements) > n.mostMined {
 			continue
 		}
 		h, err := group.Mine(n.ctx, elements, search)
 		coder.Check(err)
-		if h == nil || !h.Holds(elements) {
-			continue
+		if h != nil && h.Holds(elements) {
+			plans = append(plans, &plan{groups: h.Groups, rest: h.Top, order: general.ByShape})
 		}
-		p := &plan{groups: h.Groups, rest: h.Top, order: general.ByShape}
-		plans = append(plans, p)
-		work[p] = general.Work(slices.Concat(h.Groups...)) + general.Work(h.Top)
 	}
-	slices.SortStableFunc(plans, func(a, b *plan) int { return work[a] - work[b] })
-	most := searches[n.effort].spread * work[plans[0]]
-	return slices.DeleteFunc(plans, func(p *plan) bool { return work[p] > most })
+	return plans
 }
 
 // cost returns the bytes that a plan takes by itself, or most if they are more.

@@ -114,15 +114,6 @@ func arrange(elements content.Elements, order Order) []run {
 	return runs
 }
 
-// Work returns the number of arrays and vertices that Code would go through. Time
-// is proportional to that, and the bytes roughly so.
-func Work(elements content.Elements) (work int) {
-	for _, e := range elements {
-		work += len(e.Points) + len(foldStacked(nil, e.At))
-	}
-	return work
-}
-
 // formOrder skips a form's tag and length, so that forms sort by kind and layer.
 func formOrder(form string) string { return form[2:] }
 

@@ -52,7 +52,7 @@ func TestStackedCopiesFold(t *testing.T) {
 		row = append(row, geom.Pt(x, 0), geom.Pt(x, 0))
 	}
 	for want, at := range map[int][]geom.Point{1: make([]geom.Point, 1000), 2: row} {
-		if got := Work(content.Elements{{At: at}}); got != want {
+		if got := len(foldStacked(nil, at)); got != want {
 			t.Errorf("%d arrays, not %d", got, want)
 		}
 	}
