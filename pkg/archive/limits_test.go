@@ -91,7 +91,9 @@ func (c *countdown) Err() error {
 }
 
 func TestOneLongRunStopsWithTheContext(t *testing.T) {
-	part := elementsPart(content.Elements{rects(scattered(1, 20_000), nil)[2].(*layout.Element)}, nil)
+	var b content.Builder
+	b.Add(&layout.Shape{Kind: layout.Rect, Size: geom.Pt(1, 1)}, nil, scattered(1, 20_000)...)
+	part := elementsPart(b.Elements(), nil)
 	ctx := &countdown{Context: t.Context()}
 	ctx.left.Store(20)
 	_, err := block.Prepare(ctx, []*block.Part{part}, layout.Fast, 0).Encode(nil, noBases)

@@ -276,6 +276,23 @@ func TestTapsAreFixedAndBlockTheirMetal(t *testing.T) {
 	testkit.Same(t, records, unpack(t, open(t, pack(t, archive.WriterOptions{}, records)), ""))
 }
 
+func TestManyPowerViasDoNotTurnTheStackOver(t *testing.T) {
+	l := newLogic(0, asStrips, 8)
+	for name, elements := range l.library {
+		pin := &layout.Element{Shape: layout.Shape{Kind: layout.Rect, Layer: l.metals[0], Size: geom.Pt(9, 9)}, At: []geom.Point{{}}}
+		l.library[name] = append(elements, pin)
+	}
+	for i := range int64(400) {
+		at := l.centre(geom.Pt(2*i, -2))
+		l.top.AddRect(l.cuts[1], l.pad(at, l.pitch/3))
+		l.top.AddRect(l.metals[1], l.pad(at, l.pitch/2))
+		l.top.AddRect(l.metals[2], l.pad(at, l.pitch/2))
+	}
+	if design := lift.Lift(t.Context(), l.top.Elements(), l.library); design == nil || design.Levels[0].Metal != l.metals[0] {
+		t.Error("the pins' layer is not the lowest")
+	}
+}
+
 func TestCutsWhoseRailIsElsewhereDoNotHideTheStack(t *testing.T) {
 	l := newLogic(0, asStrips, 8)
 	for i := range int64(40) {

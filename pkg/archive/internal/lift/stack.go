@@ -69,7 +69,7 @@ func (l *lifter) findStack() bool {
 	if len(kinds) == 0 {
 		kinds = cutKinds(surveys)
 	}
-	l.Levels = chain(kinds, surveys)
+	l.Levels = l.chain(kinds, surveys)
 	paths, rects := 0, 0
 	for i := range l.Levels {
 		if s := surveys[l.Levels[i].Metal]; s != nil {
@@ -201,7 +201,7 @@ func (s *layerSurvey) at(p point) bool {
 }
 
 // chain stacks the kinds of via, starting from the commonest.
-func chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Level {
+func (l *lifter) chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Level {
 	if len(kinds) == 0 {
 		return nil
 	}
@@ -212,7 +212,7 @@ func chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Leve
 	metals, vias := slices.Clone(kinds[0].metals[:2]), []viaKind{kinds[0]}
 	used := map[layout.Layer]bool{kinds[0].cut: true, metals[0]: true, metals[1]: true}
 	extend := func(kind viaKind) bool {
-		next := slices.IndexFunc(kind.metals, func(l layout.Layer) bool { return !used[l] })
+		next := slices.IndexFunc(kind.metals, func(layer layout.Layer) bool { return !used[layer] })
 		front, back := slices.Index(kind.metals, metals[0]), slices.Index(kind.metals, metals[len(metals)-1])
 		if used[kind.cut] || next < 0 || max(front, back) < 0 {
 			return false
@@ -228,7 +228,7 @@ func chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Leve
 	for grown := true; grown && len(metals) < routed.MaxLevels; {
 		grown = slices.ContainsFunc(kinds, extend)
 	}
-	if !startsAtBottom(vias[0], vias[len(vias)-1], surveys[metals[0]], surveys[metals[len(metals)-1]]) {
+	if !l.startsAtBottom(metals, vias, surveys) {
 		slices.Reverse(metals)
 		slices.Reverse(vias)
 	}
@@ -242,8 +242,29 @@ func chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) []routed.Leve
 	return levels
 }
 
-// startsAtBottom tells the ends of a stack apart. The bottom has far more vias, or else fewer wires.
-func startsAtBottom(first, last viaKind, firstMetal, lastMetal *layerSurvey) bool {
+// placementsWith counts the placements of cells that have shapes on a layer.
+func (l *lifter) placementsWith(layer layout.Layer) (count int) {
+	has := map[string]bool{}
+	for name, elements := range l.library {
+		has[name] = slices.ContainsFunc(elements, func(e *layout.Element) bool { return e.Kind.HasArea() && e.Layer == layer })
+	}
+	for _, e := range l.elements {
+		if e.Kind == layout.Placement && has[e.Cell] {
+			count += len(e.At)
+		}
+	}
+	return count
+}
+
+// startsAtBottom tells the ends of a stack apart. The bottom is where the cells
+// have their pins. Failing that it has far more vias, or else fewer wires.
+func (l *lifter) startsAtBottom(metals []layout.Layer, vias []viaKind, surveys map[layout.Layer]*layerSurvey) bool {
+	start, end := metals[0], metals[len(metals)-1]
+	if a, b := l.placementsWith(start), l.placementsWith(end); max(a, b) > 2*min(a, b)+leastInstances {
+		return a > b
+	}
+	first, last := vias[0], vias[len(vias)-1]
+	firstMetal, lastMetal := surveys[start], surveys[end]
 	if max(first.count, last.count) > 2*min(first.count, last.count) {
 		return first.count > last.count
 	}
