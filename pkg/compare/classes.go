@@ -20,13 +20,21 @@ type class struct {
 	copies [2]int64
 }
 
-func (k *class) bytes() int64 { return 400 + 2*int64(len(k.key)) + 16*int64(len(k.shape.Points)) }
+// classBytes is what a class or an entry takes, but for its key and points.
+const classBytes = 400
+
+func (k *class) bytes() int64 {
+	return classBytes + 2*int64(len(k.key)) + 16*int64(len(k.shape.Points))
+}
 
 // compare orders classes by layer, and keeps those together that differ in their
 // properties only.
 func (k *class) compare(other *class) int {
-	a, b := &k.shape, &other.shape
-	return cmp.Or(a.Layer.Compare(b.Layer), cmp.Compare(a.Kind, b.Kind), a.Size.Compare(b.Size), cmp.Compare(a.Text, b.Text), cmp.Compare(k.key, other.key))
+	return cmp.Or(roughOrder(&k.shape, &other.shape), cmp.Compare(k.key, other.key))
+}
+
+func roughOrder(a, b *layout.Shape) int {
+	return cmp.Or(a.Layer.Compare(b.Layer), cmp.Compare(a.Kind, b.Kind), a.Size.Compare(b.Size), cmp.Compare(a.Text, b.Text))
 }
 
 // fewClassBytes is room for the classes that the first differences are among.
@@ -35,10 +43,11 @@ const fewClassBytes = 8 << 20
 // allClassBytes is room for as many classes as memory allows.
 func (c *comparison) allClassBytes() int64 { return c.searchBytes / 2 }
 
-// eachBatch hands over the classes whose copies differ in a pair, in order and
-// about room bytes at a time. It leaves out those that excuseSplits has excused.
-func (c *comparison) eachBatch(walkers [2]*walker, p pair, room int64, take func([]*class) error) error {
-	// Sums by bucket tell, in fixed memory, which classes are worth a closer look.
+// A suspicion tells by its hash whether a class may differ.
+type suspicion func(fingerprint.Value) bool
+
+// findSuspects sums the classes of a pair by bucket, which takes fixed memory.
+func findSuspects(walkers [2]*walker, p pair) (suspicion, error) {
 	buckets := [2]map[uint16]fingerprint.Value{{}, {}}
 	err := both(func(i int) error {
 		return walkers[i].spread(p[i], func(leaf *part, positions fingerprint.Value, _ int64) {
@@ -46,12 +55,26 @@ func (c *comparison) eachBatch(walkers [2]*walker, p pair, room int64, take func
 			buckets[i][hash.Bucket()] = buckets[i][hash.Bucket()].Plus(hash.Times(positions))
 		})
 	})
+	return func(hash fingerprint.Value) bool { return buckets[0][hash.Bucket()] != buckets[1][hash.Bucket()] }, err
+}
+
+// differing drops the classes that are equal in a pair, or that excuseSplits has excused.
+func (c *comparison) differing(p pair, classes []*class) []*class {
+	return slices.DeleteFunc(classes, func(k *class) bool {
+		excused := k.shape.Kind.HasArea() && len(c.excused[p]) > 0 && c.excused[p][groupOf(&k.shape)]
+		return excused || k.sums[0] == k.sums[1]
+	})
+}
+
+// eachBatch hands over the classes whose copies differ in a pair, in order and
+// about room bytes at a time.
+func (c *comparison) eachBatch(walkers [2]*walker, p pair, room int64, take func([]*class) error) error {
+	suspect, err := findSuspects(walkers, p)
 	if err != nil {
 		return err
 	}
 	// Buckets are random, and the report must not be. So the classes are taken in
 	// order, and the batches are cut anew once those that are equal have gone.
-	suspect := func(hash fingerprint.Value) bool { return buckets[0][hash.Bucket()] != buckets[1][hash.Bucket()] }
 	var differing []*class
 	var after *class
 	for {
@@ -59,12 +82,7 @@ func (c *comparison) eachBatch(walkers [2]*walker, p pair, room int64, take func
 		if err := batch.fill(walkers, p); err != nil {
 			return err
 		}
-		for _, k := range batch.sorted() {
-			excused := k.shape.Kind.HasArea() && len(c.excused[p]) > 0 && c.excused[p][groupOf(&k.shape)]
-			if k.sums[0] != k.sums[1] && !excused {
-				differing = append(differing, k)
-			}
-		}
+		differing = append(differing, c.differing(p, batch.sorted())...)
 		after = batch.last
 		if after != nil && len(differing) < leastBatch {
 			room = max(room, min(4*room, c.allClassBytes()))
@@ -83,7 +101,7 @@ const leastBatch = 4096
 
 // A classBatch is the first suspect classes after a given one.
 type classBatch struct {
-	suspect func(fingerprint.Value) bool
+	suspect suspicion
 	after   *class
 	// last is nil if the batch has all the rest.
 	last    *class

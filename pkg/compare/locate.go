@@ -54,9 +54,9 @@ type finding struct {
 }
 
 // plant takes the class's trees from those that were grown.
-func (s *search) plant(forests [2]forest, positions [2]map[*class]int64) {
-	s.positions = positions[0][s.class] + positions[1][s.class]
-	for i, f := range forests {
+func (s *search) plant(grown growth) {
+	s.positions = grown.positions[0][s.class] + grown.positions[1][s.class]
+	for i, f := range grown.forests {
 		s.trees[i] = cmp.Or(f[s.class], newTree())
 	}
 }
@@ -67,11 +67,11 @@ func (s *search) run(bulk int64, emit func(finding) error) error {
 	if s.trees[0] != nil {
 		return s.through(s.box)
 	}
-	forests, positions, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{bare: true})
+	grown, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{bare: true})
 	if err != nil {
 		return err
 	}
-	s.plant(forests, positions)
+	s.plant(grown)
 	s.box = s.trees[0].box.Union(s.trees[1].box)
 	return s.inHalves(s.box, maxHalvings)
 }
@@ -86,11 +86,11 @@ func (s *search) inHalves(window geom.Box, halvings int) error {
 	}
 	for _, half := range halves(window) {
 		s.trees = [2]*tree{}
-		forests, positions, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{window: &half})
+		grown, err := s.growBoth(s.walkers, s.pair, []*class{s.class}, scope{window: &half})
 		if errors.Is(err, errTooLarge) {
 			err = s.inHalves(half, halvings-1)
 		} else if err == nil {
-			s.plant(forests, positions)
+			s.plant(grown)
 			err = s.through(half)
 		}
 		if err != nil {

@@ -2,7 +2,6 @@ package compare_test
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -73,15 +72,9 @@ func TestAllocationsGrowAsTheCellsDo(t *testing.T) {
 		"changed":  {"c", 1, compare.Options{Summarize: true}},
 		"replaced": {"d", 1, compare.Options{Summarize: true}},
 	} {
-		allocated := func(count int) uint64 {
-			a, b := manyCells("c", count, 0), manyCells(c.prefix, count, c.x)
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			run(t, a, b, c.options)
-			runtime.ReadMemStats(&after)
-			return after.TotalAlloc - before.TotalAlloc
-		}
-		if few, many := allocated(500), allocated(5000); many > 13*few {
+		few := allocated(t, manyCells("c", 500, 0), manyCells(c.prefix, 500, c.x), c.options)
+		many := allocated(t, manyCells("c", 5000, 0), manyCells(c.prefix, 5000, c.x), c.options)
+		if many > 13*few {
 			t.Errorf("%s: %d bytes, and %d for ten times the cells", name, few, many)
 		}
 	}

@@ -170,10 +170,8 @@ func (c *comparison) reviewShapes(differing []pair) error {
 	for _, p := range pairs {
 		changes := tally{}
 		if unequal[p] {
-			err := c.eachBatch(walkers, p, c.allClassBytes(), func(classes []*class) error {
-				return c.eachSearch(walkers, p, classes, func(s *search) error { return r.addClass(p, s, changes) })
-			})
-			if err != nil {
+			all := survey{comparison: c, walkers: walkers, pair: p, take: func(s *search) error { return r.addClass(p, s, changes) }}
+			if err := all.run(); err != nil {
 				return err
 			}
 		}

@@ -43,6 +43,13 @@ var errTooLarge = errors.New("too large to search")
 // A forest is the trees of the classes that a view has.
 type forest map[*class]*tree
 
+// A growth is the forests of a pair.
+type growth struct {
+	forests [2]forest
+	// positions counts those that each side's trees of each class store.
+	positions [2]map[*class]int64
+}
+
 // A scope narrows what is grown.
 type scope struct {
 	// window, if not nil, is where the root's trees are needed.
@@ -63,6 +70,7 @@ type grower struct {
 }
 
 const (
+	forestBytes = 300
 	branchBytes = 200
 	// pointBytes has room for a position and for its share of a search's lists.
 	pointBytes = 64
@@ -73,8 +81,7 @@ func (g *grower) grow(v view) (forest, error) {
 		return f, nil
 	}
 	f := forest{}
-	g.forests[v] = f
-	return f, g.visit(v, visitor{
+	err := g.visit(v, visitor{
 		leaf: func(p *part, e *layout.Element) error {
 			k := g.classes[g.class(&p.Shape)]
 			if k == nil {
@@ -90,6 +97,13 @@ func (g *grower) grow(v view) (forest, error) {
 			return g.attach(f, inner, e, v, geom.Point{})
 		},
 	})
+	if len(f) == 0 {
+		f = nil // Most views have none of the classes.
+	} else {
+		g.room -= forestBytes
+	}
+	g.forests[v] = f
+	return f, err
 }
 
 // attach adds the trees of inner to those of f, at the positions of an element.
@@ -160,7 +174,7 @@ func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, ta
 	if len(classes) == 0 {
 		return nil
 	}
-	forests, positions, err := c.growBoth(walkers, p, classes, scope{})
+	grown, err := c.growBoth(walkers, p, classes, scope{})
 	switch {
 	case errors.Is(err, errTooLarge) && len(classes) == 1:
 		return take(&search{comparison: c, class: classes[0], walkers: walkers, pair: p, box: geom.EmptyBox()})
@@ -173,9 +187,14 @@ func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, ta
 	case err != nil:
 		return err
 	}
+	return c.eachPlanted(walkers, p, classes, grown, take)
+}
+
+// eachPlanted is eachSearch for classes whose trees have been grown.
+func (c *comparison) eachPlanted(walkers [2]*walker, p pair, classes []*class, grown growth, take func(*search) error) error {
 	for _, k := range classes {
 		s := &search{comparison: c, class: k, walkers: walkers, pair: p}
-		s.plant(forests, positions)
+		s.plant(grown)
 		s.box = s.trees[0].box.Union(s.trees[1].box)
 		if err := take(s); err != nil {
 			return err
@@ -184,16 +203,16 @@ func (c *comparison) eachSearch(walkers [2]*walker, p pair, classes []*class, ta
 	return nil
 }
 
-func (c *comparison) growBoth(walkers [2]*walker, p pair, classes []*class, within scope) (forests [2]forest, positions [2]map[*class]int64, err error) {
+func (c *comparison) growBoth(walkers [2]*walker, p pair, classes []*class, within scope) (grown growth, err error) {
 	byHash := make(map[fingerprint.Value]*class, len(classes))
 	for _, k := range classes {
 		byHash[k.hash] = k
 	}
 	err = both(func(i int) (err error) {
-		positions[i] = map[*class]int64{}
-		g := grower{walkers[i], byHash, map[view]forest{}, c.searchBytes, within, positions[i]}
-		forests[i], err = g.grow(view{cell: p[i]})
+		grown.positions[i] = map[*class]int64{}
+		g := grower{walker: walkers[i], classes: byHash, forests: map[view]forest{}, room: c.searchBytes, scope: within, positions: grown.positions[i]}
+		grown.forests[i], err = g.grow(view{cell: p[i]})
 		return err
 	})
-	return forests, positions, err
+	return grown, err
 }
