@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"slices"
 )
 
 // Limit sets the garbage collector to keep the process within its budget. A
@@ -12,7 +13,13 @@ import (
 func Limit(given int64) {
 	budget := Budget(given)
 	debug.SetMemoryLimit(budget)
-	afterEachCollection(func() { debug.SetMemoryLimit(limitFor(budget, liveBytes(), available())) })
+	// A collection counts as in use what is allocated while it runs. Only what
+	// stays for several says that the budget is too small.
+	recent := make([]int64, 4)
+	afterEachCollection(func() {
+		recent = append(recent[1:], liveBytes())
+		debug.SetMemoryLimit(limitFor(budget, slices.Min(recent), available()))
+	})
 	if os.Getenv("GOGC") != "" {
 		return
 	}
@@ -29,7 +36,7 @@ func Limit(given int64) {
 // spill, such as the names of a million cells, nearly fills it. The collector
 // would then run without pause and free nothing, so it gets room in proportion.
 func limitFor(budget, live, machine int64) int64 {
-	roomy := live + live/2 - budget/4
+	roomy := live + live/2 - budget/8*3
 	return max(budget, min(roomy, machine-machine/8))
 }
 

@@ -8,7 +8,7 @@ import (
 
 func TestTheLimitGivesWayOnlyToWhatIsInUse(t *testing.T) {
 	const budget, machine = 128, 4096
-	for live, want := range map[int64]int64{0: budget, 106: budget, 128: 160, 1000: 1468, 3000: 3584} {
+	for live, want := range map[int64]int64{0: budget, 117: budget, 128: 144, 1000: 1452, 3000: 3584} {
 		if got := limitFor(budget, live, machine); got != want {
 			t.Errorf("with %d in use, the limit is %d, not %d", live, got, want)
 		}
