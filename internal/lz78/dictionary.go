@@ -72,7 +72,8 @@ func (d *dictionary) parse(word []letter, weight int64) {
 	for _, l := range word {
 		longer := extend(at, l)
 		if next, ok := d.index[longer]; ok {
-			at, d.repeats[next] = next, intmath.Add(d.repeats[next], weight)
+			at = next
+			d.repeats[next] = intmath.Add(d.repeats[next], weight)
 			continue
 		}
 		d.code(l.bits, weight)
@@ -97,7 +98,8 @@ func (d *dictionary) add(p phrase) {
 		return
 	}
 	d.index[p] = int32(len(d.phrases))
-	d.phrases, d.repeats = append(d.phrases, p), append(d.repeats, 1)
+	d.phrases = append(d.phrases, p)
+	d.repeats = append(d.repeats, 1)
 }
 
 // prune is step 2. It returns the number of phrases that it removes.

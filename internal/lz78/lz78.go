@@ -110,7 +110,8 @@ func (m *miner) learn() error {
 	err := m.scanAll(func(record layout.Record) error {
 		switch e := record.(type) {
 		case *layout.Separator:
-			r.Separators, open = intmath.Add(r.Separators, open), 0
+			r.Separators = intmath.Add(r.Separators, open)
+			open = 0
 		case *layout.Element:
 			if e.Kind == layout.Rect {
 				r.Unmapped = intmath.Add(r.Unmapped, e.Count())
@@ -121,11 +122,14 @@ func (m *miner) learn() error {
 		open = p.first.Count()
 		m.dictionary.learn(p.word, open)
 		for _, l := range p.word {
-			r.Rectangles, r.InputBits = intmath.Add(r.Rectangles, open), intmath.Add(r.InputBits, intmath.Mul(open, int64(l.bits)))
+			r.Rectangles = intmath.Add(r.Rectangles, open)
+			r.InputBits = intmath.Add(r.InputBits, intmath.Mul(open, int64(l.bits)))
 		}
 	})
 	r.InputBits = intmath.Add(r.InputBits, r.Separators)
-	r.Phrases, r.CodedBits, r.DictionaryFull = len(m.dictionary.phrases)-1, m.dictionary.codedBits, m.dictionary.full
+	r.Phrases = len(m.dictionary.phrases) - 1
+	r.CodedBits = m.dictionary.codedBits
+	r.DictionaryFull = m.dictionary.full
 	return err
 }
 
@@ -135,7 +139,8 @@ func (m *miner) count() ([]int64, error) {
 	return uses, m.scanAll(func(layout.Record) error { return nil }, func(p *piece) {
 		for word := p.word; len(word) > 0; {
 			id, length := m.dictionary.longest(word)
-			uses[id], word = intmath.Add(uses[id], p.first.Count()), word[length:]
+			uses[id] = intmath.Add(uses[id], p.first.Count())
+			word = word[length:]
 		}
 	})
 }
@@ -157,7 +162,8 @@ func (m *miner) writePatterns(dst layout.Sink, uses []int64) error {
 				return err
 			}
 			m.names[id] = pattern.Cell
-			r.Placements, r.Covered = intmath.Add(r.Placements, uses[id]), intmath.Add(r.Covered, intmath.Mul(uses[id], int64(len(word))))
+			r.Placements = intmath.Add(r.Placements, uses[id])
+			r.Covered = intmath.Add(r.Covered, intmath.Mul(uses[id], int64(len(word))))
 		}
 		r.Patterns = append(r.Patterns, pattern)
 	}

@@ -57,7 +57,8 @@ func (p *piece) add(e *layout.Element, symbol uint32) {
 	offset := e.At[0].Sub(p.first.At[0])
 	shape := string(wire.AppendShape(nil, &e.Shape))
 	p.word = append(p.word, letter{shape: shape, step: offset.Sub(before), symbol: symbol, bits: e.SymbolBits})
-	p.offsets, p.axes = append(p.offsets, offset), append(p.axes, e.Piece)
+	p.offsets = append(p.offsets, offset)
+	p.axes = append(p.axes, e.Piece)
 }
 
 // at returns an element of the given shape at every copy of the i-th rectangle.

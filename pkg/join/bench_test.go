@@ -12,14 +12,17 @@ import (
 // which clash.
 func BenchmarkManyCells(b *testing.B) {
 	for _, n := range []int64{10_000, 100_000} {
-		first, second, top := library(), library(), []layout.Record{cell("top")}
+		first := library()
+		second := library()
+		top := []layout.Record{cell("top")}
 		for i := range n {
 			name := fmt.Sprint("c", i)
 			first = append(first, cell(name), square(1, i))
 			second = append(second, cell(name), square(1+i%2, i))
 			top = append(top, place(name, i))
 		}
-		first, second = append(first, top...), append(second, top...)
+		first = append(first, top...)
+		second = append(second, top...)
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
 				report, err := join.Run(layout.SinkFunc(func(layout.Record) error { return nil }), inputs(first, second), join.Options{})

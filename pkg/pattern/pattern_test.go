@@ -84,7 +84,8 @@ func group(o geom.Orient, origin geom.Point) (out pipe.Buffer) {
 }
 
 func TestOnePatternServesAllOrientationsAndCells(t *testing.T) {
-	in, random := pipe.Buffer{&layout.Header{Unit: 1000}}, testkit.Rand(1)
+	in := pipe.Buffer{&layout.Header{Unit: 1000}}
+	random := testkit.Rand(1)
 	for cell := range 5 {
 		in = append(in, &layout.Cell{Name: fmt.Sprint("cell", cell)})
 		for o := range geom.Orient(8) {
@@ -123,7 +124,8 @@ func TestSameRecordsOnAnyNumberOfCores(t *testing.T) {
 }
 
 func TestGroupsOfMoreShapesThanFit64BitsAreKept(t *testing.T) {
-	in, random := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}, testkit.Rand(1)
+	in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
+	random := testkit.Rand(1)
 	for range 40 {
 		at := []geom.Point{{X: random.Int64N(1e6), Y: random.Int64N(1e6)}}
 		for layer := range uint64(300) {
@@ -140,7 +142,8 @@ func TestGroupsOfMoreShapesThanFit64BitsAreKept(t *testing.T) {
 }
 
 func TestContextCellStaysFirstAndWhole(t *testing.T) {
-	in, random := pipe.Buffer{&layout.Header{Unit: 1000}}, testkit.Rand(1)
+	in := pipe.Buffer{&layout.Header{Unit: 1000}}
+	random := testkit.Rand(1)
 	for _, name := range []string{layout.ContextCell, "top"} {
 		in = append(in, &layout.Cell{Name: name})
 		for o := range geom.Orient(8) {
@@ -169,7 +172,8 @@ func nestedArrays(seed int) pipe.Buffer {
 	for cell := range 1 + random.IntN(3) {
 		in = append(in, &layout.Cell{Name: fmt.Sprint("cell", cell)})
 		for range 1 + random.IntN(8) {
-			o, origin := geom.Orient(random.IntN(8)), geom.Pt(random.Int64N(9000), random.Int64N(9000))
+			o := geom.Orient(random.IntN(8))
+			origin := geom.Pt(random.Int64N(9000), random.Int64N(9000))
 			outer := layout.Repetition{N: 1 + random.Int64N(6), M: 1 + random.Int64N(5), A: geom.Pt(130, 0), B: geom.Pt(0, 170)}
 			for _, part := range parts[random.IntN(len(parts)):] {
 				shape, shift := part.Oriented(o)
@@ -178,7 +182,8 @@ func nestedArrays(seed int) pipe.Buffer {
 					e.At = append(e.At, o.Apply(part.At[0]).Add(shift).Add(origin).Add(offset))
 				}
 				if random.IntN(2) == 0 {
-					e.At, e.Rep = slices.Collect(e.Copies()), nil
+					e.At = slices.Collect(e.Copies())
+					e.Rep = nil
 				}
 				in = append(in, e)
 			}

@@ -186,7 +186,8 @@ func share(jobs []*job) (joined []*job) {
 		s, first := j.signature()
 		o := owners[s]
 		if o == nil {
-			owners[s], joined = &owner{job: j, first: first}, append(joined, j)
+			owners[s] = &owner{job: j, first: first}
+			joined = append(joined, j)
 			continue
 		}
 		if o.sorted == nil {

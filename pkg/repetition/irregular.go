@@ -33,7 +33,8 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan priced.Plan, opt
 		return plan
 	}
 	var arrays []irregular
-	taken, bits := map[int64]bool{}, 0
+	taken := map[int64]bool{}
+	bits := 0
 	for _, rows := range equalRows(points) {
 		row := &layout.Element{Shape: *shape, At: make([]geom.Point, 1), Rep: priced.List(rows[0])}
 		if row.Extent().Max.X > math.MaxInt32 {
@@ -46,7 +47,8 @@ func (w *worker) tryIrregular(j *job, points []geom.Point, plan priced.Plan, opt
 		array := irregular{row: row, at: starts[:1], column: priced.List(starts)}
 		cost := overhead + price.Repetition(row.Rep) + price.Repetition(array.column)
 		if cost < plan.Bits*len(rows)*len(rows[0])/len(points) {
-			arrays, bits = append(arrays, array), bits+cost
+			arrays = append(arrays, array)
+			bits += cost
 			for _, start := range starts {
 				taken[start.Y] = true
 			}

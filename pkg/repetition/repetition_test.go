@@ -97,11 +97,14 @@ func TestRowsOfTheInputAreStacked(t *testing.T) {
 }
 
 func TestShiftedPositionsShareARepetition(t *testing.T) {
-	random, a, b := testkit.Rand(2), squares(), squares()
+	random := testkit.Rand(2)
+	a := squares()
+	b := squares()
 	b.Layer.Number = 7
 	for range 100 {
 		p := geom.Pt(random.Int64N(1e6), random.Int64N(1e6))
-		a.At, b.At = append(a.At, p), append(b.At, p.Add(geom.Pt(3, -4)))
+		a.At = append(a.At, p)
+		b.At = append(b.At, p.Add(geom.Pt(3, -4)))
 	}
 	out, report := apply(t, cellOf(a, b), Options{EstimateBytes: true})
 	testkit.Same(t, cellOf(a, b), out)
@@ -111,7 +114,8 @@ func TestShiftedPositionsShareARepetition(t *testing.T) {
 }
 
 func TestIrregularArrayBecomesACell(t *testing.T) {
-	random, e := testkit.Rand(3), squares()
+	random := testkit.Rand(3)
+	e := squares()
 	xs, ys := random.Perm(5000)[:200], random.Perm(5000)[:200]
 	for _, y := range ys {
 		for _, x := range xs {
@@ -140,7 +144,8 @@ func TestRatioIsThePublishedOne(t *testing.T) {
 
 // uneven returns 40 uneven columns times 40 uneven rows. Every second column lies so far to the right.
 func uneven(right int64) (at []geom.Point) {
-	xs, random := make([]int64, 40), testkit.Rand(1)
+	xs := make([]int64, 40)
+	random := testkit.Rand(1)
 	for i := range xs {
 		xs[i] = random.Int64N(1e6) + int64(i%2)*right - right/2
 	}

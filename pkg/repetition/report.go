@@ -68,7 +68,8 @@ func (t *totals) addAlone(e *layout.Element) {
 // can still be done on all cores.
 func (w *worker) appraise(j *job) {
 	sheet := &w.appraisal
-	sheet.Rough, j.bits = true, make([]int, len(j.out))
+	sheet.Rough = true
+	j.bits = make([]int, len(j.out))
 	for i, e := range j.out {
 		if e.Rep != nil && (i == 0 || e.Rep != j.out[i-1].Rep) {
 			sheet.Reset()
@@ -88,7 +89,8 @@ func (t *totals) addElement(e *layout.Element, repetitionBits int) {
 	}
 	count := func(kind reptype.Type, records int64, bits int) {
 		of := &t.types[kind]
-		of.records, of.bits = of.records+records, of.bits+records*int64(price.Record+bits)
+		of.bits += records * int64(price.Record+bits)
+		of.records += records
 		of.copies = intmath.Add(of.copies, intmath.Mul(records, e.Rep.Count()))
 	}
 	if e.Rep != t.last {
@@ -101,7 +103,8 @@ func (t *totals) addElement(e *layout.Element, repetitionBits int) {
 
 func (t *totals) report() Report {
 	r := t.Report
-	r.Ratio, r.Types = 1, []TypeCount{}
+	r.Ratio = 1
+	r.Types = []TypeCount{}
 	if t.integers > 0 {
 		r.Ratio = float64(t.Copies) * greedy.RecordIntegers / float64(t.integers)
 	}

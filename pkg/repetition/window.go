@@ -156,7 +156,8 @@ func (s *stage) flush(ended bool) error {
 		for _, j := range p.jobs {
 			j.stays = s.stored == nil || s.sealed[p.name]
 		}
-		p.elements, jobs = nil, append(jobs, p.jobs...)
+		p.elements = nil
+		jobs = append(jobs, p.jobs...)
 	}
 	allowUnfolding(jobs, s.capacity)
 	s.workers.Each(len(jobs), func(w *worker, i int) {

@@ -147,7 +147,8 @@ func (c *cutter) divide(s span) error {
 	if err != nil {
 		return err
 	}
-	first, end := max(c.first, s.first), min(c.end, s.last+1)
+	first := max(c.first, s.first)
+	end := min(c.end, s.last+1)
 	c.regions = region.NewSpool(tree, first-s.first, end-s.first, memory.Tiled.Of(memory.Least))
 	err = layout.Copy(layout.SinkFunc(c.addToRegions), c.Body(s.cell))
 	if err == nil {

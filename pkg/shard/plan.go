@@ -56,7 +56,8 @@ func (c *cutter) load(src layout.Source) (id uint64, err error) {
 func (c *cutter) items(e *layout.Element) (items *layout.Element, rep *layout.Repetition, weight int64) {
 	items, weight = e, 1
 	if e.Rep != nil && e.Rep.Offsets == nil {
-		items, rep = &layout.Element{At: e.At}, e.Rep
+		items = &layout.Element{At: e.At}
+		rep = e.Rep
 	}
 	if pattern := c.placedPattern(e); pattern != nil {
 		weight = max(1, c.weights[pattern.Index])
@@ -117,7 +118,8 @@ func (c *cutter) spans() []span {
 		}
 		weight := c.weights[cell.Index]
 		s := span{cell: cell, from: from, to: intmath.Add(from, weight)}
-		s.first, s.last = shardAt(s.from), shardAt(s.to-1)
+		s.first = shardAt(s.from)
+		s.last = shardAt(s.to - 1)
 		if weight <= c.total/c.count/smallFraction {
 			s.first = shardAt(from + weight/2)
 			s.last = s.first

@@ -41,7 +41,8 @@ func cut(points []geom.Point, size int, key func(geom.Point) int64) (parts [][]g
 		if end == size/2 {
 			end = size
 		}
-		parts, points = append(parts, points[:end]), points[end:]
+		parts = append(parts, points[:end])
+		points = points[end:]
 	}
 	if len(points) > 0 {
 		parts = append(parts, points)
@@ -73,7 +74,8 @@ func (b *block) load(points []geom.Point, types reptype.Set) {
 	b.taken = append(b.taken[:0], make([]bool, len(points))...)
 	// Most look-ups miss, and in a sparse table they do so at once.
 	order := bits.Len(uint(len(points)-1)) + 4
-	b.slots, b.shift = append(b.slots[:0], make([]uint16, 1<<order)...), 64-order
+	b.slots = append(b.slots[:0], make([]uint16, 1<<order)...)
+	b.shift = 64 - order
 	for i, p := range points {
 		slot := b.slot(p)
 		for b.slots[slot] != 0 {
@@ -124,7 +126,8 @@ func (b *block) take(origin int, c candidate) {
 	var marked []int
 	for offset := range c.rep.All() {
 		if i := b.find(b.points[origin].Add(offset)); !b.taken[i] {
-			b.taken[i], marked = true, append(marked, i)
+			b.taken[i] = true
+			marked = append(marked, i)
 		}
 	}
 	if b.coverFirst && coverSize(b.appendFresh(nil)) == before {

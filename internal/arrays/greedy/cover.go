@@ -73,10 +73,12 @@ func (c crossing) rankGreedily(rank []int) {
 	crossed := make([][]int32, len(rank))
 	for _, e := range c.edges {
 		column := int32(c.rows) + e.Right
-		crossed[e.Left], crossed[column] = append(crossed[e.Left], column), append(crossed[column], e.Left)
+		crossed[e.Left] = append(crossed[e.Left], column)
+		crossed[column] = append(crossed[column], e.Left)
 	}
 	// A line waits in the bucket of the count that it once had.
-	left, buckets := make([]int, len(rank)), make([][]int, max(c.rows, c.columns)+1)
+	left := make([]int, len(rank))
+	buckets := make([][]int, max(c.rows, c.columns)+1)
 	for line, others := range crossed {
 		left[line] = len(others)
 		buckets[left[line]] = append(buckets[left[line]], line)
@@ -88,7 +90,8 @@ func (c crossing) rankGreedily(rank []int) {
 				buckets[left[line]] = append(buckets[left[line]], line)
 				continue
 			}
-			rank[line], next = next, next-1
+			rank[line] = next
+			next--
 			for _, other := range crossed[line] {
 				left[other]--
 			}

@@ -122,7 +122,8 @@ func peel(points []geom.Point) [][]geom.Point {
 
 // encode folds distinct points in scan order.
 func (e *encoder) encode(points []geom.Point) {
-	rows, columns := e.types.HasList(reptype.UnevenRow), e.types.HasList(reptype.UnevenColumn)
+	rows := e.types.HasList(reptype.UnevenRow)
+	columns := e.types.HasList(reptype.UnevenColumn)
 	var rest []geom.Point
 	for _, part := range blocks(points) {
 		select {

@@ -136,7 +136,9 @@ func TestSearchesTakeTheBestLattice(t *testing.T) {
 }
 
 func TestPublishedSizes(t *testing.T) {
-	x, y, slanted := geom.Pt(5, 0), geom.Pt(0, 5), geom.Pt(1, 2)
+	x := geom.Pt(5, 0)
+	y := geom.Pt(0, 5)
+	slanted := geom.Pt(1, 2)
 	for want, reps := range map[int64][]*layout.Repetition{
 		7:  {nil},
 		9:  {{N: 9, M: 1, A: x}, {N: 1, M: 9, B: y}, {N: 9, M: 1, A: x.Add(y)}},

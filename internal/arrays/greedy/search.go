@@ -98,7 +98,8 @@ func (b *block) best(origin int) (candidate, bool) {
 	if b.taken[origin] {
 		return best, false
 	}
-	p, steps := b.points[origin], b.stepsFrom(origin)
+	p := b.points[origin]
+	steps := b.stepsFrom(origin)
 	for _, s := range steps {
 		b.offer(&best, p, layout.Repetition{N: s.run, M: 1, A: s.by}, lineIntegers(s.by))
 	}
@@ -126,7 +127,8 @@ func (b *block) best(origin int) (candidate, bool) {
 func (b *block) stepsFrom(origin int) []step {
 	p := b.points[origin]
 	skewed := b.types.Has(reptype.Lattice) || b.types.Has(reptype.Line)
-	steps, long := b.steps[:0], 0
+	steps := b.steps[:0]
+	long := 0
 	for i := origin + 1; i < len(b.points); i++ {
 		if by := b.points[i].Sub(p); !b.taken[i] && (skewed || by.X == 0 || by.Y == 0) {
 			s := step{by, 2 + b.run(b.points[i].Add(by), by, blockPoints)}

@@ -35,7 +35,8 @@ func basisCover(points []geom.Point, types reptype.Set, skewed bool) (cover, boo
 	}
 	free := make([]int32, len(points))
 	for i := range free {
-		free[i], g.left[i] = int32(i), none
+		free[i] = int32(i)
+		g.left[i] = none
 	}
 	for i, next := range g.right {
 		if next != none {
@@ -99,7 +100,8 @@ func spread(i, n int) int { return int(uint64(uint32(i+1)*0x9E3779B9) * uint64(n
 // steps, as in any lattice. It is much quicker than looking for one.
 func regular(points []geom.Point) bool {
 	var steps [32]geom.Point
-	n, repeats := min(len(steps), len(points)-1), 0
+	n := min(len(steps), len(points)-1)
+	repeats := 0
 	for k := range n {
 		i := k
 		if len(points) > 4*len(steps) {
@@ -121,7 +123,8 @@ func nearSteps(points []geom.Point, i int) (steps []geom.Point) {
 			steps = append(steps, q.Sub(p))
 		}
 	}
-	rest, y := points[i:], p.Y
+	rest := points[i:]
+	y := p.Y
 	for range votedRows {
 		rest = rest[sort.Search(len(rest), func(k int) bool { return rest[k].Y > y }):]
 		if len(rest) == 0 {
@@ -159,7 +162,8 @@ const none = -1
 
 // link returns for each sorted point the index of the point a step further.
 func link(points []geom.Point, step geom.Point) []int32 {
-	next, j := make([]int32, len(points)), 0
+	next := make([]int32, len(points))
+	j := 0
 	for i, p := range points {
 		p = p.Add(step)
 		for j < len(points) && (points[j].Y < p.Y || points[j].Y == p.Y && points[j].X < p.X) {

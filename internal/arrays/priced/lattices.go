@@ -26,7 +26,8 @@ func (a *Arranger) bestLattices(s *set) (lattices []lattice, rest []geom.Point) 
 	var bestLeast int64
 	bestBits := math.MaxInt
 	for _, c := range a.covers(s) {
-		taken, lastBits := 2*len(rows), 0
+		taken := 2 * len(rows)
+		lastBits := 0
 		for _, least := range thresholds {
 			n := c.taken(least)
 			if n == 0 {
@@ -38,7 +39,9 @@ func (a *Arranger) bestLattices(s *set) (lattices []lattice, rest []geom.Point) 
 			}
 			bits := a.priceLattices(c.lattices, least) + a.priceRest(c, least)
 			if bits < min(bestBits, a.listedBits(s)) {
-				best, bestLeast, bestBits = c, least, bits
+				best = c
+				bestLeast = least
+				bestBits = bits
 			}
 			if lastBits > 0 && bits > lastBits+lastBits/8 {
 				break

@@ -158,7 +158,8 @@ func commonPitches(points []geom.Point, axis int) (pitches []int64) {
 // there are enough of them. OASIS has a single grid for both axes; this is how
 // tracks of two pitches still get small steps.
 func byResidue(points []geom.Point, pitch int64, least int) (l listing) {
-	index, which := map[geom.Point]int32{}, make([]int32, len(points))
+	index := map[geom.Point]int32{}
+	which := make([]int32, len(points))
 	var counts []int
 	for i, p := range points {
 		residue := geom.Pt(intmath.Mod(p.X, pitch), intmath.Mod(p.Y, pitch))

@@ -29,7 +29,8 @@ func TestPlansHoldExactlyThePoints(t *testing.T) {
 		scale := []int64{1, 5, 1 << 48}[seed%3]
 		var points []geom.Point
 		for range random.IntN(5) {
-			at, l := point(40), layout.Repetition{N: 1 + random.Int64N(25), M: 1 + random.Int64N(25), A: geom.Pt(3, 0), B: geom.Pt(0, 4)}
+			at := point(40)
+			l := layout.Repetition{N: 1 + random.Int64N(25), M: 1 + random.Int64N(25), A: geom.Pt(3, 0), B: geom.Pt(0, 4)}
 			if random.IntN(2) == 0 {
 				l.A, l.B = point(5), point(5)
 			}

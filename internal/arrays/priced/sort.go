@@ -46,7 +46,8 @@ func (s *Sorter) Rows(points []geom.Point) {
 
 func inRows(points []geom.Point) bool {
 	for i := 1; i < len(points); i++ {
-		p, q := points[i-1], points[i]
+		p := points[i-1]
+		q := points[i]
 		if q.Y < p.Y || q.Y == p.Y && q.X < p.X {
 			return false
 		}

@@ -78,7 +78,8 @@ func findRuns(points []geom.Point) (runs []run) {
 
 // evenStretch returns how many of n >= 2 points, from the first, are evenly spaced.
 func evenStretch(n int, at func(int) geom.Point) int {
-	step, k := at(1).Sub(at(0)), 2
+	step := at(1).Sub(at(0))
+	k := 2
 	for k < n && at(k).Sub(at(k-1)) == step {
 		k++
 	}

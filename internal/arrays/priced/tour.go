@@ -21,7 +21,8 @@ func tour(rows []geom.Point) []geom.Point {
 	}
 	var last geom.Point
 	for i := 1; i < len(order); i++ {
-		best, bestCost := i, 1<<30
+		best := i
+		bestCost := 1 << 30
 		for j := i; j < len(order); j++ {
 			step := order[j].Sub(order[i-1])
 			cost := stepCost(step)
@@ -34,7 +35,8 @@ func tour(rows []geom.Point) []geom.Point {
 		}
 		next := order[best]
 		copy(order[i+1:best+1], order[i:best])
-		order[i], last = next, next.Sub(order[i-1])
+		last = next.Sub(order[i-1])
+		order[i] = next
 	}
 	for i, p := range order {
 		order[i] = p.Mul(grid.Pitch).Add(rows[0])

@@ -32,7 +32,8 @@ type Sum struct {
 func (s *Sum) Add(e *layout.Element) {
 	rep := e.Rep
 	if rep != nil && e.Count() <= s.Unfold {
-		s.Unfold, rep = s.Unfold-e.Count(), nil
+		s.Unfold -= e.Count()
+		rep = nil
 	}
 	s.scratch = wire.AppendRepetition(wire.AppendShape(s.scratch[:0], &e.Shape), rep)
 	shape := sha256.Sum256(s.scratch)

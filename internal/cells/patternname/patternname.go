@@ -78,11 +78,13 @@ func (n *Namer) Names(graph *hierarchy.Graph, prefix string) map[string]string {
 		width++
 	}
 	names := make(map[string]string, len(patterns))
-	next, most := uint64(0), power(width)
+	next := uint64(0)
+	most := power(width)
 	for _, old := range patterns {
 		for names[old] == "" {
 			if next == most {
-				next, width = 0, width+1
+				next = 0
+				width++
 				most = power(width)
 			}
 			name := prefix + counter(next, width)
@@ -107,7 +109,8 @@ func power(width int) uint64 {
 func counter(v uint64, width int) string {
 	text := make([]byte, width)
 	for i := width - 1; i >= 0; i-- {
-		text[i], v = digits[v%uint64(len(digits))], v/uint64(len(digits))
+		text[i] = digits[v%uint64(len(digits))]
+		v /= uint64(len(digits))
 	}
 	return string(text)
 }

@@ -65,7 +65,8 @@ func (t Tree) divide(sample []geom.Point, first, end int, start func(int) int64)
 
 // Part returns the part that has a point.
 func (t Tree) Part(p geom.Point) int {
-	first, end := 0, len(t.cuts)
+	first := 0
+	end := len(t.cuts)
 	for end-first > 1 {
 		middle := (first + end) / 2
 		if t.cuts[middle].follows(p) {

@@ -25,14 +25,17 @@ func TestTilesAreCompactAndHoldEveryCopy(t *testing.T) {
 		Weight: int64(len(in) - 2),
 		Weigh:  func(e *layout.Element) (int64, int64) { return e.Count(), 0 },
 	}
-	out, all, area := pipe.Buffer{in[0], in[1]}, geom.EmptyBox(), int64(0)
+	out := pipe.Buffer{in[0], in[1]}
+	all := geom.EmptyBox()
+	area := int64(0)
 	err := Cut(cell, capacity, 0, func(elements []*layout.Element) error {
 		box := geom.EmptyBox()
 		for _, e := range elements {
-			out, box = append(out, e), box.Union(geom.Bounds(e.At))
+			out = append(out, e)
+			box = box.Union(geom.Bounds(e.At))
 		}
 		all = all.Union(box)
-		area = area + box.Size().X*box.Size().Y
+		area += box.Size().X * box.Size().Y
 		if len(elements) > capacity {
 			t.Errorf("a tile of %d", len(elements))
 		}

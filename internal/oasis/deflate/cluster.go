@@ -19,7 +19,8 @@ type lanePrices [256][laneWords]uint64
 // each group deflates well under one code. It is k-means under the cost of
 // coding, and starts from stretches of equal size in the order given.
 func Cluster(pieces []string, n int) []int32 {
-	groups, total := make([]int32, len(pieces)), 1
+	groups := make([]int32, len(pieces))
+	total := 1
 	for _, piece := range pieces {
 		total += len(piece)
 	}
@@ -73,8 +74,12 @@ func (p *lanePrices) cheapest(piece string, present int32, n int) int32 {
 		var a, b, c, d, e, f uint64
 		for k := range len(part) {
 			row := &p[part[k]]
-			a, b, c = a+row[0], b+row[1], c+row[2]
-			d, e, f = d+row[3], e+row[4], f+row[5]
+			a += row[0]
+			b += row[1]
+			c += row[2]
+			d += row[3]
+			e += row[4]
+			f += row[5]
 		}
 		words := [laneWords]uint64{a, b, c, d, e, f}
 		for g := range uint(n) {

@@ -82,7 +82,8 @@ func (e *Encoder) Append(dst, src []byte, level Level) []byte {
 		}
 	}
 	dst = e.out.finish()
-	e.src, e.out = nil, bitWriter{}
+	e.src = nil
+	e.out = bitWriter{}
 	return dst
 }
 
@@ -119,7 +120,7 @@ func (e *Encoder) segment(last bool) {
 			size := span(tokens)
 			e.next = append(e.next, e.improve(tokens, pos, pos+size, round == 0)...)
 			first = end
-			pos = pos + size
+			pos += size
 			ends[i] = len(e.next)
 		}
 		e.tokens, e.next = e.next, e.tokens
@@ -132,7 +133,8 @@ func (e *Encoder) segment(last bool) {
 		tokens := e.tokens[first:end]
 		size := span(tokens)
 		e.writeBlock(tokens, pos, pos+size, last && i == len(ends)-1)
-		first, pos = end, pos+size
+		first = end
+		pos += size
 	}
 }
 
@@ -191,7 +193,9 @@ func (e *Encoder) writeBlock(tokens []token, from, to int, final bool) {
 		var fh histogram
 		fh.count(e.best)
 		if n := 3 + fixedCode.dataBits(&fh); n < other {
-			fixed, other, stored = e.best, n, false
+			fixed = e.best
+			other = n
+			stored = false
 		}
 	}
 	// Shaping saves at most about a quarter of the header.

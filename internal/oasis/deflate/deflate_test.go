@@ -25,7 +25,8 @@ func roundTrip(t *testing.T, e *Encoder, data []byte, level Level) []byte {
 func records(r *rand.Rand, size int) []byte {
 	var b []byte
 	for len(b) < size {
-		n, pitch := 1+r.IntN(1+size/8), 1+r.Uint64N(500)
+		n := 1 + r.IntN(1+size/8)
+		pitch := 1 + r.Uint64N(500)
 		switch kind := r.IntN(8); {
 		case kind == 0:
 			b = append(b, bytes.Repeat([]byte{byte(pitch)}, n)...)
@@ -116,11 +117,13 @@ func TestLimitedCodesAreOptimal(t *testing.T) {
 		}
 		slices.Sort(counts)
 		slices.Reverse(counts)
-		lengths, limit := make([]uint8, len(counts)), 4+r.IntN(3)
+		lengths := make([]uint8, len(counts))
+		limit := 4 + r.IntN(3)
 		codeLengths(lengths, counts, limit)
 		bits, space := 0, 0
 		for i, n := range lengths {
-			bits, space = bits+int(n)*int(counts[i]), space+codeSpace>>n
+			bits += int(n) * int(counts[i])
+			space += codeSpace >> n
 		}
 		if want := cheapestCode(counts, 1, limit, codeSpace); bits != want || space != codeSpace || int(slices.Max(lengths)) > limit {
 			t.Fatalf("counts %v, limit %d: lengths %v take %d bits, want %d", counts, limit, lengths, bits, want)

@@ -18,7 +18,8 @@ func (w *bitWriter) put(v int, n uint8) {
 	w.n += uint(n)
 	if w.n >= 32 {
 		w.buf = binary.LittleEndian.AppendUint32(w.buf, uint32(w.pending))
-		w.pending, w.n = w.pending>>32, w.n-32
+		w.pending >>= 32
+		w.n -= 32
 	}
 }
 
@@ -54,7 +55,8 @@ func (w *bitWriter) stored(data []byte, final bool) {
 		w.begin(0, final && !more)
 		w.buf = binary.LittleEndian.AppendUint16(w.finish(), uint16(n))
 		w.buf = binary.LittleEndian.AppendUint16(w.buf, ^uint16(n))
-		w.buf, data = append(w.buf, data[:n]...), data[n:]
+		w.buf = append(w.buf, data[:n]...)
+		data = data[n:]
 	}
 }
 

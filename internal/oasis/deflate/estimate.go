@@ -32,7 +32,8 @@ func estimate(data []byte, table []uint16, tableBits uint8) int {
 	var p bytePrices
 	bits := 0
 	for i := 0; i < len(data); {
-		start, end := i, i+estimatePiece
+		start := i
+		end := i + estimatePiece
 		if end+estimatePiece/2 > len(data) {
 			end = len(data)
 		}

@@ -93,7 +93,9 @@ func codeLengths(lengths []uint8, counts []uint32, limit int) {
 func huffmanDepths(depths []uint8, weights []uint32) {
 	var sums [litSymbols]uint32
 	var leafParent, parent [litSymbols]uint16
-	n, leaf, node := len(weights), 0, 0
+	n := len(weights)
+	leaf := 0
+	node := 0
 	for made := range n - 1 {
 		for range 2 {
 			if leaf < n && (node == made || weights[leaf] <= sums[node]) {
@@ -126,12 +128,15 @@ func packageMerge(depths []uint8, weights []uint32, limit int) {
 		for leaves := weights; len(leaves) > 0 || len(below) > 1; {
 			if len(leaves) > 0 && (len(below) < 2 || leaves[0] <= below[0]+below[1]) {
 				isLeaf[level][len(row)] = true
-				row, leaves = append(row, leaves[0]), leaves[1:]
+				row = append(row, leaves[0])
+				leaves = leaves[1:]
 			} else {
-				row, below = append(row, below[0]+below[1]), below[2:]
+				row = append(row, below[0]+below[1])
+				below = below[2:]
 			}
 		}
-		a, below = b, a[:len(row)]
+		below = a[:len(row)]
+		a = b
 	}
 	clear(depths)
 	take := 2*len(weights) - 2

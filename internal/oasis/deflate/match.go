@@ -45,7 +45,8 @@ func (m *matcher) findMatches(data []byte, history, depth, nice int) {
 		} else {
 			v = uint32(data[i]) | uint32(data[i+1])<<8 | uint32(data[i+2])<<16
 		}
-		h3, h4 := hash(v<<8), hash(v)
+		h3 := hash(v << 8)
+		h4 := hash(v)
 		near, far := int(m.head3[h3])-base, int(m.head4[h4])-base
 		m.head3[h3], m.head4[h4] = int32(i+base), int32(i+base)
 		m.chain[i&(windowSize-1)] = int32(far + base)
@@ -67,13 +68,15 @@ func (m *matcher) findMatches(data []byte, history, depth, nice int) {
 		best := minMatch - 1
 		if i-near <= windowSize {
 			if n := commonPrefix(data[near:], rest); n > best {
-				best, matches = n, append(matches, match(n, i-near))
+				matches = append(matches, match(n, i-near))
+				best = n
 			}
 		}
 		for left := depth; left > 0 && i-far < windowSize && best < len(rest) && best < nice; left-- {
 			if data[far+best] == rest[best] {
 				if n := commonPrefix(data[far:], rest); n > best {
-					best, matches = n, append(matches, match(n, i-far))
+					matches = append(matches, match(n, i-far))
+					best = n
 				}
 			}
 			far = int(m.chain[far&(windowSize-1)]) - base
@@ -82,7 +85,8 @@ func (m *matcher) findMatches(data []byte, history, depth, nice int) {
 			long = matches[len(matches)-1]
 		}
 	}
-	m.matches, m.first = matches, append(first, uint32(len(matches)))
+	m.first = append(first, uint32(len(matches)))
+	m.matches = matches
 }
 
 // skipMark flags a listed match that is taken whole or not at all. Distances

@@ -35,10 +35,10 @@ func (m *Meter) Take(n int64) (bits int64, err error) {
 		}
 		part := min(n, m.left)
 		share := m.bits * part / m.left
-		bits = bits + share
-		n = n - part
-		m.left = m.left - part
-		m.bits = m.bits - share
+		bits += share
+		n -= part
+		m.left -= part
+		m.bits -= share
 	}
 	return bits, m.err
 }
@@ -48,7 +48,8 @@ func (m *Meter) next() {
 	switch {
 	case m.stored > 0:
 		m.number(8)
-		m.stored, m.left = m.stored-1, 1
+		m.stored--
+		m.left = 1
 	case !m.inBlock:
 		m.startBlock()
 	default:
@@ -75,7 +76,8 @@ var shortestMatch = func() (t [litSymbols]int) {
 }()
 
 func (m *Meter) startBlock() {
-	lengths, lits := make([]uint8, 288+32), 288
+	lengths := make([]uint8, 288+32)
+	lits := 288
 	switch kind := m.number(3) >> 1; kind {
 	case 0:
 		m.held = 1
@@ -108,10 +110,12 @@ func (m *Meter) readLengths(lengths []uint8) {
 	code.set(own[:])
 	for i := 0; i < len(lengths) && m.err == nil; {
 		s := m.symbol(&code)
-		length, run := uint8(0), 3+m.number(int(headerExtra[s]))
+		length := uint8(0)
+		run := 3 + m.number(int(headerExtra[s]))
 		switch {
 		case s < repeatLast:
-			length, run = uint8(s), 1
+			length = uint8(s)
+			run = 1
 		case s == repeatLast && i > 0:
 			length = lengths[i-1]
 		case s == manyZeros:

@@ -25,7 +25,8 @@ func TestMeterTellsDearFromCheap(t *testing.T) {
 		if _, err := w.Write(data); err != nil || w.Close() != nil {
 			t.Fatal(err)
 		}
-		unclaimed, m := 8*int64(packed.Len()), NewMeter(&packed)
+		unclaimed := 8 * int64(packed.Len())
+		m := NewMeter(&packed)
 		for part, bounds := range want {
 			bits, err := m.Take(n)
 			unclaimed -= bits

@@ -31,7 +31,8 @@ func modelHash(b []byte) uint32 {
 func (m *Model) index(end int) {
 	for i := len(m.chain); i < min(end, len(m.data)-minMatch+1); i++ {
 		head := &m.head[modelHash(m.data[i:])]
-		m.chain, *head = append(m.chain, *head), int32(i+1)
+		m.chain = append(m.chain, *head)
+		*head = int32(i + 1)
 	}
 }
 
@@ -43,7 +44,9 @@ func (m *Model) Append(b []byte) {
 
 // Price returns about what b would add to the deflated data, in 256ths of a bit.
 func (m *Model) Price(b []byte) int {
-	start, indexed, sum := len(m.data), len(m.chain), 0
+	start := len(m.data)
+	indexed := len(m.chain)
+	sum := 0
 	m.data = append(m.data, b...)
 	for i := start; i < len(m.data); {
 		m.index(i)
@@ -67,7 +70,8 @@ func (m *Model) token(i int) (price, length int) {
 	dist := 0
 	for at, left := int(m.head[modelHash(rest)])-1, modelDepth; at >= 0 && i-at <= windowSize && left > 0; at, left = int(m.chain[at])-1, left-1 {
 		if n := commonPrefix(m.data[at:], rest); n > length {
-			length, dist = n, i-at
+			length = n
+			dist = i - at
 		}
 	}
 	if length < minMatch || !m.prices.pays(rest[:length], dist-1, 0) {

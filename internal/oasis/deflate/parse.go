@@ -63,23 +63,29 @@ func (p *prices) of(t token) uint32 {
 // parse appends the cheapest tokens for src[from:to]. Costs may wrap around, as
 // only differences over at most maxMatch positions are compared.
 func (e *Encoder) parse(tokens []token, from, to int, p *prices) []token {
-	src, first := e.src[from:to], e.first[from:to+1]
+	src := e.src[from:to]
+	first := e.first[from : to+1]
 	n := len(src)
-	e.cost, e.step = slices.Grow(e.cost[:0], n+1), slices.Grow(e.step[:0], n)
-	cost, step := e.cost[:n+1], e.step[:n]
+	e.cost = slices.Grow(e.cost[:0], n+1)
+	e.step = slices.Grow(e.step[:0], n)
+	cost := e.cost[:n+1]
+	step := e.step[:n]
 	cost[n] = 0
 	for i := n - 1; i >= 0; i-- {
-		best, choice := cost[i+1]+p.symbol[src[i]], literal(src[i])
+		best := cost[i+1] + p.symbol[src[i]]
+		choice := literal(src[i])
 		l := minMatch
 		for _, m := range e.matches[first[i]:first[i+1]] {
 			longest := min(m.length(), n-i)
 			if m&skipMark != 0 {
-				m, l = m&^skipMark, max(longest, minMatch)
+				m &^= skipMark
+				l = max(longest, minMatch)
 			}
 			dist := p.symbol[litSymbols+distSymbol(m.value())]
 			for ; l <= longest; l++ {
 				if c := dist + p.length[l] + cost[i+l]; int32(c-best) < 0 {
-					best, choice = c, m.cut(l)
+					choice = m.cut(l)
+					best = c
 				}
 			}
 		}

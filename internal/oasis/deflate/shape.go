@@ -45,7 +45,9 @@ func reshape(lengths []uint8, counts []uint32, p headerPrices) bool {
 	}
 	s.longest = min(s.longest+1, maxCodeLen)
 	// Without a header the multiplier would be total/ln 2.
-	low, high, found := total*unit*9/8, total*unit*15/8, false
+	low := total * unit * 9 / 8
+	high := total * unit * 15 / 8
+	found := false
 	var trial [litSymbols]uint8
 	for range 5 {
 		mid := (low + high) / 2
@@ -81,7 +83,8 @@ func (s *shaper) solve(lengths []uint8, multiplier int64) int {
 	var best [litSymbols + 1]int64
 	var bestLength [litSymbols + 1]uint8
 	var weight [maxCodeLen + 1]int64
-	repeat, zeros := int64(s.prices[repeatLast])*unit, 0
+	repeat := int64(s.prices[repeatLast]) * unit
+	zeros := 0
 	for i := 1; i <= len(lengths); i++ {
 		count := int64(s.counts[i-1])
 		best[i] = never
@@ -89,25 +92,31 @@ func (s *shaper) solve(lengths []uint8, multiplier int64) int {
 		if count != 0 {
 			zeros = 0
 		} else {
-			best[i], covers[i][0] = best[i-1]+int64(s.prices[0])*unit, 1
+			best[i] = best[i-1] + int64(s.prices[0])*unit
+			covers[i][0] = 1
 			if k := min(zeros, 10); k >= 3 && best[i-k]+int64(s.prices[fewZeros])*unit < best[i] {
-				best[i], covers[i][0] = best[i-k]+int64(s.prices[fewZeros])*unit, uint8(k)
+				best[i] = best[i-k] + int64(s.prices[fewZeros])*unit
+				covers[i][0] = uint8(k)
 			}
 			if k := min(zeros, 138); k >= 11 && best[i-k]+int64(s.prices[manyZeros])*unit < best[i] {
-				best[i], covers[i][0] = best[i-k]+int64(s.prices[manyZeros])*unit, uint8(k)
+				best[i] = best[i-k] + int64(s.prices[manyZeros])*unit
+				covers[i][0] = uint8(k)
 			}
 		}
 		for v := s.shortest; v <= s.longest; v++ {
-			c, n := best[i-1]+int64(s.prices[v])*unit-weight[v], 1
+			c := best[i-1] + int64(s.prices[v])*unit - weight[v]
+			n := 1
 			for k := 3; k <= 6 && k < i; k++ {
 				if run := cost[i-k][v] + repeat; run < c {
 					c, n = run, k
 				}
 			}
 			weight[v] += count*int64(v)*unit + multiplier>>v
-			cost[i][v], covers[i][v] = c, uint8(n)
+			cost[i][v] = c
+			covers[i][v] = uint8(n)
 			if c+weight[v] < best[i] {
-				best[i], bestLength[i] = c+weight[v], uint8(v)
+				best[i] = c + weight[v]
+				bestLength[i] = uint8(v)
 			}
 		}
 	}
@@ -138,7 +147,8 @@ func (s *shaper) complete(lengths []uint8) bool {
 		}
 	}
 	for free > 0 {
-		pick, top := -1, int64(0)
+		pick := -1
+		top := int64(0)
 		for i, v := range lengths {
 			if v < 2 || codeSpace>>v > free {
 				continue

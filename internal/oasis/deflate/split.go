@@ -85,7 +85,9 @@ func (s *splitter) joinPieces() {
 		b := &s.pieces[a.next]
 		a.counts.join(&a.counts, &b.counts)
 		a.cost += b.cost - j.gain
-		a.end, a.next, b.end = b.end, b.next, 0
+		a.end = b.end
+		a.next = b.next
+		b.end = 0
 		if a.next < len(s.pieces) {
 			s.pieces[a.next].prev = j.piece
 		}
@@ -119,12 +121,14 @@ func (s *splitter) slide(tokens []token, i, reach int) {
 	var left, right prices
 	left.fromCounts(&a.counts)
 	right.fromCounts(&b.counts)
-	from, to := max(s.start(i)+1, a.end-reach), min(b.end-1, a.end+reach)
+	from := max(s.start(i)+1, a.end-reach)
+	to := min(b.end-1, a.end+reach)
 	cut, sum, best := from, 0, 0
 	for k := from; k < to; k++ {
 		sum += int(left.of(tokens[k])) - int(right.of(tokens[k]))
 		if sum < best {
-			cut, best = k+1, sum
+			cut = k + 1
+			best = sum
 		}
 	}
 	var moved histogram
@@ -150,13 +154,16 @@ func joinBlocks(tokens []token, ends []int) []int {
 	}
 	var open, next, both histogram
 	open.count(tokens[:ends[0]])
-	bits, kept := dynamicBits(&open), ends[:1]
+	bits := dynamicBits(&open)
+	kept := ends[:1]
 	for _, end := range ends[1:] {
 		next.count(tokens[kept[len(kept)-1]:end])
 		both.join(&open, &next)
 		alone, joined := dynamicBits(&next), dynamicBits(&both)
 		if joined <= bits+alone {
-			open, bits, kept[len(kept)-1] = both, joined, end
+			open = both
+			bits = joined
+			kept[len(kept)-1] = end
 		} else {
 			open = next
 			bits = alone

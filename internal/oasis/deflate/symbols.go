@@ -123,11 +123,14 @@ func (h *histogram) entropy() int64 {
 var log2Table = func() (t [2048]uint16) {
 	for n := 1; n < len(t); n++ {
 		whole := bits.Len(uint(n)) - 1
-		x, v := uint64(n)<<(30-whole), whole
+		x := uint64(n) << (30 - whole)
+		v := whole
 		for range 9 {
-			x, v = x*x>>30, v<<1
+			x = x * x >> 30
+			v <<= 1
 			if x >= 2<<30 {
-				x, v = x>>1, v+1
+				x >>= 1
+				v++
 			}
 		}
 		t[n] = uint16((v + 1) / 2)

@@ -149,7 +149,8 @@ func (w *Writer) numberCells(pieces []*piece) {
 	defined := map[*name]bool{}
 	for _, p := range pieces {
 		if p.cell != nil && p.cell.number == unnumbered {
-			names, defined[p.cell] = append(names, p.cell), true
+			names = append(names, p.cell)
+			defined[p.cell] = true
 		}
 	}
 	for _, n := range t.pending {

@@ -36,14 +36,17 @@ func (w *Writer) addElement(e *layout.Element) {
 	case layout.Rect:
 		f.id, f.size = spec.Rectangle, e.Size
 	case layout.Polygon:
-		f.id, f.detail = spec.Polygon, &detail{points: e.Points, shot: w.trapezoids}
+		f.id = spec.Polygon
+		f.detail = &detail{points: e.Points, shot: w.trapezoids}
 	case layout.Path:
 		if e.Width == 1 {
 			warn("OASIS has no paths of width 1; they became 2 wide, so their area is doubled")
 		} else if e.Width%2 != 0 {
 			warn("OASIS has no odd path widths; they were rounded down")
 		}
-		f.id, f.size.X, f.detail = spec.Path, layout.EvenWidth(e.Width)/2, &detail{points: e.Points, begin: e.Begin, end: e.End}
+		f.id = spec.Path
+		f.size.X = layout.EvenWidth(e.Width) / 2
+		f.detail = &detail{points: e.Points, begin: e.Begin, end: e.End}
 		if e.Round {
 			warn("OASIS has no round path ends; they were written as circles")
 			circle := figure{id: spec.Circle, layer: f.layer, size: f.size, detail: &noDetail}
@@ -59,13 +62,15 @@ func (w *Writer) addElement(e *layout.Element) {
 		if e.Style != (layout.TextStyle{}) {
 			warn("OASIS has no text size, angle or alignment; they were dropped")
 		}
-		f.id, f.name = spec.Text, w.text(e.Text)
+		f.id = spec.Text
+		f.name = w.text(e.Text)
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
 		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform.Reduced())
 		f.layer = family(e.Props)
 	default:
-		f.id, f.detail = spec.XGeometry, &detail{attribute: e.Attribute, data: e.Text}
+		f.id = spec.XGeometry
+		f.detail = &detail{attribute: e.Attribute, data: e.Text}
 		if e.Kind == layout.VendorElement {
 			f.id = spec.XElement
 		}
@@ -87,12 +92,15 @@ func (f *figure) place(cell *name, t geom.Transform) {
 	}
 	var reals []byte
 	if t.Mag != 0 {
-		f.flags, reals = f.flags|hasMag, appendReal(reals, t.Mag)
+		f.flags |= hasMag
+		reals = appendReal(reals, t.Mag)
 	}
 	if t.Degrees() != 0 {
-		f.flags, reals = f.flags|hasAngle, appendReal(reals, t.Degrees())
+		f.flags |= hasAngle
+		reals = appendReal(reals, t.Degrees())
 	}
-	f.id, f.detail = spec.PlacementFree, &detail{data: string(reals)}
+	f.id = spec.PlacementFree
+	f.detail = &detail{data: string(reals)}
 }
 
 // addCopies adds the records of f at all positions of e, moved by shift.

@@ -83,7 +83,8 @@ func (e *encoder) record(r *record) {
 		e.properties(r.props)
 		return
 	}
-	class, at := r.class(), r.position()
+	class := r.class()
+	at := r.position()
 	step := e.chooseMode(class, at, r.relative)
 	start := len(e.buf)
 	e.buf = append(e.buf, r.id, 0)
@@ -98,17 +99,20 @@ func (e *encoder) record(r *record) {
 		info = e.geometry(r, start)
 	}
 	if e.x[class].set(at.X) {
-		e.buf, tail = spec.AppendSint(e.buf, step.X), bitX
+		e.buf = spec.AppendSint(e.buf, step.X)
+		tail = bitX
 	}
 	if e.y[class].set(at.Y) {
-		e.buf, tail = spec.AppendSint(e.buf, step.Y), tail|bitY
+		e.buf = spec.AppendSint(e.buf, step.Y)
+		tail |= bitY
 	}
 	if r.rep != nil {
 		tail |= bitRep
 		if r.rep == e.rep {
 			e.buf = append(e.buf, byte(reptype.Reuse))
 		} else {
-			e.buf, e.rep = append(e.buf, r.rep.code...), r.rep
+			e.buf = append(e.buf, r.rep.code...)
+			e.rep = r.rep
 		}
 	}
 	if class == placements {
@@ -215,7 +219,8 @@ func (e *encoder) pathFields(f *figure) byte {
 		return explicit
 	}
 	if begin, end := scheme(&e.begin, f.begin), scheme(&e.end, f.end); begin|end != 0 {
-		info, e.buf = info|bitOwn, append(e.buf, begin<<2|end)
+		info |= bitOwn
+		e.buf = append(e.buf, begin<<2|end)
 		if begin == explicit {
 			e.buf = spec.AppendSint(e.buf, f.begin)
 		}
@@ -237,11 +242,14 @@ func (e *encoder) trapezoid(t *trapezoid) (id, info byte) {
 	}
 	switch {
 	case t.b == 0:
-		id, e.buf = spec.TrapezoidA, spec.AppendSint(e.buf, t.a)
+		id = spec.TrapezoidA
+		e.buf = spec.AppendSint(e.buf, t.a)
 	case t.a == 0:
-		id, e.buf = spec.TrapezoidB, spec.AppendSint(e.buf, t.b)
+		id = spec.TrapezoidB
+		e.buf = spec.AppendSint(e.buf, t.b)
 	default:
-		id, e.buf = spec.Trapezoid, spec.AppendSint(spec.AppendSint(e.buf, t.a), t.b)
+		id = spec.Trapezoid
+		e.buf = spec.AppendSint(spec.AppendSint(e.buf, t.a), t.b)
 	}
 	return id, info
 }

@@ -28,7 +28,8 @@ func decorated() pipe.Buffer {
 	all := layout.Property{Name: "all", Values: values}
 	props := []layout.Property{all, all, {Name: "same", Values: values}, {Name: "same", Standard: true, Values: values}, {Name: "none"}}
 	turned := place("external")
-	turned.Transform, turned.Props = geom.NewTransform(true, 33.3, 0.5), props
+	turned.Transform = geom.NewTransform(true, 33.3, 0.5)
+	turned.Props = props
 	return pipe.Buffer{
 		&layout.Header{Unit: 2000.5, Props: props},
 		&layout.LayerName{Name: "m1", Numbers: layout.Interval{Min: 8, Max: 8}, Types: layout.Interval{Max: math.MaxUint64}, Props: props},
@@ -60,7 +61,9 @@ func TestLosses(t *testing.T) {
 		at(wire, 5, 5, nil), at(label, 0, 0, &layout.Repetition{N: 3, M: 1, A: geom.Pt(1, 0)}),
 		at(layout.Shape{Kind: layout.Node, Points: points(0, 0)}, 0, 0, nil),
 	), encode.Options{Warnings: &warnings})
-	wire.Width, wire.Round, label.Style = 20, false, layout.TextStyle{}
+	wire.Width = 20
+	wire.Round = false
+	label.Style = layout.TextStyle{}
 	end := layout.Shape{Kind: layout.Circle, Radius: 10}
 	testkit.Same(t, cell(at(wire, 5, 5, nil), at(end, 5, 5, nil), at(end, 105, 5, nil),
 		at(label, 0, 0, nil), at(label, 1, 0, nil), at(label, 2, 0, nil)), read(t, file))

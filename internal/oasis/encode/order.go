@@ -34,7 +34,9 @@ const tourOrders = textures
 // fields returns what the order sorts a record by.
 func (o order) fields(r *record) keyFields {
 	at := r.position()
-	shape, layer, form := int64(r.shape), int64(r.rank), int64(r.form)
+	shape := int64(r.shape)
+	layer := int64(r.rank)
+	form := int64(r.form)
 	var rep, texture int64
 	if r.rep != nil {
 		rep, texture = int64(r.rep.rank), int64(r.rep.textureRank)

@@ -54,7 +54,8 @@ func convex(records pipe.Buffer) (kept pipe.Buffer, lines []string) {
 		if e.Kind == layout.Rect {
 			outline = points(0, 0, e.Size.X, 0, e.Size.X, e.Size.Y, 0, e.Size.Y)
 		}
-		n, good := len(outline), e.Kind != layout.Path && len(outline) < 6
+		n := len(outline)
+		good := e.Kind != layout.Path && len(outline) < 6
 		for i, p := range outline {
 			good = good && geom.Turn(outline[(i+1)%n].Sub(p), outline[(i+2)%n].Sub(p)) > 0
 		}

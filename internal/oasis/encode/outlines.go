@@ -84,7 +84,9 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 	r.rep = nil
 	best, least := r.outline, math.MaxInt
 	offer := func(o *outline, bonus int) {
-		e.state, e.buf, r.outline = *before, e.buf[:0], o
+		e.state = *before
+		e.buf = e.buf[:0]
+		r.outline = o
 		e.record(&r)
 		if next.form != r.form {
 			from, to := r.position(), next.position()
@@ -101,7 +103,8 @@ func (p *planner) cheapestOutline(r record, next *record, before *state) *outlin
 			price = p.model.Price(e.buf)
 		}
 		if price-bonus < least {
-			best, least = o, price-bonus
+			best = o
+			least = price - bonus
 		}
 	}
 	offer(r.outline, loyalty)

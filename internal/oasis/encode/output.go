@@ -28,7 +28,8 @@ func newOutput(w io.Writer) output { return output{w: w, cells: spool.New(int64(
 func (o *output) hold(p *piece) error {
 	b := append(o.buf[:0], p.head...)
 	if p.cell != nil {
-		p.cell.offset, p.cell.defined = o.cells.Size(), true
+		p.cell.offset = o.cells.Size()
+		p.cell.defined = true
 		b = appendUint(append(b, spec.Cell), uint64(p.cell.number))
 	}
 	for _, block := range cmp.Or(p.twin, p).blocks {

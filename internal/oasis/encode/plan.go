@@ -35,8 +35,11 @@ func (p *planner) encode(u *unit) {
 	e := encoder{state: u.start}
 	e.properties(u.props)
 	for section := range runs(u.records, sameSection) {
-		p.before, p.block, p.bits = e.state, 1, math.MaxInt
-		p.strings.first, p.strings.block = u.firstString+len(u.strings), 1
+		p.before = e.state
+		p.block = 1
+		p.bits = math.MaxInt
+		p.strings.first = u.firstString + len(u.strings)
+		p.strings.block = 1
 		switch {
 		case section[0].section() == sectionVendor:
 		case u.searched.covers(section):
@@ -112,7 +115,8 @@ func hasLabels(records []record) bool {
 // size spells records, and estimates the bits that they take in the file.
 func (p *planner) size(records []record) int {
 	e := &p.speller
-	e.state, e.buf = p.before, e.buf[:0]
+	e.state = p.before
+	e.buf = e.buf[:0]
 	table := p.strings.spell(records)
 	for i := range records {
 		e.record(&records[i])

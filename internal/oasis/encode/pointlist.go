@@ -165,7 +165,8 @@ func pointList(edges []geom.Point, kind byte, s style) string {
 		case listAny:
 			b = spec.AppendGDelta(b, d)
 		default:
-			b, last = spec.AppendGDelta(b, d.Sub(last)), d
+			b = spec.AppendGDelta(b, d.Sub(last))
+			last = d
 		}
 	}
 	return string(b)

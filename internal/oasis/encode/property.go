@@ -77,7 +77,8 @@ func (w *Writer) properties(props []layout.Property, uses int) []property {
 
 // stringType keeps a value's kind, unless it must be legal and only a b-string is.
 func (w *Writer) stringType(v layout.Value) byte {
-	kind, alphabet := byte(valueAString), spec.Printable
+	kind := byte(valueAString)
+	alphabet := spec.Printable
 	switch v.Kind {
 	case layout.BString:
 		return valueBString

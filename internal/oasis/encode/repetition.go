@@ -178,7 +178,8 @@ func wideCuts(runs [][]geom.Point, offsets []geom.Point) [][]geom.Point {
 	start := 0
 	for i := 1; i < len(offsets); i++ {
 		if i-start == maxList || !fits32(offsets[i].Sub(offsets[i-1])) {
-			runs, start = append(runs, offsets[start:i]), i
+			runs = append(runs, offsets[start:i])
+			start = i
 		}
 	}
 	return append(runs, offsets[start:])
@@ -189,7 +190,8 @@ func (t typeSet) list(offsets []geom.Point) spelling {
 	if len(offsets) < 2 {
 		return spelling{}
 	}
-	step, even := offsets[1].Sub(offsets[0]), true
+	step := offsets[1].Sub(offsets[0])
+	even := true
 	for i := 2; i < len(offsets) && even; i++ {
 		even = offsets[i].Sub(offsets[i-1]) == step
 	}
@@ -202,7 +204,9 @@ func (t typeSet) list(offsets []geom.Point) spelling {
 }
 
 func (t typeSet) uneven(offsets []geom.Point) (s spelling) {
-	east, north, grid := true, true, reptype.Grid(offsets)
+	east := true
+	north := true
+	grid := reptype.Grid(offsets)
 	for i, p := range offsets[1:] {
 		d := p.Sub(offsets[i])
 		east, north = east && d.Y == 0 && d.X > 0, north && d.X == 0 && d.Y > 0

@@ -42,7 +42,8 @@ func (s *spelt) find(r *layout.Repetition) *speltRepetition {
 func (s *speltRepetition) partsOf(e *layout.Element, types typeSet) []part {
 	types.placed = e.Kind == layout.Placement
 	if s.parts == nil || s.types != types {
-		s.parts, s.types = types.parts(e.Rep), types
+		s.parts = types.parts(e.Rep)
+		s.types = types
 	}
 	return s.parts
 }

@@ -48,7 +48,9 @@ const (
 )
 
 func (t *tour) load(records []record, raw bool) {
-	t.stops, t.raw, t.visit = t.stops[:0], raw, 0
+	t.stops = t.stops[:0]
+	t.raw = raw
+	t.visit = 0
 	for i := range records {
 		r := &records[i]
 		s := stop{
@@ -151,11 +153,13 @@ func (t *tour) priceOfEnd(i int32) int {
 
 // chain sets the path by going on to the cheapest record that is left.
 func (t *tour) chain(sorted [][]sortKey, relative bool) {
-	t.relative, t.path = relative, t.path[:0]
+	t.relative = relative
+	t.path = t.path[:0]
 	lists := t.link(sorted)
 	for at := sorted[0][0].index; at != none; {
 		t.path = append(t.path, at)
-		from, least := at, 1<<30
+		from := at
+		least := 1 << 30
 		at = none
 		t.around(lists, from, func(i int32, backwards int) {
 			if price := 2*t.price(from, i) + backwards; price < least {

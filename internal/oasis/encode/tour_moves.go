@@ -5,7 +5,8 @@ import "slices"
 // improve shortens the path until no single move does.
 func (t *tour) improve(sorted [][]sortKey) {
 	lists := t.link(sorted)
-	t.near, t.place = t.near[:0], slices.Grow(t.place[:0], len(t.path))[:len(t.path)]
+	t.near = t.near[:0]
+	t.place = slices.Grow(t.place[:0], len(t.path))[:len(t.path)]
 	var offers []int64
 	for from := range int32(len(t.stops)) {
 		offers = offers[:0]

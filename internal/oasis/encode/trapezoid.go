@@ -33,13 +33,17 @@ func findTrapezoid(points []geom.Point) (trapezoid, bool) {
 	}
 	for _, t.vertical = range [...]bool{false, true} {
 		// The side with P and Q is the top or the left one.
-		pq, rs, found := geom.EmptyBox(), geom.EmptyBox(), 0
+		pq := geom.EmptyBox()
+		rs := geom.EmptyBox()
+		found := 0
 		for _, p := range points {
 			switch dot := (geom.Box{Min: p, Max: p}); {
 			case !t.vertical && p.Y == t.box.Max.Y, t.vertical && p.X == t.box.Min.X:
-				pq, found = pq.Union(dot), found+1
+				pq = pq.Union(dot)
+				found++
 			case !t.vertical && p.Y == t.box.Min.Y, t.vertical && p.X == t.box.Max.X:
-				rs, found = rs.Union(dot), found+1
+				rs = rs.Union(dot)
+				found++
 			}
 		}
 		if found < n {

@@ -71,7 +71,8 @@ func (h *hasher) hash(p *piece) {
 	if p.cell == nil || p.props != nil || p.weight > mostTwinWeight {
 		return
 	}
-	h.buf, h.reps = h.buf[:0], map[*repetition]int{}
+	h.buf = h.buf[:0]
+	h.reps = map[*repetition]int{}
 	for i := range p.groups {
 		g := &p.groups[i]
 		if len(g.appendFresh(nil)) > 0 || g.name != nil && g.name.inline {

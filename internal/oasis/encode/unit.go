@@ -103,7 +103,8 @@ func (p *piece) cut(sorter *keySorter, labelled bool) {
 	end := func() {
 		if to > from {
 			p.units[len(p.units)-1].records = records[from:to:to]
-			p.units, from = append(p.units, new(unit)), to
+			p.units = append(p.units, new(unit))
+			from = to
 		}
 	}
 	for section := range runs(records, sameSection) {
@@ -120,7 +121,8 @@ func (p *piece) cut(sorter *keySorter, labelled bool) {
 				continue
 			}
 			end()
-			start, n := to, (len(layer)-1)/unitRecords+1
+			start := to
+			n := (len(layer)-1)/unitRecords + 1
 			for i := 1; i <= n; i++ {
 				to = start + len(layer)*i/n
 				end()
@@ -151,7 +153,8 @@ func (p *piece) sort(sorter *keySorter) []record {
 	sorter.sort(keys)
 	records := make([]record, 0, count)
 	for i, k := range keys {
-		g, last := &groups[k.index], &groups[keys[max(i-1, 0)].index]
+		g := &groups[k.index]
+		last := &groups[keys[max(i-1, 0)].index]
 		g.shape, g.rank = last.shape, last.rank
 		if g.layer != last.layer {
 			g.rank++
@@ -196,7 +199,8 @@ func numberForms(groups []group, sorter *keySorter) []sortKey {
 func rankRepetitions(byCode map[string]*repetition) {
 	reps := slices.SortedFunc(maps.Values(byCode), func(a, b *repetition) int { return cmp.Compare(a.code, b.code) })
 	for i, rep := range reps {
-		rep.rank, rep.texture = int32(i+1), texture(rep.code)
+		rep.rank = int32(i + 1)
+		rep.texture = texture(rep.code)
 	}
 	slices.SortFunc(reps, func(a, b *repetition) int {
 		return cmp.Or(cmp.Compare(a.texture, b.texture), cmp.Compare(a.rank, b.rank))
@@ -238,5 +242,6 @@ func (u *unit) spell(e *encoder, records []record) {
 }
 
 func (u *unit) endBlock(e *encoder, mode blockMode) {
-	u.blocks, e.buf = append(u.blocks, block{e.buf, mode}), nil
+	u.blocks = append(u.blocks, block{e.buf, mode})
+	e.buf = nil
 }

@@ -19,7 +19,8 @@ func appendString(b []byte, s string) []byte {
 
 // appendReal takes the shortest form that reads back as exactly v.
 func appendReal(b []byte, v float64) []byte {
-	m, sign := math.Abs(v), byte(0)
+	m := math.Abs(v)
+	sign := byte(0)
 	if math.Signbit(v) {
 		sign = 1
 	}

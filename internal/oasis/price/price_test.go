@@ -55,18 +55,21 @@ func TestPricesAreNearTheWritersBytes(t *testing.T) {
 			return &layout.Element{Shape: rect(), At: scattered(1, 50000), Rep: rep}
 		}},
 	} {
-		records, estimate := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}, 0
+		records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
+		estimate := 0
 		empty := written(t, records)
 		for range c.count {
 			e := c.element()
-			records, estimate = append(records, e), estimate+price.Record+price.Shape(&e.Shape)+price.Repetition(e.Rep)
+			records = append(records, e)
+			estimate = estimate + price.Record + price.Shape(&e.Shape) + price.Repetition(e.Rep)
 		}
 		near(t, name, estimate, written(t, records)-empty)
 	}
 }
 
 func TestPriceOfPatternCells(t *testing.T) {
-	records, estimate := pipe.Buffer{&layout.Header{Unit: 1000}}, 0
+	records := pipe.Buffer{&layout.Header{Unit: 1000}}
+	estimate := 0
 	top := pipe.Buffer{&layout.Cell{Name: "top"}}
 	empty := written(t, append(slices.Clone(records), top...))
 	for i := range int64(500) {

@@ -134,7 +134,8 @@ func (s *Sheet) list(at geom.Point, points []geom.Point) {
 		return
 	}
 	for i := range sampleCount {
-		from, keep := (2*i+1)*len(points)/(2*sampleCount)-sampleSteps/2, len(s.code)
+		from := (2*i+1)*len(points)/(2*sampleCount) - sampleSteps/2
+		keep := len(s.code)
 		s.steps(points[from:from+sampleSteps], grid, straight)
 		s.sampled += deflate.Estimate(s.code[keep:]) * (len(points) / sampleCount) / sampleSteps
 		s.code = s.code[:keep]

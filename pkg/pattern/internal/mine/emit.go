@@ -123,8 +123,10 @@ func gatherSmall(uses []use) (gathered []use) {
 		} else if i, known := index[key{u.space, u.class}]; known {
 			gathered[i].spots = append(gathered[i].spots, u.spots...)
 		} else {
-			u.spots, u.records = slices.Clone(u.spots), 1
-			index[key{u.space, u.class}], gathered = len(gathered), append(gathered, u)
+			u.spots = slices.Clone(u.spots)
+			u.records = 1
+			index[key{u.space, u.class}] = len(gathered)
+			gathered = append(gathered, u)
 		}
 	}
 	return gathered

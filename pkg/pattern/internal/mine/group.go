@@ -56,7 +56,8 @@ func (s *space) group(of class) *group {
 			s.byClass = map[class]*group{}
 		}
 		g = &group{space: s, class: of}
-		s.byClass[of], s.groups = g, append(s.groups, g)
+		s.byClass[of] = g
+		s.groups = append(s.groups, g)
 	}
 	return g
 }
@@ -94,7 +95,8 @@ func (m *miner) settle(fold int64) {
 		}
 		fold = 0
 	}
-	m.groups, m.items = m.groups[:0], 0
+	m.groups = m.groups[:0]
+	m.items = 0
 	for _, s := range m.spaces {
 		s.groups = slices.DeleteFunc(s.groups, func(g *group) bool {
 			if g.live == 0 {
@@ -194,7 +196,8 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	if g.rough {
 		arranging.Effort = layout.Fast
 	}
-	k, plan := m.kindOf(g.class), p.plan(spots, arranging)
+	k := m.kindOf(g.class)
+	plan := p.plan(spots, arranging)
 	if fold > 0 {
 		lattices = g.fold(k.foldable(plan.Groups), fold)
 		if g.live == 0 {
@@ -208,7 +211,9 @@ func (m *miner) reprice(p *pricer, g *group, fold int64) (lattices []priced.Grou
 	for _, l := range k.foldable(plan.Groups) {
 		g.largest = max(g.largest, l.Rep.Count())
 	}
-	g.fixed, g.steps, g.records = price.Record+k.bits, plan.Bits-price.Record, plan.Records
+	g.fixed = price.Record + k.bits
+	g.steps = plan.Bits - price.Record
+	g.records = plan.Records
 	if k.array != nil {
 		// A record has one repetition, so a list of arrays needs a cell.
 		g.steps = min(g.steps+price.Cell+price.Placement+price.Record, (g.live-1)*price.Record)
@@ -229,7 +234,8 @@ func alongAxes(r *layout.Repetition) bool { return reptype.Of(r) <= reptype.Colu
 
 // fold takes the large lattices of a plan out of the group.
 func (g *group) fold(plan []priced.Group, least int64) (lattices []priced.Group) {
-	first, gone := pointOf(g.spots[0]), container.NewBitSet(len(g.spots))
+	first := pointOf(g.spots[0])
+	gone := container.NewBitSet(len(g.spots))
 	for _, l := range plan {
 		if l.Rep == nil || l.Rep.Offsets != nil || l.Rep.Count() < least {
 			continue
@@ -266,10 +272,12 @@ func (g *group) fold(plan []priced.Group, least int64) (lattices []priced.Group)
 func seek(spots []spot, hint int, want spot) int {
 	lo, hi := hint, hint
 	for step := 1; lo > 0 && spots[lo-1] >= want; step *= 4 {
-		lo, hi = max(lo-step, 0), lo-1
+		hi = lo - 1
+		lo = max(lo-step, 0)
 	}
 	for step := 1; hi < len(spots) && spots[hi] < want; step *= 4 {
-		lo, hi = hi+1, min(hi+step, len(spots))
+		lo = hi + 1
+		hi = min(hi+step, len(spots))
 	}
 	for lo < hi {
 		if mid := (lo + hi) / 2; spots[mid] < want {

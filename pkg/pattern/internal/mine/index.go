@@ -37,7 +37,8 @@ func (x *index) build() {
 	x.bounds = bounds{min: [2]int32{maxSpot, maxSpot}, max: [2]int32{-maxSpot, -maxSpot}}
 	for _, e := range x.entries {
 		for axis, at := range e.at {
-			x.bounds.min[axis], x.bounds.max[axis] = min(x.bounds.min[axis], at), max(x.bounds.max[axis], at)
+			x.bounds.min[axis] = min(x.bounds.min[axis], at)
+			x.bounds.max[axis] = max(x.bounds.max[axis], at)
 		}
 	}
 	split(x.entries, x.bounds)
@@ -48,7 +49,8 @@ func split(entries []entry, box bounds) {
 	if len(entries) <= leafEntries {
 		return
 	}
-	axis, mid := box.longAxis(), len(entries)/2
+	axis := box.longAxis()
+	mid := len(entries) / 2
 	selectNth(entries, mid, axis)
 	low, high := box, box
 	low.max[axis], high.min[axis] = entries[mid].at[axis], entries[mid].at[axis]
@@ -68,11 +70,14 @@ func splitBoth(halves [2][]entry, boxes [2]bounds) {
 func (x *index) extent(at geom.Point, n int) int64 {
 	entries, box := x.entries, x.bounds
 	for len(entries) > max(2*n, leafEntries) {
-		axis, mid := box.longAxis(), len(entries)/2
+		axis := box.longAxis()
+		mid := len(entries) / 2
 		if cut := entries[mid].at[axis]; [2]int64{at.X, at.Y}[axis] < int64(cut) {
-			entries, box.max[axis] = entries[:mid], cut
+			entries = entries[:mid]
+			box.max[axis] = cut
 		} else {
-			entries, box.min[axis] = entries[mid+1:], cut
+			entries = entries[mid+1:]
+			box.min[axis] = cut
 		}
 	}
 	return int64(max(box.max[0]-box.min[0], box.max[1]-box.min[1]))
@@ -99,7 +104,8 @@ func selectNth(entries []entry, n, axis int) {
 		if n < below {
 			entries = entries[:below]
 		} else {
-			entries, n = entries[below:], n-below
+			entries = entries[below:]
+			n -= below
 		}
 	}
 }
@@ -125,18 +131,22 @@ type search struct {
 
 func (s *search) descend(entries []entry, box bounds) {
 	for len(entries) > leafEntries && len(s.found) < s.limit {
-		axis, mid := box.longAxis(), len(entries)/2
+		axis := box.longAxis()
+		mid := len(entries) / 2
 		switch cut := entries[mid].at[axis]; {
 		case s.box.max[axis] < cut:
-			entries, box.max[axis] = entries[:mid], cut
+			entries = entries[:mid]
+			box.max[axis] = cut
 		case s.box.min[axis] > cut:
-			entries, box.min[axis] = entries[mid+1:], cut
+			entries = entries[mid+1:]
+			box.min[axis] = cut
 		default:
 			low := box
 			low.max[axis] = cut
 			s.descend(entries[:mid], low)
 			s.scan(entries[mid : mid+1])
-			entries, box.min[axis] = entries[mid+1:], cut
+			entries = entries[mid+1:]
+			box.min[axis] = cut
 		}
 	}
 	if len(entries) <= leafEntries {
@@ -159,6 +169,7 @@ func (s *search) within(x *index, centre, reach geom.Point, limit int) {
 	clamp := func(p geom.Point) [2]int32 {
 		return [2]int32{int32(min(max(p.X, -maxSpot), maxSpot)), int32(min(max(p.Y, -maxSpot), maxSpot))}
 	}
-	s.box, s.limit = bounds{clamp(centre.Sub(reach)), clamp(centre.Add(reach))}, len(s.found)+limit
+	s.box = bounds{clamp(centre.Sub(reach)), clamp(centre.Add(reach))}
+	s.limit = len(s.found) + limit
 	s.descend(x.entries, x.bounds)
 }

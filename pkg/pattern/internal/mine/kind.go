@@ -109,7 +109,8 @@ func (c *catalogue) find(describe func([]byte, geom.Orient) []byte) (found class
 	}
 	key := string(c.keys[least])
 	return 0, false, func(k *kind) class {
-		k.id, k.same = len(c.kinds), same
+		k.id = len(c.kinds)
+		k.same = same
 		c.kinds = append(c.kinds, k)
 		c.known[key] = c.turn(class(k.id<<3), least)
 		return class(k.id << 3)
@@ -169,7 +170,10 @@ func forward(r *layout.Repetition) *layout.Repetition {
 		}
 		return step.Mul(int64(step.Compare(geom.Point{})))
 	}
-	n, a, m, b := r.N, ahead(r.A, r.N), r.M, ahead(r.B, r.M)
+	n := r.N
+	a := ahead(r.A, r.N)
+	m := r.M
+	b := ahead(r.B, r.M)
 	if n == 1 || m > 1 && b.Compare(a) < 0 {
 		n, m = m, n
 		a, b = b, a

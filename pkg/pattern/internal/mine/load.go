@@ -29,11 +29,13 @@ func Weight(e *layout.Element) int64 {
 func (m *miner) load(cells [][]*layout.Element) {
 	m.curveShare = curveShare(cells)
 	var key []byte
-	copies, hashes := map[uint64]int64{}, make([][]uint64, len(cells))
+	copies := map[uint64]int64{}
+	hashes := make([][]uint64, len(cells))
 	for i, elements := range cells {
 		for _, e := range elements {
 			hash := orientedHash(&key, &e.Shape)
-			hashes[i], copies[hash] = append(hashes[i], hash), intmath.Add(copies[hash], e.Count())
+			hashes[i] = append(hashes[i], hash)
+			copies[hash] = intmath.Add(copies[hash], e.Count())
 		}
 	}
 	for i, elements := range cells {
@@ -118,12 +120,14 @@ func (m *miner) add(s *space, e *layout.Element) bool {
 	case folded && min(e.Rep.N, e.Rep.M) == 1:
 		return false // Inside a pattern, repenc could not stack it on its neighbours.
 	}
-	of, centre := m.shapeClass(&e.Shape), box.Min.Add(box.Max).Sub(s.zero)
+	of := m.shapeClass(&e.Shape)
+	centre := box.Min.Add(box.Max).Sub(s.zero)
 	offsets := e.Rep
 	if folded {
 		var shift geom.Point
 		of, shift = m.arrayClass(of, e.Rep)
-		centre, offsets = centre.Add(shift), nil
+		centre = centre.Add(shift)
+		offsets = nil
 	}
 	g := s.group(of)
 	if g.added == nil {

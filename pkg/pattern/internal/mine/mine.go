@@ -130,7 +130,8 @@ func (m *miner) round(anchors []*anchor) []*anchor {
 			s.work = 0
 			s.search.taken = m.taken
 			s.search.visited = 0
-			p.members, p.live = s.survey(anchors[i]), anchors[i].live()
+			p.members = s.survey(anchors[i])
+			p.live = anchors[i].live()
 			p.work = s.work + s.search.visited/4
 		}
 	})
@@ -179,7 +180,8 @@ func (m *miner) anchors() (anchors []*anchor) {
 					a.frames = append(a.frames, geom.Orient(o))
 				}
 			}
-			ofKind[k], anchors = a, append(anchors, a)
+			ofKind[k] = a
+			anchors = append(anchors, a)
 		default:
 			ofKind[k].groups = append(ofKind[k].groups, g)
 		}

@@ -87,7 +87,8 @@ func (m *miner) memberBits(of class) int { return price.Record*3/4 + m.kindOf(of
 func (m *scout) bundle(neighbours []neighbour) (bundles []bundle) {
 	index := make(map[uint64]int, len(neighbours))
 	for i := range neighbours {
-		n, hash := &neighbours[i], uint64(0)
+		n := &neighbours[i]
+		hash := uint64(0)
 		for _, word := range n.mask {
 			hash = (hash ^ hash>>31 ^ word) * 0x9E3779B97F4A7C15
 		}
@@ -114,7 +115,9 @@ func (c *choice) climb(frames int) (best mask, ok bool) {
 		for i := range c.bundles[:min(len(c.bundles), maxBundles)] {
 			if next := from.and(c.bundles[i].mask); next.count() >= c.least && (next != from || !ok) {
 				if gain := c.gain(&next); gain > bestGain {
-					best, bestGain, ok = next, gain, true
+					best = next
+					bestGain = gain
+					ok = true
 				}
 			}
 		}
@@ -129,7 +132,8 @@ func (c *choice) copies(chosen *mask) int { return c.live * chosen.count() / c.s
 // gain estimates the bits saved. The pattern's list takes the place of the
 // anchor's, but cutting that in two has its cost.
 func (c *choice) gain(chosen *mask) int {
-	copies, saved := c.copies(chosen), 0
+	copies := c.copies(chosen)
+	saved := 0
 	for i := range c.bundles {
 		if b := &c.bundles[i]; b.mask.covers(chosen) {
 			saved += max(copies*b.weight/16-b.bits, 0)
@@ -156,7 +160,8 @@ func ownShare(members []member) []member {
 	own := []member{members[0]}
 	for _, m := range members[1:] {
 		if !slices.ContainsFunc(rivals, func(rival geom.Point) bool {
-			to, from := distance(m.at.Sub(rival)), distance(m.at)
+			to := distance(m.at.Sub(rival))
+			from := distance(m.at)
 			return to < from || to == from && rival.Compare(geom.Point{}) > 0
 		}) && m.class>>3 != members[0].class>>3 {
 			own = append(own, m)

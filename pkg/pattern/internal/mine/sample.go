@@ -88,10 +88,12 @@ type neighbour struct {
 // pickSamples spreads the samples over the anchor's items.
 func (m *scout) pickSamples(a *anchor, live, k int) []copyOf {
 	n := min(live, maxSamples, max(4096/k, 16)) // A wide view is for large patterns, which show in few samples.
-	samples, rank := m.samples[:0], 0
+	samples := m.samples[:0]
+	rank := 0
 	next := func() int {
 		// Each sample lies somewhere in its share, so that no period can hide.
-		from, to := len(samples)*live/n, (len(samples)+1)*live/n
+		from := len(samples) * live / n
+		to := (len(samples) + 1) * live / n
 		return from + int(uint64(uint32(len(samples)+live)*0x9E3779B9)*uint64(to-from)>>32)
 	}
 	want := next()
@@ -125,13 +127,15 @@ func (m *scout) radius(samples []copyOf, k int) int64 {
 	var radii [3]int64
 	for i := range radii {
 		s := samples[(2*i+1)*len(samples)/6]
-		centre, x := s.at.Add(ends(m.sizeOf(s.group.class))), &s.group.space.index
+		centre := s.at.Add(ends(m.sizeOf(s.group.class)))
+		x := &s.group.space.index
 		r := max(x.extent(centre, k)/2, 1)
 		for shrunk := false; ; {
 			m.search.found = m.search.found[:0]
 			m.search.within(x, centre, geom.Pt(r, r), 8*k)
 			if n := len(m.search.found); n >= 8*k && r > 1 {
-				r, shrunk = r/2, true
+				r /= 2
+				shrunk = true
 			} else if n > k || shrunk || r == maxSpot || n == len(x.entries) {
 				break
 			} else {
@@ -156,8 +160,10 @@ func (m *scout) radius(samples []copyOf, k int) int64 {
 // look appends the items near a sample: all over a pattern, and otherwise at
 // its middle and at both ends, where a wire has its vias.
 func (m *scout) look(s copyOf, r int64, k int) {
-	size, x := m.sizeOf(s.group.class), &s.group.space.index
-	end, around := ends(size), geom.Pt(r, r)
+	size := m.sizeOf(s.group.class)
+	x := &s.group.space.index
+	end := ends(size)
+	around := geom.Pt(r, r)
 	switch {
 	case m.kindOf(s.group.class).leaves > 4 && m.kindOf(s.group.class).body != nil:
 		m.search.within(x, s.at, size.Add(around), 16*k)
@@ -183,14 +189,16 @@ type sighting struct {
 // neighbours returns what at least so many samples have around them, in the
 // anchor's orientation.
 func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbour {
-	r, sightings := m.radius(samples, k), m.sightings[:0]
+	r := m.radius(samples, k)
+	sightings := m.sightings[:0]
 	// Most neighbours are seen once. Counting by a hash that ignores orientation
 	// spares them the map.
 	for i, s := range samples {
 		m.search.found = m.search.found[:0]
 		m.look(s, r, k)
 		for _, e := range m.search.found[:min(len(m.search.found), maxSightings/len(samples))] {
-			g, at := m.groups[e.group], geom.Pt(int64(e.at[0]), int64(e.at[1])).Sub(s.at)
+			g := m.groups[e.group]
+			at := geom.Pt(int64(e.at[0]), int64(e.at[1])).Sub(s.at)
 			x, y := intmath.Abs(at.X), intmath.Abs(at.Y)
 			if x+y == 0 && g == s.group || x|y > maxSpot {
 				continue
@@ -210,7 +218,8 @@ func (m *scout) neighbours(a *anchor, samples []copyOf, k, least int) []neighbou
 			back := samples[s.sample].group.class.orient().Inverse()
 			n := m.neighbour(member{m.turn(s.group.class, back), back.Apply(s.at)})
 			n.mask[0] |= 1 << s.sample
-			n.weight, n.seen = n.weight+m.weight(s.group, live), n.seen+1
+			n.weight += m.weight(s.group, live)
+			n.seen++
 		}
 	}
 	for _, s := range sightings {

@@ -111,9 +111,11 @@ func (m *miner) claim(t *trial, probes []probe, anchor spot) bool {
 	start := len(t.items)
 	for i := range probes {
 		p := &probes[i]
-		spots, want := p.group.spots, anchor+p.offset
+		spots := p.group.spots
+		want := anchor + p.offset
 		p.at = seek(spots, p.at, want)
-		at, end := p.at, min(p.at+mostCoincident, len(spots))
+		at := p.at
+		end := min(p.at+mostCoincident, len(spots))
 		for at < end && spots[at] == want && m.taken.Has(p.group.first+at) {
 			at++
 		}
@@ -165,7 +167,8 @@ func (m *miner) gain(t *trial) int {
 // definition prices a pattern apart from its lists, which take so many records
 // for so many copies.
 func (m *miner) definition(t *trial, records, copies int) int {
-	inline, cell := -records*price.Record, price.Cell
+	inline := -records * price.Record
+	cell := price.Cell
 	seen := map[class]bool{}
 	for _, member := range t.members {
 		k := m.kindOf(member.class)
@@ -175,7 +178,8 @@ func (m *miner) definition(t *trial, records, copies int) int {
 		}
 		cell += price.Record / 2
 		if !seen[member.class] {
-			seen[member.class], cell = true, cell+price.Record/2+k.alone
+			seen[member.class] = true
+			cell = cell + price.Record/2 + k.alone
 		}
 	}
 	if t.add == nil {
@@ -203,7 +207,8 @@ func (m *miner) keep(t *trial) {
 		m.spaces = append(m.spaces, k.body)
 	}
 	for _, g := range t.groups {
-		g.live, g.claimed = g.live-g.claimed, 0
+		g.live -= g.claimed
+		g.claimed = 0
 	}
 	for _, o := range t.occurrences {
 		g := o.space.group(m.turn(t.class, o.orient))

@@ -59,7 +59,8 @@ func (m *Matching) Size() int { return m.size }
 // Cover marks the fewest vertices that touch every edge. The others are a
 // maximum independent set.
 func (m *Matching) Cover() (left, right []bool) {
-	left, right = make([]bool, len(m.depth)), make([]bool, len(m.mate))
+	left = make([]bool, len(m.depth))
+	right = make([]bool, len(m.mate))
 	for v, depth := range m.depth {
 		left[v] = depth == none
 	}
