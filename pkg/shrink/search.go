@@ -156,12 +156,12 @@ func (s *shrinker) fracturing() (stages []layout.Stage) {
 	if cutting.Scan { // Otherwise rectmap alone makes the same shots.
 		cutting.Merge = false
 		stages = append(stages, func(dst layout.Sink, src layout.Source) error {
-			_, err := fracture.Monotone(dst, src, *s.Fracture)
+			_, err := fracture.MonotoneContext(s.ctx, dst, src, *s.Fracture)
 			return err
 		})
 	}
 	return append(stages, func(dst layout.Sink, src layout.Source) error {
-		report, err := fracture.Rectmap(dst, src, cutting)
+		report, err := fracture.RectmapContext(s.ctx, dst, src, cutting)
 		if err == nil && report.Total.Figures+report.Total.Unchanged == 0 {
 			return errors.New("there is no shape to fracture on the chosen layers, so the mask would be empty; oasisstat lists the layers")
 		}
