@@ -137,7 +137,11 @@ func (s *stage) area(j *job) shot.Figure {
 		return shot.Figure{}
 	}
 	whole := shot.NewFigure(outlines...)
-	j.err = boolean.CheckOutline(s.Memory, whole.Size(), j.members[0].At[0])
+	weight := whole.Size()
+	if s.Snap && !whole.Manhattan() {
+		weight += weight / 4 // for the check that its rounded shots do not overlap
+	}
+	j.err = boolean.CheckOutline(s.Memory, weight, j.members[0].At[0])
 	if j.err != nil {
 		return shot.Figure{}
 	}

@@ -12,11 +12,11 @@ import (
 // What a vertex takes in memory, in bytes, while something that cannot be cut
 // into tiles is worked on.
 const (
-	outlineBytes  = 400 // of one outline of the input
-	uncutBytes    = 250 // of slanted shapes through which no seam is free
+	outlineBytes  = 480 // of one outline of the input
+	pendingBytes  = 120 // that waits for the sweep, with its strand
 	cornerBytes   = 130 // of a result that the sweep holds
-	snappedBytes  = 330 // of that result, if it must be rounded
-	sizedBytes    = 600 // of a slanted polygon that is being sized
+	snappingBytes = 200 // more, if that result must be rounded
+	sizedBytes    = 750 // of a slanted polygon that is being sized
 	stitchedBytes = 400 // of a polygon that is put together from its pieces
 )
 
@@ -24,50 +24,56 @@ const (
 // given budget nothing is refused.
 type capacity int64
 
-// vertices returns how many of that size fit.
-func (c capacity) vertices(bytes int64) int {
+func (c capacity) bytes() int64 {
 	if c <= 0 {
-		return math.MaxInt
+		return math.MaxInt64
 	}
-	return int(max(int64(c), memory.Least) / bytes)
+	return max(int64(c), memory.Least)
 }
 
-// check returns a *layout.LimitError if so many vertices of that size do not fit.
-func (c capacity) check(vertices int, bytes int64, at geom.Point) error {
-	most := c.vertices(bytes)
-	if vertices <= most {
+// check returns a *layout.LimitError if an area near a point takes too many bytes.
+func (c capacity) check(bytes int64, at geom.Point) error {
+	if bytes <= c.bytes() {
 		return nil
 	}
-	limit := &layout.LimitError{What: "or more vertices in one piece", Flag: "memory", Found: uint64(vertices), Limit: uint64(most)}
+	limit := &layout.LimitError{
+		What: "MiB or more for an area that cannot be cut into tiles", Flag: "memory",
+		Found: uint64(bytes>>20) + 1, Limit: uint64(c.bytes() >> 20),
+	}
 	return fmt.Errorf("near %v: %w", at, limit)
 }
 
 // CheckOutline returns a *layout.LimitError if a given budget of memory has no
 // room to cut or merge a polygon of so many vertices, which lies at a point.
 func CheckOutline(budget int64, vertices int, at geom.Point) error {
-	return capacity(budget).check(vertices, outlineBytes, at)
+	return capacity(budget).check(outlineBytes*int64(vertices), at)
 }
 
-// checkUncut is check for the slanted ones among some items.
-func (c capacity) checkUncut(items []item) error {
-	vertices := 0
-	var at geom.Point
+// slantedBytes returns the memory of the slanted ones among some items. The copies
+// of a repeated figure share it.
+func slantedBytes(items []item) (bytes int64) {
 	for i := range items {
-		if it := &items[i]; it.slanted() {
-			vertices += it.weight()
-			at = it.box.Min
+		it := &items[i]
+		if !it.slanted() {
+			continue
+		}
+		bytes += itemBytes
+		if !it.figure.repeated {
+			bytes += it.figure.bytes()
 		}
 	}
-	return c.check(vertices, uncutBytes, at)
+	return bytes
 }
 
-// checkSweep is check for the result of a sweep.
-func (c capacity) checkSweep(s *sweep) error {
-	switch {
-	case len(s.nodes) == 0:
-		return nil
-	case len(s.offGrid) > 0:
-		return c.check(len(s.nodes), snappedBytes, s.nodes[0].at)
+// bytes returns the most memory that the sweep has needed since it was reset.
+func (s *sweep) bytes() int64 {
+	return pendingBytes*int64(s.mostPending) + cornerBytes*int64(len(s.nodes))
+}
+
+// finishingBytes returns how much more finish will need.
+func (s *sweep) finishingBytes() int64 {
+	if len(s.offGrid) == 0 {
+		return 0
 	}
-	return c.check(len(s.nodes), cornerBytes, s.nodes[0].at)
+	return snappingBytes * int64(len(s.nodes))
 }

@@ -27,6 +27,13 @@ func saw(teeth int64) *layout.Element {
 	return &layout.Element{Shape: shape, At: []geom.Point{at}}
 }
 
+// discs returns a column of so many discs, of 500 vertices
+// each. They overlap, which leaves no seam free.
+func discs(count int64) *layout.Element {
+	shape := layout.Shape{Kind: layout.Circle, Radius: 26_000}
+	return &layout.Element{Shape: shape, At: []geom.Point{{}}, Rep: &layout.Repetition{N: count, M: 1, A: geom.Pt(0, 20_000)}}
+}
+
 func TestWhatIsHeldWholeKeepsTheMemory(t *testing.T) {
 	inPieces := func(r *Region) error { return r.Pieces(WholeVertices, func(Polygon, bool) error { return nil }) }
 	whole := func(r *Region) error { return r.Merge(func(Polygon) error { return nil }) }
@@ -48,9 +55,10 @@ func TestWhatIsHeldWholeKeepsTheMemory(t *testing.T) {
 	}{
 		{"small crossed gratings", crossed(40), inPieces, false},
 		{"crossed gratings", crossed(400), inPieces, true},
-		{"one grating", []*layout.Element{wires(150_000, geom.Pt(1000, 3000), geom.Pt(400, 0))}, inPieces, true},
+		{"one grating", []*layout.Element{wires(200_000, geom.Pt(1000, 3000), geom.Pt(400, 0))}, inPieces, true},
+		{"many curves in one cluster", []*layout.Element{discs(1100)}, inPieces, false},
 		{"one outline", []*layout.Element{saw(200_000)}, inPieces, true},
-		{"a sized outline", []*layout.Element{saw(120_000)}, sized, true},
+		{"a sized outline", []*layout.Element{saw(130_000)}, sized, true},
 		{"a whole mesh", mesh(300, 4), whole, true},
 		{"a mesh in pieces", mesh(300, 4), inPieces, false},
 	} {

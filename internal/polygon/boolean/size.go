@@ -133,7 +133,7 @@ func (r *Region) sizePolygons(b bias) (*Region, error) {
 				continue
 			}
 			if n := p.Vertices(); n > r.space.tile && !manhattan(p.Rings()) {
-				out.err = r.space.capacity().check(n, sizedBytes, p.Outer[0])
+				out.err = r.space.capacity().check(sizedBytes*int64(n), p.Outer[0])
 			}
 			if out.err != nil {
 				break

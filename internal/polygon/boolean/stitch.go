@@ -223,7 +223,7 @@ func (st *stitcher) handOn(g *group) error {
 		}
 		if whole && len(pieces) > 1 {
 			rings = append(rings, p.Rings()...)
-			err = st.space.capacity().check(g.vertices, stitchedBytes, p.Outer[0])
+			err = st.space.capacity().check(stitchedBytes*int64(g.vertices), p.Outer[0])
 		} else {
 			err = st.emit(p, whole)
 		}

@@ -43,6 +43,7 @@ type sweep struct {
 
 	pending, spare []vertex
 	full           int // the length of pending at which it is time to advance
+	mostPending    int
 	order          sorter
 	crossings      container.Heap[spot]
 	strands        []strand
@@ -60,6 +61,7 @@ func (s *sweep) reset(op Op) {
 	s.room, s.overflow = math.MaxInt, noCut
 	s.boundary.reset()
 	s.pending = s.pending[:0]
+	s.mostPending = 0
 	s.crossings.Reset()
 	s.crossings.Less = spot.before
 	s.strands, s.unused = s.strands[:0], s.unused[:0]
@@ -113,6 +115,7 @@ func (s *sweep) add(ring []geom.Point, shift geom.Point, operand uint8) {
 		s.pending = append(s.pending, vertex{at, before, after, operand})
 		before, at = at, after
 	}
+	s.mostPending = max(s.mostPending, len(s.pending))
 }
 
 // advance moves the scan line to just below y.

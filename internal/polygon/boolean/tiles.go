@@ -86,8 +86,10 @@ func (t *tiler) runColumn(col column) error {
 			for _, c := range t.cuts[before:] {
 				opens = slices.Concat(opens, c.lines)
 			}
-			if err := t.space.capacity().checkUncut(batch); err != nil {
-				return err
+			if len(batch) > 0 {
+				if err := t.space.capacity().check(slantedBytes(batch), batch[0].box.Min); err != nil {
+					return err
+				}
 			}
 			clusters.clear()
 			mostOpen = t.space.tile + 3*weigh(batch)

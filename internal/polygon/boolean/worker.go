@@ -163,26 +163,11 @@ func (w *worker) scanSlanted(t task, cluster []item, room int, out *result) (cut
 	if len(cluster) > fewItems {
 		cluster = w.compact(cluster)
 	}
-	out.err = w.capacity.checkUncut(cluster)
+	cut, out.err = w.sweepLower(t, cluster, room)
 	if out.err != nil {
 		return noCut
 	}
 	s := &w.sweep
-	cut = noCut
-	most := w.capacity.vertices(cornerBytes)
-	if reached := w.sweepItems(t.op, cluster, min(room, most)); reached != noCut && room <= most {
-		cut = freeHeight(cluster, reached, t.clearance)
-		lower, _ := w.split(cluster, seam{at: cut})
-		// A cut that gains little would have to be made too often.
-		if s.nodesBelow(cut) < room/4 {
-			cut, lower = noCut, cluster
-		}
-		w.sweepItems(t.op, lower, most)
-	}
-	out.err = w.capacity.checkSweep(s)
-	if out.err != nil {
-		return noCut
-	}
 	out.weight += len(s.nodes)
 	var rounding Rounding
 	if t.loose {
@@ -198,15 +183,34 @@ func (w *worker) scanSlanted(t task, cluster []item, room int, out *result) (cut
 	return cut
 }
 
+// sweepLower runs the sweep over a cluster. If the result has more than room
+// vertices and a seam is free, it leaves out all above that, and returns its height.
+func (w *worker) sweepLower(t task, cluster []item, room int) (cut int64, err error) {
+	s, held := &w.sweep, slantedBytes(cluster)
+	spare, at := w.capacity.bytes()-held, cluster[0].box.Min
+	cut = noCut
+	if reached := w.sweepItems(t.op, cluster, room, spare); reached != noCut && s.bytes() <= spare {
+		cut = freeHeight(cluster, reached, t.clearance)
+		lower, _ := w.split(cluster, seam{at: cut})
+		// A cut that gains little would have to be made too often.
+		if s.nodesBelow(cut) < room/4 {
+			cut, lower = noCut, cluster
+		}
+		w.sweepItems(t.op, lower, math.MaxInt, spare)
+	}
+	return cut, w.capacity.check(held+s.bytes()+s.finishingBytes(), at)
+}
+
 // stride is about how many vertices are sorted at a time.
 const stride = 8 << 10
 
 // sweepItems runs the sweep over items. If the result gets more than room
-// vertices, it gives up and returns the height that it has reached.
-func (w *worker) sweepItems(op Op, items []item, room int) (reached int64) {
+// vertices, it gives up and returns the height that it has reached. It also gives
+// up once it needs more than the spare bytes.
+func (w *worker) sweepItems(op Op, items []item, room int, spare int64) (reached int64) {
 	s := &w.sweep
 	s.reset(op)
-	s.room = room
+	s.room = int(min(int64(room), spare/cornerBytes))
 	many := len(items) > stride/4
 	if many {
 		sortByHeight(items)
@@ -215,11 +219,12 @@ func (w *worker) sweepItems(op Op, items []item, room int) (reached int64) {
 		if many && len(s.pending) > s.full {
 			s.advance(items[i].box.Min.Y)
 		}
-		if s.overflow != noCut {
+		if s.overflow != noCut || s.bytes() > spare {
 			return s.overflow
 		}
 		s.addItem(&items[i])
 	}
+	s.room = int(min(int64(room), (spare-pendingBytes*int64(s.mostPending))/cornerBytes))
 	s.advance(math.MaxInt64)
 	return s.overflow
 }
