@@ -1,6 +1,7 @@
 package fill
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -9,12 +10,11 @@ import (
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/arrays/greedy"
-	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/deflate"
+	"github.com/oasispipe/oasispipe/internal/oasis/encode"
 	"github.com/oasispipe/oasispipe/pkg/fill/internal/place"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
-	"github.com/oasispipe/oasispipe/pkg/oasis" //nolint:depguard // It measures a trial file.
 )
 
 // elements are made anew for each use, since they take far more memory than the
@@ -155,13 +155,15 @@ func (j *job) price(additions []*addition) (err error) {
 
 // bytes returns by how much additions make an empty OASIS file larger.
 func (j *job) bytes(additions []*addition) (int64, error) {
-	var sizes [2]intmath.Bytes
-	for k, content := range [][]*addition{nil, additions} {
-		w := oasis.NewWriter(&sizes[k], oasis.WriterOptions{Limits: j.Limits})
-		err := errors.Join(w.Write(&layout.Header{Unit: j.Header.Unit}), w.Write(&layout.Cell{Name: "TOP"}), writeAdditions(w, content), w.Close())
-		if err != nil {
-			return 0, err
-		}
+	size := func(content []*addition) (int64, error) {
+		return encode.Size(context.Background(), j.Limits, func(dst layout.Sink) error {
+			return errors.Join(dst.Write(&layout.Header{Unit: j.Header.Unit}), dst.Write(&layout.Cell{Name: "TOP"}), writeAdditions(dst, content))
+		})
 	}
-	return int64(sizes[1] - sizes[0]), nil
+	empty, err := size(nil)
+	if err != nil {
+		return 0, err
+	}
+	filled, err := size(additions)
+	return filled - empty, err
 }
