@@ -49,7 +49,7 @@ func Around(sizes []Size, fixed []Rect, opt Options) (Packing, error) {
 // A site is what the fixed rectangles leave free.
 type site struct {
 	problem
-	free   []space
+	free   *spaceList
 	extent Size // of the fixed rectangles, within the limits
 	small  Size
 	steps  int64
@@ -65,11 +65,11 @@ func newSite(sizes []Size, fixed []Rect, opt Options) *site {
 		s.small = Size{side, side}
 	}
 	whole := space{0, 0, s.maxWidth, s.maxHeight}
-	s.free = []space{whole}
+	s.free = newSpaceList(whole)
 	for _, r := range fixed {
 		used := space{r.X0, r.Y0, r.X1, r.Y1}
 		if whole.overlaps(used) {
-			s.free = occupy(s.free, used, s.small)
+			s.free.occupy(used, s.small)
 			s.extent.W = max(s.extent.W, min(r.X1, s.maxWidth))
 			s.extent.H = max(s.extent.H, min(r.Y1, s.maxHeight))
 		}
@@ -122,9 +122,9 @@ func (s *site) vary(t attempt, random *rand.Rand) attempt {
 
 func (s *site) try(pieces []piece, width int64) attempt {
 	t := attempt{pieces: pieces, width: width, Packing: Packing{Box: s.extent, Spots: make([]Spot, len(pieces))}}
-	free := slices.Clone(s.free)
+	free := s.free.clone()
 	for _, c := range pieces {
-		s.steps += 4 * int64(len(free))
+		s.steps += 4 * int64(free.len())
 		place, found := lowest(free, c.Size, width)
 		if !found && s.rotate {
 			c = c.turn()
@@ -136,21 +136,17 @@ func (s *site) try(pieces []piece, width int64) attempt {
 		}
 		t.Spots[c.index] = c.at(place.x0, place.y0)
 		t.Box = Size{max(t.Box.W, place.x1), max(t.Box.H, place.y1)}
-		free = occupy(free, place, s.small)
+		free.occupy(place, s.small)
 	}
 	return t
 }
 
 // lowest returns the lowest, then leftmost place for a size within the width.
-func lowest(free []space, size Size, width int64) (place space, found bool) {
-	for _, s := range free {
-		if !s.holds(size) || s.x0+size.W > width {
-			continue
-		}
-		if !found || s.y0 < place.y0 || s.y0 == place.y0 && s.x0 < place.x0 {
-			place = space{s.x0, s.y0, s.x0 + size.W, s.y0 + size.H}
-			found = true
+func lowest(free *spaceList, size Size, width int64) (place space, found bool) {
+	for s := range free.holding(size) {
+		if s.x0+size.W <= width {
+			return space{s.x0, s.y0, s.x0 + size.W, s.y0 + size.H}, true
 		}
 	}
-	return place, found
+	return place, false
 }

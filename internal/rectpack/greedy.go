@@ -35,19 +35,6 @@ func stack(pieces []piece) []Spot {
 	return spots
 }
 
-// space is an empty rectangle.
-type space struct{ x0, y0, x1, y1 int64 }
-
-func (s space) holds(c Size) bool { return c.W <= s.x1-s.x0 && c.H <= s.y1-s.y0 }
-
-func (s space) contains(t space) bool {
-	return s.x0 <= t.x0 && s.y0 <= t.y0 && t.x1 <= s.x1 && t.y1 <= s.y1
-}
-
-func (s space) overlaps(t space) bool {
-	return s.x0 < t.x1 && t.x0 < s.x1 && s.y0 < t.y1 && t.y0 < s.y1
-}
-
 // smallest is the least width and the least height among the pieces.
 func smallest(pieces []piece) Size {
 	least := pieces[0].Size
@@ -64,23 +51,32 @@ func (p *problem) tree(pieces []piece) []Spot {
 	spots := make([]Spot, len(pieces))
 	least := smallest(pieces)
 	box := pieces[0].Size
-	leaves := []space{{0, 0, box.W, box.H}}
+	leaves := newSpaceList(space{0, 0, box.W, box.H})
 	for _, c := range pieces {
-		i := slices.IndexFunc(leaves, func(s space) bool { return s.holds(c.Size) })
+		k := slices.IndexFunc(leaves.chunks, func(leaves *chunk) bool { return leaves.first(c.Size) >= 0 })
+		// The leaf is s, and what is left of it takes the place of spaces[from:to].
+		var s space
+		var from, to int
 		switch {
-		case i >= 0:
+		case k >= 0:
+			from = leaves.chunks[k].first(c.Size)
+			to = from + 1
+			s = leaves.chunks[k].spaces[from]
 		case p.growsRight(box, c.Size):
-			i, box = 0, Size{box.W + c.W, max(box.H, c.H)}
-			leaves = slices.Insert(leaves, 0, space{box.W - c.W, 0, box.W, box.H})
+			box = Size{box.W + c.W, max(box.H, c.H)}
+			s = space{box.W - c.W, 0, box.W, box.H}
+			k = 0
 		default:
-			i, box = len(leaves), Size{max(box.W, c.W), box.H + c.H}
-			leaves = append(leaves, space{0, box.H - c.H, box.W, box.H})
+			box = Size{max(box.W, c.W), box.H + c.H}
+			s = space{0, box.H - c.H, box.W, box.H}
+			k = len(leaves.chunks) - 1
+			from = len(leaves.chunks[k].spaces)
+			to = from
 		}
-		s := leaves[i]
 		spots[c.index] = c.at(s.x0, s.y0)
 		rest := []space{{s.x0 + c.W, s.y0, s.x1, s.y0 + c.H}, {s.x0, s.y0 + c.H, s.x1, s.y1}}
 		rest = slices.DeleteFunc(rest, func(s space) bool { return !s.holds(least) })
-		leaves = slices.Replace(leaves, i, i+1, rest...)
+		leaves.replace(k, from, to, rest...)
 	}
 	return spots
 }
@@ -111,45 +107,23 @@ func (p *problem) grid(pieces []piece) []Spot {
 	for _, c := range pieces {
 		start = Size{max(start.W, c.W), max(start.H, c.H)}
 	}
-	free := []space{{0, 0, p.maxWidth, maxArea}}
+	free := newSpaceList(space{0, 0, p.maxWidth, maxArea})
 	var grown int64
 	for _, c := range pieces {
 		var first space
 		need := int64(maxArea)
-		for _, s := range free {
-			if !s.holds(c.Size) {
-				continue
-			}
+		for s := range free.holding(c.Size) {
 			k := max(grown, (s.x0+c.W-start.W+step.W-1)/step.W, (s.y0+c.H-start.H+step.H-1)/step.H)
-			if k < need || k == need && (s.y0 < first.y0 || s.y0 == first.y0 && s.x0 < first.x0) {
+			if k < need {
 				first, need = s, k
+			}
+			if need == grown {
+				break
 			}
 		}
 		grown = need
 		spots[c.index] = c.at(first.x0, first.y0)
-		free = occupy(free, space{first.x0, first.y0, first.x0 + c.W, first.y0 + c.H}, step)
+		free.occupy(space{first.x0, first.y0, first.x0 + c.W, first.y0 + c.H}, step)
 	}
 	return spots
-}
-
-// occupy takes used out of the maximal empty rectangles, and drops those that
-// cannot hold least.
-func occupy(free []space, used space, least Size) []space {
-	var parts []space
-	kept := free[:0]
-	for _, s := range free {
-		if !s.overlaps(used) {
-			kept = append(kept, s)
-			continue
-		}
-		parts = append(parts, space{s.x0, s.y0, used.x0, s.y1}, space{used.x1, s.y0, s.x1, s.y1},
-			space{s.x0, s.y0, s.x1, used.y0}, space{s.x0, used.y1, s.x1, s.y1})
-	}
-	for i, part := range parts {
-		covers := func(s space) bool { return s.contains(part) }
-		if part.holds(least) && !slices.ContainsFunc(parts[i+1:], covers) && !slices.ContainsFunc(kept, covers) {
-			kept = append(kept, part)
-		}
-	}
-	return kept
 }

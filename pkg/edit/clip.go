@@ -24,7 +24,7 @@ import (
 type clipper struct {
 	*step
 	layout *store.Layout
-	boxes  map[*hierarchy.Node]geom.Box
+	boxes  []geom.Box // by Node.Index
 	names  *nameSet
 
 	// cells has the variants and top cells. Their order does not matter, but each
@@ -54,7 +54,7 @@ func (s *step) clip(dst layout.Sink, l *store.Layout) (err error) {
 	if err != nil {
 		return &layout.InputError{Offset: -1, Err: err}
 	}
-	c.boxes, err = extent.Boxes(l, nil)
+	c.boxes, err = extent.Of(l, nil)
 	if err != nil {
 		return err
 	}
@@ -130,7 +130,7 @@ func (c *clipper) writeVariant(v variant) error {
 
 // variantOf returns the name of a cell as it is seen through some panes.
 func (c *clipper) variantOf(cell *hierarchy.Node, panes []*pane, orient geom.Orient, at geom.Point) string {
-	w, text := view(panes, orient, at, c.boxes[cell])
+	w, text := view(panes, orient, at, c.boxes[cell.Index])
 	key := variantKey{cell, sha256.Sum256([]byte(text))}
 	if c.variants[key] == "" {
 		c.variants[key] = c.names.numbered(cell.Name + "$CLIP")
@@ -160,7 +160,7 @@ func (c *clipper) writeAll(dst layout.Sink, top *hierarchy.Node) error {
 	}
 	if empty {
 		c.Warnings.Add("nothing is left after clipping", 1, func() string {
-			box, unit := c.boxes[top], c.layout.Header.Unit
+			box, unit := c.boxes[top.Index], c.layout.Header.Unit
 			if box.Empty() {
 				return "the layout is empty"
 			}

@@ -46,9 +46,9 @@ func (k *cutter) subject(e *layout.Element) *subject {
 		s.box = geom.Bounds(s.outline)
 	case e.Kind == layout.VendorGeometry || e.Kind == layout.Placement && child.Cell == nil:
 		k.Warnings.AddElement(keptByPosition, k.cell, e)
-	case e.Kind == layout.Placement && !k.boxes[child].Empty():
+	case e.Kind == layout.Placement && !k.boxes[child.Index].Empty():
 		s.child = child
-		s.box = placedBox(k.boxes[child], e.Transform)
+		s.box = placedBox(k.boxes[child.Index], e.Transform)
 	}
 	return s
 }

@@ -213,14 +213,14 @@ func (c *chip) area(rule *Rule) (geom.Box, error) {
 	if c.sketch.turned && rule.Die.All() {
 		from = c.Layout
 	}
-	boxes, err := extent.Boxes(from, func(e *layout.Element) bool {
+	boxes, err := extent.Of(from, func(e *layout.Element) bool {
 		standIn := e.Layer == NoLayer() && !rule.Die.All()
 		return e.Kind.HasArea() && rule.Die.Has(e.Layer) && !standIn && !c.stripper.strips(e)
 	})
 	if err != nil {
 		return geom.Box{}, err
 	}
-	box := boxes[from.Node(c.top.Name)]
+	box := boxes[from.Node(c.top.Name).Index]
 	switch {
 	case box.Empty() && !rule.Die.All():
 		return box, fmt.Errorf("cell %.200q has no shapes on the layers that mark the die; for a block, give %s", c.top.Name, rule.blockFlags())

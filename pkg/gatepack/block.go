@@ -70,7 +70,7 @@ func measure(stored *store.Layout, options Options) ([]*block, error) {
 	if err != nil {
 		return nil, err
 	}
-	boxes, err := extent.Boxes(stored, func(e *layout.Element) bool {
+	boxes, err := extent.Of(stored, func(e *layout.Element) bool {
 		return options.Boundary.All() || e.Kind.HasArea() && options.Boundary.Has(e.Layer)
 	})
 	if err != nil {
@@ -88,7 +88,7 @@ func measure(stored *store.Layout, options Options) ([]*block, error) {
 	var blocks []*block
 	for i, b := range wanted {
 		b.unit = stored.Header.Unit
-		box := boxes[cells[i]]
+		box := boxes[cells[i].Index]
 		hasArea := !box.Empty() && box.Size().X > 0 && box.Size().Y > 0
 		switch {
 		case hasArea:

@@ -109,12 +109,19 @@ func (v *evaluation) apply(s *step, operands []*boolean.Region) (r *boolean.Regi
 	case s.kind == sizeExpression:
 		return operands[0].Size(geom.Pt(s.lengths[0], s.lengths[len(s.lengths)-1]), s.corners)
 	case s.kind == boxExpression:
-		return v.box(s.box(), nil)
+		return v.box(s.box())
 	case s.kind == extentExpression && len(operands) > 0:
-		return v.box(operands[0].Bounds())
+		bounds, err := operands[0].Bounds()
+		if err != nil {
+			return nil, err
+		}
+		return v.box(bounds)
 	case s.kind == extentExpression:
-		boxes, err := extent.Boxes(v.stored, nil)
-		return v.box(boxes[v.top], err)
+		boxes, err := extent.Of(v.stored, nil)
+		if err != nil {
+			return nil, err
+		}
+		return v.box(boxes[v.top.Index])
 	case len(operands) == 0:
 		return v.space.NewRegion(), nil
 	case !slices.ContainsFunc(s.ops, func(op boolean.Op) bool { return op != boolean.Or }):
@@ -127,10 +134,7 @@ func (v *evaluation) apply(s *step, operands []*boolean.Region) (r *boolean.Regi
 	return r, err
 }
 
-func (v *evaluation) box(box geom.Box, err error) (*boolean.Region, error) {
-	if err != nil {
-		return nil, err
-	}
+func (v *evaluation) box(box geom.Box) (*boolean.Region, error) {
 	r := v.space.NewRegion()
 	return r, r.AddBox(box)
 }
