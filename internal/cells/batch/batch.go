@@ -76,8 +76,13 @@ func (b *Batch) Full() bool { return b.bytes >= windowBytes }
 func (b *Batch) Take() []*layout.Element {
 	elements := b.elements
 	for i, e := range elements {
-		if n := b.counts[i]; n > 0 {
-			e.At = append(make([]geom.Point, 0, len(e.At)+n), e.At...)
+		n := len(e.At) + b.counts[i]
+		if n >= manyPoints {
+			e = detached(e)
+			elements[i] = e
+		}
+		if n > len(e.At) {
+			e.At = append(make([]geom.Point, 0, n), e.At...)
 		}
 	}
 	for _, c := range b.later {
@@ -87,6 +92,16 @@ func (b *Batch) Take() []*layout.Element {
 	b.shapes.Reset(0)
 	*b = Batch{Copier: b.Copier, shapes: b.shapes, later: b.later[:0], counts: b.counts[:0]}
 	return elements
+}
+
+// manyPoints must be freed with their own element, and not with the last of its slab.
+const manyPoints = 1024
+
+// detached moves an element out of its slab.
+func detached(e *layout.Element) *layout.Element {
+	own := *e
+	*e = layout.Element{}
+	return &own
 }
 
 // A Sink batches the plain elements that pass through it. Other elements pass

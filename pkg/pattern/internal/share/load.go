@@ -173,6 +173,9 @@ func (a *family) dropCoincident() (again []spot) {
 		n++
 	}
 	a.spots = a.spots[:n]
+	if n < len(again) { // Each layer of a pile would keep the room of all.
+		a.spots = slices.Clone(a.spots)
+	}
 	a.live = n
 	return again
 }
