@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	// What a tile and a row of sites take in memory at most, with their reports.
+	// What a tile or window, and a row of sites, take in memory at most.
 	tileBytes, rowBytes = 512, 64
+	// reportedBytes is what a window takes while a priced report is made into JSON.
+	reportedBytes = 1280
 	// maxSide keeps every step within an area far from overflow, and maxDie the
 	// area of a whole die.
 	maxSide, maxDie = 1 << 48, 1 << 31
@@ -28,7 +30,8 @@ type job struct {
 	Rule
 	*chip
 	// free has the free sites of each size or pass, from the largest.
-	free []*sites.Grid
+	free      []*sites.Grid
+	siteCount int64 // on all those grids
 	// together are the fill layers of all rules that share its cells.
 	together []layout.Layer
 	// Each gauge is nil where the rule does not ask for it.
@@ -145,6 +148,10 @@ func (j *job) layWindows() error {
 	if err := j.afford(intmath.Mul(columns, rows), "windows", tileBytes); err != nil {
 		return err
 	}
+	j.reported += columns * rows
+	if err := j.afford(j.reported, "windows in the report", reportedBytes); err != nil && j.Price {
+		return err
+	}
 	if j.Window > min(size.X, size.Y) {
 		j.Warnings.Add("the window is larger than the area, and is cut to it", 1, func() string {
 			return fmt.Sprintf("%v um on %v by %v um", microns(j.Window, unit), microns(size.X, unit), microns(size.Y, unit))
@@ -180,6 +187,12 @@ func (j *job) newSites(p sites.Pattern) (*sites.Grid, error) {
 	columns, rows := p.Span(j.Area)
 	n := intmath.Mul(columns, rows)
 	if err := cmp.Or(j.afford(n, "sites", 1), j.afford(rows, "rows of sites", rowBytes), j.Limits.CheckCopies(uint64(n))); err != nil {
+		return nil, err
+	}
+	// A site has a bit in a few sets of its size. Only the size whose turn it is has
+	// more sets than two.
+	j.siteCount += n
+	if err := j.afford(j.siteCount/2, "pairs of sites of all sizes", 1); err != nil {
 		return nil, err
 	}
 	return sites.New(p, j.Area), nil

@@ -34,3 +34,19 @@ func TestScatteredFillKeepsTheMemory(t *testing.T) {
 		t.Errorf("a large board gives %v", err)
 	}
 }
+
+func TestSizesAndReportedWindowsShareTheMemory(t *testing.T) {
+	die := &layout.Element{Shape: rectangle(metal, geom.Pt(1, 1)), At: []geom.Point{{}, geom.Pt(99_999, 99_999)}}
+	in := pipe.Buffer{&layout.Header{Unit: 1}, &layout.Cell{Name: "top"}, die}
+	windows := Rule{FillLayer: dummy, Window: 400}
+	sizes := Rule{FillLayer: dummy, Max: true, Squares: []Square{{Size: 5, Pitch: 10}, {Size: 6, Pitch: 10}, {Size: 7, Pitch: 10}}}
+	for what, options := range map[string]Options{
+		"windows in the report":       {Rules: []Rule{windows, windows}, Check: true, Price: true, Memory: memory.Least},
+		"pairs of sites of all sizes": {Rules: []Rule{sizes}, Memory: memory.Least},
+	} {
+		_, err := Run(new(pipe.Buffer), in.Source(), options)
+		if limit, ok := errors.AsType[*layout.LimitError](err); !ok || limit.What != what {
+			t.Errorf("too many %s give %v", what, err)
+		}
+	}
+}

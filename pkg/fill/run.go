@@ -108,6 +108,8 @@ type chip struct {
 	unmeasured []string
 	// fillBytes is the memory that the added fill takes.
 	fillBytes int64
+	// reported counts the windows of all rules so far.
+	reported int64
 	// anyDesign says that the layers of some rule have shapes.
 	anyDesign bool
 	// patternCells counts the pattern cells that have been made, and fillCells has

@@ -59,7 +59,7 @@ func TestWhatIsHeldWholeKeepsTheMemory(t *testing.T) {
 		{"many curves in one cluster", []*layout.Element{discs(1100)}, inPieces, false},
 		{"one outline", []*layout.Element{saw(200_000)}, inPieces, true},
 		{"a sized outline", []*layout.Element{saw(130_000)}, sized, true},
-		{"a whole mesh", mesh(300, 4), whole, true},
+		{"a whole mesh", mesh(300, 6), whole, true},
 		{"a mesh in pieces", mesh(300, 4), inPieces, false},
 	} {
 		w := NewWorkspace(Options{Memory: memory.Least})

@@ -43,11 +43,10 @@ type generator struct {
 	rows [][]int32
 }
 
-// spend takes bytes from the room, and reports whether there were so many.
-func (g *generator) spend(bytes int64) bool {
+// spend takes bytes from the room.
+func (g *generator) spend(bytes int64) {
 	g.room -= bytes
-	g.fill.Overflow = g.fill.Overflow || g.room < 0
-	return !g.fill.Overflow
+	g.fill.Overflow = g.room < 0
 }
 
 // noBin stands for a site that cannot be claimed.
