@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -8,9 +9,12 @@ import (
 	"slices"
 )
 
-// Limit sets the garbage collector to keep the process within its budget. A
-// process calls it once.
+// Limit sets the garbage collector and the number of cores to keep the process
+// within its budget. A process calls it once.
 func Limit(given int64) {
+	if most := coresFor(given); most < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(most)
+	}
 	budget := Budget(given)
 	debug.SetMemoryLimit(budget)
 	// A collection counts as in use what is allocated while it runs. Only what
@@ -30,6 +34,16 @@ func Limit(given int64) {
 	} else {
 		debug.SetGCPercent(seldom)
 	}
+}
+
+// coresFor returns how many cores a given budget has room for. Each worker has
+// scratch memory of its own.
+func coresFor(given int64) int {
+	const coreBytes = Least / 2
+	if given <= 0 {
+		return math.MaxInt
+	}
+	return int(min(max(given, Least)/coreBytes, math.MaxInt32))
 }
 
 // limitFor returns the collector's limit. That is the budget, unless what cannot

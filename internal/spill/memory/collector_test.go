@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"math"
 	"runtime"
 	"testing"
 	"time"
@@ -11,6 +12,14 @@ func TestTheLimitGivesWayOnlyToWhatIsInUse(t *testing.T) {
 	for live, want := range map[int64]int64{0: budget, 117: budget, 128: 144, 1000: 1452, 3000: 3584} {
 		if got := limitFor(budget, live, machine); got != want {
 			t.Errorf("with %d in use, the limit is %d, not %d", live, got, want)
+		}
+	}
+}
+
+func TestASmallBudgetTakesFewCores(t *testing.T) {
+	for given, want := range map[int64]int{0: math.MaxInt, 1: 2, Least: 2, 1 << 30: 16} {
+		if got := coresFor(given); got != want {
+			t.Errorf("%d bytes have room for %d cores, not %d", given, got, want)
 		}
 	}
 }
