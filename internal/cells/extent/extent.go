@@ -15,19 +15,6 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// Boxes is like Of, with a map for the result.
-func Boxes(l *store.Layout, keep func(*layout.Element) bool) (map[*hierarchy.Node]geom.Box, error) {
-	list, err := Of(l, keep)
-	if err != nil {
-		return nil, err
-	}
-	boxes := make(map[*hierarchy.Node]geom.Box, len(list))
-	for _, cell := range slices.Concat(l.External(), l.Cells()) {
-		boxes[cell] = list[cell.Index]
-	}
-	return boxes, nil
-}
-
 // Of returns, by Node.Index, the box around all that each cell holds and places,
 // which may be empty. Paths count with their outlines, and texts as points. Each
 // magnified or any-angle placement rounds to the grid. If keep is not nil,
