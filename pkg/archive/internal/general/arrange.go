@@ -184,7 +184,12 @@ func fold(t *traits, points []geom.Point) []item {
 	column := func(a, b item) int {
 		return cmp.Or(cmp.Compare(a.at.X, b.at.X), cmp.Compare(a.array.n, b.array.n), cmp.Compare(a.array.a.X, b.array.a.X))
 	}
-	slices.SortFunc(stretches, func(a, b item) int { return cmp.Or(column(a, b), cmp.Compare(a.at.Y, b.at.Y)) })
+	slices.SortFunc(stretches, func(a, b item) int {
+		if a.at.X != b.at.X { // Most comparisons end here.
+			return cmp.Compare(a.at.X, b.at.X)
+		}
+		return cmp.Or(column(a, b), cmp.Compare(a.at.Y, b.at.Y))
+	})
 	items := stretches[:0]
 	for rest := stretches; len(rest) > 0; {
 		it := rest[0]
