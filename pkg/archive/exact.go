@@ -74,6 +74,8 @@ func (w *Writer) addFile(m *newMember, r io.Reader) error {
 		data  slot
 	}
 	var large []waiting
+	// pieces has the parts of each piece.
+	var pieces [][]*newPart
 	for {
 		piece, err := scanner.Next()
 		if errors.Is(err, io.EOF) {
@@ -82,30 +84,31 @@ func (w *Writer) addFile(m *newMember, r io.Reader) error {
 		if err := errors.Join(err, w.ctx.Err()); err != nil {
 			return err
 		}
-		var part *newPart
+		var parts []*newPart
 		if piece.InCell && len(piece.Data) > smallCellBytes {
-			later := waiting{place: len(m.parts), piece: piece}
+			later := waiting{place: len(pieces), piece: piece}
 			later.data, err = w.blocks.shelf.put(piece.Data)
 			later.piece.Data = nil
 			large = append(large, later)
 		} else {
-			part, err = f.addPiece(piece)
+			parts, err = f.addPiece(piece)
 		}
 		if err != nil {
 			return err
 		}
-		m.parts = append(m.parts, part)
+		pieces = append(pieces, parts)
 	}
 	for _, later := range large {
 		var err error
 		later.piece.Data, err = w.blocks.shelf.get(later.data)
 		if err == nil {
-			m.parts[later.place], err = f.addPiece(later.piece)
+			pieces[later.place], err = f.addPiece(later.piece)
 		}
 		if err != nil {
 			return err
 		}
 	}
+	m.parts = slices.Concat(pieces...)
 	if dates := scanner.Dates(); len(dates) > 0 {
 		part, err := f.addPlain("", datesRole, dates)
 		if err != nil {
@@ -151,17 +154,42 @@ func (a *assembler) before(name, role string, data []byte) []byte {
 	return nil
 }
 
-func (f *exactFile) addPiece(piece spelling.Piece) (*newPart, error) {
+func (f *exactFile) addPiece(piece spelling.Piece) ([]*newPart, error) {
 	if !piece.InCell {
 		f.plainPieces++
-		return f.addPlain(strconv.Itoa(f.plainPieces), "", piece.Data)
+		part, err := f.addPlain(strconv.Itoa(f.plainPieces), "", piece.Data)
+		return []*newPart{part}, err
 	}
 	f.blocks.fitParts(0)
+	elements := spelling.Content(piece.Data)
+	weight := content.Copies(elements)
+	for _, e := range elements {
+		weight += shapeWeight(e)
+	}
+	// The scanner goes by bytes, but shapes that all differ take more memory than copies of one.
+	if len(elements) > 1 && weight > f.blocks.partLimit/2 {
+		return f.addHalves(piece)
+	}
+	part, err := f.addRecords(piece, elements)
+	return []*newPart{part}, err
+}
+
+func (f *exactFile) addHalves(piece spelling.Piece) ([]*newPart, error) {
+	first, second := piece.Halves()
+	parts, err := f.addPiece(first)
+	if err != nil {
+		return nil, err
+	}
+	more, err := f.addPiece(second)
+	return append(parts, more...), err
+}
+
+// addRecords adds a piece of a cell, which holds the elements.
+func (f *exactFile) addRecords(piece spelling.Piece, elements content.Elements) (*newPart, error) {
 	role := ""
 	if piece.Opens {
 		role = cellRole
 	}
-	elements := spelling.Content(piece.Data)
 	copies := content.Copies(elements)
 	if len(piece.Data) <= smallCellBytes {
 		f.library.add(piece.Name, elements)

@@ -77,6 +77,18 @@ func TestAListThatManyShapesShareStaysFolded(t *testing.T) {
 	}
 }
 
+func TestAnExactCellThatIsCutInHalvesComesBack(t *testing.T) {
+	var elements content.Elements
+	for i := range int64(6000) {
+		elements = append(elements, &layout.Element{Shape: layout.Shape{Kind: layout.Rect, Size: geom.Pt(1+i, 1)}, At: []geom.Point{{Y: i}}})
+	}
+	file := asGDSII(t, oneCell(elements))
+	data := packBytes(t, archive.WriterOptions{Memory: 32 << 20, Effort: layout.Fast}, file)
+	if !bytes.Equal(unpackBytes(t, open(t, data), ""), file) {
+		t.Error("other bytes came back")
+	}
+}
+
 // A countdown is a context that ends after it has been asked so many times.
 type countdown struct {
 	context.Context

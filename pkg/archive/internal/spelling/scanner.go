@@ -63,6 +63,21 @@ type Piece struct {
 	Data          []byte
 }
 
+// Halves cuts a piece of a cell, which has two elements or more, between two of them.
+func (p Piece) Halves() (first, second Piece) {
+	middle := len(cutElement(p.Data))
+	for {
+		next := middle + len(cutElement(p.Data[middle:]))
+		if next > len(p.Data)/2 {
+			break
+		}
+		middle = next
+	}
+	first = p
+	first.Data = p.Data[:middle]
+	return first, Piece{InCell: true, Name: p.Name, Data: p.Data[middle:]}
+}
+
 // A Scanner cuts a file into pieces. Where it is no GDSII, those are plain bytes.
 type Scanner struct {
 	in    *bufio.Reader
