@@ -65,6 +65,7 @@ func Sink(ctx context.Context, dst layout.Sink) layout.Sink {
 const (
 	parcelWeight = 32 << 10
 	recordWeight = 32
+	placeWeight  = 4 * parcelWeight
 )
 
 var errStopped = errors.New("the next stage stopped reading")
@@ -142,6 +143,10 @@ func (w *writer) flush() error {
 	default:
 	}
 	w.to.parcels <- w.parcel
+	// One element may have a million positions. Its parcel takes several places in the queue.
+	for range min(w.weight/placeWeight, cap(w.to.parcels)) {
+		w.to.parcels <- nil
+	}
 	w.parcel, w.weight = nil, 0
 	return nil
 }

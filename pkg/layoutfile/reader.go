@@ -194,7 +194,9 @@ func (r *Reader) finish() error {
 			r.options.Warnings.Add("a cell is placed but never defined; it counts as empty", 1, naming(name))
 		}
 	}
-	r.cells = hierarchy.Checker{} // What follows reading may need the room.
+	// What follows reading may need the room.
+	r.cells = hierarchy.Checker{}
+	r.src = nil
 	return io.EOF
 }
 
