@@ -15,20 +15,20 @@ import (
 var windowWeight = 24 << 20
 
 // window returns the weight at which a batch is full. Within a given budget, the
-// window makes room for the names of cells and the texts that are remembered.
+// window makes room for the names of cells and the strings that are remembered.
 func (w *Writer) window() int {
 	const (
+		share      = 6              // of the budget, since two windows and the stages before must fit
 		cellWeight = 512            // here and in the stages before
 		textWeight = 2 * nameWeight // with its string, and its part of a deflated table
-		slack      = 5 << 20        // fits beside a whole window in the least budget
-		share      = 5              // of the least budget is about a whole window
 		leastPart  = 8              // of a window still holds several units
 	)
-	held := int64(w.graph.Len())*cellWeight + int64(len(w.textStrings.index))*textWeight
-	if w.options.Memory <= 0 || held <= slack {
+	if w.options.Memory <= 0 {
 		return windowWeight
 	}
-	left := w.options.Memory/share + slack - held
+	texts := len(w.textStrings.index) + len(w.propStrings.index)
+	held := int64(w.graph.Len())*cellWeight + int64(texts)*textWeight
+	left := w.options.Memory/share - held
 	return int(min(max(left, int64(windowWeight/leastPart)), int64(windowWeight)))
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
 )
 
@@ -22,7 +23,9 @@ type output struct {
 	err    error
 }
 
-func newOutput(w io.Writer) output { return output{w: w, cells: spool.New(int64(windowWeight / 3))} }
+func newOutput(w io.Writer, budget int64) output {
+	return output{w: w, cells: spool.New(min(memory.Staged.Of(budget), int64(windowWeight/3)))}
+}
 
 // hold keeps a piece until the tables are known.
 func (o *output) hold(p *piece) error {

@@ -26,11 +26,11 @@ func TestWithinABudgetTheWindowMakesRoomForNames(t *testing.T) {
 				if err := w.Write(r); err != nil {
 					t.Fatal(err)
 				}
-				if i == 10_000 && w.window() != windowWeight {
+				if i == 1000 && w.window() < windowWeight*3/4 {
 					t.Errorf("a few %s shrink the window", kind)
 				}
 			}
-			if got := w.window(); (got < windowWeight*9/10) != shrinks {
+			if got := w.window(); (got < windowWeight*2/3) != shrinks {
 				t.Errorf("%s within %d bytes: a window of %d", kind, memory, got)
 			}
 			w.Discard()

@@ -91,7 +91,7 @@ func NewWriter(ctx context.Context, w io.Writer, options Options) *Writer {
 		propNames:     table{id: spec.PropName, alphabet: spec.Visible},
 		propStrings:   table{id: spec.PropString, alphabet: spec.AnyBytes},
 		vendorNumbers: map[uint64]bool{},
-		out:           newOutput(w),
+		out:           newOutput(w, options.Memory),
 	}
 }
 
