@@ -31,13 +31,19 @@ func (j *joiner) writeShards(dst layout.Sink, parts []*part, cells []*outputCell
 	}
 	var inside, outside []*outputCell
 	for _, cell := range cells {
-		if mended[cell] || cell.isPattern() {
+		if _, chosen := mended[cell]; chosen || cell.isPattern() {
 			inside = append(inside, cell)
 		} else {
 			outside = append(outside, cell)
 		}
 	}
-	pieces := pipe.Start(func(to layout.Sink) error { return write(unfoldingLists(to), parts, inside) })
+	pieces := pipe.Start(func(to layout.Sink) error {
+		err := writeHead(to, parts)
+		for i := 0; err == nil && i < len(inside); i++ {
+			err = writeCells(unfolding(to, mended[inside[i]]), inside[i:i+1])
+		}
+		return err
+	})
 	defer pieces.Close()
 	if err := j.mend(dst, pieces); err != nil {
 		return err
@@ -65,34 +71,45 @@ func withoutShardNotes(dst layout.Sink) layout.Sink {
 	})
 }
 
+// A size counts the positions of a cell with its lists unfolded, and its copies.
+type size struct{ positions, copies int64 }
+
 // chooseMended returns the smallest of the cells that were cut, within mostMended.
+// It is true for those whose lattices, which the cuts have parted too, can be
+// unfolded within that.
 func chooseMended(cells []*outputCell) (map[*outputCell]bool, error) {
-	type candidate struct {
-		cell      *outputCell
-		positions int64
-	}
-	var candidates []candidate
+	var cut []*outputCell
+	sizes := map[*outputCell]size{}
 	left := int64(mostMended)
 	for _, cell := range cells {
 		if len(cell.pieces) == 1 && !cell.isPattern() {
 			continue
 		}
-		positions, err := cell.positions()
+		measured, err := cell.size()
 		if err != nil {
 			return nil, err
 		}
 		if cell.isPattern() {
-			left -= positions
-		} else {
-			candidates = append(candidates, candidate{cell, positions})
+			left -= measured.positions
+			continue
 		}
+		cut = append(cut, cell)
+		sizes[cell] = measured
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.positions, b.positions) })
+	slices.SortStableFunc(cut, func(a, b *outputCell) int { return cmp.Compare(sizes[a].positions, sizes[b].positions) })
 	mended := map[*outputCell]bool{}
-	for _, c := range candidates {
-		left -= c.positions
-		if left >= 0 {
-			mended[c.cell] = true
+	for i, cell := range cut {
+		if sizes[cell].positions > left {
+			cut = cut[:i]
+			break
+		}
+		left -= sizes[cell].positions
+	}
+	for _, cell := range cut {
+		more := sizes[cell].copies - sizes[cell].positions
+		mended[cell] = more <= left
+		if mended[cell] {
+			left -= more
 		}
 	}
 	return mended, nil
@@ -100,46 +117,51 @@ func chooseMended(cells []*outputCell) (map[*outputCell]bool, error) {
 
 var errTooMany = errors.New("too many positions")
 
-// positions counts those of the cell with its lists unfolded, up to one more than mostMended.
-func (c *outputCell) positions() (count int64, err error) {
+// size stops counting at one more position than mostMended.
+func (c *outputCell) size() (s size, err error) {
 	for _, u := range c.pieces {
 		err := u.part.Elements(u.cell, func(e *layout.Element) error {
+			s.copies = intmath.Add(s.copies, e.Count())
 			if isList(e) {
-				count = intmath.Add(count, e.Count())
+				s.positions = intmath.Add(s.positions, e.Count())
 			} else {
-				count += int64(len(e.At))
+				s.positions += int64(len(e.At))
 			}
-			if count > mostMended {
+			if s.positions > mostMended {
 				return errTooMany
 			}
 			return nil
 		})
 		if errors.Is(err, errTooMany) {
-			return mostMended + 1, nil
+			return size{positions: mostMended + 1}, nil
 		}
 		if err != nil {
-			return 0, err
+			return size{}, err
 		}
 	}
-	return count, nil
+	return s, nil
 }
 
 func isList(e *layout.Element) bool { return e.Rep != nil && e.Rep.Offsets != nil }
 
-// unfoldingLists keeps a stage from taking a shard's lists as settled.
-func unfoldingLists(dst layout.Sink) layout.Sink {
+// unfolding keeps a stage from taking a shard's lists, and lattices if asked, as settled.
+func unfolding(dst layout.Sink, lattices bool) layout.Sink {
+	const mostPositions = 1 << 16 // of one element
 	return layout.SinkFunc(func(record layout.Record) error {
 		e, ok := record.(*layout.Element)
-		if !ok || !isList(e) {
+		if !ok || e.Rep == nil || !lattices && !isList(e) {
 			return dst.Write(record)
 		}
-		for _, at := range e.At {
-			copies := layout.Element{At: []geom.Point{at}, Rep: e.Rep}
-			unfolded := &layout.Element{Shape: e.Shape, At: slices.Collect(copies.Copies())}
-			if err := dst.Write(unfolded); err != nil {
-				return err
+		var at []geom.Point
+		for position := range e.Copies() {
+			if len(at) == mostPositions {
+				if err := dst.Write(&layout.Element{Shape: e.Shape, At: at}); err != nil {
+					return err
+				}
+				at = nil
 			}
+			at = append(at, position)
 		}
-		return nil
+		return dst.Write(&layout.Element{Shape: e.Shape, At: at})
 	})
 }

@@ -97,3 +97,27 @@ func TestAnErrorInMendingEndsTheJoin(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestMendingUnfoldsLatticesOnlyWithinItsBound(t *testing.T) {
+	for side, wantFolded := range map[int64]bool{100: false, 1e6: true} {
+		array := square(1, 0)
+		array.Rep = &layout.Repetition{N: side, M: side, A: geom.Pt(2, 0), B: geom.Pt(0, 2)}
+		half := []layout.Record{shrunk, cell("A"), array}
+		var mended []string
+		out, err := joinShards(noting(&mended), half, half)
+		if err != nil || len(mended) != 1 {
+			t.Fatalf("it mended %q: %v", mended, err)
+		}
+		var copies int64
+		folded := false
+		for _, record := range out {
+			if e, ok := record.(*layout.Element); ok {
+				copies += e.Count()
+				folded = folded || e.Rep != nil
+			}
+		}
+		if copies != 2*array.Count() || folded != wantFolded {
+			t.Errorf("%d by %d: %d copies, folded: %v", side, side, copies, folded)
+		}
+	}
+}
