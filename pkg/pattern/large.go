@@ -1,12 +1,14 @@
 package pattern
 
 import (
+	"context"
 	"errors"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/tile"
 	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
@@ -21,7 +23,7 @@ type remainder struct {
 	weight int64
 }
 
-func (r *remainder) add(elements []*layout.Element) error {
+func (r *remainder) add(elements ...*layout.Element) error {
 	for _, e := range elements {
 		r.weight = intmath.Add(r.weight, intmath.Add(weigh(e)))
 		if err := r.Write(e); err != nil {
@@ -31,46 +33,65 @@ func (r *remainder) add(elements []*layout.Element) error {
 	return nil
 }
 
-// mineLarge searches a cell that is larger than a tile, in two rounds. The first
-// leaves the borders of its tiles alone, since patterns straddle them. The second
-// cuts what is left, which is much less, in other places. The new body waits in a
-// spool until all its patterns are written.
+func (r *remainder) source(ctx context.Context) layout.Source {
+	return pipe.Source(ctx, r.Range(0, r.Size()))
+}
+
+// tiled returns the remainder as the cell of the next round.
+func (r *remainder) tiled(ctx context.Context) tile.Cell {
+	elements := func(visit func(*layout.Element) error) error { return eachElement(ctx, r.source(ctx), visit) }
+	return tile.Cell{Elements: elements, Weight: r.weight, Weigh: weigh}
+}
+
+// mineLarge searches a cell that is larger than a tile, in rounds. The first leaves
+// the borders of its tiles alone, since patterns straddle them. Each later one cuts
+// what is left into fewer tiles, in which rarer patterns recur, for as long as that
+// takes a quarter off. The new body waits in a spool until all its patterns are written.
 func (m *mining) mineLarge(cell *hierarchy.Node, weight int64) (err error) {
 	if err := m.options.Limits.CheckCopies(uint64(weight)); err != nil {
 		return &layout.InputError{Offset: -1, Cell: cell.Name, Err: err}
 	}
-	spoolBytes := memory.Tiled.Of(m.options.Memory)
-	first := &remainder{Records: spool.NewRecords(spoolBytes / 2)}
-	second := &remainder{Records: spool.NewRecords(spoolBytes / 2)}
-	defer func() { err = errors.Join(err, first.Close(), second.Close()) }()
-
-	skip := func(layout.Record) error { return nil }
-	large := tile.Cell{Weight: weight, Weigh: weigh}
-	large.Elements = func(visit func(*layout.Element) error) error { return m.split(cell, visit, skip) }
-	err = tile.Cut(large, m.capacity, spoolBytes, func(elements []*layout.Element) error {
-		return m.mineTile(cell, elements, true, first)
-	})
-	if err != nil {
+	left := m.newRemainder()
+	defer func() { err = errors.Join(err, left.Close()) }()
+	if err := m.foldLattices(cell, left); err != nil {
 		return err
 	}
-	large.Weight = first.weight
-	large.Elements = func(visit func(*layout.Element) error) error {
-		return eachElement(m.ctx, first.Range(0, first.Size()), visit)
+	for round, again := 0, true; again; round++ {
+		before := left
+		left = m.newRemainder()
+		whole := before.weight <= m.capacity
+		spareBorder := round == 0 && !whole
+		err := tile.Cut(before.tiled(m.ctx), m.capacity, m.spoolBytes(), func(elements []*layout.Element) error {
+			return m.mineTile(cell, elements, spareBorder, left)
+		})
+		if err := errors.Join(err, before.Close()); err != nil {
+			return err
+		}
+		again = spareBorder || !whole && left.weight < before.weight/4*3
 	}
-	err = tile.Cut(large, m.capacity, spoolBytes, func(elements []*layout.Element) error {
-		return m.mineTile(cell, elements, false, second)
-	})
-	if err != nil {
-		return err
-	}
-
 	if err := m.dst.Write(cell.Cell); err != nil {
 		return err
 	}
 	if err := m.split(cell, func(*layout.Element) error { return nil }, m.dst.Write); err != nil {
 		return err
 	}
-	return layout.Copy(m.dst, pipe.Source(m.ctx, second.Range(0, second.Size())))
+	return layout.Copy(m.dst, left.source(m.ctx))
+}
+
+func (m *mining) spoolBytes() int64 { return memory.Tiled.Of(m.options.Memory) }
+
+func (m *mining) newRemainder() *remainder {
+	return &remainder{Records: spool.NewRecords(m.spoolBytes() / 2)}
+}
+
+// foldLattices gives dst the elements of a cell that are to be searched.
+func (m *mining) foldLattices(cell *hierarchy.Node, dst *remainder) error {
+	// A position takes much less here than an item does in the search.
+	f := folder{dst: dst, types: reptype.Set(m.options.Types), capacity: 2 * m.capacity}
+	if err := m.split(cell, f.add, func(layout.Record) error { return nil }); err != nil {
+		return err
+	}
+	return f.flush()
 }
 
 // mineTile places the known patterns in a tile, and searches the rest.
@@ -85,7 +106,7 @@ func (m *mining) mineTile(cell *hierarchy.Node, elements []*layout.Element, spar
 		if elements, border, err = m.match(elements, inner); err != nil {
 			return err
 		}
-		if err := out.add(border); err != nil {
+		if err := out.add(border...); err != nil {
 			return err
 		}
 	}
@@ -93,7 +114,7 @@ func (m *mining) mineTile(cell *hierarchy.Node, elements []*layout.Element, spar
 	if err != nil {
 		return err
 	}
-	return out.add(cells[0])
+	return out.add(cells[0]...)
 }
 
 // learnFromFirst fills an empty dictionary from a whole tile, so that the first

@@ -17,9 +17,9 @@ import (
 
 const (
 	// A tile is measured in items. An element weighs as much as elementWeight of
-	// them, and each takes up to bytesPerItem, with what the next stages hold.
+	// them, and each takes up to bytesPerItem. The next stages hold little meanwhile.
 	elementWeight = 8
-	bytesPerItem  = 160
+	bytesPerItem  = 80
 	defaultTile   = 6 << 20
 	// mostUnfolded is the number of copies from which a shared list stays as it is.
 	mostUnfolded = 1 << 20
@@ -44,6 +44,16 @@ type mining struct {
 
 func weigh(e *layout.Element) (items, shape int64) {
 	return mine.Weight(e), elementWeight + int64(len(e.Points))
+}
+
+// keptWeight is for a record that is held but not searched, whose positions take
+// a fraction of an item each.
+func keptWeight(record layout.Record) int64 {
+	const positionsPerItem = 4
+	if e, ok := record.(*layout.Element); ok {
+		return elementWeight + int64(len(e.At))/positionsPerItem
+	}
+	return elementWeight
 }
 
 // makeCells copies a layout with its patterns as cells.
@@ -87,6 +97,9 @@ func (m *mining) split(cell *hierarchy.Node, search func(*layout.Element) error,
 	err := layout.Copy(layout.SinkFunc(func(record layout.Record) error {
 		switch r := record.(type) {
 		case *layout.Element:
+			if isText(r) && !m.options.MineTexts {
+				return keep(r)
+			}
 			return lists.add(r)
 		case *layout.Note:
 			return keep(r)
@@ -114,7 +127,7 @@ func (m *mining) addCell(cell *hierarchy.Node) error {
 		return nil
 	}, func(record layout.Record) error {
 		b.kept = append(b.kept, record)
-		grow(elementWeight)
+		grow(keptWeight(record))
 		return nil
 	})
 	if err != nil {

@@ -59,7 +59,11 @@ type part struct {
 }
 
 func newStage(ctx context.Context, dst layout.Sink, options Options) *stage {
-	capacity := memory.Window(options.Memory, bytesPerPosition, defaultWindow)
+	perPosition := bytesPerPosition
+	if options.makesCells() {
+		perPosition = bytesPerPosition / 2 // It starts only when the stages before it have ended.
+	}
+	capacity := memory.Window(options.Memory, perPosition, defaultWindow)
 	if layout.Effort(options.Effort) == layout.Fast {
 		capacity = (capacity + 1) / 2 // so that more of the work is done while the input is still read
 	}
