@@ -76,11 +76,11 @@ func TestPackNamesDamage(t *testing.T) {
 
 // packedSizes are the bytes that the layouts of docs/archive.md pack to.
 var packedSizes = map[string]int{
-	"corpus/ihp-stdcells.gds.gz":         17114,
-	"corpus/ilt-target-gcd45.gds.gz":     6046,
+	"corpus/ihp-stdcells.gds.gz":         17023,
+	"corpus/ilt-target-gcd45.gds.gz":     5645,
 	"corpus/qubit-chip.gds.gz":           13778,
-	"archive/paths-and-via-cells.gds.gz": 38079,
-	"archive/written-by-magic.gds.gz":    25805,
+	"archive/paths-and-via-cells.gds.gz": 37663,
+	"archive/written-by-magic.gds.gz":    25519,
 }
 
 func TestPackCorpusSizes(t *testing.T) {
