@@ -104,7 +104,8 @@ func colourLayout(r *cli.Run, j job, in *cli.Input, options maskcolor.Options) (
 	if !r.IsSet("layer") {
 		return report, errors.New("a layout needs --layer, such as --layer 8/0")
 	}
-	options.Cell, options.Replace = r.String("cell"), r.Bool("replace")
+	options.Cell = r.String("cell")
+	options.Replace = r.Bool("replace")
 	options.Limits, options.Warnings = r.Limits, r.Warnings
 	if options.Layers, err = r.Layers("layer"); err != nil {
 		return report, err

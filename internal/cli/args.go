@@ -13,7 +13,8 @@ import (
 // them, and spells each by its first name, since it refuses a mix of names.
 func flagsFirst(args []string, flags []Flag) ([]string, error) {
 	known := newFlagSet(flags)
-	front, back := []string{args[0]}, []string{"--"}
+	front := []string{args[0]}
+	back := []string{"--"}
 	var refused error // waits, since --help may follow
 	for rest := args[1:]; len(rest) > 0; {
 		arg := rest[0]

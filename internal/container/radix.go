@@ -30,7 +30,8 @@ func (r *Radix) SortIndexed(keys []uint64, indexBits int) {
 	}
 	varying &^= 1<<indexBits - 1
 	r.spare = slices.Grow(r.spare[:0], len(keys))
-	from, to := keys, r.spare[:len(keys)]
+	from := keys
+	to := r.spare[:len(keys)]
 	for varying != 0 {
 		shift := uint(bits.TrailingZeros64(varying))
 		varying &^= (1<<digitBits - 1) << shift

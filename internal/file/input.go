@@ -102,7 +102,8 @@ func start(in *Input, r io.Reader, options Options) (*Input, error) {
 	in.stored = &storedBytes{ctx: in.ctx, from: r}
 	if rest := unreadPart(r); rest != nil {
 		in.plain = Section(in.ctx, rest, rest.Size())
-		in.stored.total, in.stored.progress = rest.Size(), options.Progress
+		in.stored.total = rest.Size()
+		in.stored.progress = options.Progress
 	}
 	in.Reader = bufio.NewReaderSize(in.stored, bufferSize)
 	if err := in.unwrap(); err != nil {

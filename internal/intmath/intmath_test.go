@@ -11,8 +11,12 @@ func TestAgainstBigIntegers(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	draw := func() int64 { return int64(random.Uint64()) >> (1 + random.IntN(63)) }
 	for range 20000 {
-		a, b, c := draw(), draw(), max(Abs(draw()), 1)
-		bigA, bigB, bigC := big.NewInt(a), big.NewInt(b), big.NewInt(c)
+		a := draw()
+		b := draw()
+		c := max(Abs(draw()), 1)
+		bigA := big.NewInt(a)
+		bigB := big.NewInt(b)
+		bigC := big.NewInt(c)
 		check := func(name string, got int64, want *big.Int) {
 			if got != want.Int64() {
 				t.Fatalf("%s of %d, %d, %d is %d, want %v", name, a, b, c, got, want)

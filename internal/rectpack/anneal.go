@@ -109,7 +109,8 @@ func (a *annealer) record(t *trial) bool {
 // new best packing, and the trial is measured again in a lower box.
 func (a *annealer) measure(t *trial, until int64) {
 	for {
-		t.against, t.leftOver = a.cost(a.best.Box), maxArea
+		t.against = a.cost(a.best.Box)
+		t.leftOver = maxArea
 		ceiling := a.ceiling(t.width, t.against)
 		a.sky.steps += int64(24 + len(t.ledges))
 		if (Size{t.width, ceiling}).Area() < a.area ||

@@ -37,7 +37,8 @@ func (p *problem) exact(best Packing, steps int64) Packing {
 		}
 		switch {
 		case spots != nil:
-			best, i = p.packing(spots), refuted-1
+			best = p.packing(spots)
+			i = refuted - 1
 		case steps < 0:
 			return best
 		default:

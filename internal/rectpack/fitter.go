@@ -116,7 +116,9 @@ func (f *fitter) promising(x, free, slack int64, waiting, open set) bool {
 	for rest := open; rest != 0; rest &= rest - 1 {
 		*f.steps -= int64(f.count)
 		end := f.pieces[rest.first()].x + f.pieces[rest.first()].W
-		rows, columns, height := int64(0), free*(end-x), free
+		rows := int64(0)
+		columns := free * (end - x)
+		height := free
 		for others := open; others != 0; others &= others - 1 {
 			c := &f.pieces[others.first()]
 			if e := c.x + c.W; e >= end {
@@ -127,8 +129,10 @@ func (f *fitter) promising(x, free, slack int64, waiting, open set) bool {
 			}
 		}
 		for others := waiting; others != 0; others &= others - 1 {
-			c, slim := &f.pieces[others.first()], f.slim(others.first())
-			narrow, low := slim.W <= f.box.W-end, slim.H <= height
+			c := &f.pieces[others.first()]
+			slim := f.slim(others.first())
+			narrow := slim.W <= f.box.W-end
+			low := slim.H <= height
 			if !narrow && !low {
 				return false
 			}
@@ -160,7 +164,8 @@ func (f *fitter) stackUp(waiting set, floor int64, last int) bool {
 	for rest := waiting; rest != 0; rest &= rest - 1 {
 		i := rest.first()
 		c := &f.pieces[i]
-		base, load := floor, int64(0) // of the column at the left edge of c
+		base := floor
+		load := int64(0) // of the column at the left edge of c
 		for j := range f.pieces[:f.count] {
 			switch d := &f.pieces[j]; {
 			case d.x >= c.x+c.W || c.x >= d.x+d.W:

@@ -64,7 +64,8 @@ func leastArea(sizes []Size, opt Options, atMost int64) int64 {
 					if next.Area() >= best || opt.MaxHeight > 0 && next.H > opt.MaxHeight {
 						break
 					}
-					here, free := space{x, y, x + s.W + opt.Spacing, y + s.H + opt.Spacing}, true
+					here := space{x, y, x + s.W + opt.Spacing, y + s.H + opt.Spacing}
+					free := true
 					for _, other := range put {
 						free = free && !other.overlaps(here)
 					}
@@ -92,7 +93,8 @@ func randomOptions(random *rand.Rand, side int64) Options {
 func TestExactEqualsBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for i := range 400 {
-		sizes, opt := randomSizes(random, 1+i%5, 4), randomOptions(random, 4)
+		sizes := randomSizes(random, 1+i%5, 4)
+		opt := randomOptions(random, 4)
 		if len(sizes) == 5 {
 			opt.Spacing = 0
 		}
@@ -101,7 +103,8 @@ func TestExactEqualsBruteForce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		alone, whole := p.exact(p.greedy(Stack, ByWidth), 1<<40), mustPack(t, sizes, opt)
+		alone := p.exact(p.greedy(Stack, ByWidth), 1<<40)
+		whole := mustPack(t, sizes, opt)
 		want := leastArea(sizes, opt, whole.Box.Area())
 		if got := p.cost(alone.Box) * p.unit.Area(); got != want || whole.Box.Area() != want || !whole.Optimal {
 			t.Fatalf("%v with %+v: exact search %d, Pack %+v, brute force %d", sizes, opt, got, whole, want)
@@ -113,7 +116,8 @@ func TestBothLimitsEqualBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	refused := 0
 	for i := range 500 {
-		sizes, opt := randomSizes(random, 1+i%4, 4), randomOptions(random, 4)
+		sizes := randomSizes(random, 1+i%4, 4)
+		opt := randomOptions(random, 4)
 		opt.MaxWidth, opt.MaxHeight = 2+random.Int64N(9), 4+random.Int64N(4)
 		want := leastArea(sizes, opt, 100)
 		if want <= 100 {
@@ -147,7 +151,8 @@ func TestShapeOfTheBox(t *testing.T) {
 func TestAnnealingNeverBeatsExact(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for i := range 60 {
-		sizes, opt := randomSizes(random, 6+i%3, 12), randomOptions(random, 12)
+		sizes := randomSizes(random, 6+i%3, 12)
+		opt := randomOptions(random, 12)
 		p, err := newProblem(sizes, opt)
 		if err != nil {
 			t.Fatal(err)
@@ -164,7 +169,8 @@ func TestAllMethodsAreValidAndRepeatable(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for i := range 400 {
 		side := []int64{3, 50, 1e6}[i%3]
-		sizes, opt := randomSizes(random, 1+random.IntN(200), side), randomOptions(random, side)
+		sizes := randomSizes(random, 1+random.IntN(200), side)
+		opt := randomOptions(random, side)
 		opt.Method = Method(i % 4)
 		opt.Order = Order(random.IntN(5))
 		opt.Effort = 0.001

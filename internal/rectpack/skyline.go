@@ -32,7 +32,9 @@ type skyline struct {
 func (s *skyline) start(ledges []ledge, order []piece, ceiling int64) {
 	s.ledges = append(s.ledges[:0], ledges...)
 	s.buffer = append(s.buffer[:0], order...)
-	s.waiting, s.placed, s.ceiling = s.buffer, s.placed[:0], ceiling
+	s.waiting = s.buffer
+	s.placed = s.placed[:0]
+	s.ceiling = ceiling
 }
 
 // gap is the lowest ledge, with the height of its walls and its headroom.
@@ -84,10 +86,14 @@ func (s *skyline) choose(g gap) (best int, turn bool) {
 		if i == first || g.meets(c.W, c.H) || s.rotate && g.meets(c.H, c.W) {
 			s.steps += 12
 			if score := g.fit(c.W, c.H); score > bestScore {
-				best, bestScore, turn = i, score, false
+				best = i
+				bestScore = score
+				turn = false
 			}
 			if score := g.fit(c.H, c.W); s.rotate && score > bestScore {
-				best, bestScore, turn = i, score, true
+				best = i
+				bestScore = score
+				turn = true
 			}
 		}
 	}

@@ -50,7 +50,8 @@ func TestSpaceListFindsTheLowestPlace(t *testing.T) {
 		}
 		return space{}, false
 	}
-	free, mostChunks := newSpaceList(space{0, 0, side, side}), 0
+	free := newSpaceList(space{0, 0, side, side})
+	mostChunks := 0
 	for range 1200 {
 		size := Size{1 + random.Int64N(12), 1 + random.Int64N(12)}
 		got, found := lowest(free, size, side)

@@ -22,7 +22,8 @@ func newLines(in io.Reader, limits layout.Limits) *lines {
 func (l *lines) next() bool {
 	for l.Scan() {
 		l.words = l.words[:0]
-		text, from := l.Bytes(), 0
+		text := l.Bytes()
+		from := 0
 		for i := 0; i <= len(text); i++ {
 			if i == len(text) || text[i] <= ' ' {
 				if i > from {

@@ -88,8 +88,11 @@ func (r *Reader) Close() error { return r.records.Close() }
 // Next returns the next record. The first call reads the whole text.
 func (r *Reader) Next() (layout.Record, error) {
 	if !r.loaded {
-		r.loaded, r.err = true, r.load()
-		r.byName, r.placed, r.used = nil, nil, nil // The next stage may need the room.
+		r.err = r.load()
+		r.loaded = true
+		r.byName = nil
+		r.placed = nil
+		r.used = nil // The next stage may need the room.
 		if r.err == nil {
 			return r.header, nil
 		}
@@ -112,7 +115,8 @@ func (r *Reader) Next() (layout.Record, error) {
 			p.cell = nil
 			return cell, nil
 		case len(p.stretches) > 0:
-			r.unread, p.stretches = r.records.Range(p.stretches[0][0], p.stretches[0][1]), p.stretches[1:]
+			r.unread = r.records.Range(p.stretches[0][0], p.stretches[0][1])
+			p.stretches = p.stretches[1:]
 		default:
 			r.parts[0] = nil
 			r.parts = r.parts[1:]
@@ -185,8 +189,11 @@ func appendKey(key []byte, words [][]byte) []byte {
 // readLine reads a line that starts a record.
 func (r *Reader) readLine(words [][]byte, key []byte) error {
 	f := &fields{words: words, limits: r.options.Limits}
-	kind, cellWord, layerWord := strings.ToLower(string(f.next("kind"))), f.next("cell"), f.next("layer")
-	cell, inCell := f.string(cellWord), string(cellWord) != none
+	kind := strings.ToLower(string(f.next("kind")))
+	cellWord := f.next("cell")
+	layerWord := f.next("layer")
+	cell := f.string(cellWord)
+	inCell := string(cellWord) != none
 	shape := kindNamed(kind)
 	var record layout.Record
 	var layer layout.Layer
@@ -230,7 +237,8 @@ func (r *Reader) part(cell string) *part {
 	p := r.byName[cell]
 	if p == nil {
 		p = &part{cell: &layout.Cell{Name: cell}}
-		r.byName[cell], r.parts = p, append(r.parts, p)
+		r.byName[cell] = p
+		r.parts = append(r.parts, p)
 	}
 	return p
 }
@@ -254,7 +262,8 @@ func (r *Reader) startRun(f *fields, owner *part, kind layout.Kind, layer layout
 	}
 	r.run.reach = e.Bounds().Sweep(e.Rep.Bounds())
 	if kind == layout.Placement && !r.used[e.Cell] {
-		r.used[e.Cell], r.placed = true, append(r.placed, use{e.Cell, r.lines.Number})
+		r.used[e.Cell] = true
+		r.placed = append(r.placed, use{e.Cell, r.lines.Number})
 	}
 	return nil
 }

@@ -88,7 +88,8 @@ func parseString(word []byte) (string, error) {
 		if n, _ := hex.Decode(c[:], after[:min(len(after), 2)]); n != 1 {
 			return "", fmt.Errorf("%.40q has a %% without two hex digits; write a %% as %%25", word)
 		}
-		text, rest = append(text, c[0]), after[2:]
+		text = append(text, c[0])
+		rest = after[2:]
 	}
 }
 

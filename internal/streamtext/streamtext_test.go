@@ -101,7 +101,8 @@ func TestStreamComesBackByteForByte(t *testing.T) {
 
 func TestLinesMayBeShuffledOrDropped(t *testing.T) {
 	for seed := range 50 {
-		in, random := testkit.Random(seed), testkit.Rand(seed)
+		in := testkit.Random(seed)
+		random := testkit.Rand(seed)
 		for _, text := range []string{version1, dump(t, in)} {
 			lines := strings.SplitAfter(text, "\n")
 			body := lines[1 : len(lines)-2]

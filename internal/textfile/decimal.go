@@ -19,7 +19,9 @@ const places = 6
 
 // ParseDecimal reads a number such as 12, -0.032 or 3.2e-2.
 func ParseDecimal(word string) (Decimal, error) {
-	digits, shift, negative := word, places, strings.HasPrefix(word, "-")
+	digits := word
+	shift := places
+	negative := strings.HasPrefix(word, "-")
 	if negative || strings.HasPrefix(word, "+") {
 		digits = word[1:]
 	}
@@ -28,7 +30,8 @@ func ParseDecimal(word string) (Decimal, error) {
 		if err != nil {
 			return 0, notNumber(word)
 		}
-		digits, shift = digits[:e], shift+int(exponent)
+		digits = digits[:e]
+		shift += int(exponent)
 	}
 	whole, fraction, _ := strings.Cut(digits, ".")
 	if whole == "" && fraction == "" {

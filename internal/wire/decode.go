@@ -93,7 +93,8 @@ func (c *Cursor) element(tag uint64) *layout.Element {
 }
 
 func (c *Cursor) symbol(e *layout.Element) {
-	e.Kind, e.Layer = layout.Rect, c.layer()
+	e.Kind = layout.Rect
+	e.Layer = c.layer()
 	bits := c.Uint()
 	if bits != 8 && bits != 16 && bits != 32 {
 		c.Fail(fmt.Errorf("symbol of %d bits, not 8, 16 or 32", bits))
@@ -103,7 +104,8 @@ func (c *Cursor) symbol(e *layout.Element) {
 	for _, b := range c.Bytes(int(bits / 8)) {
 		symbol = symbol<<8 | int64(b)
 	}
-	e.SymbolBits, e.Size = uint8(bits), geom.Pt(symbol>>(bits/2), symbol&(1<<(bits/2)-1))
+	e.SymbolBits = uint8(bits)
+	e.Size = geom.Pt(symbol>>(bits/2), symbol&(1<<(bits/2)-1))
 	e.Props = c.props()
 }
 
@@ -116,7 +118,8 @@ func (c *Cursor) sample() *layout.Element {
 		s.Sites = *sites
 	}
 	s.Free = bytes.Clone(c.Bytes(c.Count(1)))
-	s.Count, s.Seed = c.Size(), c.Uint()
+	s.Count = c.Size()
+	s.Seed = c.Uint()
 	if c.err == nil {
 		e.At, c.err = s.Unfold()
 	}
@@ -145,9 +148,11 @@ func (c *Cursor) shape(s *layout.Shape) {
 		s.Text = c.Text()
 		s.Style = c.textStyle()
 	case layout.Placement:
-		s.Cell, s.Transform = c.Text(), c.transform()
+		s.Cell = c.Text()
+		s.Transform = c.transform()
 	case layout.VendorGeometry, layout.VendorElement:
-		s.Attribute, s.Text = c.Uint(), c.Text()
+		s.Attribute = c.Uint()
+		s.Text = c.Text()
 	}
 	c.Fail(c.limits.CheckVertices(uint64(len(s.Points))))
 	s.Props = c.props()

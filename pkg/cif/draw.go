@@ -175,7 +175,8 @@ func (d *drawing) box(n []int64) error {
 		}
 		w, h = h, w
 	}
-	low, high := geom.Pt(d.half(2*x-w), d.half(2*y-h)), geom.Pt(d.half(2*x+w), d.half(2*y+h))
+	low := geom.Pt(d.half(2*x-w), d.half(2*y-h))
+	high := geom.Pt(d.half(2*x+w), d.half(2*y+h))
 	return d.emit(layout.Shape{Kind: layout.Rect, Layer: d.layer, Size: high.Sub(low)}, low, nil)
 }
 
@@ -186,7 +187,8 @@ func (d *drawing) turnedBox(n []int64) error {
 	var corners []geom.Point
 	for _, side := range [][2]int64{{-1, -1}, {1, -1}, {1, 1}, {-1, 1}} {
 		u, v := float64(side[0]*n[0])/across, float64(side[1]*n[1])/across
-		x, y := float64(n[2])+float64(u*dx)-float64(v*dy), float64(n[3])+float64(u*dy)+float64(v*dx)
+		x := float64(n[2]) + float64(u*dx) - float64(v*dy)
+		y := float64(n[3]) + float64(u*dy) + float64(v*dx)
 		corners = append(corners, d.nearest(float64(x*scale), float64(y*scale)))
 	}
 	return d.polygon(corners)
@@ -264,7 +266,8 @@ func (d *drawing) call(text []byte) error {
 		} else {
 			at = d.nearest(step.Apply(at))
 		}
-		at, shape.Transform = at.Add(move), step.After(shape.Transform)
+		at = at.Add(move)
+		shape.Transform = step.After(shape.Transform)
 		if !at.InRange() {
 			return layout.ErrOverflow
 		}
@@ -285,9 +288,11 @@ func (d *drawing) transformation(text []byte) (step geom.Transform, move geom.Po
 	var letters string
 	end := nextLetter(0)
 	if end == 0 {
-		letters, end = string(text[:1]), nextLetter(1)
+		letters = string(text[:1])
+		end = nextLetter(1)
 		if letters == "M" && end < len(text) {
-			letters, end = "M"+string(text[end]), nextLetter(end+1)
+			letters = "M" + string(text[end])
+			end = nextLetter(end + 1)
 		}
 	}
 	n, err := integers(d.numbers[:0], text[:end])

@@ -62,7 +62,8 @@ func (s *scanner) next() (command, error) {
 		if err != nil {
 			return command{}, err
 		}
-		s.line, s.text = s.breaks+1, s.text[:0]
+		s.line = s.breaks + 1
+		s.text = s.text[:0]
 		switch {
 		case c == '(':
 			err = s.comment()
@@ -165,7 +166,8 @@ func (s *scanner) body() error {
 			if err := s.comment(); err != nil {
 				return err
 			}
-			c, s.text = ' ', s.text[:before]
+			c = ' '
+			s.text = s.text[:before]
 		}
 		if err := s.keep(c); err != nil {
 			return err
@@ -194,7 +196,8 @@ func (s *scanner) extension() error {
 		case quote != 0 && c == '\\':
 			escaped = true
 		case c == quote:
-			quote, unquoted = 0, len(s.text)
+			quote = 0
+			unquoted = len(s.text)
 		}
 		if err := s.keep(c); err != nil {
 			return err

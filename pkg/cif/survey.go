@@ -67,7 +67,8 @@ func (t *symbolTable) call(number int64) *binding {
 
 func (t *symbolTable) define(number int64) *symbol {
 	b := t.call(number)
-	b.defined, t.highest = true, max(t.highest, number)
+	b.defined = true
+	t.highest = max(t.highest, number)
 	return b.symbol
 }
 
@@ -149,7 +150,8 @@ func (s *survey) extension(text []byte, in *symbol) (content, error) {
 		if bare {
 			s.warn("a symbol's name has blanks and no quotes; all of it up to the semicolon is the name")
 		}
-		in.name, in.named = s.spelling.take(name), true
+		in.name = s.spelling.take(name)
+		in.named = true
 	case code == "94" || code == "95":
 		l, err := parseLabel(code, rest)
 		s.useLayer(l.layer)

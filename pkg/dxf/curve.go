@@ -165,7 +165,8 @@ func (l loop) trace(t *tracer) {
 	for i, edge := range l {
 		from := len(t.points)
 		edge.trace(t)
-		before, added := t.points[first:from], t.points[from:]
+		before := t.points[first:from]
+		added := t.points[from:]
 		if len(before) == 0 || len(added) == 0 {
 			continue
 		}

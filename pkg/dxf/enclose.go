@@ -137,7 +137,8 @@ func (t *tree) has(end int) bool {
 func (t *tree) loopThrough(end int) walk {
 	up := walk{end}
 	var down walk
-	from, to := t.steps[*t.point(end^1, 0)], t.steps[*t.point(end, 0)]
+	from := t.steps[*t.point(end^1, 0)]
+	to := t.steps[*t.point(end, 0)]
 	for from != to {
 		if from.depth > to.depth {
 			up = append(up, from.end^1)
@@ -168,7 +169,8 @@ func (w *web) loops(f *faces, root geom.Point) iter.Seq[walk] {
 				if end%2 == 1 || t.has(end) {
 					continue
 				}
-				left, right := f.group(end), f.group(end^1)
+				left := f.group(end)
+				right := f.group(end ^ 1)
 				f.leader[left] = right
 				if left == right && !yield(t.loopThrough(end)) {
 					return

@@ -40,7 +40,10 @@ func TestTangledLinesLoseNoArea(t *testing.T) {
 		for range 2 + random.IntN(6) {
 			x, y := random.Int64N(side-1), random.Int64N(side-1)
 			w, h := 1+random.Int64N(side-1-x), 1+random.Int64N(side-1-y)
-			x0, y0, x1, y1 := float64(x*pitch), float64(y*pitch), float64((x+w)*pitch), float64((y+h)*pitch)
+			x0 := float64(x * pitch)
+			y0 := float64(y * pitch)
+			x1 := float64((x + w) * pitch)
+			y1 := float64((y + h) * pitch)
 			entities += lines(x0, y0, x1, y0, x1, y1, x0, y1, x0, y0)
 			for i := range w * h {
 				inside[geom.Pt(x+i%w, y+i/w)] = true

@@ -61,7 +61,8 @@ type (
 func (p *parser) entity(into *block) error {
 	r := &p.record
 	r.until(codeEmbedded, codeExtended)
-	kind, e := r.kind, entity{line: r.line}
+	kind := r.kind
+	e := entity{line: r.line}
 	if kind == "SEQEND" || kind == "VERTEX" || kind == "ATTDEF" { // parts of others
 		return p.advance()
 	}

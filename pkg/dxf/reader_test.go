@@ -196,7 +196,8 @@ func TestChordsKeepTheirTolerance(t *testing.T) {
 			e := records[len(records)-1].(*layout.Element)
 			var worst float64
 			for i, p := range e.Points {
-				from, to := vecOf(e.At[0].Add(p)), vecOf(e.At[0].Add(e.Points[(i+1)%len(e.Points)]))
+				from := vecOf(e.At[0].Add(p))
+				to := vecOf(e.At[0].Add(e.Points[(i+1)%len(e.Points)]))
 				worst = max(worst, radius-distanceToSegment(vec{}, from, to), from.length()-radius)
 			}
 			if worst > tolerance+math.Sqrt(0.5) || worst < tolerance/10 {

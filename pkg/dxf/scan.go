@@ -181,7 +181,8 @@ func (r *record) numbers(code int) (values []float64) {
 }
 
 func (r *record) points(code int) []vec {
-	xs, ys := r.numbers(code), r.numbers(code+toY)
+	xs := r.numbers(code)
+	ys := r.numbers(code + toY)
 	if len(xs) != len(ys) {
 		r.fail(r.line, "there are %d x values in group %d and %d y values", len(xs), code, len(ys))
 		return nil

@@ -70,7 +70,8 @@ func (s spline) bezier(span int) bezier {
 				u = s.knots[span+1]
 			}
 			for i := s.degree; i >= round; i-- {
-				from, to := s.knots[span-s.degree+i], s.knots[span+1+i-round]
+				from := s.knots[span-s.degree+i]
+				to := s.knots[span+1+i-round]
 				points[i] = points[i-1].towards(points[i], (u-from)/(to-from))
 			}
 		}
@@ -92,13 +93,15 @@ func (b bezier) trace(t *tracer) {
 // halve adds the points after the first. The curve lies within the hull of its
 // control points, so a chord that is near them all is near the curve.
 func (b bezier) halve(t *tracer, depth int) {
-	start, end := b[0].point(), b[len(b)-1].point()
+	start := b[0].point()
+	end := b[len(b)-1].point()
 	far := func(p weighted) bool { return distanceToSegment(p.point(), start, end) > t.tolerance }
 	if depth == 0 || t.err != nil || !slices.ContainsFunc(b, far) {
 		t.add(end)
 		return
 	}
-	first, second := make(bezier, len(b)), slices.Clone(b)
+	first := make(bezier, len(b))
+	second := slices.Clone(b)
 	for round := range b {
 		first[round] = second[0]
 		for i := range len(b) - 1 - round {
@@ -128,7 +131,8 @@ func through(points []vec, startTangent, endTangent vec, closed bool) curve {
 	if len(points) < 2 {
 		return straight(points...)
 	}
-	first, last := 0, len(points)-1
+	first := 0
+	last := len(points) - 1
 	if closed {
 		// A point's pull at least halves from one to the next, so the ends of this run have none on its middle.
 		const margin = 48
@@ -136,13 +140,15 @@ func through(points []vec, startTangent, endTangent vec, closed bool) curve {
 		for i := range run {
 			run[i] = points[(i+margin*(len(points)-1))%len(points)]
 		}
-		first, last = margin, margin+len(points)
+		first = margin
+		last = margin + len(points)
 		points = run
 	}
 	slopes := fitSlopes(points, startTangent, endTangent)
 	var pieces loop
 	for i := first; i < last; i++ {
-		from, to := points[i], points[i+1]
+		from := points[i]
+		to := points[i+1]
 		third := to.sub(from).length() / 3
 		pieces = append(pieces, bezier{{from, 1}, {from.add(slopes[i].mul(third)), 1}, {to.sub(slopes[i+1].mul(third)), 1}, {to, 1}})
 	}

@@ -233,7 +233,8 @@ func (c *choice) writeDonor(dst layout.Sink, donor *store.Layout) error {
 			children = append(children, from.cell.Children...)
 		}
 	}
-	needed, brought := hierarchy.Below(children...), presentNames(donor)
+	needed := hierarchy.Below(children...)
+	brought := presentNames(donor)
 	renamed := brought.sink(dst, donor)
 	for _, cell := range donor.BottomUp() {
 		if !needed[cell] {

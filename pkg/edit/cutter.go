@@ -178,7 +178,9 @@ func split(first geom.Box, rows [2]row, spread geom.Box, panes []*pane) (which i
 			return i, at
 		}
 		if length := (r.count - 1) * max(intmath.Abs(r.step.X), intmath.Abs(r.step.Y)); !alike && length > longest {
-			which, count, longest = i, r.count/2, length
+			which = i
+			count = r.count / 2
+			longest = length
 		}
 	}
 	return which, count

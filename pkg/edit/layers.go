@@ -194,7 +194,8 @@ func (m *layerMapper) resolve(layer layout.Layer, applied []bool) ([]destination
 		applied[i] = true
 		switch rule.action {
 		case move:
-			moves, mapped = []target{rule.to}, true
+			moves = []target{rule.to}
+			mapped = true
 		case moveToo:
 			moves = append(moves, rule.to)
 			mapped = true

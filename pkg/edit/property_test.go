@@ -68,7 +68,8 @@ func flat(t *testing.T, records pipe.Buffer) (outlines map[layout.Layer][][]geom
 
 func TestClipEqualsFlatIntersection(t *testing.T) {
 	for seed := range 120 {
-		in, r := randomTree(t, seed), testkit.Rand(seed)
+		in := randomTree(t, seed)
+		r := testkit.Rand(seed)
 		shapes, texts := flat(t, in)
 		var corners []geom.Point // near shapes, so that many are cut
 		for number := range uint64(6) {
@@ -82,7 +83,9 @@ func TestClipEqualsFlatIntersection(t *testing.T) {
 		var window [][]geom.Point
 		var boxes []geom.Box
 		for range 1 + seed%3*2 {
-			a, b, c := corners[r.IntN(len(corners))], corners[r.IntN(len(corners))], corners[r.IntN(len(corners))]
+			a := corners[r.IntN(len(corners))]
+			b := corners[r.IntN(len(corners))]
+			c := corners[r.IntN(len(corners))]
 			box := geom.Bounds([]geom.Point{a, b, c.Add(geom.Pt(7, 7))})
 			boxes = append(boxes, box)
 			window = append(window, []geom.Point{box.Min, geom.Pt(box.Max.X, box.Min.Y), box.Max, geom.Pt(box.Min.X, box.Max.Y)})
@@ -135,7 +138,8 @@ func TestClipEqualsFlatIntersection(t *testing.T) {
 func TestExactEditsCanBeUndone(t *testing.T) {
 	for seed := range 24 {
 		in := randomTree(t, seed)
-		turn, move := geom.Orient(seed%8), geom.Pt(int64(seed)*21, -63)
+		turn := geom.Orient(seed % 8)
+		move := geom.Pt(int64(seed)*21, -63)
 		there := apply(t, in, edit.Options{Scale: big.NewRat(7, 1), Unit: 3000, Turn: geom.Transform{Orient: turn}, Move: move})
 		back := apply(t, there, edit.Options{Move: move.Mul(-1)})
 		back = apply(t, back, edit.Options{Scale: big.NewRat(1, 7), Unit: 1000, Turn: geom.Transform{Orient: turn.Inverse()}})

@@ -57,7 +57,8 @@ func (q ratio) period(step geom.Point) int64 {
 func simplest(unit float64) *big.Rat {
 	const mostSteps = 40
 	var terms []*big.Int
-	rest, approximation := new(big.Rat).SetFloat64(unit), new(big.Rat)
+	rest := new(big.Rat).SetFloat64(unit)
+	approximation := new(big.Rat)
 	for range mostSteps {
 		whole := new(big.Int).Quo(rest.Num(), rest.Denom())
 		approximation.SetInt(whole)

@@ -125,7 +125,8 @@ func glance(box geom.Box, panes []*pane) side {
 
 // cut returns where an outline lies, and if that is across, its parts within the panes.
 func cut(outline []geom.Point, panes []*pane) (side, []boolean.Polygon, boolean.Rounding) {
-	shape, glass := [][]geom.Point{outline}, make([][]geom.Point, len(panes))
+	shape := [][]geom.Point{outline}
+	glass := make([][]geom.Point, len(panes))
 	for i, p := range panes {
 		glass[i] = p.outline
 		if p.outline == nil {

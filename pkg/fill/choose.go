@@ -81,7 +81,8 @@ func (j *job) room(sizes []*sites.Grid) []int64 {
 
 // choose returns the fill of the first of the sizes that are still to come.
 func (j *job) choose(sizes []*sites.Grid) (place.Fill, error) {
-	free, types := sizes[0].Clone(), reptype.Set(j.Types)
+	free := sizes[0].Clone()
+	types := reptype.Set(j.Types)
 	byWindow := j.Method == Greedy && j.Amounts == ByWindow
 	roomForBins := j.affordBins(free)
 	switch {
@@ -149,7 +150,8 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 	windows := j.windows
 	f := windows.Frame
 	least, most := windows.aims(j.Margin)
-	room, count := j.room(sizes), free.Count()
+	room := j.room(sizes)
+	count := free.Count()
 	if windows.reach == nil {
 		windows.reach = f.Sum(room)
 		for w, area := range windows.before {
@@ -175,11 +177,13 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 	}
 	t.Ledger = &density.Ledger{Frame: f, Area: slices.Clone(windows.after), Least: make([]int64, f.Len()), Most: make([]int64, f.Len())}
 	for w, area := range t.Area {
-		t.Least[w], t.Most[w] = least, max(most, area)
+		t.Least[w] = least
+		t.Most[w] = max(most, area)
 	}
 	t.Ledger = t.Within(room)
 	if len(sizes) > 1 {
-		t.Ledger, t.must = t.Within(t.part(j.tileAreas(free))), 0
+		t.Ledger = t.Within(t.part(j.tileAreas(free)))
+		t.must = 0
 	}
 	for _, area := range t.Least {
 		if area < t.must {
@@ -194,7 +198,8 @@ func (j *job) aim(free *sites.Grid, sizes []*sites.Grid) target {
 // does its share of a plan for all sizes.
 func (t target) part(own []int64) []int64 {
 	solve := func(l *density.Ledger, room []int64) amounts.Plan { return amounts.LeastFill(l, room, t.square/4) }
-	rest, smaller := t.Clone(), slices.Clone(t.room)
+	rest := t.Clone()
+	smaller := slices.Clone(t.room)
 	for w, area := range t.Sum(solve(t.Within(own), own).Tiles) {
 		// The first plan may be short by its tolerance, which is not for the second to mend.
 		rest.Area[w] = min(rest.Area[w]+area+t.square/4, rest.Most[w])

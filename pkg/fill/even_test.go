@@ -57,9 +57,11 @@ func newDeck(t testing.TB, random *rand.Rand) deck {
 	}
 	common := Rule{Die: only(t, dieMark), Ring: only(t, seal), Window: 60 + random.Int64N(90), Step: 20 + random.Int64N(40), AllowEmpty: true}
 	lead, bar := common, common
-	lead.Layers, lead.FillLayer = only(t, metal), dummy
+	lead.Layers = only(t, metal)
+	lead.FillLayer = dummy
 	lead.Slits = only(t, slit)
-	lead.Objective, lead.Tile = Even, 15+random.Int64N(40)
+	lead.Tile = 15 + random.Int64N(40)
+	lead.Objective = Even
 	lead.KeepOut, lead.Inset = random.Int64N(3), random.Int64N(4)
 	lead.Distances = []Distance{{Layers: only(t, contact), Least: random.Int64N(6)}, {Layers: only(t, well), Least: random.Int64N(4), Edges: true}}
 	coarse := Rectangle{Pitch: geom.Pt(8, 7), Offset: geom.Pt(random.Int64N(30)-15, random.Int64N(30)-15), Stagger: max(random.Int64N(8)-4, 0)}
@@ -70,7 +72,8 @@ func newDeck(t testing.TB, random *rand.Rand) deck {
 	}
 	lead.Rectangles = append(lead.Rectangles, Rectangle{Size: geom.Pt(2, 2), Pitch: geom.Pt(3, 3)})
 	bar.Rectangles = append(bar.Rectangles, Rectangle{})
-	bar.Layers, bar.FillLayer = only(t, gate), gateDummy
+	bar.Layers = only(t, gate)
+	bar.FillLayer = gateDummy
 	bar.Joined = true
 	bar.KeepOut = random.Int64N(5)
 	d.rules = []Rule{lead, bar}
@@ -176,7 +179,8 @@ func (d deck) checkPlaces(t *testing.T, added map[layout.Layer][]geom.Box) {
 			t.Fatalf("%v is less than %d from %s", b, distance, what)
 		}
 	}
-	border, wells := rim+lead.Inset, new(pixels).paint(d.boxes[well], true)
+	border := rim + lead.Inset
+	wells := new(pixels).paint(d.boxes[well], true)
 	inside := geom.Box{Min: geom.Pt(border, border), Max: geom.Pt(side-border, side-border)}
 	for k, b := range added[dummy] {
 		apart(b, d.boxes[metal], lead.KeepOut, "the design")
@@ -291,7 +295,8 @@ func TestEvenFillLevelsTilesAndKeepsItsMargin(t *testing.T) {
 		Objective: Even, Tile: 40, DieDensity: &Bounds{0.4, 0.6}, Margin: 0.05,
 	}}
 	added, report := d.run(t)
-	got, covered := report.Layers[0], new(pixels).paint(d.boxes[metal], true).paint(added[dummy], true)
+	got := report.Layers[0]
+	covered := new(pixels).paint(d.boxes[metal], true).paint(added[dummy], true)
 	if got.Die.After < 0.45 || got.Die.After > 0.55 || got.Tiles.Deviation > 0.06 {
 		t.Errorf("die %+v, deviation %v", got.Die, got.Tiles.Deviation)
 	}
@@ -326,8 +331,11 @@ func TestLeastFillKeepsTheRulesOfADeck(t *testing.T) {
 	decks(t, 20, func(t *testing.T, _ *rand.Rand, d deck) {
 		d.rules = d.rules[:1]
 		rule := &d.rules[0]
-		rule.Objective, rule.Density, rule.Margin = LeastFill, &Bounds{0.08, 0.9}, 0.02
-		rule.Ring, rule.Boundary = layout.LayerSet{}, only(t, well)
+		rule.Objective = LeastFill
+		rule.Density = &Bounds{0.08, 0.9}
+		rule.Margin = 0.02
+		rule.Ring = layout.LayerSet{}
+		rule.Boundary = only(t, well)
 		rule.Inset = 2
 		rule.Distances[1].Least = 0
 		d.boxes[well] = []geom.Box{{Min: geom.Pt(rim+2, rim+2), Max: geom.Pt(side-rim, 150)}, {Min: geom.Pt(rim+2, 100), Max: geom.Pt(200, side-rim)}}

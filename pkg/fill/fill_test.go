@@ -34,7 +34,8 @@ func newScene(t testing.TB, random *rand.Rand) scene {
 	t.Helper()
 	var s scene
 	box := func(layer layout.Layer, most int64) (*layout.Element, geom.Box) {
-		at, size := geom.Pt(random.Int64N(side)-100, random.Int64N(side)-100), geom.Pt(1+random.Int64N(most), 1+random.Int64N(most/3))
+		at := geom.Pt(random.Int64N(side)-100, random.Int64N(side)-100)
+		size := geom.Pt(1+random.Int64N(most), 1+random.Int64N(most/3))
 		return &layout.Element{Shape: layout.Shape{Kind: layout.Rect, Layer: layer, Size: size}, At: []geom.Point{at}}, geom.Box{Min: at, Max: at.Add(size)}
 	}
 	o := geom.Orient(random.IntN(8))
@@ -43,12 +44,14 @@ func newScene(t testing.TB, random *rand.Rand) scene {
 	}}
 	for range random.IntN(3) {
 		e, b := box(dummy, 20)
-		s.records, s.old = append(s.records, e), append(s.old, b)
+		s.records = append(s.records, e)
+		s.old = append(s.old, b)
 	}
 	s.records = append(s.records, &layout.Cell{Name: "fill1"})
 	for range 1 + random.IntN(40) {
 		e, b := box(metal, 50)
-		s.records, s.design = append(s.records, e), append(s.design, o.ApplyBox(b).Add(geom.Pt(9, 0)))
+		s.records = append(s.records, e)
+		s.design = append(s.design, o.ApplyBox(b).Add(geom.Pt(9, 0)))
 	}
 	layers, err := layout.ParseLayers("1/0")
 	if err != nil {
@@ -174,7 +177,9 @@ func (s scene) check(t *testing.T, squares []geom.Box, report LayerReport) {
 			t.Fatalf("%v is too near other fill", b)
 		}
 	}
-	before, after, failing := s.densities(nil), s.densities(squares), 0
+	before := s.densities(nil)
+	after := s.densities(squares)
+	failing := 0
 	for w, got := range report.Density.Windows {
 		if got.Before != before[w] || got.After != after[w] || !s.Max && after[w] > max(before[w], s.Density.Greatest) {
 			t.Fatalf("window %+v, want %v to %v", got, before[w], after[w])
@@ -222,7 +227,8 @@ func TestMaxFillsEveryFreeSite(t *testing.T) {
 func TestPlantedBoundsAreMet(t *testing.T) {
 	seeds(t, 100, func(t *testing.T, random *rand.Rand, s scene) {
 		s.Objective = Objective(random.IntN(2))
-		target, reach := 0.1+0.3*random.Float64(), 1.0
+		target := 0.1 + 0.3*random.Float64()
+		reach := 1.0
 		var planted []geom.Box
 		for _, b := range s.sites(s.Squares[0]) {
 			// Error diffusion gives an even fill, and so narrow bounds.
@@ -245,7 +251,8 @@ func TestPlantedBoundsAreMet(t *testing.T) {
 func TestAnyBoundsAndSizesKeepTheRules(t *testing.T) {
 	seeds(t, 50, func(t *testing.T, random *rand.Rand, s scene) {
 		least := 0.6 * random.Float64()
-		s.Density, s.Objective = &Bounds{least, least + 0.2*math.Pow(random.Float64(), 2)}, Objective(random.IntN(2))
+		s.Density = &Bounds{least, least + 0.2*math.Pow(random.Float64(), 2)}
+		s.Objective = Objective(random.IntN(2))
 		if random.IntN(2) == 0 {
 			size := 7 + random.Int64N(20)
 			s.Squares = append(s.Squares, Square{size, size + random.Int64N(4), random.Int64N(3)})
@@ -257,9 +264,11 @@ func TestAnyBoundsAndSizesKeepTheRules(t *testing.T) {
 
 func TestObjectivesDoWhatTheySay(t *testing.T) {
 	s := newScene(t, testkit.Rand(3))
-	s.Squares, s.KeepOut = []Square{{Size: 2, Pitch: 3}}, 1
+	s.Squares = []Square{{Size: 2, Pitch: 3}}
+	s.KeepOut = 1
 	s.Window, s.Dissection = 90, 3
-	s.Density, s.Amounts = &Bounds{0.3, 0.42}, Fixed
+	s.Density = &Bounds{0.3, 0.42}
+	s.Amounts = Fixed
 	_, least := s.run(t)
 	s.Objective, s.Amounts = LeastVariation, ByWindow
 	_, even := s.run(t)
@@ -273,7 +282,8 @@ func TestObjectivesDoWhatTheySay(t *testing.T) {
 
 func TestLargestSizeGoesFirst(t *testing.T) {
 	s := newScene(t, testkit.Rand(3))
-	s.Squares, s.Max = []Square{{Size: 2, Pitch: 3}, {Size: 9, Pitch: 10}}, true
+	s.Squares = []Square{{Size: 2, Pitch: 3}, {Size: 9, Pitch: 10}}
+	s.Max = true
 	squares, report := s.run(t)
 	s.check(t, squares, report)
 	large := s.sites(s.Squares[1])
@@ -284,7 +294,8 @@ func TestLargestSizeGoesFirst(t *testing.T) {
 		t.Errorf("%+v, want %d and %d squares", got, len(large), len(small))
 	}
 	// Small squares are for what large ones cannot do.
-	s.Max, s.Density = false, &Bounds{slices.Min(s.densities(large)), 1}
+	s.Density = &Bounds{slices.Min(s.densities(large)), 1}
+	s.Max = false
 	_, report = s.run(t)
 	if report.Sizes[1].Squares > 0 || len(report.Density.Failing) > 0 {
 		t.Errorf("%+v, and %d windows fail", report.Sizes, len(report.Density.Failing))
@@ -298,7 +309,8 @@ func TestLargestSizeGoesFirst(t *testing.T) {
 
 func TestRandomFillIsStatedBySamples(t *testing.T) {
 	s := newScene(t, testkit.Rand(3))
-	s.Method, s.Density = Random, &Bounds{0.25, 1}
+	s.Method = Random
+	s.Density = &Bounds{0.25, 1}
 	var out pipe.Buffer
 	report, err := Run(&out, s.records.Source(), Options{Rules: []Rule{s.Rule}, Price: true})
 	if err != nil {

@@ -70,7 +70,8 @@ func (b Bounds) within(margin float64) Bounds {
 // bounds. An area that meets a bound exactly is within it, whatever its float lost.
 func (g *gauge) aims(margin float64) (least, most int64) {
 	const noise = 1e-15
-	b, full := g.within(margin), float64(g.Full())
+	b := g.within(margin)
+	full := float64(g.Full())
 	return int64(math.Ceil(b.Least * full * (1 - noise))), int64(math.Floor(b.Greatest * full * (1 + noise)))
 }
 
@@ -119,7 +120,8 @@ func (c *chip) start(rule Rule) (j *job, err error) {
 	if j.FillLayer != NoLayer() {
 		j.report.FillLayer = j.FillLayer.String()
 	}
-	size, longest := j.Area.Size(), int64(maxSide)
+	size := j.Area.Size()
+	longest := int64(maxSide)
 	measuresDie := j.DieDensity != nil || j.Tile > 0
 	if measuresDie {
 		longest = maxDie
@@ -143,8 +145,10 @@ func (c *chip) start(rule Rule) (j *job, err error) {
 }
 
 func (j *job) layWindows() error {
-	size, unit := j.Area.Size(), j.Header.Unit
-	columns, rows := density.Count(size.X, j.Window, j.step()), density.Count(size.Y, j.Window, j.step())
+	size := j.Area.Size()
+	unit := j.Header.Unit
+	columns := density.Count(size.X, j.Window, j.step())
+	rows := density.Count(size.Y, j.Window, j.step())
 	if err := j.afford(intmath.Mul(columns, rows), "windows", tileBytes); err != nil {
 		return err
 	}

@@ -178,7 +178,8 @@ func (a *addition) addCells(jobs []*job, pass even.Pass, choice even.Choice) err
 		if cell[n] == (geom.Point{}) {
 			continue
 		}
-		shape, inset := rectangle(j.FillLayer, cell[n]), choice.Sites.Inset(cell[n])
+		shape := rectangle(j.FillLayer, cell[n])
+		inset := choice.Sites.Inset(cell[n])
 		content = append(content, &layout.Element{Shape: shape, At: []geom.Point{inset}})
 		a.flat = append(a.flat, onGroups(shape, &fill, inset))
 		j.count(choice.Sites.Centred(cell[n]), pass.Free.Count())

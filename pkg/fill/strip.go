@@ -102,7 +102,8 @@ func (s *stripper) filter(dst layout.Sink, cell *hierarchy.Node) layout.Sink {
 	if s == nil {
 		return dst
 	}
-	dropped, below := s.drops(cell.Name), s.below[cell]
+	dropped := s.drops(cell.Name)
+	below := s.below[cell]
 	return layout.SinkFunc(func(record layout.Record) error {
 		goes := false
 		switch r := record.(type) {

@@ -144,7 +144,8 @@ func (v validator) joinedShapes(r *Rule, before []Rule) error {
 	if len(before) == 0 {
 		return errors.New("there is no rule before it whose cells it could join")
 	}
-	own, lead := r.patterns(), before[0].patterns()
+	own := r.patterns()
+	lead := before[0].patterns()
 	switch {
 	case before[0].Objective != Even:
 		return fmt.Errorf("cells of several layers need the objective even, which layer %s does not have", before[0].label())

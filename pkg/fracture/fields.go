@@ -100,7 +100,8 @@ func (u *usedFields) report(grid field.Grid) *Fields {
 		}
 		field.Meander(order)
 		for _, at := range order {
-			tally, corner := u.cells[cell][at], grid.Corner(at)
+			tally := u.cells[cell][at]
+			corner := grid.Corner(at)
 			list = append(list, Field{
 				Cell: cell, Column: at.X, Row: at.Y, X: corner.X, Y: corner.Y,
 				Shots: tally.shots, Uncut: tally.uncut, CutByBorder: tally.cut,

@@ -32,7 +32,8 @@ func withFields(random *rand.Rand, o options) options {
 
 // fieldOf returns the field at the lower left of an outline, and whether that holds it all.
 func fieldOf(o options, points []geom.Point) (field geom.Point, holds bool) {
-	box, size := geom.Bounds(points).Add(o.FieldOrigin.Mul(-1)), float64(o.Field)
+	box := geom.Bounds(points).Add(o.FieldOrigin.Mul(-1))
+	size := float64(o.Field)
 	field = geom.Pt(int64(math.Floor(float64(box.Min.X)/size)), int64(math.Floor(float64(box.Min.Y)/size)))
 	return field, box.Max.X <= (field.X+1)*o.Field && box.Max.Y <= (field.Y+1)*o.Field
 }
@@ -66,7 +67,8 @@ func TestFieldsKeepTheAreaExactly(t *testing.T) {
 	var across int64
 	forSeeds(t, 240, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(blob(random, seed%3)...), withFields(random, randomRules(random))
+		in := cell(blob(random, seed%3)...)
+		rules := withFields(random, randomRules(random))
 		rules.Merge = true
 		rules.Axis = layout.Axis(1 + random.IntN(2))
 		pieces, _ := apply(t, fracture.Monotone, in, rules)
@@ -95,7 +97,8 @@ func TestFieldsKeepTheAreaExactly(t *testing.T) {
 func TestFieldsWorkOnEitherStage(t *testing.T) {
 	forSeeds(t, 60, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(blob(random, seed%3)...), withFields(random, randomRules(random))
+		in := cell(blob(random, seed%3)...)
+		rules := withFields(random, randomRules(random))
 		rules.Snap = true
 		rules.Meander = seed%2 == 0
 		merging := rules
@@ -132,7 +135,8 @@ func star(random *rand.Rand) *layout.Element {
 func TestSnapLeavesOnlyShotsWithinFields(t *testing.T) {
 	forSeeds(t, 400, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(star(random)), withFields(random, randomRules(random))
+		in := cell(star(random))
+		rules := withFields(random, randomRules(random))
 		if seed%4 == 0 {
 			in = cell(blob(random, anyAngle)...)
 		}
@@ -175,7 +179,8 @@ func randomRepetition(random *rand.Rand) *layout.Repetition {
 func TestFieldsCutEveryCopyOfEveryCell(t *testing.T) {
 	forSeeds(t, 100, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		rect, u := box(3, 4, 17, 9), polygon(0, 0, 30, 0, 30, 30, 20, 30, 20, 10, 10, 10, 10, 30, 0, 30)
+		rect := box(3, 4, 17, 9)
+		u := polygon(0, 0, 30, 0, 30, 30, 20, 30, 20, 10, 10, 10, 10, 30, 0, 30)
 		rect.Rep = randomRepetition(random)
 		turn := geom.Transform{Orient: geom.Orient(random.IntN(8))}
 		in := cell(placedLeaf(turn, geom.Pt(-70, 11), randomRepetition(random)), &layout.Cell{Name: "leaf"}, rect, u)

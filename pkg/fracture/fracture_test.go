@@ -193,7 +193,8 @@ func FuzzNotes(f *testing.F) {
 	f.Add([]byte{5, 1, 20, 9, 3}, []byte{2})
 	f.Add([]byte{0, 0, 0, 0, 8, 16, 3, 3}, []byte{2})
 	f.Fuzz(func(t *testing.T, rules, count []byte) {
-		a, b := box(0, 0, 9, 30), polygon(9, 0, 40, 0, 9, 31)
+		a := box(0, 0, 9, 30)
+		b := polygon(9, 0, 40, 0, 9, 31)
 		a.Piece, b.Piece = layout.AxisX, layout.AxisX
 		in := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Note{Tag: 5, Data: rules}, &layout.Cell{Name: "top"}, &layout.Note{Tag: 3, Data: count}, a, b, &layout.Note{Tag: 7, Data: rules}, &layout.Note{Tag: 11, Data: count}}
 		var out pipe.Buffer

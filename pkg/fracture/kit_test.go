@@ -71,7 +71,8 @@ type place struct {
 
 // outlines returns every copy of every drawn shape.
 func outlines(records pipe.Buffer) map[place][][]geom.Point {
-	all, name := map[place][][]geom.Point{}, ""
+	all := map[place][][]geom.Point{}
+	name := ""
 	for _, record := range records {
 		if c, ok := record.(*layout.Cell); ok {
 			name = c.Name
@@ -157,7 +158,8 @@ func blob(random *rand.Rand, kind int) (shapes []layout.Record) {
 		}
 	}
 	for i := range n * n {
-		x, y := i%n, i/n
+		x := i % n
+		y := i / n
 		quad := []geom.Point{nodes[geom.Pt(x, y)], nodes[geom.Pt(x+1, y)], nodes[geom.Pt(x+1, y+1)], nodes[geom.Pt(x, y+1)]}
 		switch k := random.IntN(14); {
 		case k < 4:
@@ -175,7 +177,8 @@ func randomRules(random *rand.Rand) (o options) {
 	o.Sliver = sometimes(12)
 	o.MaxShot = sometimes(7 + random.Int64N(90))
 	o.CD = sometimes(40)
-	o.ShotsPerSliver, o.LShapes = sometimes(o.Sliver/12), sometimes(1) == 1
+	o.ShotsPerSliver = sometimes(o.Sliver / 12)
+	o.LShapes = sometimes(1) == 1
 	return o
 }
 
@@ -198,7 +201,9 @@ func isMonotone(e *layout.Element) bool {
 
 // isTrapezoid reports whether all vertices lie on two horizontal or two vertical lines.
 func isTrapezoid(e *layout.Element) bool {
-	bounds, level, upright := e.Bounds(), true, true
+	bounds := e.Bounds()
+	level := true
+	upright := true
 	for _, p := range e.Points {
 		level = level && (p.Y == bounds.Min.Y || p.Y == bounds.Max.Y)
 		upright = upright && (p.X == bounds.Min.X || p.X == bounds.Max.X)

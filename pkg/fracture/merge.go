@@ -64,7 +64,8 @@ func (s *stage) mergeCell(cell *hierarchy.Node) (err error) {
 // countMerged notes the area that goes into merging, and what it loses there.
 func (s *stage) countMerged(e *layout.Element) {
 	points, exact := outline.Of(&e.Shape)
-	l, area := s.ledger(e.Layer), decompose.DoubleArea(points)
+	l := s.ledger(e.Layer)
+	area := decompose.DoubleArea(points)
 	if !exact {
 		l.outlineError = max(l.outlineError, outline.Deviation(&e.Shape))
 		s.Warnings.AddElement(snapped, s.cell, e)

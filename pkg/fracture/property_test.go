@@ -59,7 +59,8 @@ func checkShots(t *testing.T, out pipe.Buffer, o options, report fracture.Report
 func TestShotsCoverTheAreaOnce(t *testing.T) {
 	forSeeds(t, 300, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(blob(random, seed%3)...), randomRules(random)
+		in := cell(blob(random, seed%3)...)
+		rules := randomRules(random)
 		pieces, _ := apply(t, fracture.Monotone, in, options{Merge: true, Axis: layout.Axis(1 + random.IntN(2)), Scan: seed%4 == 0})
 		sameArea(t, in, pieces, 0)
 		noOverlaps(t, pieces)
@@ -82,7 +83,8 @@ func TestSnapStaysWithinAUnit(t *testing.T) {
 	rounded := 0
 	forSeeds(t, 100, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(blob(random, anyAngle)...), randomRules(random)
+		in := cell(blob(random, anyAngle)...)
+		rules := randomRules(random)
 		rules.Snap = true
 		out, report := both(t, in, options{Merge: true}, rules)
 		slack := int64(len(report.RoundedLayers()))
@@ -102,7 +104,8 @@ func TestSnapStaysWithinAUnit(t *testing.T) {
 func TestFlagsWorkOnEitherStage(t *testing.T) {
 	forSeeds(t, 45, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		in, rules := cell(blob(random, seed%3)...), randomRules(random)
+		in := cell(blob(random, seed%3)...)
+		rules := randomRules(random)
 		rules.Snap = seed%3 == anyAngle
 		merging := rules
 		merging.Merge = true
@@ -120,7 +123,8 @@ func TestFlagsWorkOnEitherStage(t *testing.T) {
 func TestEqualPolygonsGetEqualShots(t *testing.T) {
 	forSeeds(t, 30, func(t *testing.T, seed int) {
 		random := testkit.Rand(seed)
-		shapes, rules := elements(blob(random, seed%3)), randomRules(random)
+		shapes := elements(blob(random, seed%3))
+		rules := randomRules(random)
 		rules.Snap = true
 		var in pipe.Buffer
 		for o := range geom.Orient(8) {
@@ -161,7 +165,8 @@ func TestAnyOrderKeepsTheLayout(t *testing.T) {
 		return slices.DeleteFunc(slices.Clone(records), func(r layout.Record) bool { return isDrawn(r) && r.(*layout.Element).Props == nil })
 	}
 	forSeeds(t, 30, func(t *testing.T, seed int) {
-		random, in := testkit.Rand(seed), testkit.Random(seed)
+		random := testkit.Rand(seed)
+		in := testkit.Random(seed)
 		out := in
 		for range 1 + random.IntN(4) {
 			o := options{Axis: layout.Axis(random.IntN(3)), Scan: random.IntN(3) == 0, LShapes: random.IntN(2) == 0, MaxShot: 150 * random.Int64N(2)}

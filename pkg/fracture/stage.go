@@ -315,7 +315,8 @@ func (s *stage) flush() error {
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
-	jobs, rules := s.jobs, s.rules()
+	jobs := s.jobs
+	rules := s.rules()
 	s.jobs, s.weight = nil, 0
 	each := func(n int, work func(int)) { parallel.Each(n, func(_ *struct{}, i int) { work(i) }) }
 	each(len(jobs), func(i int) { s.prepare(jobs[i], rules) })
@@ -332,7 +333,8 @@ func (s *stage) flush() error {
 		}
 	}
 	if s.cached > cacheBytes {
-		s.plans, s.cached = map[string]*cachedPlan{}, 0
+		s.plans = map[string]*cachedPlan{}
+		s.cached = 0
 	}
 	for _, j := range jobs {
 		if j.err != nil {

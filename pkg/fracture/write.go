@@ -120,7 +120,8 @@ func moved(positions []geom.Point, step geom.Point) []geom.Point {
 // element returns a shot at all the job's positions. Of a block, it is the first tile.
 func (j *job) element(one shot.Shot, axis layout.Axis) *layout.Element {
 	first := j.members[0]
-	e, offset := &layout.Element{Rep: first.Rep, Piece: axis}, one.Box.Min
+	e := &layout.Element{Rep: first.Rep, Piece: axis}
+	offset := one.Box.Min
 	if one.Outline == nil {
 		e.Shape = layout.Shape{Kind: layout.Rect, Layer: first.Layer, Size: one.Size()}
 	} else {

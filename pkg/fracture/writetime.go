@@ -118,7 +118,8 @@ func (s *stage) writeTime(flat map[layout.Layer]exposure) *WriteTime {
 	var all exposure
 	layers := s.layers()
 	for _, layer := range layers {
-		dose, work := s.dose(layer), flat[layer]
+		dose := s.dose(layer)
+		work := flat[layer]
 		if dose == 0 {
 			s.Warnings.Add(noDose, 1, func() string { return "layer " + layer.String() })
 			continue

@@ -57,7 +57,8 @@ func TestPlacementsKeepTheRules(t *testing.T) {
 				t.Fatalf("seed %d: %+v is placed as %+v", seed, die, e)
 			}
 			for at := range e.Copies() {
-				box, grid := outline.Add(at), max(options.Grid, 1)
+				box := outline.Add(at)
+				grid := max(options.Grid, 1)
 				if die.Mode == gatepack.Packed && (at.X%grid != 0 || at.Y%grid != 0 || area.Union(box) != area) {
 					t.Fatalf("seed %d: %v is off the grid or outside %v", seed, box, area)
 				}

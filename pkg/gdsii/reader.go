@@ -75,7 +75,8 @@ func (r *Reader) Next() (layout.Record, error) {
 		}
 		switch {
 		case !r.started:
-			r.started, r.err = true, r.readLibrary()
+			r.err = r.readLibrary()
+			r.started = true
 		case r.inCell:
 			r.err = r.readElements()
 		default:
@@ -100,7 +101,8 @@ func (r *Reader) readLibrary() error {
 		return err
 	}
 	r.checkDates()
-	h, named := &layout.Header{Origin: layout.GDSII}, false
+	h := &layout.Header{Origin: layout.GDSII}
+	named := false
 	for {
 		err := r.scan()
 		if err != nil {
@@ -108,7 +110,8 @@ func (r *Reader) readLibrary() error {
 		}
 		switch r.code {
 		case libName:
-			h.Library, named = string(r.text()), true
+			h.Library = string(r.text())
+			named = true
 		case units:
 			err = r.readUnits(h)
 		case propAttr:
@@ -142,7 +145,8 @@ func (r *Reader) readUnits(h *layout.Header) error {
 	if len(r.data) != 16 {
 		return r.wrongSize(16)
 	}
-	user, metres := decodeReal(r.data), decodeReal(r.data[8:])
+	user := decodeReal(r.data)
+	metres := decodeReal(r.data[8:])
 	h.Unit = dbunit.Snap(1e-6 / metres)
 	if !(metres > 0) || math.IsInf(h.Unit, 0) {
 		return fmt.Errorf("the database unit of %v m is not a positive length", metres)
@@ -197,7 +201,8 @@ func (r *Reader) openCell() error {
 		return fmt.Errorf("%v outside any cell", r.code)
 	}
 	r.checkDates()
-	r.cellOffset, r.cell = r.offset, &layout.Cell{Pattern: string(r.data) == patternDates}
+	r.cellOffset = r.offset
+	r.cell = &layout.Cell{Pattern: string(r.data) == patternDates}
 	if err := r.expect(strName); err != nil {
 		return err
 	}
@@ -257,7 +262,8 @@ func (r *Reader) readCellProperty() (err error) {
 
 func (r *Reader) deliver(elements ...*layout.Element) {
 	if r.cell != nil {
-		r.ready, r.cell = append(r.ready, r.cell), nil
+		r.ready = append(r.ready, r.cell)
+		r.cell = nil
 	}
 	for _, e := range elements {
 		r.ready = append(r.ready, e)

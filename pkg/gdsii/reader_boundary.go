@@ -94,7 +94,8 @@ func (o *outlines) find(on layout.Layer, points []byte) *knownOutline {
 	}
 	const mixer = 0x9E3779B97F4A7C15
 	key := append(o.key[:0], on.Number<<16|on.Type)
-	hash, first := (key[0]+1)*mixer, point(points)
+	hash := (key[0] + 1) * mixer
+	first := point(points)
 	var wide int64
 	for b := points[pointSize:]; len(b) >= pointSize; b = b[pointSize:] {
 		d := point(b).Sub(first)

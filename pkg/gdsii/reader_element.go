@@ -61,8 +61,11 @@ var grammars = [...]grammar{
 func (r *Reader) readElement() error {
 	el, start := &r.el, r.offset
 	el.fields = fields{kind: r.code, mag: 1}
-	el.points, el.props, el.propBytes = el.points[:0], el.props[:0], 0
-	g, reached := &grammars[el.kind>>8], 0
+	el.points = el.points[:0]
+	el.props = el.props[:0]
+	el.propBytes = 0
+	g := &grammars[el.kind>>8]
+	reached := 0
 	for {
 		if err := r.scan(); err != nil {
 			return err
@@ -120,7 +123,8 @@ func (r *Reader) readField() error {
 	case again:
 		return r.log.Fault("%v stands twice in one element", c)
 	case c == sname || c == textString:
-		el.seen, el.text = el.seen|c.bit(), r.intern(r.text())
+		el.seen |= c.bit()
+		el.text = r.intern(r.text())
 		return r.limits.CheckString(uint64(len(el.text)))
 	case len(r.data) != fieldSize(c):
 		return r.wrongSize(fieldSize(c))
@@ -139,7 +143,8 @@ func (r *Reader) readField() error {
 	case strans:
 		el.strans = short
 	case colRow:
-		el.columns, el.rows = int64(short), int64(binary.BigEndian.Uint16(r.data[2:]))
+		el.columns = int64(short)
+		el.rows = int64(binary.BigEndian.Uint16(r.data[2:]))
 	case width:
 		el.width = coordinate(r.data)
 	case bgnExtn:
@@ -181,7 +186,8 @@ func (r *Reader) readElementProperty() error {
 	if err != nil {
 		return err
 	}
-	props, n := r.el.props, len(r.el.props)
+	props := r.el.props
+	n := len(r.el.props)
 	if n < cap(props) && props[:n+1][n].Values != nil {
 		props = props[:n+1]
 	} else {

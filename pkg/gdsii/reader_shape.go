@@ -203,7 +203,8 @@ func (a axis) rounded(origin geom.Point) []geom.Point {
 // array returns the positions of the AREF that has been read.
 func (r *Reader) array() *layout.Element {
 	origin := r.el.points[0]
-	columns, rows := axis{r.el.columns, r.el.points[1].Sub(origin)}, axis{r.el.rows, r.el.points[2].Sub(origin)}
+	columns := axis{r.el.columns, r.el.points[1].Sub(origin)}
+	rows := axis{r.el.rows, r.el.points[2].Sub(origin)}
 	if columns.count == 1 {
 		columns, rows = rows, columns
 	}

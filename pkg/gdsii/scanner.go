@@ -38,7 +38,8 @@ func (s *scanner) fill(n int) error {
 			return nil
 		}
 		got, err := s.in.Read(s.buf[kept:])
-		kept, s.end = kept+got, s.end+int64(got)
+		kept += got
+		s.end += int64(got)
 		switch {
 		case err == nil, got > 0 && errors.Is(err, io.EOF):
 		case err == io.EOF: // A wrapped EOF is another layer's fault.
@@ -69,7 +70,8 @@ func (s *scanner) scan() error {
 			return s.cut(err)
 		}
 	}
-	s.data, s.unread = s.unread[headSize:size], s.unread[size:]
+	s.data = s.unread[headSize:size]
+	s.unread = s.unread[size:]
 	return nil
 }
 
@@ -103,7 +105,8 @@ func (s *scanner) unpadded() []byte { return bytes.TrimRight(s.data, "\x00") }
 func (s *scanner) skipPadding() (junk bool, err error) {
 	for {
 		if rest := bytes.TrimLeft(s.unread, "\x00"); !junk && len(rest) > 0 {
-			junk, s.offset = true, s.end-int64(len(rest))
+			junk = true
+			s.offset = s.end - int64(len(rest))
 		}
 		s.unread = nil
 		if err := s.fill(1); err == io.EOF { //nolint:errorlint // As in fill.

@@ -76,7 +76,8 @@ func newArrays(e *layout.Element, skew bool) arrays {
 	if skew {
 		return a
 	}
-	plain, turned := a, e.Transform.Angle != 0
+	plain := a
+	turned := e.Transform.Angle != 0
 	toCell := e.Transform.Orient.Inverse()
 	if turned || toCell.Apply(a.whole.A).Y != 0 {
 		plain.columns = 1
@@ -149,10 +150,12 @@ func upright(r layout.Repetition, o geom.Orient) (_ layout.Repetition, shift geo
 		a, b = b, a
 	}
 	if a.X < 0 {
-		shift, r.A = r.A.Mul(r.N-1), r.A.Mul(-1)
+		shift = r.A.Mul(r.N - 1)
+		r.A = r.A.Mul(-1)
 	}
 	if b.Y < 0 {
-		shift, r.B = shift.Add(r.B.Mul(r.M-1)), r.B.Mul(-1)
+		shift = shift.Add(r.B.Mul(r.M - 1))
+		r.B = r.B.Mul(-1)
 	}
 	return r, shift
 }
@@ -187,10 +190,12 @@ func (e *encoder) array(s *layout.Shape, at geom.Point, r layout.Repetition) err
 	switch {
 	case !fits(at.Add(across)):
 		r.N--
-		last.N, to = 1, r.A.Mul(r.N)
+		to = r.A.Mul(r.N)
+		last.N = 1
 	case !fits(at.Add(up)):
 		r.M--
-		last.M, to = 1, r.B.Mul(r.M)
+		to = r.B.Mul(r.M)
+		last.M = 1
 	default:
 		e.openPlacement(aref, s)
 		e.head = appendLong(e.head, colRow, r.N<<16|r.M)

@@ -59,7 +59,8 @@ func cutPath(points []geom.Point, width int64) (piece, rest []geom.Point) {
 		d := points[i].Sub(points[i-1])
 		if (d.X == 0 || d.Y == 0) && max(intmath.Abs(d.X), intmath.Abs(d.Y)) >= 2*width+2 {
 			middle := points[i-1].Add(geom.Pt(d.X/2, d.Y/2))
-			piece, rest = append(points[:i:i], middle), points[i-1:]
+			piece = append(points[:i:i], middle)
+			rest = points[i-1:]
 			rest[0] = middle // The append has copied, and the points are the caller's to change.
 			return piece, rest
 		}

@@ -122,7 +122,8 @@ func (e *encoder) paths(el *layout.Element) error {
 		return e.copies(el, el.Points)
 	}
 	e.warnings.AddElement("paths too long for one record are split for GDSII, into pieces that cover the same area", e.cell, el)
-	piece, rest := el.Shape, slices.Compact(slices.Clone(el.Points))
+	piece := el.Shape
+	rest := slices.Compact(slices.Clone(el.Points))
 	for rest != nil {
 		piece.Points, rest = cutPath(rest, el.Width)
 		piece.End = 0

@@ -181,7 +181,8 @@ func TestPatternsAreNamedByTheirContent(t *testing.T) {
 }
 
 func TestWhatGDSIICannotHoldIsRefusedBeforeAnyByte(t *testing.T) {
-	high, wide := rect(1), layout.Shape{Kind: layout.Circle, Radius: 1 << 30}
+	high := rect(1)
+	wide := layout.Shape{Kind: layout.Circle, Radius: 1 << 30}
 	high.Layer.Type = 65536
 	for want, e := range map[string]*layout.Element{
 		"beyond the 32-bit":     at(rect(2), math.MaxInt32-21, 0, matrix(2, 1)),
@@ -267,7 +268,8 @@ func TestLongShapesCoverTheSameArea(t *testing.T) {
 	} {
 		in := top(at(c.shape, 0, 0, nil))
 		file, warned := writeWarned(t, in)
-		want, got := outlines(in), outlines(mustRead(t, file))
+		want := outlines(in)
+		got := outlines(mustRead(t, file))
 		if rest, _ := boolean.Combine(boolean.Xor, want, got); len(rest) > 0 || c.sum && area(want).Cmp(area(got)) != 0 {
 			t.Errorf("%s: %d places differ; area %v, want %v", name, len(rest), area(got), area(want))
 		}

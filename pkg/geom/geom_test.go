@@ -37,7 +37,9 @@ func TestWindingIsExactAtTheLimit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	near := func() int64 { return (random.Int64N(3) - 1) * (MaxCoord - random.Int64N(3)) }
 	for range 5000 {
-		a, b, c := Pt(near(), near()), Pt(near(), near()), Pt(near(), near())
+		a := Pt(near(), near())
+		b := Pt(near(), near())
+		c := Pt(near(), near())
 		u, v := b.Sub(a), c.Sub(a)
 		times := func(x, y int64) *big.Int { return new(big.Int).Mul(big.NewInt(x), big.NewInt(y)) }
 		if want := times(u.X, v.Y).Cmp(times(u.Y, v.X)); Turn(u, v) != want || Winding([]Point{a, b, c}) != want {

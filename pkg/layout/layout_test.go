@@ -25,7 +25,8 @@ func TestPathOfNoLengthKeepsItsAreaWhenTurned(t *testing.T) {
 
 func TestValidateSeesEveryWayToOverflow(t *testing.T) {
 	const far = geom.MaxCoord
-	square, origin := Shape{Kind: Rect, Size: geom.Pt(1, 1)}, []geom.Point{{}}
+	square := Shape{Kind: Rect, Size: geom.Pt(1, 1)}
+	origin := []geom.Point{{}}
 	for name, e := range map[string]Element{
 		"position":        {Shape: square, At: []geom.Point{{X: math.MinInt64}}},
 		"position + size": {Shape: square, At: []geom.Point{{X: far}}},

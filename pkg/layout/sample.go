@@ -44,7 +44,8 @@ func (s *Sample) Unfold() ([]geom.Point, error) {
 	if s.Count < 1 || s.Count > int64(len(free)) {
 		return nil, errors.New("sample of no sites, or of more than are free")
 	}
-	chosen, state := free[:0], s.Seed
+	chosen := free[:0]
+	state := s.Seed
 	for i, site := range free {
 		state += 0x9E3779B97F4A7C15
 		z := (state ^ state>>30) * 0xBF58476D1CE4E5B9

@@ -143,7 +143,8 @@ func (s *Shape) Oriented(o geom.Orient) (Shape, geom.Point) {
 	switch s.Kind {
 	case Rect:
 		box := o.ApplyBox(geom.Box{Max: s.Size})
-		t.Size, shift = box.Size(), box.Min
+		t.Size = box.Size()
+		shift = box.Min
 	case Polygon, Path, Node:
 		t.Points = slices.Clone(s.Points)
 		for i, p := range t.Points {

@@ -107,7 +107,8 @@ func TestAnEndedContextStopsAllAndLeavesNothing(t *testing.T) {
 			t.Fatal(err)
 		}
 		cancel()
-		read, committed := layout.Copy(&pipe.Buffer{}, src), dst.Commit()
+		read := layout.Copy(&pipe.Buffer{}, src)
+		committed := dst.Commit()
 		if !errors.Is(read, context.Canceled) || kindOf(read) != "" || !errors.Is(committed, context.Canceled) {
 			t.Errorf("%s: got %v and %v", format, read, committed)
 		}

@@ -134,7 +134,8 @@ func TestEachFormatsOwnPackageRefusesANegativeLimit(t *testing.T) {
 
 func TestFieldsOutOfRangeAreErrors(t *testing.T) {
 	t.Parallel()
-	header, cell := &layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}
+	header := &layout.Header{Unit: 1000}
+	cell := &layout.Cell{Name: "top"}
 	wrong := []layout.Property{{Name: "p", Values: []layout.Value{{Kind: 9}}}}
 	origin := make([]geom.Point, 1)
 	for _, format := range layoutfile.Formats() {

@@ -154,7 +154,8 @@ func TestWrongOptionsAreErrors(t *testing.T) {
 
 func TestWrongRecordsAreErrors(t *testing.T) {
 	t.Parallel()
-	header, cell := &layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}
+	header := &layout.Header{Unit: 1000}
+	cell := &layout.Cell{Name: "top"}
 	for _, format := range layoutfile.Formats() {
 		for name, records := range map[string]pipe.Buffer{
 			"none": {}, "no header": {cell}, "nil": {header, nil}, "two headers": {header, cell, header},

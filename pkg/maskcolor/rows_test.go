@@ -78,19 +78,22 @@ func TestRowsEqualBruteForce(t *testing.T) {
 	for round := range 4000 {
 		polygons := make([][]testRect, 4+random.IntN(6))
 		conflicts := make([][]bool, len(polygons))
-		dmin, square := 5+random.IntN(16), round%2 == 0
+		dmin := 5 + random.IntN(16)
+		square := round%2 == 0
 		for v := range polygons {
 			x, y := random.IntN(50), random.IntN(25)
 			for range 1 + random.IntN(3) {
 				r := testRect{x, y, x + 1 + random.IntN(12), y + 1 + random.IntN(6)}
 				polygons[v] = append(polygons[v], r)
-				x, y = r.x1, r.y1-1
+				x = r.x1
+				y = r.y1 - 1
 			}
 			for _, other := range polygons[:v] {
 				conflicts[v] = append(conflicts[v], near(polygons[v], other, dmin, square))
 			}
 		}
-		in, options := rowText(polygons), Options{Distance: int64(dmin) * 1e4, Square: square}
+		in := rowText(polygons)
+		options := Options{Distance: int64(dmin) * 1e4, Square: square}
 		var out strings.Builder
 		report, err := Rows(&out, strings.NewReader(in), options)
 		if err != nil {

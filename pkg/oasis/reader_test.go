@@ -259,10 +259,14 @@ func TestReusedListsAreNotCopied(t *testing.T) {
 		"repetition": o.Repeated(o.U(4, entries-1)+steps) + o.Block(strings.Repeat("\x14\x0c\x02\x00", uses)),
 		"point list": o.Polygon(o.U(0, entries)+steps) + o.Block(strings.Repeat("\x15\x08\x02", uses)),
 	} {
-		positions, elements, reps := 0, 0, map[*layout.Repetition]bool{}
+		positions := 0
+		elements := 0
+		reps := map[*layout.Repetition]bool{}
 		for _, record := range mustRead(t, o.Top("\x10", records)) {
 			if e, ok := record.(*layout.Element); ok {
-				positions, elements, reps[e.Rep] = positions+len(e.At), elements+1, true
+				positions += len(e.At)
+				elements++
+				reps[e.Rep] = true
 			}
 		}
 		if positions != uses+1 || elements > 20 || len(reps) != 1 {

@@ -37,7 +37,8 @@ func TestReadingByTheTablesGivesNoOtherLayout(t *testing.T) {
 		err = layout.Copy(&records, decode.NewReader(bytes.NewReader(data), int64(len(data)), decode.Options{Trace: trace}))
 		return records, err
 	}
-	random, sound := testkit.Rand(1), 0
+	random := testkit.Rand(1)
+	sound := 0
 	for range 3000 {
 		data := slices.Clone(file.Bytes()[:file.Len()-4])
 		data[random.IntN(len(data)-235)] = byte(random.IntN(1 << random.IntN(9)))

@@ -24,7 +24,8 @@ func withCellNames(offset uint64, records string) string {
 }
 
 func TestCheckHoldsTablesAndStandardPropertiesToTheirRules(t *testing.T) {
-	cell, name := "\x0d\x00"+square, "\x03"+o.Str("T")
+	cell := "\x0d\x00" + square
+	name := "\x03" + o.Str("T")
 	parser.Expect(t, []testkit.Finding{
 		{Name: "table in place", File: withCellNames(32, cell+name), Sketch: squareSketch},
 		{Name: "table after PAD", File: withCellNames(32, cell+"\x00\x00"+name), Sketch: squareSketch},
@@ -73,7 +74,9 @@ func signedStrict(offset uint64, records string) string {
 }
 
 func TestStrictTablesAreTrustedOnlyAsFarAsTheyHold(t *testing.T) {
-	cell, name, mark := "\x0d\x00"+square, "\x03"+o.Str("T"), "\x1c\x04"+o.Str("p")
+	cell := "\x0d\x00" + square
+	name := "\x03" + o.Str("T")
+	mark := "\x1c\x04" + o.Str("p")
 	parser.Expect(t, []testkit.Finding{
 		{Name: "after the cells", File: signedStrict(32, cell+name), Sketch: squareSketch},
 		{Name: "before the cells", File: signedStrict(22, o.Block(name)+cell), Sketch: squareSketch},

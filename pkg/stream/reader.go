@@ -159,7 +159,8 @@ func (r *Reader) readStart() error {
 	if v := start[len(Magic)]; v != version {
 		return layout.UnsupportedError(fmt.Sprintf("stream version %d is unknown; a newer oasispipe may read it", v))
 	}
-	r.sum, r.offset = crc32.ChecksumIEEE(start), int64(len(start))
+	r.sum = crc32.ChecksumIEEE(start)
+	r.offset = int64(len(start))
 	return nil
 }
 

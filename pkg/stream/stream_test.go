@@ -39,7 +39,9 @@ func everything(t testing.TB) pipe.Buffer {
 	props := []layout.Property{layout.GDSProperty(5, "a\x00b"), {Name: "p", Values: []layout.Value{
 		{Kind: layout.Real, Real: 0.1}, {Kind: layout.Int, Int: -7}, {Kind: layout.AString, Text: "a b"}, {Kind: layout.NString, Text: "n"},
 	}}}
-	layer, at, line := layout.Layer{Number: 70000, Type: 2}, []geom.Point{{X: -5, Y: 1 << 50}}, []geom.Point{{}, {X: 9, Y: -4}}
+	layer := layout.Layer{Number: 70000, Type: 2}
+	at := []geom.Point{{X: -5, Y: 1 << 50}}
+	line := []geom.Point{{}, {X: 9, Y: -4}}
 	sample := &layout.Sample{
 		Origin: geom.Pt(1, 2), Sites: layout.Repetition{N: 4, M: 3, A: geom.Pt(10, 0), B: geom.Pt(3, 10)},
 		Free: []byte{0b11011011, 0b1110}, Count: 4, Seed: 7,

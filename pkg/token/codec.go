@@ -97,7 +97,8 @@ func (c *codec) record(in layout.Record) layout.Record {
 	}
 	before := c.head
 	head, id := c.string(fieldHead, &c.heads, string(c.scratch), c.shape, predict.Hash(c.lastHead, int64(c.head)))
-	c.lastHead, c.head = before, uint64(id)
+	c.lastHead = before
+	c.head = uint64(id)
 	if head == "" || c.err != nil {
 		return nil
 	}
@@ -113,7 +114,9 @@ func (c *codec) record(in layout.Record) layout.Record {
 			cell = r
 		}
 		r.Name, _ = c.string(fieldCell, &c.cells, cell.Name, 0, 0)
-		c.landmarks, c.trail, c.shape = landmarks{}, trail{}, 0
+		c.landmarks = landmarks{}
+		c.trail = trail{}
+		c.shape = 0
 		c.values(r.Props, cell.Props)
 	case *layout.Element:
 		if r.Sample != nil {
@@ -220,7 +223,8 @@ func item(list []geom.Point, i int) geom.Point {
 }
 
 func (c *codec) rectangle(size geom.Point) geom.Point {
-	last, after := c.lastSize, predict.Hash(c.head, int64(c.lastShape))
+	last := c.lastSize
+	after := predict.Hash(c.head, int64(c.lastShape))
 	size.X = c.model.Field(fieldWidth).On(after).On(c.head).On(hash(last)).On(predict.Hash(c.head, last.X)).
 		Guess(last.X).Guess(last.Y).Length(size.X)
 	size.Y = c.model.Field(fieldHeight).On(predict.Hash(after, size.X)).On(predict.Hash(c.head, size.X)).On(uint64(size.X)).On(c.head).
@@ -255,7 +259,8 @@ func (c *codec) repetition(shape *layout.Shape, at geom.Point, in *layout.Repeti
 		var before uint64
 		numbers := [...]int64{in.A.X, in.A.Y, in.B.X, in.B.Y, in.N, in.M}
 		for i, v := range numbers {
-			field, code := uint8(fieldLatticeStep), c.model.Length
+			field := uint8(fieldLatticeStep)
+			code := c.model.Length
 			if i >= 4 {
 				field, code = fieldLatticeCount, c.model.Int
 			}

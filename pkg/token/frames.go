@@ -48,7 +48,8 @@ func (w *chunkWriter) put(b byte) {
 func (w *chunkWriter) flush() {
 	chunk := append(binary.LittleEndian.AppendUint16(w.start, uint16(len(w.code))), w.code...)
 	w.sum = crc32.Update(w.sum, crc32.IEEETable, chunk)
-	w.start, w.code = nil, w.code[:0]
+	w.start = nil
+	w.code = w.code[:0]
 	if w.err == nil {
 		_, w.err = w.out.Write(binary.LittleEndian.AppendUint32(chunk, w.sum))
 	}
@@ -110,7 +111,8 @@ func (r *chunkReader) readChunk() error {
 	if r.sum != binary.LittleEndian.Uint32(rest[n:]) {
 		return errors.New("the checksum of the chunk that starts here is wrong; the file is damaged")
 	}
-	r.code, r.last = rest[:n], n < fullChunk
+	r.code = rest[:n]
+	r.last = n < fullChunk
 	return nil
 }
 

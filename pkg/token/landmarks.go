@@ -37,7 +37,8 @@ func (l *landmarks) addAnchor(p geom.Point, shape uint64) {
 	if l.rows == nil {
 		l.rows, l.columns = map[int64]row{}, map[int64]predict.Marks{}
 	}
-	r, tag := l.rows[p.Y], uint16(predict.Hash(shape, 0))
+	r := l.rows[p.Y]
+	tag := uint16(predict.Hash(shape, 0))
 	i, added := r.xs.Add(p.X)
 	if !added {
 		if i >= 0 {

@@ -77,13 +77,16 @@ func (m *memory) appendTokens(line []byte, xy []int64) []byte {
 		}
 		return append(line, '?')
 	}
-	n, end := len(xy), byte(';')
+	n := len(xy)
+	end := byte(';')
 	switch {
 	case n < 8:
 	case xy[n-3] == xy[n-5] && xy[n-2] == xy[n-4] && xy[n-1] == xy[1]:
-		n, end = n-3, '|'
+		n -= 3
+		end = '|'
 	case xy[n-3] != xy[n-5] && xy[n-4] == xy[n-6] && xy[n-2] == xy[0] && xy[n-1] == xy[n-3]:
-		n, end = n-2, '|'
+		n -= 2
+		end = '|'
 	}
 	line = strconv.AppendInt(append(strconv.AppendInt(line, xy[0], 10), ' '), xy[1], 10)
 	for i := 2; i < n; i++ {

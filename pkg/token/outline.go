@@ -24,7 +24,8 @@ func (c *codec) outline(out *layout.Shape, in *layout.Element) []geom.Point {
 	d := &c.outlines
 	id := c.entry(fieldOutline, d.ids[key], len(d.entries), predict.Hash(c.head, int64(c.lastShape)), c.head)
 	if id > 0 {
-		out.Points, c.shape = d.entries[id-1], predict.Hash(c.head, id)
+		out.Points = d.entries[id-1]
+		c.shape = predict.Hash(c.head, id)
 	}
 	at := c.first(out, item(in.At, 0))
 	if id == 0 {
@@ -63,7 +64,8 @@ func (c *codec) vertices(in []geom.Point, origin geom.Point, path bool) []geom.P
 	for i := 1; int64(i) < n && c.grow(pointBytes); i++ {
 		w.left = min(n-int64(i), 3)
 		edge := c.edge(&w, item(in, i).Sub(w.at))
-		w.at, w.edges = w.at.Add(edge), [3]geom.Point{edge, w.edges[0], w.edges[1]}
+		w.at = w.at.Add(edge)
+		w.edges = [3]geom.Point{edge, w.edges[0], w.edges[1]}
 		out = append(out, w.at)
 		if path {
 			c.landmarks.addAnchor(origin.Add(w.at), c.head)
@@ -94,9 +96,11 @@ func (c *codec) edge(w *walk, edge geom.Point) geom.Point {
 		edge, step = c.slant(w, edge)
 		w.slants++
 	} else {
-		w.heading, w.slants = (w.heading+turn)&7, 0
+		w.heading = (w.heading + turn) & 7
+		w.slants = 0
 		length = c.straight(w, length)
-		edge, step = compass[w.heading].Mul(length), predict.Hash(uint64(turn), length)
+		edge = compass[w.heading].Mul(length)
+		step = predict.Hash(uint64(turn), length)
 	}
 	w.history = [3]uint64{step, w.history[0]<<32 + step, w.history[2]<<13 + step}
 	return edge
@@ -104,12 +108,20 @@ func (c *codec) edge(w *walk, edge geom.Point) geom.Point {
 
 // straight codes the length of an edge along its heading.
 func (c *codec) straight(w *walk, length int64) int64 {
-	l, unit, at := &c.landmarks, compass[w.heading], w.origin.Add(w.at)
-	home, from, down := -w.at.X*unit.X, at.X, unit.X < 0
+	l := &c.landmarks
+	unit := compass[w.heading]
+	at := w.origin.Add(w.at)
+	home := -w.at.X * unit.X
+	from := at.X
+	down := unit.X < 0
 	edges, anchors, line := l.edgesX, l.anchorsX, l.rows[at.Y].xs
 	if unit.X == 0 {
-		home, from, down = -w.at.Y*unit.Y, at.Y, unit.Y < 0
-		edges, anchors, line = l.edgesY, l.anchorsY, l.columns[at.X]
+		home = -w.at.Y * unit.Y
+		from = at.Y
+		down = unit.Y < 0
+		edges = l.edgesY
+		anchors = l.anchorsY
+		line = l.columns[at.X]
 	}
 	turn := int64(w.turns & 15)
 	if w.left == 1 && !w.path {
@@ -131,15 +143,20 @@ func (c *codec) slant(w *walk, edge geom.Point) (_ geom.Point, step uint64) {
 	for p := w.edges[0]; o < 7 && (p.Y < 0 || p.Y > p.X); p = o.Apply(w.edges[0]) {
 		o++
 	}
-	a, b, before := o.Apply(w.edges[0]), o.Apply(w.edges[1]), o.Apply(w.edges[2])
+	a := o.Apply(w.edges[0])
+	b := o.Apply(w.edges[1])
+	before := o.Apply(w.edges[2])
 	var expected geom.Point
 	if bend := a.Sub(before); w.slants >= 3 && scale(bend.X) < scale(a.X) && scale(bend.Y) < scale(a.X) {
 		expected = a.Add(geom.Pt(bend.X/2, bend.Y/2))
 	} else if w.slants > 0 {
 		expected = a
 	}
-	miss, m1, m2 := o.Apply(edge).Sub(expected), o.Apply(w.misses[0]), o.Apply(w.misses[1])
-	one, two := hash(a), predict.Hash(0, a.X, a.Y, b.X, b.Y)
+	miss := o.Apply(edge).Sub(expected)
+	m1 := o.Apply(w.misses[0])
+	m2 := o.Apply(w.misses[1])
+	one := hash(a)
+	two := predict.Hash(0, a.X, a.Y, b.X, b.Y)
 	miss.X = c.model.Field(fieldSlantX).From(w.history[2], expected.X).From(two, expected.X).From(one, expected.X).
 		On(predict.Hash(0, m1.X, m2.X)).On(predict.Hash(0, a.X-b.X, b.X-before.X)).
 		On(predict.Hash(0, scale(m1.X), scale(m1.Y), scale(m2.X), min(w.slants, 3))).

@@ -106,7 +106,8 @@ func (r *Reader) Next() (layout.Record, error) {
 	}
 	record, err := r.read()
 	if err != nil {
-		record, r.err = nil, &layout.InputError{Offset: r.chunks.offset, Cell: r.cell, Err: err}
+		record = nil
+		r.err = &layout.InputError{Offset: r.chunks.offset, Cell: r.cell, Err: err}
 	} else if record == nil {
 		r.err = io.EOF
 	}

@@ -68,7 +68,8 @@ func everything(t testing.TB, seed int) pipe.Buffer {
 		ring = append(ring, geom.Pt(int64(math.Round(x)), int64(math.Round(y))))
 	}
 	round, _ := layout.NewPolygon(layout.Layer{Number: math.MaxUint64}, ring)
-	one, far := []geom.Point{{X: 3}}, int64(geom.MaxCoord)
+	one := []geom.Point{{X: 3}}
+	far := int64(geom.MaxCoord)
 	rect := layout.Shape{Kind: layout.Rect, Size: geom.Pt(24, 2)}
 	return slices.Concat(pipe.Buffer{
 		&layout.Header{Unit: 1000 / 3.0, Origin: layout.OASIS, Library: "lib", Repetitions: 6, AddCells: true, Shard: layout.Shard{Index: 1, Count: 2, ID: 3}, Props: props},

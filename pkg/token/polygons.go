@@ -52,11 +52,14 @@ func Convert(dst io.Writer, src io.Reader, options Options) error {
 	if err := options.Limits.Validate(); err != nil {
 		return err
 	}
-	in, out := bufio.NewReader(textfile.Decode(src)), bufio.NewWriter(dst)
-	put, finish := lineWriter(out, options.To), out.Flush
+	in := bufio.NewReader(textfile.Decode(src))
+	out := bufio.NewWriter(dst)
+	put := lineWriter(out, options.To)
+	finish := out.Flush
 	if options.To == Packed {
 		w := newWriter(context.Background(), dst, holdsPolygons)
-		put, finish = w.polygonWriter(), w.Close
+		put = w.polygonWriter()
+		finish = w.Close
 	}
 	head, err := in.Peek(in.Size())
 	switch {

@@ -51,7 +51,8 @@ func (c *codec) mark(s *layout.Shape, at geom.Point) {
 		c.landmarks.addCorner(at)
 		c.landmarks.addCorner(at.Add(s.Size))
 	}
-	c.trail.at, c.trail.anchor = at, at.Add(near)
+	c.trail.anchor = at.Add(near)
+	c.trail.at = at
 }
 
 // nearY and nearX add the landmarks that a copy may meet, if the value is its
@@ -78,7 +79,8 @@ func scale(v int64) int64 { return int64(bits.Len64(intmath.Magnitude(v))) }
 func (c *codec) first(s *layout.Shape, at geom.Point) geom.Point {
 	t := &c.trail
 	near, _ := anchors(s)
-	from, pair := t.first, predict.Hash(c.shape, int64(c.lastShape))
+	from := t.first
+	pair := predict.Hash(c.shape, int64(c.lastShape))
 	centred := t.firstAnchor.Sub(near).Sub(from)
 	c.model.Field(fieldFirstY).On(pair).From(c.shape, from.Y).On(predict.Hash(c.head, int64(c.lastHead))).On(hash(t.firstStep)).
 		From(predict.Hash(c.head, from.Y), from.Y).On(uint64(scale(t.firstStep.Y))).Guess(centred.Y).Guess(t.at.Y - from.Y)
@@ -147,6 +149,7 @@ func (c *codec) next(s *layout.Shape, at geom.Point) geom.Point {
 		t.rowStart = from.X
 	}
 	step := hash(geom.Pt(dx, dy))
-	t.step, t.steps = geom.Pt(dx, dy), [3]uint64{step, t.steps[0]<<32 + step, t.steps[2]<<11 + step}
+	t.steps = [3]uint64{step, t.steps[0]<<32 + step, t.steps[2]<<11 + step}
+	t.step = geom.Pt(dx, dy)
 	return from
 }

@@ -64,7 +64,8 @@ func (c *codec) spell(field uint8, in string, narrow uint64) string {
 	var whole, recent uint64
 	// The two strings have agreed for a number of bytes, up to before[at].
 	for at, agreed := 0, int64(0); c.grow(1); {
-		b, counterpart := byteAt(in, len(out)), byteAt(before, at)
+		b := byteAt(in, len(out))
+		counterpart := byteAt(before, at)
 		b = c.model.Field(field+1).On(predict.Hash(whole, int64(narrow))).On(whole).On(recent<<16).On(recent<<40).On(recent<<56).
 			On(predict.Hash(uint64(min(agreed, 8)), counterpart, byteAt(before, at+1))).On(predict.Hash(form(out), counterpart)).
 			Guess(counterpart).Small(b, 9)

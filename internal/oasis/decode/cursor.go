@@ -73,9 +73,11 @@ func (c *cursor) refill() bool {
 		return false
 	}
 	if c.tracing {
-		c.kept, c.mark = append(c.kept, c.buf[c.mark:c.pos]...), 0
+		c.kept = append(c.kept, c.buf[c.mark:c.pos]...)
+		c.mark = 0
 	}
-	c.base, c.pos = c.position(), 0
+	c.base = c.position()
+	c.pos = 0
 	if cap(c.buf) == 0 {
 		c.buf = make([]byte, min(bufferSize, c.size))
 	}
@@ -160,14 +162,17 @@ func (c *cursor) openBlock(offset int64, size, packed uint64) {
 	b.end = c.position() + int64(packed)
 	b.section = *io.NewSectionReader(c.data, c.position(), int64(packed))
 	if b.inflater == nil {
-		b.packed, b.spare = bufio.NewReaderSize(&b.section, bufferSize), make([]byte, 0, bufferSize)
+		b.packed = bufio.NewReaderSize(&b.section, bufferSize)
+		b.spare = make([]byte, 0, bufferSize)
 		b.inflater = flate.NewReader(b.packed)
 	}
 	b.packed.Reset(&b.section)
 	if inflater, ok := b.inflater.(flate.Resetter); ok {
 		c.fail(inflater.Reset(b.packed, nil))
 	}
-	b.file, c.window, c.inBlock = c.window, window{buf: b.spare}, true
+	b.file = c.window
+	c.window = window{buf: b.spare}
+	c.inBlock = true
 	c.mark = 0
 }
 
@@ -212,7 +217,8 @@ func (c *cursor) bytes(n uint64) []byte {
 	var whole []byte
 	for n > 0 && (c.pos < len(c.buf) || c.refill()) {
 		part := c.bytes(min(n, uint64(len(c.buf)-c.pos)))
-		whole, n = append(whole, part...), n-uint64(len(part))
+		whole = append(whole, part...)
+		n -= uint64(len(part))
 	}
 	return whole
 }

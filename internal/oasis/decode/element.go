@@ -53,7 +53,8 @@ func (r *Reader) hold() {
 	if r.faulty {
 		h.kind = 0
 	} else if r.points != nil && h.copyOf != h.list {
-		h.points, h.copyOf = append(h.points[:0], r.points.points...), h.list
+		h.points = append(h.points[:0], r.points.points...)
+		h.copyOf = h.list
 	}
 	r.holding, r.afterMode = true, false
 }
@@ -92,7 +93,8 @@ func (r *Reader) endRun() {
 		run.at = run.at[:0]
 		return
 	}
-	here, faulty := r.site(), r.faulty
+	here := r.site()
+	faulty := r.faulty
 	r.standAt(run.first)
 	e := layout.Element{At: run.at, Rep: run.rep.hull}
 	r.buildShape(&e)
@@ -145,7 +147,8 @@ func (r *Reader) buildShape(e *layout.Element) {
 	case layout.Text:
 		e.Text = r.lookUp(run.name, textStrings)
 	case layout.Placement:
-		e.Cell, e.Transform = r.lookUp(run.name, cellNames), run.transform
+		e.Cell = r.lookUp(run.name, cellNames)
+		e.Transform = run.transform
 	default:
 		e.Text, e.Attribute = run.name.text, run.attribute
 	}

@@ -39,7 +39,9 @@ func (x *index) unescape() {
 func (x *index) readEscapes(entries string, layers []*owner) {
 	c := cursor{window: window{buf: []byte(entries)}, size: int64(len(entries))}
 	for c.pos < len(c.buf) {
-		id, number, how := c.uint(), c.uint(), c.uint()
+		id := c.uint()
+		number := c.uint()
+		how := c.uint()
 		var spelt string
 		if how == spec.Spelt {
 			spelt = string(c.stringBytes())

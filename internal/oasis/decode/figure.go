@@ -139,7 +139,9 @@ var reserved = [spec.CBlock]byte{spec.Text: 0x80, spec.Polygon: 0xC0, spec.Circl
 
 // readFigure reads an element's record after its ID.
 func (p *parser) readFigure() {
-	p.figure, p.at, p.points = figure{}, geom.Point{}, nil
+	p.figure = figure{}
+	p.at = geom.Point{}
+	p.points = nil
 	f := &p.figure
 	if p.id == spec.XElement {
 		f.kind = layout.VendorElement
@@ -159,7 +161,8 @@ func (p *parser) readFigure() {
 		p.readText(info)
 		return
 	case spec.XGeometry:
-		f.kind, f.attribute = layout.VendorGeometry, p.uint()
+		f.kind = layout.VendorGeometry
+		f.attribute = p.uint()
 	}
 	p.readLayer(info)
 	switch p.id {
@@ -258,7 +261,9 @@ func (p *parser) readPolygon(info byte) {
 		p.log.Tolerate("a polygon has fewer than three vertices", "it is dropped")
 		return
 	}
-	p.figure.kind, p.figure.list, p.points = layout.Polygon, p.polygon.serial, &p.polygon
+	p.figure.kind = layout.Polygon
+	p.figure.list = p.polygon.serial
+	p.points = &p.polygon
 }
 
 func (p *parser) readPath(info byte) {

@@ -22,7 +22,8 @@ func (p *parser) readName() {
 	*n = nameRecord{table: table((p.id - spec.CellName) / 2)}
 	switch p.id {
 	case spec.LayerName, spec.LayerNameText:
-		n.text, n.forTexts = p.readString(layout.NString), p.id == spec.LayerNameText
+		n.text = p.readString(layout.NString)
+		n.forTexts = p.id == spec.LayerNameText
 		n.numbers, n.types = p.interval(), p.interval()
 		return
 	case spec.XName, spec.XNameNumbered:
@@ -122,7 +123,8 @@ func (x *indexer) take() {
 	case id == spec.Property || id == spec.PropertyAgain:
 		if x.pending != nil {
 			index.names = append(index.names, *x.pending)
-			x.owner, x.pending = &index.names[len(index.names)-1].props, nil
+			x.owner = &index.names[len(index.names)-1].props
+			x.pending = nil
 		}
 		x.previous.kind = 0
 		if x.owner != nil {
@@ -138,7 +140,8 @@ func (x *indexer) take() {
 		}
 		fallthrough
 	case (id == spec.XYAbsolute || id == spec.XYRelative) && x.inCell:
-		x.owner, x.pending = &index.cells[len(index.cells)-1].props, nil
+		x.owner = &index.cells[len(index.cells)-1].props
+		x.pending = nil
 	case isName(id):
 		x.addName()
 	}
@@ -176,7 +179,8 @@ func (p *parser) countReuse() {
 	if entries < short || p.figure == p.previous {
 		return
 	}
-	p.previous, p.reused = p.figure, intmath.Add(p.reused, int64(entries))
+	p.previous = p.figure
+	p.reused = intmath.Add(p.reused, int64(entries))
 	if err := p.limits.CheckCopies(uint64(p.reused)); err != nil {
 		p.failf("each entry of a list that is used again counts as a copy: %w", err)
 	}
@@ -193,13 +197,15 @@ func (x *indexer) addName() {
 			d.explicit[name.number] = name.text
 		}
 	} else if name.table != layerNames {
-		name.number, d.implicit = uint64(len(d.implicit)), append(d.implicit, name.text)
+		name.number = uint64(len(d.implicit))
+		d.implicit = append(d.implicit, name.text)
 	}
 	x.last = owner{nameRecord: name, offset: x.offset}
 	x.owner, x.pending = nil, &x.last
 	if name.table >= layerNames {
 		x.index.names = append(x.index.names, x.last)
-		x.owner, x.pending = &x.index.names[len(x.index.names)-1].props, nil
+		x.owner = &x.index.names[len(x.index.names)-1].props
+		x.pending = nil
 	}
 }
 

@@ -135,7 +135,8 @@ func (t listType) alternates() bool { return t == horizontalFirst || t == vertic
 func (t listType) isHorizontal(edge uint64) bool { return edge%2 == uint64(t) }
 
 func (p *parser) readPoints(list *pointList, closed bool) {
-	kind, n := listType(p.uint()), p.uint()
+	kind := listType(p.uint())
+	n := p.uint()
 	if kind > doubleDelta {
 		p.failf("point list type %d is unknown", kind)
 	}

@@ -72,13 +72,17 @@ func (p *parser) fault(format string, args ...any) {
 
 // next reads a record. After a CBLOCK come the records within it.
 func (p *parser) next() {
-	p.faulty, p.layered, p.repType = false, false, -1
+	p.faulty = false
+	p.layered = false
+	p.repType = -1
 	p.leaveBlock()
-	p.offset, p.inner = p.position(), -1
+	p.offset = p.position()
+	p.inner = -1
 	if p.inBlock {
 		p.offset, p.inner = p.block.offset, p.position()
 	}
-	p.kept, p.mark = p.kept[:0], p.pos
+	p.kept = p.kept[:0]
+	p.mark = p.pos
 	p.id = p.uint()
 	switch {
 	case p.err != nil || p.id == spec.Pad:
@@ -96,7 +100,8 @@ func (p *parser) next() {
 		if p.inBlock {
 			p.log.Tolerate("a CELL record stands within a CBLOCK", "it is read all the same")
 		}
-		p.inCell, p.name.ref = true, p.readRef(p.id == spec.Cell, cellNames)
+		p.name.ref = p.readRef(p.id == spec.Cell, cellNames)
+		p.inCell = true
 	case isName(p.id):
 		p.reset()
 		p.readName()
@@ -137,7 +142,9 @@ func (p *parser) needCell() {
 }
 
 func (p *parser) readBlockHead() {
-	method, size, packed := p.uint(), p.uint(), p.uint()
+	method := p.uint()
+	size := p.uint()
+	packed := p.uint()
 	if p.inBlock {
 		p.failf("a CBLOCK stands within a CBLOCK")
 	} else if method != 0 {
@@ -232,7 +239,8 @@ func (p *parser) readTableOffsets(f *frame) {
 		if flag > 1 {
 			p.log.Note("a table's strict flag is not 0 or 1")
 		}
-		f.tables[i].strict, f.tables[i].offset = flag == 1, p.uint()
+		f.tables[i].strict = flag == 1
+		f.tables[i].offset = p.uint()
 	}
 }
 
@@ -276,7 +284,8 @@ func (p *parser) verify(scheme uint64, signature uint32, end int64) {
 		}
 		return sum
 	}
-	fromStart, fromMagic := uint32(0), add(0, []byte(Magic))
+	fromStart := uint32(0)
+	fromMagic := add(0, []byte(Magic))
 	buf := make([]byte, min(bufferSize, end))
 	for at := int64(len(Magic)); at < end; at += int64(len(buf)) {
 		buf = buf[:min(int64(len(buf)), end-at)]

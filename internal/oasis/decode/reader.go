@@ -83,7 +83,8 @@ type Reader struct {
 func NewReader(data io.ReaderAt, size int64, options Options) *Reader {
 	r := &Reader{options: options, done: options.Limits.Validate()}
 	r.cursor = cursor{data: data, size: size, limits: options.Limits, tracing: options.Trace != nil}
-	r.index, r.log = &index{}, violation.Log{Warnings: options.Warnings, Place: r.place}
+	r.index = &index{}
+	r.log = violation.Log{Warnings: options.Warnings, Place: r.place}
 	return r
 }
 
@@ -314,7 +315,9 @@ func (r *Reader) openCell() {
 	cell := r.named[name]
 	delete(r.named, name)
 	cell.Name = name
-	r.cell, r.cellName, r.cellOffset = &cell, name, r.offset
+	r.cell = &cell
+	r.cellName = name
+	r.cellOffset = r.offset
 	cell.Props = slices.Clip(cell.Props)
 	if !r.index.skimmed() {
 		cell.Props = r.resolve(cell.Props, r.index.cells[r.cells].props, onCell)
@@ -362,10 +365,12 @@ func (r *Reader) trace() {
 	}
 	span := Span{ID: r.id, Offset: r.offset, Cell: r.cellName, RepType: -1}
 	if r.id == spec.CBlock {
-		span.Bytes, span.Inflated = r.block.end-r.block.offset, r.block.size
+		span.Bytes = r.block.end - r.block.offset
+		span.Inflated = r.block.size
 	} else {
 		r.kept = append(r.kept, r.buf[r.mark:r.pos]...)
-		span.Data, span.Bytes = r.kept, int64(len(r.kept))
+		span.Data = r.kept
+		span.Bytes = int64(len(r.kept))
 	}
 	if isFigure(r.id) {
 		span.Layer = r.figure.layer

@@ -40,7 +40,8 @@ func (x *indexer) skim() bool {
 // signature. It reports whether END is there.
 func (x *indexer) readLastRecord() bool {
 	x.seek(x.size - endSize)
-	x.offset, x.inner = x.position(), -1
+	x.offset = x.position()
+	x.inner = -1
 	if x.uint() != spec.End {
 		return false
 	}

@@ -32,7 +32,8 @@ func (c *cursor) tagged(flags uint) (v uint64, tag byte) {
 
 func (c *cursor) longTagged(flags uint) (v uint64, tag byte) {
 	b := c.byte()
-	v, tag = uint64(b&0x7F)>>flags, b&(1<<flags-1)
+	v = uint64(b&0x7F) >> flags
+	tag = b & (1<<flags - 1)
 	for shift := 7 - flags; b >= 0x80; shift = min(shift+7, 64) {
 		b = c.byte()
 		group := uint64(b & 0x7F)

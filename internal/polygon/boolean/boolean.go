@@ -151,7 +151,9 @@ func dragSquare(p, q geom.Point, side int64) []geom.Point {
 	if p.X > q.X {
 		p, q = q, p
 	}
-	left, down, both := geom.Pt(-side, 0), geom.Pt(0, -side), geom.Pt(-side, -side)
+	left := geom.Pt(-side, 0)
+	down := geom.Pt(0, -side)
+	both := geom.Pt(-side, -side)
 	if p.Y <= q.Y {
 		return slices.Compact([]geom.Point{p.Add(both), p.Add(down), q.Add(down), q, q.Add(left), p.Add(left)})
 	}

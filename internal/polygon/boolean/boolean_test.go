@@ -25,7 +25,10 @@ func rect(x0, y0, x1, y1 int64) []geom.Point { return ring(x0, y0, x1, y0, x1, y
 func windsAround(points []geom.Point, x, y float64) (n int) {
 	for i, p := range points {
 		q := points[(i+1)%len(points)]
-		px, py, qx, qy := float64(p.X), float64(p.Y), float64(q.X), float64(q.Y)
+		px := float64(p.X)
+		py := float64(p.Y)
+		qx := float64(q.X)
+		qy := float64(q.Y)
 		if (py > y) != (qy > y) && px+(y-py)/(qy-py)*(qx-px) > x {
 			n += int(math.Copysign(1, qy-py))
 		}
@@ -111,7 +114,10 @@ func nearEdge(outlines [][]geom.Point, x, y, reach float64) bool {
 	for _, o := range outlines {
 		for i, p := range o {
 			d := o[(i+1)%len(o)].Sub(p)
-			dx, dy, px, py := float64(d.X), float64(d.Y), x-float64(p.X), y-float64(p.Y)
+			dx := float64(d.X)
+			dy := float64(d.Y)
+			px := x - float64(p.X)
+			py := y - float64(p.Y)
 			along := min(max((px*dx+py*dy)/max(dx*dx+dy*dy, 1), 0), 1)
 			if math.Hypot(px-along*dx, py-along*dy) <= reach {
 				return true
@@ -123,7 +129,9 @@ func nearEdge(outlines [][]geom.Point, x, y, reach float64) bool {
 
 func TestCombineMatchesBruteForce(t *testing.T) {
 	for seed := range 1600 {
-		r, kind, op := testkit.Rand(seed), seed%kinds, Op(seed/kinds%4)
+		r := testkit.Rand(seed)
+		kind := seed % kinds
+		op := Op(seed / kinds % 4)
 		size := []int64{5, 12, 60}[r.IntN(3)]
 		a, b := randomOutlines(r, kind, size), randomOutlines(r, kind, size)
 		polygons, rounding := Combine(op, a, b)
@@ -134,7 +142,9 @@ func TestCombineMatchesBruteForce(t *testing.T) {
 		// A tangle may be rounded by itself, and again with the others.
 		reach := math.Sqrt2 / 2 * float64(kind-diagonal)
 		for range 200 {
-			x, y, count := r.Float64()*float64(size), r.Float64()*float64(size), 0
+			x := r.Float64() * float64(size)
+			y := r.Float64() * float64(size)
+			count := 0
 			for _, p := range polygons {
 				n := 0
 				for _, ring := range p.Rings() {
@@ -156,13 +166,16 @@ func TestCombineMatchesBruteForce(t *testing.T) {
 func TestHugeCoordinates(t *testing.T) {
 	const scale = 1<<53 + 12345
 	for seed := range 400 {
-		r, kind := testkit.Rand(seed), seed%tangles
+		r := testkit.Rand(seed)
+		kind := seed % tangles
 		small := randomOutlines(r, kind, 30)
 		var medium, huge [][]geom.Point
 		for i, o := range small {
-			medium, huge = append(medium, nil), append(huge, nil)
+			medium = append(medium, nil)
+			huge = append(huge, nil)
 			for _, p := range o {
-				medium[i], huge[i] = append(medium[i], p.Mul(1<<24)), append(huge[i], p.Mul(scale))
+				medium[i] = append(medium[i], p.Mul(1<<24))
+				huge[i] = append(huge[i], p.Mul(scale))
 			}
 		}
 		want, _ := Union(medium...)
@@ -259,13 +272,15 @@ func TestLayersEqualOneScanAtAnyBudget(t *testing.T) {
 				for j := range moved {
 					moved[j] = moved[j].Add(at)
 				}
-				e.At, outlines[i%2] = append(e.At, at), append(outlines[i%2], moved)
+				e.At = append(e.At, at)
+				outlines[i%2] = append(outlines[i%2], moved)
 			}
 			elements = append(elements, e)
 		}
 		frame := ring(0, 0, reach, 0, reach+9, 7, reach, reach, 0, reach, 0, reach-5, reach-5, reach-5, reach-5, 5, 0, 5)
 		shape, _ := layout.NewPolygon(layout.Layer{}, slices.Clone(frame))
-		elements, outlines[0] = append(elements, &layout.Element{Shape: shape, At: frame[:1]}), append(outlines[0], frame)
+		elements = append(elements, &layout.Element{Shape: shape, At: frame[:1]})
+		outlines[0] = append(outlines[0], frame)
 		run := func(memory int64) (polygons []Polygon) {
 			l := NewLayers(Options{Memory: memory})
 			for i, e := range elements {

@@ -39,7 +39,11 @@ type boundary struct {
 	ends    []end   // clockwise around the stop, from the lower right
 }
 
-func (b *boundary) reset() { b.nodes, b.slants, b.offGrid = b.nodes[:0], b.slants[:0], b.offGrid[:0] }
+func (b *boundary) reset() {
+	b.nodes = b.nodes[:0]
+	b.slants = b.slants[:0]
+	b.offGrid = b.offGrid[:0]
+}
 
 func (b *boundary) nodesBelow(y int64) int {
 	return sort.Search(len(b.nodes), func(i int) bool { return b.nodes[i].at.Y >= y })
@@ -95,7 +99,8 @@ func (b *boundary) polygons(out []Polygon) []Polygon {
 			continue
 		}
 		// A ring's first node is its lowest. Used nodes note their polygon.
-		owner, start := int32(len(out)), len(points)
+		owner := int32(len(out))
+		start := len(points)
 		beside := b.nodes[first].beside
 		if beside >= 0 {
 			owner = b.nodes[beside].beside

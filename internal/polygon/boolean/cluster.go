@@ -41,7 +41,8 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 	c.connect(batch)
 	open := int32(len(c.open))
 	// Each set gets a place: 1 and up among the open clusters, else -1 and down.
-	place, size := make([]int32, len(c.sets)), make([]int32, len(c.sets))
+	place := make([]int32, len(c.sets))
+	size := make([]int32, len(c.sets))
 	var stillOpen [][]item
 	front, owner := c.front[:0], c.owner[:0]
 	keepOpen := func(box geom.Box, set int32) {
@@ -88,7 +89,9 @@ func (c *clusterer) take(batch []item, next int64) [][]item {
 		list := listOf(open + int32(i))
 		*list = append(*list, it)
 	}
-	c.open, c.front, c.owner = stillOpen, front, owner
+	c.open = stillOpen
+	c.front = front
+	c.owner = owner
 	return closed
 }
 

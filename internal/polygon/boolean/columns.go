@@ -77,7 +77,8 @@ func (w *Workspace) appendBorders(borders []int64, sample []geom.Box) []int64 {
 }
 
 func mostAtOneHeight(boxes []geom.Box) (most int) {
-	bottoms, tops := make([]int64, len(boxes)), make([]int64, len(boxes))
+	bottoms := make([]int64, len(boxes))
+	tops := make([]int64, len(boxes))
 	for i, box := range boxes {
 		bottoms[i] = box.Min.Y
 		tops[i] = box.Max.Y

@@ -79,7 +79,8 @@ func (b bias) appendCorner(way []vector.Vector, in, out movedEdge) []vector.Vect
 	// The edges meet this far past the end of one, and before the start of the other.
 	gap := out.offset.Minus(in.offset)
 	past, early := gap.Cross(out.direction)/sin, in.direction.Cross(gap)/sin
-	mostPast, mostEarly := float64(b.corners.reach()*in.offset.Length()), float64(b.corners.reach()*out.offset.Length())
+	mostPast := float64(b.corners.reach() * in.offset.Length())
+	mostEarly := float64(b.corners.reach() * out.offset.Length())
 	switch {
 	case (past < -vector.Noise) != (early < -vector.Noise):
 		return append(way, in.offset, out.offset)

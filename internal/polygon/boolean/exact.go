@@ -126,7 +126,8 @@ func (l *line) sideOf(s spot) int {
 		sum := times(n, f.den.Int64()).plus(cross(d, geom.Pt(f.x.Int64(), f.y.Int64())))
 		return cmp.Or(cmp.Compare(sum.hi, 0), cmp.Compare(sum.lo, 0))
 	}
-	sum, term := whole.big(), new(big.Int)
+	sum := whole.big()
+	term := new(big.Int)
 	sum.Mul(sum, &s.rest.den)
 	sum.Add(sum, term.Mul(big.NewInt(d.X), &s.rest.y))
 	return sum.Sub(sum, term.Mul(big.NewInt(d.Y), &s.rest.x)).Sign()
@@ -142,7 +143,8 @@ func crossing(l, r *line) spot {
 		return spot{Point: geom.Pt(l.from.X, r.from.Y)}
 	}
 	// The crossing is l.from + d*num/den, with 0 < num < den.
-	num, den := cross(r.from.Sub(l.from), e), cross(d, e)
+	num := cross(r.from.Sub(l.from), e)
+	den := cross(d, e)
 	if divisor, fits := den.small(); fits {
 		x, restX := intmath.MulDiv(d.X, int64(num.lo), divisor)
 		y, restY := intmath.MulDiv(d.Y, int64(num.lo), divisor)

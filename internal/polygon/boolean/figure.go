@@ -175,7 +175,8 @@ func convex(ring []geom.Point) bool {
 // size and fills little of its own box, as a seal ring does. Whole, it would draw
 // all within it into one cluster. The cuts are exact, and cancel in the scan.
 func (w *worker) appendLoosened(items []item, it item, cell geom.Point) []item {
-	f, size := it.figure, it.box.Size()
+	f := it.figure
+	size := it.box.Size()
 	if f == nil || !f.clean || size.X < cell.X/16 || size.Y < cell.Y/16 {
 		return append(items, it)
 	}

@@ -69,7 +69,8 @@ func (l *Layers) add(e *layout.Element, operand int) error {
 func (l *Layers) spill() error {
 	for _, both := range l.layers {
 		for operand := range both {
-			s, start := &both[operand], l.disk.Size()
+			s := &both[operand]
+			start := l.disk.Size()
 			for _, e := range s.held {
 				if err := l.disk.Write(e); err != nil {
 					return err

@@ -104,7 +104,8 @@ func (l *ledges) polygons(out []Polygon) []Polygon {
 		}
 		// A ring's first ledge is its lowest, and a hole's is a top.
 		isHole := l.list[first].isTop
-		owner, start := int32(len(out)), len(points)
+		owner := int32(len(out))
+		start := len(points)
 		if isHole {
 			owner = l.links[l.links[first].beside].beside
 		}

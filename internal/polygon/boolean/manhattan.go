@@ -90,7 +90,8 @@ func (m *manhattanScan) run(op Op, room int) (cut int64) {
 		left, right := int32(math.MaxInt32), int32(0)
 		for ; len(order) > 0 && m.heights[order[0]] == y; order = order[1:] {
 			e := m.events[order[0]]
-			lo, hi := m.ranks[e.span], m.ranks[e.span+1]
+			lo := m.ranks[e.span]
+			hi := m.ranks[e.span+1]
 			left = min(left, lo)
 			right = max(right, hi)
 			if !e.ofRing {

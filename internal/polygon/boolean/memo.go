@@ -35,7 +35,8 @@ func (m *memo) find(cluster []item) (*memoEntry, uint64) {
 		if weight > memoWeight {
 			return nil, 0
 		}
-		at, size := it.box.Min.Sub(origin), it.box.Size()
+		at := it.box.Min.Sub(origin)
+		size := it.box.Size()
 		hash = (hash>>32 ^ hash ^ uint64(at.X+at.Y<<16+size.X<<32+size.Y<<48) ^ uint64(it.operand)<<63 ^ uint64(weight)<<54) * odd
 	}
 	return &m[hash>>(64-memoBits)], hash

@@ -127,7 +127,9 @@ func (p *pile) spill() error {
 // forget drops the held items of a pile that is not being read.
 func (p *pile) forget() {
 	p.space.held -= p.bytes
-	p.blocks, p.order, p.last = nil, nil, nil
+	p.blocks = nil
+	p.order = nil
+	p.last = nil
 	p.held, p.bytes = 0, 0
 }
 

@@ -65,7 +65,9 @@ func NewWorkspace(options Options) *Workspace {
 
 // Close frees all regions.
 func (w *Workspace) Close() error {
-	w.piles, w.figures, w.figureKinds = nil, nil, nil
+	w.piles = nil
+	w.figures = nil
+	w.figureKinds = nil
 	return w.disk.Close()
 }
 

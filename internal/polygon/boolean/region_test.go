@@ -86,7 +86,8 @@ func (r *raster) sized(by geom.Point) *raster {
 	out := &raster{r.size, slices.Clone(r.counts)}
 	for _, axis := range [][2]int64{{by.X, 1}, {by.Y, r.size}} {
 		for range max(axis[0], -axis[0]) {
-			old, step := slices.Clone(out.counts), int(axis[1])
+			old := slices.Clone(out.counts)
+			step := int(axis[1])
 			for i := step; i+step < len(old); i++ {
 				if axis[0] > 0 {
 					out.counts[i] = max(old[i-step], old[i], old[i+step])
@@ -187,16 +188,19 @@ func TestManhattanRegionsMatchPixels(t *testing.T) {
 		const size = 200
 		w := smallWorkspace(t, []int64{0, 100 << 10}[seed%2])
 		first := scatter(r, rightAngled, size)
-		region, want := regionOf(t, w, first), paint(size, first)
+		region := regionOf(t, w, first)
+		want := paint(size, first)
 		for range 4 {
 			switch step := r.IntN(7); step {
 			case 4, 5:
 				by := geom.Pt(r.Int64N(7)-3, r.Int64N(7)-3)
-				region, want = must(t)(region.Size(by, Square)), want.sized(by)
+				region = must(t)(region.Size(by, Square))
+				want = want.sized(by)
 			case 6:
 				box := geom.Box{Min: geom.Pt(r.Int64N(50), r.Int64N(50)), Max: geom.Pt(150+r.Int64N(50), 150+r.Int64N(50))}
 				window := box.Corners()
-				region, want = must(t)(region.Clip(box)), want.combine(And, paint(size, [][]geom.Point{window[:]}))
+				region = must(t)(region.Clip(box))
+				want = want.combine(And, paint(size, [][]geom.Point{window[:]}))
 			default:
 				other := scatter(r, rightAngled, size)
 				region = must(t)(region.Combine(Op(step), regionOf(t, w, other)))
@@ -248,7 +252,8 @@ func oneSweep(op Op, operands ...[][]geom.Point) ([]Polygon, Rounding) {
 func TestTilesLeaveNoSeams(t *testing.T) {
 	eachSeed(t, 32, func(t *testing.T, seed int, r *rand.Rand) {
 		const size = 240
-		kind, op := seed%triangles, Op(seed/triangles%4)
+		kind := seed % triangles
+		op := Op(seed / triangles % 4)
 		a, b := scatter(r, kind, size), scatter(r, kind, size)
 		var first []Polygon
 		for _, memory := range []int64{0, 50 << 10} {
@@ -270,7 +275,8 @@ func TestTilesAtAnyAngleMatchPixels(t *testing.T) {
 	eachSeed(t, 24, func(t *testing.T, seed int, r *rand.Rand) {
 		const size = 160
 		a, b := scatter(r, triangles, size), scatter(r, triangles, size)
-		w, op := smallWorkspace(t, 0), Op(seed%4)
+		w := smallWorkspace(t, 0)
+		op := Op(seed % 4)
 		region := must(t)(regionOf(t, w, a).Combine(op, regionOf(t, w, b)))
 		slanted := slices.DeleteFunc(slices.Concat(a, b), geom.Manhattan)
 		paint(size, a).combine(op, paint(size, b)).expect(t, region, func(x, y float64) bool {
@@ -286,7 +292,8 @@ func TestOddEdgesAreNeverCut(t *testing.T) {
 		at := geom.Pt(i%50*20+r.Int64N(9), i/50*20+r.Int64N(11))
 		holes = append(holes, new(result).moved(ring(1, 1, 8, 3, 4, 8), at))
 	}
-	w, frame := smallWorkspace(t, 0), [][]geom.Point{rect(0, 0, 1000, 1200)}
+	w := smallWorkspace(t, 0)
+	frame := [][]geom.Point{rect(0, 0, 1000, 1200)}
 	var rings [][]geom.Point
 	pieces := 0
 	err := must(t)(regionOf(t, w, frame).Combine(Not, regionOf(t, w, holes))).Pieces(500, func(p Polygon, whole bool) error {
@@ -310,9 +317,11 @@ func TestCurvesAreCutExactly(t *testing.T) {
 		var stripes [][]geom.Point
 		for x := int64(0); x < size; x += 40 {
 			// Each is a row of quadrilaterals, with some gaps.
-			left, y := x+r.Int64N(15), r.Int64N(9)
+			left := x + r.Int64N(15)
+			y := r.Int64N(9)
 			for y < size {
-				next, top := x+r.Int64N(15), y+5+r.Int64N(30)
+				next := x + r.Int64N(15)
+				top := y + 5 + r.Int64N(30)
 				if r.IntN(20) > 0 {
 					stripes = append(stripes, ring(left, y, left+9, y, next+9, top, next, top))
 				}
@@ -320,7 +329,8 @@ func TestCurvesAreCutExactly(t *testing.T) {
 			}
 		}
 		frame := [][]geom.Point{rect(-9, -9, size+9, size+50)}
-		w, op := smallWorkspace(t, []int64{0, 50 << 10}[seed%2]), []Op{Not, Xor, And}[seed%3]
+		w := smallWorkspace(t, []int64{0, 50 << 10}[seed%2])
+		op := []Op{Not, Xor, And}[seed%3]
 		region := must(t)(regionOf(t, w, frame).Combine(op, regionOf(t, w, stripes)))
 		want, _ := oneSweep(op, frame, stripes)
 		if got := polygonsOf(t, region); w.Rounding().Count > 0 || !reflect.DeepEqual(inOrder(got), inOrder(want)) {
@@ -345,7 +355,8 @@ func TestSizeAtAnyAngleMatchesDistances(t *testing.T) {
 		const size = 90
 		polygons, _ := Union(randomOutlines(r, triangles+seed%2, size)...)
 		w := smallWorkspace(t, 0)
-		region, inside := w.NewRegion(), newRaster(size)
+		region := w.NewRegion()
+		inside := newRaster(size)
 		var rings [][]geom.Point
 		for _, p := range polygons {
 			if err := region.AddPolygon(p); err != nil {
@@ -356,9 +367,11 @@ func TestSizeAtAnyAngleMatchesDistances(t *testing.T) {
 		for _, ring := range rings {
 			inside.addRing(ring)
 		}
-		d, kind := 3+r.Int64N(5), []Corners{Square, Octagon, Acute}[seed%3]
+		d := 3 + r.Int64N(5)
+		kind := []Corners{Square, Octagon, Acute}[seed%3]
 		// Corners are cut off no nearer than a regular polygon's sides.
-		least, most := min(kind.reach(), 1), math.Hypot(1, kind.reach())
+		least := min(kind.reach(), 1)
+		most := math.Hypot(1, kind.reach())
 		sign := int64(1 - seed/6%2*2)
 		const slack = 2.2 // for rounding the contour, its crossings, and those of neighbours
 		want := newRaster(size)
@@ -387,7 +400,8 @@ func TestPiecesSizeAsWholePolygonsDo(t *testing.T) {
 				points[i] = geom.Pt(p.X&^1, p.Y&^1)
 			}
 		}
-		by, kind := geom.Pt(1, 1).Mul([]int64{-4, -2, 2, 4}[seed%4]), []Corners{Square, Diamond}[seed/4%2]
+		by := geom.Pt(1, 1).Mul([]int64{-4, -2, 2, 4}[seed%4])
+		kind := []Corners{Square, Diamond}[seed/4%2]
 		sized := func(w *Workspace) *Region {
 			inverse := must(t)(regionOf(t, w, [][]geom.Point{rect(0, 0, size, size)}).Combine(Not, regionOf(t, w, shapes)))
 			return must(t)(inverse.Size(by, kind))
@@ -532,7 +546,8 @@ func TestMeshWithSlantsComesInParts(t *testing.T) {
 		}
 		w := smallWorkspace(t, 0)
 		w.tile = 2000
-		region, pieces := regionOf(t, w, shapes), 0
+		region := regionOf(t, w, shapes)
+		pieces := 0
 		err := region.Pieces(0, func(Polygon, bool) error {
 			pieces++
 			return nil

@@ -95,7 +95,8 @@ func (t pixelTree) build(points []geom.Point, byY bool) {
 	if len(points) == 0 {
 		return
 	}
-	box, mid := geom.Bounds(points), len(points)/2
+	box := geom.Bounds(points)
+	mid := len(points) / 2
 	// The other axis takes a new sort, so it must be clearly the longer one.
 	if size := box.Size(); byY && size.X/4 > size.Y {
 		slices.SortFunc(points, func(p, q geom.Point) int { return cmp.Compare(p.X, q.X) })

@@ -56,8 +56,10 @@ func (s *sorter) points(n int, at func(int) geom.Point) []int32 {
 		used |= p.X | p.Y
 		box = box.Union(geom.Box{Min: p, Max: p})
 	}
-	indexBits, unused := bits.Len(uint(n)), bits.TrailingZeros64(uint64(used))
-	xBits, yBits := bits.Len64(uint64(box.Size().X>>unused)), bits.Len64(uint64(box.Size().Y>>unused))
+	indexBits := bits.Len(uint(n))
+	unused := bits.TrailingZeros64(uint64(used))
+	xBits := bits.Len64(uint64(box.Size().X >> unused))
+	yBits := bits.Len64(uint64(box.Size().Y >> unused))
 	if indexBits+xBits+yBits > 64 {
 		return s.byComparing(n, func(i, j int32) int { return at(int(i)).Compare(at(int(j))) })
 	}

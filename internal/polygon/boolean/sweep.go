@@ -57,7 +57,9 @@ type sweep struct {
 }
 
 func (s *sweep) reset(op Op) {
-	s.op, s.backwards, s.full = op, false, stride
+	s.op = op
+	s.backwards = false
+	s.full = stride
 	s.room, s.overflow = math.MaxInt, noCut
 	s.boundary.reset()
 	s.pending = s.pending[:0]
@@ -65,7 +67,8 @@ func (s *sweep) reset(op Op) {
 	s.crossings.Reset()
 	s.crossings.Less = spot.before
 	s.strands, s.unused = s.strands[:0], s.unused[:0]
-	s.chunks, s.current = resized(s.chunks, 1), 0
+	s.chunks = resized(s.chunks, 1)
+	s.current = 0
 	s.active = s.active[:0]
 }
 
@@ -105,7 +108,8 @@ func (s *sweep) finish(out []Polygon) ([]Polygon, Rounding) {
 
 // add queues a ring moved by shift, all of which lies ahead of the scan line.
 func (s *sweep) add(ring []geom.Point, shift geom.Point, operand uint8) {
-	before, at := ring[len(ring)-1].Add(shift), ring[0].Add(shift)
+	before := ring[len(ring)-1].Add(shift)
+	at := ring[0].Add(shift)
 	for i := range ring {
 		after := ring[0]
 		if i+1 < len(ring) {
@@ -164,7 +168,9 @@ func (s *sweep) advance(y int64) {
 		s.leave(at, lo, hi)
 		order = order[n:]
 	}
-	s.pending, s.spare, s.full = later, due, 2*len(later)+stride
+	s.pending = later
+	s.spare = due
+	s.full = 2*len(later) + stride
 }
 
 // arrive finds the strands active[lo:hi] that pass through a stop. Those that go
@@ -192,13 +198,15 @@ func (s *sweep) arrive(at spot) (lo, hi int) {
 
 // locate returns the number of strands to the left of a stop.
 func (s *sweep) locate(at spot) int {
-	lo, hi := 0, len(s.active)
+	lo := 0
+	hi := len(s.active)
 	// Most stops are right beside the previous one.
 	if guess := s.last; hi > 8 && guess > 0 && guess+2 < hi {
 		if s.strands[s.active[guess-1]].sideOf(at) >= 0 {
 			hi = guess - 1
 		} else if s.strands[s.active[guess+1]].sideOf(at) >= 0 {
-			lo, hi = guess, guess+1
+			lo = guess
+			hi = guess + 1
 		} else {
 			lo = guess
 		}
@@ -232,7 +240,8 @@ func (s *sweep) startEdge(v *vertex, other geom.Point, step int32) {
 	if !found {
 		id := int32(len(s.strands))
 		if n := len(s.unused); n > 0 {
-			id, s.unused = s.unused[n-1], s.unused[:n-1]
+			id = s.unused[n-1]
+			s.unused = s.unused[:n-1]
 		} else {
 			s.strands = append(s.strands, strand{})
 		}
@@ -250,7 +259,8 @@ func (s *sweep) startEdge(v *vertex, other geom.Point, step int32) {
 }
 
 func (s *sweep) findLeaving(direction geom.Point) (int, bool) {
-	lo, hi := 0, len(s.leaving)
+	lo := 0
+	hi := len(s.leaving)
 	for lo < hi {
 		mid := (lo + hi) / 2
 		switch turn := geom.Turn(s.strands[s.leaving[mid]].direction(), direction); {
@@ -271,7 +281,8 @@ func (s *sweep) leave(at spot, lo, hi int) {
 	if lo > 0 {
 		w = s.strands[s.active[lo-1]].right
 	}
-	arrived, inside := len(s.ends), s.op.holds(w)
+	arrived := len(s.ends)
+	inside := s.op.holds(w)
 	for _, id := range s.leaving {
 		st := &s.strands[id]
 		w = winding{w[0] + st.step[0], w[1] + st.step[1]}
@@ -307,7 +318,8 @@ func (s *sweep) watch(i int) {
 	if i == 0 || i >= len(s.active) {
 		return
 	}
-	l, r := &s.strands[s.active[i-1]].line, &s.strands[s.active[i]].line
+	l := &s.strands[s.active[i-1]].line
+	r := &s.strands[s.active[i]].line
 	if r.side(l.to) < 0 && l.side(r.to) > 0 {
 		s.crossings.Push(crossing(l, r))
 	}

@@ -186,8 +186,10 @@ func (w *worker) scanSlanted(t task, cluster []item, room int, out *result) (cut
 // sweepLower runs the sweep over a cluster. If the result has more than room
 // vertices and a seam is free, it leaves out all above that, and returns its height.
 func (w *worker) sweepLower(t task, cluster []item, room int) (cut int64, err error) {
-	s, held := &w.sweep, slantedBytes(cluster)
-	spare, at := w.capacity.bytes()-held, cluster[0].box.Min
+	s := &w.sweep
+	held := slantedBytes(cluster)
+	spare := w.capacity.bytes() - held
+	at := cluster[0].box.Min
 	cut = noCut
 	if reached := w.sweepItems(t.op, cluster, room, spare); reached != noCut && s.bytes() <= spare {
 		cut = freeHeight(cluster, reached, t.clearance)

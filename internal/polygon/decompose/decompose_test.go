@@ -111,7 +111,8 @@ func TestSoundAgreesWithWinding(t *testing.T) {
 		}
 		checkTiling(t, seed, r, pieces)
 		for range 300 {
-			p, winding := geom.Pt(random.Int64N(4000), random.Int64N(4000)), 0
+			p := geom.Pt(random.Int64N(4000), random.Int64N(4000))
+			winding := 0
 			for _, e := range r {
 				if f, isFloor := e.forward(); f.From.X <= p.X && p.X < f.To.X && f.side(p) >= 0 {
 					winding += map[bool]int{true: 1, false: -1}[isFloor]

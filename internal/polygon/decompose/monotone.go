@@ -74,7 +74,8 @@ func (r Region) Monotone() (pieces [][]geom.Point, sound bool) {
 	var joined [][]geom.Point
 	for _, members := range chains.List() {
 		// Start on an edge of the union, and follow the edges that it keeps.
-		next, start := map[geom.Point]geom.Point{}, geom.Point{}
+		next := map[geom.Point]geom.Point{}
+		start := geom.Point{}
 		for _, i := range members {
 			for k, p := range pieces[i] {
 				q := pieces[i][(k+1)%len(pieces[i])]

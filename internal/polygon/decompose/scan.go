@@ -64,7 +64,9 @@ func (s *scan) run(visit func(*stop)) bool {
 		if (hi-lo+len(leaving))%2 != 0 || !s.fanOut(leaving, lo) {
 			return false
 		}
-		here.at, here.under, here.over = p, lo%2 == 1, hi%2 == 1
+		here.at = p
+		here.under = lo%2 == 1
+		here.over = hi%2 == 1
 		here.before = append(here.before[:0], s.active.slice(lo-lo%2, hi+hi%2)...)
 		s.active.replace(lo, hi, leaving)
 		hi = lo + len(leaving)
@@ -95,7 +97,8 @@ func (s *scan) crossAhead(i int) bool {
 	if i == 0 || i == s.active.len() {
 		return false
 	}
-	lower, upper := s.edges[s.active.at(i-1)], s.edges[s.active.at(i)]
+	lower := s.edges[s.active.at(i-1)]
+	upper := s.edges[s.active.at(i)]
 	if CompareColumns(lower.To, upper.To) < 0 {
 		return upper.side(lower.To) > 0
 	}

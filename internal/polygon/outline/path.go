@@ -30,7 +30,8 @@ func ofPath(s *layout.Shape) ([]geom.Point, bool) {
 	p := pen{half: float64(s.Width) / 2, exact: true, points: make([]geom.Point, 0, 2*len(s.Points)+2)}
 	spine := p.withoutStraights(s.Points)
 	if s.Round && s.Width > 0 {
-		p.arc, p.exact = arc(p.half), false
+		p.arc = arc(p.half)
+		p.exact = false
 	}
 	if len(spine) == 1 { // It counts as running along x.
 		p.end(spine[0], vector.Vector{X: 1}, s.End)
@@ -91,7 +92,8 @@ func (p *pen) corner(at geom.Point, in, out vector.Vector, before, after float64
 	past, early := math.Inf(1), math.Inf(1)
 	if sin := -in.Right().Dot(out); math.Abs(sin) > vector.Noise {
 		gap := asideOut.Minus(asideIn)
-		past, early = -gap.Right().Dot(out)/sin, gap.Right().Dot(in)/sin
+		past = -gap.Right().Dot(out) / sin
+		early = gap.Right().Dot(in) / sin
 	} else if in.Dot(out) > 0 {
 		past, early = 0, 0
 	}
@@ -114,7 +116,8 @@ func (p *pen) corner(at geom.Point, in, out vector.Vector, before, after float64
 // end draws the end that faces ahead, from its right to its left.
 func (p *pen) end(at geom.Point, ahead vector.Vector, extension int64) {
 	if p.arc == nil {
-		aside, beyond := p.step(ahead.Right(), p.half), p.step(ahead, float64(extension))
+		aside := p.step(ahead.Right(), p.half)
+		beyond := p.step(ahead, float64(extension))
 		p.add(at, beyond.Plus(aside))
 		p.add(at, beyond.Minus(aside))
 		return

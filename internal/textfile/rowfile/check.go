@@ -70,7 +70,8 @@ func (f *File) conflicts(dmin textfile.Decimal, square bool) (faults []string) {
 	for _, row := range f.Rows {
 		for _, mask := range []byte("ABC") {
 			sweep(row.onMask(mask), dmin, func(b, r owned) bool {
-				dx, dy := max(r.X0-b.X1, 0), max(r.Y0-b.Y1, b.Y0-r.Y1, 0)
+				dx := max(r.X0-b.X1, 0)
+				dy := max(r.Y0-b.Y1, b.Y0-r.Y1, 0)
 				lines := [2]int{min(b.owner.Line, r.owner.Line), max(b.owner.Line, r.owner.Line)}
 				if b.owner != r.owner && (square || dx*dx+dy*dy < dmin*dmin) && !reported[lines] && len(faults) < maxFaults {
 					reported[lines] = true

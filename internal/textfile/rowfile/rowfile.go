@@ -192,7 +192,8 @@ func (p *parser) mask(line textfile.Line, letter string) {
 	case len(letter) != 1 || !strings.Contains("ABCEabce", letter):
 		p.maskFault(line.Errorf("the mask must be A, B, C or E, not %.40q", letter))
 	default:
-		p.polygon.Mask, p.polygon.maskAt = strings.ToUpper(letter)[0], line.End-1
+		p.polygon.Mask = strings.ToUpper(letter)[0]
+		p.polygon.maskAt = line.End - 1
 	}
 }
 

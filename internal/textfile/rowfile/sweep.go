@@ -62,7 +62,9 @@ func (l *sweepLine) meet(node, from, to int, r owned) bool {
 }
 
 func (l *sweepLine) add(i int) {
-	node, from, to := 1, 0, len(l.rects)
+	node := 1
+	from := 0
+	to := len(l.rects)
 	for {
 		l.tops[node] = max(l.tops[node], l.rects[i].Y1)
 		if to-from == 1 {

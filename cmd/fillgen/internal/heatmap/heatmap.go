@@ -73,9 +73,11 @@ const before, after, now = " before", " after", ""
 
 // Draw writes the picture. It shows the densities before too if the layout was filled.
 func Draw(w io.Writer, format canvas.Format, report fill.Report, filled bool) error {
-	times, across := []string{now}, 3
+	times := []string{now}
+	across := 3
 	if filled {
-		times, across = []string{before, after}, 4
+		times = []string{before, after}
+		across = 4
 	}
 	var panels []panel
 	var tallest int64

@@ -55,7 +55,8 @@ func (b *builder) addLine(v string, lines *[][]geom.Point) error {
 // perSize returns a value for each size, from one for all, one for each, or a line
 // for each line of sizes. Without any lines they are zero.
 func (b *builder) perSize(lines [][]geom.Point) ([]geom.Point, error) {
-	all, n := slices.Concat(lines...), len(slices.Concat(b.sizeLines...))
+	all := slices.Concat(lines...)
+	n := len(slices.Concat(b.sizeLines...))
 	switch {
 	case len(all) == 0:
 		return make([]geom.Point, n), nil

@@ -88,7 +88,8 @@ func (p *Plan) Report() Report {
 		}
 		r.Positions = append(r.Positions, at)
 	}
-	r.Area, r.GateArea = tidy(r.Width*r.Height), tidy(r.GateArea)
+	r.Area = tidy(r.Width * r.Height)
+	r.GateArea = tidy(r.GateArea)
 	if r.Area > 0 {
 		r.Efficiency = r.GateArea / r.Area
 	}

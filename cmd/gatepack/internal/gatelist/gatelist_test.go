@@ -132,7 +132,8 @@ func TestSweepEqualsAllPairs(t *testing.T) {
 	verdicts := map[bool]int{}
 	for range 20000 {
 		var outlines []outline
-		spacing, want := draw(2), false
+		spacing := draw(2)
+		want := false
 		for range 6 {
 			a := outline{X0: draw(14), Y0: draw(14)}
 			a.X1, a.Y1 = a.X0+1+draw(4), a.Y0+1+draw(4)

@@ -20,8 +20,10 @@ func Pack(gates []Gate, rules Rules, options rectpack.Options) (p *Packing, opti
 	for i, g := range gates {
 		sizes[i] = rectpack.Size{W: int64(g.W / step), H: int64(g.H / step)}
 	}
-	options.Rotate, options.Spacing = rules.Rotate, int64(rules.Spacing/step)
-	options.MaxWidth, options.MaxHeight = int64(rules.MaxWidth/step), int64(rules.MaxHeight/step)
+	options.Rotate = rules.Rotate
+	options.Spacing = int64(rules.Spacing / step)
+	options.MaxWidth = int64(rules.MaxWidth / step)
+	options.MaxHeight = int64(rules.MaxHeight / step)
 	packed, err := rectpack.Pack(sizes, options)
 	if size, ok := errors.AsType[*rectpack.SizeError](err); ok {
 		gate := gates[size.Index]

@@ -21,7 +21,8 @@ type small struct {
 }
 
 func newSmall(seed int) small {
-	random, area := testkit.Rand(seed), geom.Box{Max: geom.Pt(60, 60)}
+	random := testkit.Rand(seed)
+	area := geom.Box{Max: geom.Pt(60, 60)}
 	c := small{&density.Ledger{Frame: density.Windows(area, 40, 20)}, sites.New(sites.Pattern{Size: geom.Pt(10, 10), Pitch: geom.Pt(10, 10)}, area), make([]int64, 9)}
 	design := c.free.Empty()
 	for i, j := range c.free.All() {
@@ -55,15 +56,18 @@ func (c small) each(t int, tiles []int64, fill int64, visit func(areas []int64, 
 func TestLeastFillAgainstBruteForce(t *testing.T) {
 	feasible := 0
 	for seed := range 150 {
-		c, least := newSmall(seed), int64(6+seed%4)*square
-		most, best := max(least+int64(seed%3)*square, slices.Max(c.Area)), int64(math.MaxInt64)
+		c := newSmall(seed)
+		least := int64(6+seed%4) * square
+		most := max(least+int64(seed%3)*square, slices.Max(c.Area))
+		best := int64(math.MaxInt64)
 		c.each(0, make([]int64, 9), 0, func(areas []int64, fill int64) {
 			if slices.Min(areas) >= least && slices.Max(areas) <= most {
 				best = min(best, fill)
 			}
 		})
 		c.Least, c.Most = slices.Repeat([]int64{least}, 4), slices.Repeat([]int64{most}, 4)
-		plan, bins := LeastFill(c.Ledger, c.room, square/4), Sort(c.free, c.Tiles())
+		plan := LeastFill(c.Ledger, c.room, square/4)
+		bins := Sort(c.free, c.Tiles())
 		bins.Round(c.Ledger, plan, c.room)
 		if slices.Max(c.Area) > most || c.Reached() != (best < math.MaxInt64) {
 			t.Fatalf("seed %d: areas %v for %d to %d, and the best fill is %d", seed, c.Area, least, most, best)
@@ -99,7 +103,9 @@ func TestBandAgainstBruteForce(t *testing.T) {
 	const tolerance = square / 10
 	for seed := range 100 {
 		c := newSmall(seed)
-		most, low, high := max(int64(9+seed%4)*square, slices.Max(c.Area)), int64(0), int64(0)
+		most := max(int64(9+seed%4)*square, slices.Max(c.Area))
+		low := int64(0)
+		high := int64(0)
 		c.each(0, make([]int64, 9), 0, func(areas []int64, _ int64) {
 			if l, h := slices.Min(areas), slices.Max(areas); h <= most && (l > low || l == low && h < high) {
 				low, high = l, h

@@ -57,7 +57,8 @@ func Sort(free *sites.Grid, tiles density.Frame) *Bins {
 		}
 		return start
 	}
-	numbers, number := map[geom.Point]int{}, -1
+	numbers := map[geom.Point]int{}
+	number := -1
 	var last geom.Point
 	for i, j := range free.All() {
 		at := free.Point(i, j)
@@ -95,7 +96,8 @@ func (b *Bins) Widen(l *density.Ledger) {
 	full := l.Clone()
 	for k := range b.List {
 		bin := &b.List[k]
-		more, share := bin.Free-bin.Least, 1.0
+		more := bin.Free - bin.Least
+		share := 1.0
 		for w, area := range l.Overlaps(bin.Square) {
 			more = min(more, (l.Most[w]-full.Area[w])/area)
 			share = min(share, float64(l.Most[w]-l.Area[w])/float64(max(spare[w], 1)))

@@ -51,7 +51,8 @@ func Band(windows density.Frame, area, room []int64, most, tolerance int64) (low
 	p := newProgram(l, room, tolerance/2)
 	holds := func(low, high int64) bool {
 		for w := range area {
-			l.Least[w], l.Most[w] = low, max(high, area[w])
+			l.Most[w] = max(high, area[w])
+			l.Least[w] = low
 		}
 		p.bound(l)
 		return p.solve(4).Met
@@ -67,7 +68,8 @@ func Band(windows density.Frame, area, room []int64, most, tolerance int64) (low
 		}
 		return safe
 	}
-	reach, top := most, int64(0)
+	reach := most
+	top := int64(0)
 	for w, more := range windows.Sum(room) {
 		reach = min(reach, area[w]+more)
 		if area[w] <= most {
@@ -116,7 +118,8 @@ func newProgram(l *density.Ledger, room []int64, tolerance int64) *program {
 
 func (p *program) bound(l *density.Ledger) {
 	for w, area := range l.Area {
-		p.low[w], p.high[w] = float64(l.Least[w]-area)/float64(l.Full()), float64(l.Most[w]-area)/float64(l.Full())
+		p.low[w] = float64(l.Least[w]-area) / float64(l.Full())
+		p.high[w] = float64(l.Most[w]-area) / float64(l.Full())
 	}
 	clear(p.y)
 }
@@ -152,11 +155,14 @@ func (p *program) solve(fraction int) Plan {
 // step finds the next point. Windows are means of tiles, so the paced matrix has
 // norm 1 at most, and step sizes of weight and 1/weight are safe.
 func (p *program) step(weight float64) {
-	mean, rate, penalty := 1/p.tiles, 0.99/weight, p.penalty()
+	mean := 1 / p.tiles
+	rate := 0.99 / weight
+	penalty := p.penalty()
 	p.summer.Scatter(p.pull, p.y)
 	for t, x := range p.x {
 		next := clamp(x+float64(rate*p.pace[t]*(float64(p.pull[t]*mean)-p.cost)), 0, p.room[t])
-		p.nextX[t], p.pull[t] = next, next+next-x
+		p.nextX[t] = next
+		p.pull[t] = next + next - x
 	}
 	p.summer.Gather(p.level, p.pull)
 	for w, y := range p.y {
@@ -204,7 +210,8 @@ func (p *program) judge(plan *Plan) bool {
 		}
 		dual += float64(max(y, 0)*p.low[w]) + float64(min(y, 0)*p.high[w])
 	}
-	plan.Met, plan.Bound = !over && short == 0, max(plan.Bound, dual*p.tileArea)
+	plan.Met = !over && short == 0
+	plan.Bound = max(plan.Bound, dual*p.tileArea)
 	if p.cost == 0 {
 		// A positive dual value proves that no plan exists.
 		return plan.Met || dual > p.tolerance

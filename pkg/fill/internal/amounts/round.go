@@ -161,7 +161,8 @@ func (r *rounder) settle() {
 	}
 	for k := range r.bins {
 		bin := &r.bins[k]
-		fit, need := bin.Free-bin.Least, int64(0)
+		fit := bin.Free - bin.Least
+		need := int64(0)
 		for w, area := range r.Overlaps(bin.Square) {
 			fit = min(fit, (r.Most[w]-r.Area[w])/area)
 			need = max(need, intmath.CeilDiv(r.Least[w]-r.Area[w], area))

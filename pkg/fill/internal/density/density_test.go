@@ -50,7 +50,8 @@ func TestMeterAgainstClipping(t *testing.T) {
 		}
 		slack := 8.01 // half a unit in each tile
 		for i := 1; seed%2 == 0 && i < len(ring); i += 2 {
-			ring[i], slack = geom.Pt(ring[i-1].X, ring[(i+1)%len(ring)].Y), 1e-6
+			ring[i] = geom.Pt(ring[i-1].X, ring[(i+1)%len(ring)].Y)
+			slack = 1e-6
 		}
 		meter := NewMeter(windows.Tiles())
 		meter.Add(ring)
@@ -65,11 +66,13 @@ func TestMeterAgainstClipping(t *testing.T) {
 func TestSharesAreThoseOfTheSquares(t *testing.T) {
 	for seed := range 1000 {
 		random := testkit.Rand(seed)
-		step, size := 3+random.Int64N(9), geom.Pt(1+random.Int64N(9), 1+random.Int64N(9))
+		step := 3 + random.Int64N(9)
+		size := geom.Pt(1+random.Int64N(9), 1+random.Int64N(9))
 		f := Windows(geom.Box{Min: geom.Pt(-20, -17), Max: geom.Pt(40, 40)}, step+random.Int64N(60), step)
 		p := sites.Pattern{Size: size, Pitch: size.Add(geom.Pt(random.Int64N(3), random.Int64N(3))), Stagger: random.Int64N(3)}
 		a := sites.Array{At: geom.Pt(random.Int64N(80)-50, random.Int64N(80)-50), N: 1 + random.Int64N(9), M: 1 + random.Int64N(9), Up: p.Up(1 + random.Int64N(3))}
-		got, want := make([]int64, f.Len()), make([]int64, f.Len())
+		got := make([]int64, f.Len())
+		want := make([]int64, f.Len())
 		for _, s := range f.AppendShares(nil, p, a) {
 			got[s.Square] += s.Area
 		}

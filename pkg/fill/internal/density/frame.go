@@ -65,7 +65,8 @@ func (f Frame) Full() int64 { return f.Area(0) }
 
 // Box returns the k-th box.
 func (f Frame) Box(k int) geom.Box {
-	column, row := k%f.Columns, k/f.Columns
+	column := k % f.Columns
+	row := k / f.Columns
 	return geom.Box{Min: geom.Pt(f.X.Starts[column], f.Y.Starts[row]), Max: geom.Pt(f.X.Ends[column], f.Y.Ends[row])}
 }
 

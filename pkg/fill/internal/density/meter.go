@@ -28,7 +28,8 @@ func NewMeter(tiles Frame) *Meter {
 // Add measures a closed ring.
 func (m *Meter) Add(ring []geom.Point) {
 	for i, a := range ring {
-		b, sign := ring[(i+1)%len(ring)], int64(-1)
+		b := ring[(i+1)%len(ring)]
+		sign := int64(-1)
 		if a.X == b.X {
 			continue
 		}
@@ -80,7 +81,8 @@ func meanHeight(low, high, top float64) float64 {
 // Areas returns the area in each tile.
 func (m *Meter) Areas() []int64 {
 	f := m.tiles
-	areas, widths := make([]int64, f.Len()), make([]int64, f.Columns)
+	areas := make([]int64, f.Len())
+	widths := make([]int64, f.Columns)
 	for k := f.Len() - 1; k >= 0; k-- {
 		widths[k%f.Columns] += m.width[k]
 		areas[k] = m.area[k] + widths[k%f.Columns]*f.Y.length(k/f.Columns) + int64(math.Round(m.slanted[k]))

@@ -53,7 +53,8 @@ func (s *Summer[T]) Scatter(tiles, windows []T) { s.sum(tiles, windows, &s.scatt
 func (s *Summer[T]) sum(dst, src []T, m *mapping) {
 	for row := range m.from.Rows {
 		var run T
-		below, here := s.table[row*s.stride+1:], s.table[(row+1)*s.stride+1:]
+		below := s.table[row*s.stride+1:]
+		here := s.table[(row+1)*s.stride+1:]
 		for column, v := range src[row*m.from.Columns:][:m.from.Columns] {
 			run += v
 			here[column] = below[column] + run

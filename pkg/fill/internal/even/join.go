@@ -35,7 +35,8 @@ func (p *plan) joinLine(pass *pass, first, step image.Point, n int) (changed boo
 	side := image.Pt(step.Y, step.X)
 	// least[k] is the cost of the line so far if it ends in level k, and
 	// from[i*levels+k] the level before that.
-	least, next := make([]float64, levels), make([]float64, levels)
+	least := make([]float64, levels)
+	next := make([]float64, levels)
 	from := make([]int, n*levels)
 	for i := range n {
 		at := first.Add(step.Mul(i))

@@ -124,7 +124,8 @@ func (p *plan) try(accounts []*account, m move) bool {
 
 // stage works out what a move would do to the accounts.
 func (p *plan) stage(accounts []*account, m move) {
-	tile, levels := p.tiles.Box(m.tile), m.pass.levels
+	tile := p.tiles.Box(m.tile)
+	levels := m.pass.levels
 	for _, a := range accounts {
 		a.note(m.pass, tile, levels[m.pass.chosen[m.tile]], -1)
 		a.note(m.pass, tile, levels[m.level], 1)

@@ -115,7 +115,8 @@ func square(v float64) float64 { return float64(v * v) }
 // aim sets the target at which the tiles, each on its own, cost least.
 func (p *plan) aim() {
 	step := targetStep * float64(len(p.layers))
-	best, least := 0, math.Inf(1)
+	best := 0
+	least := math.Inf(1)
 	for k := range int(1/targetStep) + 1 {
 		p.level(float64(k) * step)
 		if cost := p.meanCost(); cost < least {
@@ -133,7 +134,8 @@ func (p *plan) level(total float64) {
 	for k < len(levels)-1 && levels[k].total < total {
 		k++
 	}
-	below, above := levels[k-1], levels[k]
+	below := levels[k-1]
+	above := levels[k]
 	if total > above.total || below.total == above.total {
 		below = levels[0]
 	}

@@ -30,7 +30,9 @@ func (p *plan) trade(accounts []*account) {
 	for _, a := range accounts {
 		t.weights = append(t.weights, slices.Repeat([]int64{1}, a.Len()))
 	}
-	best, least, idle := first, math.Inf(1), 0
+	best := first
+	least := math.Inf(1)
+	idle := 0
 	for sweep := 0; sweep < mostSweeps && idle < patience && least > 0; sweep++ {
 		t.sweep()
 		idle++
@@ -38,7 +40,8 @@ func (p *plan) trade(accounts []*account) {
 			if missed < 0.99*least {
 				idle = 0
 			}
-			best, least = p.snapshot(), missed
+			best = p.snapshot()
+			least = missed
 		}
 	}
 	p.restore(best)

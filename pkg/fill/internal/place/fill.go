@@ -108,7 +108,8 @@ func (f *Fill) Mark(g *sites.Grid, in bool) error {
 		g.Set(j, i, i+1, in)
 	}
 	markGroup := func(group greedy.Group, by geom.Point) {
-		at, r := group.At.Add(by), group.Rep
+		at := group.At.Add(by)
+		r := group.Rep
 		if r != nil && r.A == geom.Pt(g.Pitch.X, 0) {
 			g.SetArray(sites.Array{At: at, N: r.N, M: r.M, Up: r.B}, in)
 			return

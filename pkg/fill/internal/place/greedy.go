@@ -96,7 +96,8 @@ func (g *generator) add(group greedy.Group) {
 
 // steps returns the pairs of steps that lattices may have. The first is along a row.
 func (g *generator) steps() (pairs [][2]geom.Point) {
-	pitch, period := g.free.Pitch.X, g.free.Period()
+	pitch := g.free.Pitch.X
+	period := g.free.Period()
 	for n := int64(1); n <= reach; n++ {
 		for m := int64(1); m <= reach; m++ {
 			if m*period <= int64(g.free.Rows) || m == 1 {
@@ -122,7 +123,8 @@ func (g *generator) takeLattices(threshold float64) {
 			continue
 		}
 		var best *layout.Repetition
-		at, ratio := g.free.Point(i, j), threshold
+		at := g.free.Point(i, j)
+		ratio := threshold
 		for _, pair := range pairs {
 			g.staircase(at, pair[0], pair[1], func(n, m int64) {
 				r := layout.Repetition{N: n, M: m, A: pair[0], B: pair[1]}
@@ -130,7 +132,8 @@ func (g *generator) takeLattices(threshold float64) {
 					return
 				}
 				if v := float64(greedy.RecordIntegers*n*m) / float64(greedy.Integers(&r)); v > ratio && g.types.States(&r) {
-					best, ratio = new(r), v
+					best = new(r)
+					ratio = v
 				}
 			})
 		}
@@ -207,7 +210,8 @@ func (g *generator) takeLines() {
 		lines[numbers[key]] = append(lines[numbers[key]], p)
 		g.spend(pointBytes)
 	}
-	rows, columns := g.types.HasList(reptype.UnevenRow), g.types.HasList(reptype.UnevenColumn)
+	rows := g.types.HasList(reptype.UnevenRow)
+	columns := g.types.HasList(reptype.UnevenColumn)
 	for i, j := range g.free.All() {
 		if g.fill.Overflow {
 			return

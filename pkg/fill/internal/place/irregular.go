@@ -31,7 +31,8 @@ func (g *generator) takeIrregular() {
 		if !g.types.States(array.Row.Rep) || !g.types.States(array.Column.Rep) {
 			continue
 		}
-		array.Row.At, array.Column.At = geom.Point{}, row[0]
+		array.Row.At = geom.Point{}
+		array.Column.At = row[0]
 		for _, by := range column {
 			g.take(greedy.Group{At: row[0].Add(by), Rep: array.Row.Rep})
 		}
@@ -47,7 +48,8 @@ func (g *generator) stack(row []geom.Point, j int) (rest, column []geom.Point) {
 	claimed := make([][]int32, len(row)) // by column
 	for up, passed := int64(0), 0; len(row) > 0 && passed < irregularGap && up < int64(g.free.Rows-j); up += period {
 		by := geom.Pt(0, up*g.free.Pitch.Y)
-		bins, fit := make([]int32, len(row)), 0
+		bins := make([]int32, len(row))
+		fit := 0
 		for k, p := range row {
 			bins[k] = g.claim(p.Add(by))
 			if bins[k] != noBin {

@@ -30,16 +30,19 @@ func blocks(g *sites.Grid) iter.Seq[image.Rectangle] {
 func maximalArrays(g *sites.Grid, block image.Rectangle, up geom.Point, least int64, found func(sites.Array)) {
 	type bar struct{ start, height int }
 	var stack []bar
-	stride, width := int(up.Y/g.Pitch.Y), block.Dx()
+	stride := int(up.Y / g.Pitch.Y)
+	width := block.Dx()
 	// carry is by how many columns a step up from row j leads aside.
 	carry := func(j int) int { return int((g.Point(0, j).X + up.X - g.Point(0, j+stride).X) / g.Pitch.X) }
 	// The heights have a margin on either side for that.
-	below, heights := make([]int, width+2), make([]int, width+2)
+	below := make([]int, width+2)
+	heights := make([]int, width+2)
 	for first := block.Min.Y; first < min(block.Min.Y+stride, block.Max.Y); first++ {
 		clear(below)
 		for j, in := first, 0; j < block.Max.Y; j += stride {
 			clear(heights)
-			out, last := 0, j+stride >= block.Max.Y
+			out := 0
+			last := j+stride >= block.Max.Y
 			if !last {
 				out = carry(j)
 			}

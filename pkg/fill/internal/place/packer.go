@@ -85,7 +85,8 @@ func (p *Packer) round(least float64) (took bool) {
 			took = p.grow(&p.arrays[k]) || took
 		}
 	}
-	before, wanted := len(p.arrays), p.wanted()
+	before := len(p.arrays)
+	wanted := p.wanted()
 	for block := range blocks(wanted) {
 		if p.overflow {
 			return false
@@ -202,7 +203,8 @@ var sides = [...]side{top, right, bottom, left}
 // resize returns an array with a row or column more or less on one of its four
 // sides, and that row or column.
 func (p *Packer) resize(a sites.Array, side side, by int64) (resized, edge sites.Array) {
-	g, outer := p.Free, min(-by, 0)
+	g := p.Free
+	outer := min(-by, 0)
 	switch side {
 	case top:
 		return g.Part(a, 0, 0, a.N, a.M+by), g.Part(a, 0, a.M-1-outer, a.N, 1)
@@ -271,8 +273,11 @@ func (p *Packer) wanted() *sites.Grid {
 	if l == nil {
 		return g
 	}
-	tiles, summer := l.Tiles(), density.NewSummer[int64](l.Frame)
-	windows, counts, wanted := make([]int64, l.Len()), make([]int64, tiles.Len()), g.Empty()
+	tiles := l.Tiles()
+	summer := density.NewSummer[int64](l.Frame)
+	windows := make([]int64, l.Len())
+	counts := make([]int64, tiles.Len())
+	wanted := g.Empty()
 	mark := func(in bool, test func(w int) bool) {
 		for w := range windows {
 			windows[w] = 0

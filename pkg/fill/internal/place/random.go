@@ -12,7 +12,8 @@ import (
 // Random gives each bin its Least at sites drawn with equal chances, stated by
 // the pseudo-random operator.
 func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
-	members, seen := make([][]geom.Point, len(bins.List)), make([]int64, len(bins.List))
+	members := make([][]geom.Point, len(bins.List))
+	seen := make([]int64, len(bins.List))
 	seeds := rand.NewPCG(seed, uint64(free.Size.X))
 	var f Fill
 	for i, j := range free.All() {
@@ -25,7 +26,8 @@ func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
 		seen[k]++
 		if seen[k] == bin.Free {
 			sample := over(free.Pattern, members[k])
-			sample.Count, sample.Seed = bin.Least, seeds.Uint64()
+			sample.Count = bin.Least
+			sample.Seed = seeds.Uint64()
 			f.Samples = append(f.Samples, sample)
 			members[k] = nil
 		}
@@ -35,7 +37,8 @@ func Random(free *sites.Grid, bins *amounts.Bins, seed uint64) Fill {
 
 // over returns a sample whose free sites are the points, which are in scan order.
 func over(p sites.Pattern, points []geom.Point) *layout.Sample {
-	up, first := p.Up(1), points[0]
+	up := p.Up(1)
+	first := points[0]
 	indices := make([]geom.Point, len(points))
 	for k, point := range points {
 		j := (point.Y - first.Y) / p.Pitch.Y

@@ -30,7 +30,8 @@ func (g *Grid) Block(e *layout.Element, distance int64) {
 	for at := range e.Copies() {
 		crossings = crossings[:0]
 		for i, p := range points {
-			a, b := p.Add(at), points[(i+1)%len(points)].Add(at)
+			a := p.Add(at)
+			b := points[(i+1)%len(points)].Add(at)
 			g.blockEdge(a, b, distance)
 			crossings = g.appendCrossings(crossings, a, b)
 		}
@@ -79,7 +80,8 @@ func (g *Grid) BlockEdges(ring []geom.Point, distance int64) {
 func (g *Grid) SetNear(b geom.Box, distance int64, in bool) {
 	first, end := g.rowsBetween(b.Min.Y-g.Size.Y-distance, b.Max.Y+distance)
 	for j := first; j < end; j++ {
-		y, reach := g.bottom(j), distance
+		y := g.bottom(j)
+		reach := distance
 		if dy := max(b.Min.Y-g.Size.Y-y, y-b.Max.Y); dy > 0 {
 			reach = ceilRoot(distance*distance - dy*dy)
 		}
@@ -109,7 +111,8 @@ func (g *Grid) blockEdge(a, b geom.Point, distance int64) {
 	first, end := g.rowsBetween(a.Y-g.Size.Y-distance, b.Y+distance)
 	for j := first; j < end; j++ {
 		y := g.bottom(j)
-		x0, x1 := ceilX(a, b, max(y-distance, a.Y)), ceilX(a, b, min(y+g.Size.Y+distance, b.Y))
+		x0 := ceilX(a, b, max(y-distance, a.Y))
+		x1 := ceilX(a, b, min(y+g.Size.Y+distance, b.Y))
 		from, to := g.between(j, min(x0, x1)-1-g.Size.X-distance, max(x0, x1)+distance)
 		for i := g.Next(j, from, to, true); i < to; i = g.Next(j, i+1, to, true) {
 			if nearEdge(g.Box(g.Point(i, j)), a, b, distance) {

@@ -40,7 +40,8 @@ func enters(square geom.Box, a, b geom.Point) bool {
 
 func blocked(square geom.Box, ring []geom.Point, d int64) bool {
 	corners := []geom.Point{square.Min, {X: square.Max.X, Y: square.Min.Y}, square.Max, {X: square.Min.X, Y: square.Max.Y}}
-	centre, winding := square.Min.Add(square.Max), 0
+	centre := square.Min.Add(square.Max)
+	winding := 0
 	for i, a := range ring {
 		b := ring[(i+1)%len(ring)]
 		for k, c := range corners {
@@ -63,9 +64,11 @@ func TestFreeSitesAgainstBruteForce(t *testing.T) {
 	for seed := range 600 {
 		random := testkit.Rand(seed)
 		point := func() geom.Point { return geom.Pt(random.Int64N(61)-30, random.Int64N(61)-30) }
-		size, d := geom.Pt(1+random.Int64N(5), 1+random.Int64N(5)), max(random.Int64N(8)-2, 0)
+		size := geom.Pt(1+random.Int64N(5), 1+random.Int64N(5))
+		d := max(random.Int64N(8)-2, 0)
 		pattern := Pattern{Size: size, Pitch: size.Add(geom.Pt(random.Int64N(3), random.Int64N(3))), Origin: point(), Stagger: random.Int64N(15) - 7}
-		area, ring := geom.Box{Min: point().Sub(geom.Pt(30, 30)), Max: point().Add(geom.Pt(30, 30))}, []geom.Point{point(), point()}
+		area := geom.Box{Min: point().Sub(geom.Pt(30, 30)), Max: point().Add(geom.Pt(30, 30))}
+		ring := []geom.Point{point(), point()}
 		if seed%3 == 0 {
 			ring = []geom.Point{ring[0], {X: ring[1].X, Y: ring[0].Y}, ring[1], {X: ring[0].X, Y: ring[1].Y}}
 		}

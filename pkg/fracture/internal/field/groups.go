@@ -91,7 +91,9 @@ func (c *gathering) add(at geom.Point) error {
 
 func (c *gathering) flush() error {
 	groups := c.groups
-	c.index, c.groups, c.points = nil, nil, 0
+	c.index = nil
+	c.groups = nil
+	c.points = 0
 	for _, at := range groups {
 		if err := c.emitAt(at, c.rep); err != nil {
 			return err
@@ -134,9 +136,11 @@ func upright(r *layout.Repetition) (lattice, bool) {
 		switch count := [2]int64{r.N, r.M}[i]; {
 		case count == 1:
 		case step.Y == 0 && l.count.X == 1:
-			l.count.X, l.step.X = count, intmath.Abs(step.X)
+			l.step.X = intmath.Abs(step.X)
+			l.count.X = count
 		case step.X == 0 && l.count.Y == 1:
-			l.count.Y, l.step.Y = count, intmath.Abs(step.Y)
+			l.step.Y = intmath.Abs(step.Y)
+			l.count.Y = count
 		default:
 			return lattice{}, false
 		}
@@ -147,7 +151,8 @@ func upright(r *layout.Repetition) (lattice, bool) {
 // addLattice parts the lattice at one position into smaller ones.
 func (c *gathering) addLattice(at geom.Point, l lattice, limits layout.Limits) error {
 	at = at.Add(l.first)
-	corner, size := c.box.Min.Add(at).Sub(c.Origin), c.box.Size()
+	corner := c.box.Min.Add(at).Sub(c.Origin)
+	size := c.box.Size()
 	columns, err := c.runs(corner.X, size.X, l.step.X, l.count.X)
 	if err != nil {
 		return err

@@ -79,7 +79,8 @@ func (s *stock) refill() {
 // find returns a post in stock that h meets, ends included, or -1.
 func (s *stock) find(h segment) int32 {
 	for node := s.leaf(h.at); node > 0; node /= 2 {
-		start, end := s.first[node], s.first[node+1]
+		start := s.first[node]
+		end := s.first[node+1]
 		for hi := end; start < hi; {
 			if mid := (start + hi) / 2; s.posts[s.entries[mid]].at < h.lo {
 				start = mid + 1

@@ -54,7 +54,8 @@ func (s *Features) build(lo, hi int) {
 	}
 	hull, corners := geom.EmptyBox(), geom.EmptyBox()
 	for _, f := range s.all[lo:hi] {
-		hull, corners = hull.Union(f.Box), corners.Union(geom.Box{Min: f.Min, Max: f.Min})
+		hull = hull.Union(f.Box)
+		corners = corners.Union(geom.Box{Min: f.Min, Max: f.Min})
 	}
 	slices.SortStableFunc(s.all[lo:hi], func(a, b Feature) int {
 		if corners.Size().X > corners.Size().Y {

@@ -118,7 +118,8 @@ func (f Figure) Monotone() bool {
 func (f Figure) Outline() []geom.Point {
 	outline := make([]geom.Point, len(f))
 	outline[0], outline[len(f)-1] = f[0].At, f[1].At
-	bottom, top := 0, len(f)-1 // both chains grow towards the middle
+	bottom := 0
+	top := len(f) - 1 // both chains grow towards the middle
 	for f = f[2:]; len(f) > 2; {
 		// The floor's step lies below the ceiling's, since the stretches overlap.
 		from, to := f[0].At, f[1].At

@@ -57,10 +57,12 @@ func (g *Goal) single(b geom.Box) cost {
 	c := cost{shots: 1, cutLength: min(size.X+size.Y, plenty)}
 	if g.MaxShot > 0 {
 		nx, ny := Parts(size.X, g.MaxShot), Parts(size.Y, g.MaxShot)
-		c.shots, size = min(min(nx, plenty/4)*min(ny, plenty/4), plenty), geom.Pt(size.X/nx, size.Y/ny)
+		c.shots = min(min(nx, plenty/4)*min(ny, plenty/4), plenty)
+		size = geom.Pt(size.X/nx, size.Y/ny)
 	}
 	if min(size.X, size.Y) < g.Sliver {
-		c.slivers, c.sliverLength = c.shots, min(max(b.Size().X, b.Size().Y), plenty)
+		c.slivers = c.shots
+		c.sliverLength = min(max(b.Size().X, b.Size().Y), plenty)
 	}
 	return c
 }
@@ -70,7 +72,8 @@ func (g *Goal) pair(a, b geom.Box) cost {
 	c := cost{shots: 1, cutLength: min(size.X+size.Y, plenty)}
 	if g.Sliver > 0 {
 		if length := ThinArms(a, b, g.Sliver); length > 0 {
-			c.slivers, c.sliverLength = 1, min(length, plenty)
+			c.slivers = 1
+			c.sliverLength = min(length, plenty)
 		}
 	}
 	return c

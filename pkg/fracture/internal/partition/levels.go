@@ -32,7 +32,9 @@ type scanLine struct {
 
 func (s *scanLine) turnTo(chunk int) {
 	s.chunks[s.current] = s.levels
-	s.current, s.levels, s.start = chunk, s.chunks[chunk], s.starts[chunk]
+	s.current = chunk
+	s.levels = s.chunks[chunk]
+	s.start = s.starts[chunk]
 }
 
 // find returns the index of the first level at or above y, and whether it is at y.
@@ -41,7 +43,8 @@ func (s *scanLine) find(y int64) (int, bool) {
 		s.chunks[s.current] = s.levels
 		s.turnTo(sort.Search(len(s.chunks)-1, func(i int) bool { return s.chunks[i+1][0].y > y }))
 	}
-	lo, hi := 0, len(s.levels)
+	lo := 0
+	hi := len(s.levels)
 	for lo < hi {
 		if mid := (lo + hi) / 2; s.levels[mid].y < y {
 			lo = mid + 1
@@ -67,7 +70,8 @@ func (s *scanLine) insert(i int, l level) {
 		return
 	}
 	if s.chunks == nil {
-		s.chunks, s.starts = make([][]level, 1), make([]int, 1)
+		s.chunks = make([][]level, 1)
+		s.starts = make([]int, 1)
 	}
 	const half = chunkLevels / 2
 	s.chunks = slices.Insert(s.chunks, s.current+1, slices.Clone(s.levels[half:]))
@@ -84,7 +88,9 @@ func (s *scanLine) remove(i int) {
 	}
 	s.chunks = slices.Delete(s.chunks, s.current, s.current+1)
 	s.starts = slices.Delete(s.starts, s.current, s.current+1)
-	s.current, s.levels, s.start = 0, s.chunks[0], 0
+	s.current = 0
+	s.levels = s.chunks[0]
+	s.start = 0
 }
 
 func (s *scanLine) resize(by int) {

@@ -85,11 +85,13 @@ func look(edges *scanLine, y int64) view {
 
 // rays returns the vertical ray of each reflex corner, in the corners' order.
 func (f Figure) rays() (rays []ray, sound bool) {
-	edges, views := &scanLine{levels: make([]level, 0, 8)}, make([]view, 0, 8)
+	edges := &scanLine{levels: make([]level, 0, 8)}
+	views := make([]view, 0, 8)
 	rays = make([]ray, 0, max(len(f)/2-2, 0))
 	for len(f) > 0 {
 		column := f.column()
-		f, views = f[len(column):], views[:0]
+		f = f[len(column):]
+		views = views[:0]
 		change := 0 // of the weight, from the left of the line to its right
 		for i, c := range column {
 			v := look(edges, c.At.Y)

@@ -21,7 +21,8 @@ func randomBitmap(random *rand.Rand, n int) bitmap {
 	m := bitmap{n: n, xs: []int64{0}, ys: []int64{0}}
 	share := 55 + random.IntN(40)
 	for y := range n {
-		m.xs, m.ys = append(m.xs, m.xs[y]+1+random.Int64N(9)), append(m.ys, m.ys[y]+1+random.Int64N(9))
+		m.xs = append(m.xs, m.xs[y]+1+random.Int64N(9))
+		m.ys = append(m.ys, m.ys[y]+1+random.Int64N(9))
 		for x := range n {
 			if random.IntN(100) < share {
 				m.cells |= 1 << (8*y + x)
@@ -58,13 +59,15 @@ func (m bitmap) tiles(g Goal) (all [64][]tile) {
 		all[bits.TrailingZeros64(cells)] = append(all[bits.TrailingZeros64(cells)], tile{cells, c})
 	}
 	for i := range m.n * m.n {
-		x0, y0 := i%m.n, i/m.n
+		x0 := i % m.n
+		y0 := i / m.n
 		for x1 := x0 + 1; x1 <= m.n; x1++ {
 			var cells uint64
 			for y1 := y0 + 1; y1 <= m.n; y1++ {
 				cells |= (1<<x1 - 1<<x0) << (8 * (y1 - 1))
 				if cells&^m.cells == 0 {
-					boxes, masks = append(boxes, m.box(x0, y0, x1, y1)), append(masks, cells)
+					boxes = append(boxes, m.box(x0, y0, x1, y1))
+					masks = append(masks, cells)
 					add(cells, g.single(boxes[len(boxes)-1]))
 				}
 			}
@@ -82,7 +85,8 @@ func (m bitmap) tiles(g Goal) (all [64][]tile) {
 
 // bruteForce tries every shot on the first cell that is left.
 func (m bitmap) bruteForce(g Goal) cost {
-	tiles, known := m.tiles(g), map[uint64]cost{0: {}}
+	tiles := m.tiles(g)
+	known := map[uint64]cost{0: {}}
 	var solve func(left uint64) cost
 	solve = func(left uint64) cost {
 		best, ok := known[left]
@@ -132,7 +136,8 @@ func TestImproveComesCloseToBruteForce(t *testing.T) {
 			f := m.figure()
 			p := Improve(Minimum(f), g)
 			checkTiling(t, seed, f, p.Boxes)
-			got, want := p.cost(&g), m.bruteForce(g)
+			got := p.cost(&g)
+			want := m.bruteForce(g)
 			if !g.LShapes && g.ShotsPerSliver == 0 && got.shots != want.shots {
 				t.Fatalf("seed %d: %d rectangles, want %d", seed, got.shots, want.shots)
 			}
@@ -172,7 +177,8 @@ func TestPairingIsMaximum(t *testing.T) {
 		edges := make([][]int32, n)
 		for range random.IntN(2 * n) {
 			if u, v := random.Int32N(int32(n)), random.Int32N(int32(n)); u != v {
-				edges[u], edges[v] = append(edges[u], v), append(edges[v], u)
+				edges[u] = append(edges[u], v)
+				edges[v] = append(edges[v], u)
 			}
 		}
 		var most func(left uint32) int
@@ -190,7 +196,8 @@ func TestPairingIsMaximum(t *testing.T) {
 			}
 			return best
 		}
-		mate, paired := slices.Repeat([]int32{-1}, n), 0
+		mate := slices.Repeat([]int32{-1}, n)
+		paired := 0
 		maximise(edges, mate)
 		for u, v := range mate {
 			if v >= 0 && mate[v] == int32(u) && slices.Contains(edges[u], v) {

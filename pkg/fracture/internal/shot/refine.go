@@ -92,7 +92,8 @@ func (p *planner) refine(shots []Shot) []Shot {
 
 // cluster takes a random number of connected shots that are not yet taken.
 func cluster(near [][]int32, taken []bool, seed int32, random *rand.PCG) []int32 {
-	members, size := []int32{seed}, 2+int(random.Uint64()%mostNeighbours)
+	members := []int32{seed}
+	size := 2 + int(random.Uint64()%mostNeighbours)
 	taken[seed] = true
 	for try := 0; try < 6*size && len(members) < size; try++ {
 		if list := near[members[random.Uint64()%uint64(len(members))]]; len(list) > 0 {

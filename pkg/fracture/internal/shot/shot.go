@@ -101,7 +101,8 @@ func Pieces(shots []Shot) [][]Shot {
 	}
 	contacts(shots, func(a, b int32, shared geom.Box) { chains.Join(int(a), int(b), shared.Min.X, shared.Max.X) })
 	groups := chains.List()
-	pieces, all := make([][]Shot, len(groups)), make([]Shot, 0, len(shots))
+	pieces := make([][]Shot, len(groups))
+	all := make([]Shot, 0, len(shots))
 	for g, members := range groups {
 		for _, i := range members {
 			all = append(all, shots[i])

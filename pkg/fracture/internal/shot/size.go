@@ -145,7 +145,8 @@ func (p *planner) cutBetweenEnds(t trapezoid, mode rounding) bool {
 	}
 	lines := []decompose.Edge{line(leftLow, rightLow), line(first, first), line(last, last), line(leftHigh, rightHigh)}
 	for i := range 3 {
-		t.Floor, t.Ceiling = lines[i], lines[i+1]
+		t.Floor = lines[i]
+		t.Ceiling = lines[i+1]
 		if s, _, ok := t.shot(mode); ok && s.Outline == nil {
 			p.Shots = tile(p.Shots, s.Box, p.rectLimit())
 		} else if ok {

@@ -60,7 +60,8 @@ func (p *planner) measure() {
 	}
 	for _, s := range p.Shots {
 		t.DoubleArea.Add(&t.DoubleArea, decompose.DoubleArea(s.Points()))
-		n, size := s.Count(), s.Size()
+		n := s.Count()
+		size := s.Size()
 		halves := []geom.Box{s.Box, {Min: s.Box.Min, Max: s.Box.Min.Add(size)}}
 		switch len(s.Outline) {
 		case 0:

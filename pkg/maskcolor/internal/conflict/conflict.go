@@ -153,7 +153,8 @@ func split(features []feature) int {
 		centres.Min = geom.Pt(min(centres.Min.X, c.X), min(centres.Min.Y, c.Y))
 		centres.Max = geom.Pt(max(centres.Max.X, c.X), max(centres.Max.Y, c.Y))
 	}
-	size, n := centres.Size(), 0
+	size := centres.Size()
+	n := 0
 	if size == (geom.Point{}) {
 		return len(features) / 2
 	}

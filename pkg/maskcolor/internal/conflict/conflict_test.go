@@ -149,7 +149,8 @@ func TestFarReachingDistancesMatchAllPairs(t *testing.T) {
 		want := map[tricolor.Edge]bool{}
 		for i := range int32(1500) {
 			at := geom.Pt(random.Int64N(1000), random.Int64N(1000))
-			box, owner := geom.Box{Min: at, Max: at.Add(geom.Pt(3, 3))}, i/2
+			box := geom.Box{Min: at, Max: at.Add(geom.Pt(3, 3))}
+			owner := i / 2
 			for _, f := range s.features {
 				if f.owner != owner && rule.boxesNear(&f.Box, &box) {
 					want[tricolor.Edge{U: f.owner, V: owner}] = true

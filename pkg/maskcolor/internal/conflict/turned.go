@@ -59,7 +59,8 @@ func (b *branch) tightest() turnedBox {
 	if b.turned != nil {
 		return *b.turned
 	}
-	doubled, size := vector.Of(b.box.Min.Add(b.box.Max)), vector.Of(b.box.Size())
+	doubled := vector.Of(b.box.Min.Add(b.box.Max))
+	size := vector.Of(b.box.Size())
 	return turnedBox{centre: doubled.Times(0.5), along: vector.Vector{X: 1}, length: size.X / 2, width: size.Y / 2}
 }
 

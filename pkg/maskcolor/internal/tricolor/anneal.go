@@ -40,7 +40,8 @@ func anneal(g *Graph, best []Mask, bound int) {
 		left := uint64(rounds-round) << 16 / uint64(rounds)
 		odds := uint32(left * left >> 6)
 		for visits := len(waiting); visits > 0 && len(waiting) > 0; visits-- {
-			i, m := random.IntN(len(waiting)), A+Mask(random.IntN(3))
+			i := random.IntN(len(waiting))
+			m := A + Mask(random.IntN(3))
 			v := waiting[i]
 			if n := clashes[v][m]; n > 2 || n == 2 && random.Uint32() >= odds {
 				continue

@@ -28,7 +28,9 @@ func (s state) slots(m Mask) state {
 // masks are interchangeable, so this leaves a sixth of the states. was[m] is
 // the former name of m.
 func (s state) canonical() (renamed state, was [4]Mask) {
-	a, b, c := s.slots(A), s.slots(B), s.slots(C)
+	a := s.slots(A)
+	b := s.slots(B)
+	c := s.slots(C)
 	was = [4]Mask{EBeam, A, B, C}
 	later := func(x, y state) bool { return bits.TrailingZeros64(uint64(x)) > bits.TrailingZeros64(uint64(y)) }
 	if later(a, b) {
@@ -137,7 +139,8 @@ func (c *cutLines) solve(g *Graph, states int, steps int64) (masks []Mask, spent
 	at := 0 // the last line is empty, and has one state
 	for v, start := range slices.Backward(starts) {
 		from := c.trail[start+at]
-		masks[v], at = Mask(from&3), int(from>>2)
+		masks[v] = Mask(from & 3)
+		at = int(from >> 2)
 	}
 	// Each choice is in the names of the canonical state before it.
 	var line state

@@ -137,7 +137,8 @@ func (p *plan) findCuts() {
 	for i, v := range p.order {
 		rank[v] = i + 1
 	}
-	p.cuts, p.steps = make([][]int32, g.Len()), 0
+	p.cuts = make([][]int32, g.Len())
+	p.steps = 0
 	for _, v := range p.order {
 		cut := p.cuts[v] // so far, what the children handed up
 		for _, u := range g.Neighbours(v) {
@@ -191,6 +192,7 @@ func (p *plan) reattach(width int) {
 		}
 		edges = append(edges, best[:min(len(best), width)]...)
 	}
-	p.graph, p.order = NewGraph(g.Len(), edges), slices.Concat(p.loosened, p.order)
+	p.graph = NewGraph(g.Len(), edges)
+	p.order = slices.Concat(p.loosened, p.order)
 	p.findCuts()
 }

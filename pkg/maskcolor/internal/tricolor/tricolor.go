@@ -96,7 +96,8 @@ func (s *solver) solve(g *Graph, steps int64) Result {
 	parts := g.components(inCore)
 	slices.SortStableFunc(parts, func(a, b []int32) int { return cmp.Compare(len(a), len(b)) })
 	result := Result{Masks: make([]Mask, g.Len()), Parts: len(parts)}
-	share, reserve := steps/2/int64(max(g.Len()-len(peeled), 1)), steps/2
+	share := steps / 2 / int64(max(g.Len()-len(peeled), 1))
+	reserve := steps / 2
 	place := make([]int32, g.Len())
 	for i, vertices := range parts {
 		own := share * int64(len(vertices))
@@ -129,7 +130,8 @@ func (s *solver) solvePart(g *Graph, steps int64) (masks []Mask, bound int, spen
 		}
 	}
 	if planRoom <= 0 {
-		masks, bound = g.firstFit(), cliqueBound(g)
+		masks = g.firstFit()
+		bound = cliqueBound(g)
 		anneal(g, masks, bound)
 		return masks, bound, spent
 	}

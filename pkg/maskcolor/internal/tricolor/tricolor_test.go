@@ -67,7 +67,8 @@ func TestEveryMethodEqualsBruteForce(t *testing.T) {
 		byLines, _ := lines.solve(g, DefaultStates, 1<<40)
 		plan := planWithin(g, DefaultStates, 1<<40)
 		byTables, count := plan.solve()
-		whole, starved := Solve(g, 0, math.MaxInt64), Solve(g, 1+random.IntN(64), math.MaxInt64)
+		whole := Solve(g, 0, math.MaxInt64)
+		starved := Solve(g, 1+random.IntN(64), math.MaxInt64)
 		got := []int{validCount(t, g, byLines), validCount(t, g, byTables), count,
 			validCount(t, g, whole.Masks), whole.Counts[EBeam], whole.LowerBound}
 		if slices.Min(got) != want || slices.Max(got) != want {

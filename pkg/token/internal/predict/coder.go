@@ -39,7 +39,8 @@ func (c *Coder) bit(bit bool, p int32) bool {
 		} else {
 			c.put(byte(c.high >> 24))
 		}
-		c.low, c.high = c.low<<8, c.high<<8|0xff
+		c.low <<= 8
+		c.high = c.high<<8 | 0xff
 	}
 	return bit
 }

@@ -23,11 +23,13 @@ func (m Marks) Below(v int64) int {
 	// Unlike slices.BinarySearch, this has no branch to foresee.
 	first := 0
 	for n := len(m); n > 1; {
-		half, less := n/2, 0
+		half := n / 2
+		less := 0
 		if m[first+half-1] < v {
 			less = 1
 		}
-		first, n = first+half&-less, n-half
+		first += half & -less
+		n -= half
 	}
 	return first
 }
@@ -78,7 +80,8 @@ func (m *Model) zeroNear() {
 		if below < len(n.marks) && n.marks[below] == n.origin {
 			above++
 		}
-		n.no, n.yes = n.marks[above:], n.marks[:below]
+		n.no = n.marks[above:]
+		n.yes = n.marks[:below]
 		if n.down {
 			n.no, n.yes = n.yes, n.no
 		}
@@ -102,10 +105,12 @@ func (m *Model) splitNear(mid uint64, stage, left int) {
 		n := &m.near[i]
 		if reach := int64((min(mid, 1<<50) + 1) * n.step); n.down {
 			k := n.marks.Below(n.origin - reach + 1)
-			n.no, n.yes = n.marks[k:], n.marks[:k]
+			n.no = n.marks[k:]
+			n.yes = n.marks[:k]
 		} else {
 			k := n.marks.Below(n.origin + reach)
-			n.no, n.yes = n.marks[:k], n.marks[k:]
+			n.no = n.marks[:k]
+			n.yes = n.marks[k:]
 		}
 		m.addNear(i, stage, len(n.no), len(n.yes))
 	}

@@ -19,7 +19,8 @@ var makeTables = sync.OnceFunc(func() {
 	e := uint64(1 << 32)
 	for x := 0; x <= maxOdds; x++ {
 		p := min(int32(1<<48/(1<<32+e)), 65535)
-		squash[maxOdds+x], squash[maxOdds-x] = p, 65536-p
+		squash[maxOdds+x] = p
+		squash[maxOdds-x] = 65536 - p
 		e = e * decay >> 32
 	}
 	x := 0
@@ -54,7 +55,9 @@ const (
 func (c counter) chance() int32 { return int32(c)>>16 + 32768 }
 
 func (c *counter) update(bit bool) {
-	p, n, target := c.chance(), *c&countMask, int32(0)
+	p := c.chance()
+	n := *c & countMask
+	target := int32(0)
 	if bit {
 		target = 65535
 	}
@@ -91,7 +94,8 @@ func (x *mixer) code(coder *Coder, w *weights, bit bool) bool {
 	start := 2 << 16 / int32(x.n) // of every weight, so that a zero one is ready
 	var sum int64
 	for i, c := range counters {
-		odds[i], used[i] = stretch[c.chance()>>4&4095], &w.of[i][trust[*c&countMask]&(trusts-1)]
+		odds[i] = stretch[c.chance()>>4&4095]
+		used[i] = &w.of[i][trust[*c&countMask]&(trusts-1)]
 		sum += int64(odds[i]) * int64(*used[i]+start)
 	}
 	p := squash[maxOdds+min(max(sum>>16, -maxOdds), maxOdds)]

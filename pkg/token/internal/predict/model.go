@@ -154,16 +154,19 @@ func (m *Model) ask(v int64) (int64, bool) {
 	for i := range m.contexts {
 		c := &m.contexts[i]
 		if c.memo != nil && c.memo.check == uint32(c.hash) {
-			c.token, c.run = c.memo.value-c.base, c.memo.run
+			c.token = c.memo.value - c.base
+			c.run = c.memo.run
 		}
 		c.open = c.run > 0
 	}
 	f := m.field
 	for rank := range maxTokens {
-		best, most := -1, int32(leastChance)
+		best := -1
+		most := int32(leastChance)
 		for i := range m.contexts {
 			if c := &m.contexts[i]; c.open && f.hits[i][c.run].chance() > most {
-				best, most = i, f.hits[i][c.run].chance()
+				most = f.hits[i][c.run].chance()
+				best = i
 			}
 		}
 		if best < 0 {

@@ -33,7 +33,8 @@ func (s *speller) decide(yes bool, stage, sides, left int) bool {
 		for i := range s.contexts {
 			hashes[i] = Hash(s.contexts[i].hash^s.path, -1)
 		}
-		hashes[len(s.contexts)], s.node = Hash(s.path, int64(s.id), -1), 1
+		hashes[len(s.contexts)] = Hash(s.path, int64(s.id), -1)
+		s.node = 1
 		s.fetch(hashes)
 	}
 	for _, h := range hashes {
@@ -41,7 +42,8 @@ func (s *speller) decide(yes bool, stage, sides, left int) bool {
 	}
 	s.mixer.add(&s.field.refuted[stage][sides][min(left, 3)])
 	yes = s.mixer.code(s.coder, &s.field.spelt[stage], yes)
-	s.path, s.node = s.path*3+1, s.node*2
+	s.path = s.path*3 + 1
+	s.node *= 2
 	if yes {
 		s.path, s.node = s.path+1, s.node+1
 	}
@@ -100,9 +102,11 @@ func (m *Model) spell(v int64, step uint64) int64 {
 	if step > 1 && s.decide(intmath.Magnitude(v)%step != 0, stageGrid, 0, 0) {
 		step = 1
 	}
-	s.path, s.node = Hash(s.path, int64(step)), 0
+	s.path = Hash(s.path, int64(step))
+	s.node = 0
 	for i := range m.near {
-		m.near[i].step, m.near[i].down = step, m.near[i].down != negative
+		m.near[i].down = m.near[i].down != negative
+		m.near[i].step = step
 	}
 	for i, token := range m.refuted {
 		m.refuted[i] = -1
@@ -111,7 +115,9 @@ func (m *Model) spell(v int64, step uint64) int64 {
 		}
 	}
 	rest := intmath.Magnitude(v)/step - 1
-	low, high, width := uint64(0), uint64(1<<63), 0
+	low := uint64(0)
+	high := uint64(1 << 63)
+	width := 0
 	for i := range 6 {
 		// The values of a width w start at 2^(w-1).
 		mid := uint64(1) << (width + 32>>i - 1)
