@@ -74,9 +74,9 @@ func TestAnyDictionaryIsLossless(t *testing.T) {
 }
 
 func TestTilesSharePatternsAcrossTheirBorders(t *testing.T) {
-	const copies = 1500
+	const copies = 8000
 	in := scattered(3, copies)
-	out, report := apply(t, in, Options{Memory: 1 << 20})
+	out, report := apply(t, in, Options{Memory: 3 << 20})
 	testkit.Same(t, in, out)
 	// Without the second round, each cut would leave the shapes of some groups.
 	if m := report.Mined; m.Tiles < 6 || m.CopiesOut > copies+copies/15 {
