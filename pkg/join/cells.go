@@ -1,6 +1,7 @@
 package join
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -17,13 +18,13 @@ type outputCell struct {
 // outputCells returns the cells that the parts' roots still reach: patterns
 // first, and otherwise in the order of the inputs. So what only a replaced cell
 // placed does not become a stray top cell.
-func (j *joiner) outputCells(parts []*part) []*outputCell {
+func (j *joiner) outputCells(parts []*part) (cells []*outputCell, byName map[string]*outputCell) {
 	var patterns, ordinary []*outputCell
-	byName := make(map[string]*outputCell, len(j.names))
+	byName = make(map[string]*outputCell, len(j.names))
 	for _, p := range parts {
 		for _, cell := range p.Cells() {
 			u := p.byIndex[cell.Index]
-			if u == nil || u.variant.source != u || u.variant.fate == Replaced {
+			if u == nil || u.variant.source != u || u.variant.fate == replaced {
 				continue
 			}
 			if cell.Dissolves() {
@@ -47,7 +48,9 @@ func (j *joiner) outputCells(parts []*part) []*outputCell {
 		roots = append(roots, p.rootNames()...)
 	}
 	reach(byName, roots)
-	return slices.DeleteFunc(append(patterns, ordinary...), func(c *outputCell) bool { return !c.reached })
+	j.names = nil
+	maps.DeleteFunc(byName, func(_ string, c *outputCell) bool { return !c.reached })
+	return slices.DeleteFunc(append(patterns, ordinary...), func(c *outputCell) bool { return !c.reached }), byName
 }
 
 // rootNames returns what the output calls the part's roots.

@@ -102,8 +102,7 @@ type joiner struct {
 	names    map[string]*name
 	order    []*name // by first use, children first
 	variants map[content]*variant
-	keys     int // handed out so far
-	suffixes map[string]int
+	keys     key // handed out so far
 }
 
 func (j *joiner) run(dst layout.Sink, dies []Die) (Report, error) {
@@ -168,8 +167,8 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 	if err := j.nameCells(); err != nil {
 		return err
 	}
-	cells := j.outputCells(ordered)
-	j.reportCells(parts, cells)
+	cells, byName := j.outputCells(ordered)
+	j.reportCells(parts, byName)
 	j.warnOfUndefined()
 	if !j.sharded && !slices.ContainsFunc(j.report.Changes, Change.links) {
 		return write(dst, ordered, cells)

@@ -9,7 +9,6 @@ import (
 
 // nameCells gives every variant of an ordinary cell its final name.
 func (j *joiner) nameCells() error {
-	j.suffixes = map[string]int{}
 	var clashes []*name
 	for _, n := range j.order {
 		keeper := j.keeper(n)
@@ -43,9 +42,9 @@ func (j *joiner) settle(n *name, v, keeper *variant) {
 	v.final = keeper.final
 	switch clash := j.clashOf(n); {
 	case clash == Overlay:
-		v.fate = Overlaid
+		v.fate = overlaid
 	case clash == KeepFirst, clash == ReplaceEmpty && v.empty:
-		v.fate = Replaced
+		v.fate = replaced
 		if n.text == layout.ContextCell {
 			j.Warnings.Add("only the first input's "+layout.ContextCell+" is kept", 1, func() string { return v.source.part.Name })
 		}
@@ -58,7 +57,7 @@ func (j *joiner) settle(n *name, v, keeper *variant) {
 
 func (j *joiner) rename(v *variant, warning string) {
 	v.final = j.freeName(v.source.name.text)
-	v.fate = Renamed
+	v.fate = renamed
 	j.report.Renamed++
 	if j.Clash != Fail {
 		j.Warnings.Add(warning, 1, func() string {
@@ -70,12 +69,22 @@ func (j *joiner) rename(v *variant, warning string) {
 // freeName takes a name, with a suffix if it is taken already.
 func (j *joiner) freeName(wanted string) string {
 	text := wanted
-	for j.names[text] != nil {
-		j.suffixes[wanted]++
-		text = wanted + "$" + strconv.Itoa(j.suffixes[wanted])
+	for holder := j.names[wanted]; j.isTaken(text); {
+		if holder == nil {
+			holder = &name{text: wanted}
+			j.names[wanted] = holder
+		}
+		holder.suffix++
+		text = wanted + "$" + strconv.Itoa(int(holder.suffix))
 	}
-	j.names[text] = &name{text: text}
+	j.names[text] = nil
 	return text
+}
+
+// isTaken is also true for a name that freeName has given out, whose entry is nil.
+func (j *joiner) isTaken(text string) bool {
+	_, taken := j.names[text]
+	return taken
 }
 
 // clashError describes the first clashes. Children come before their parents,

@@ -34,7 +34,7 @@ type use struct {
 	name    *name
 	variant *variant
 	// key stands in hashes for the content that placements of the cell will show.
-	key string
+	key key
 	// hashing is set while its variant is being found.
 	hashing bool
 }

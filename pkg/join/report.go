@@ -2,6 +2,8 @@ package join
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -74,19 +76,35 @@ type LayerChange struct {
 	Layer string `json:"layer"` // such as "3/0"
 }
 
-func (j *joiner) reportCells(parts []*part, cells []*outputCell) {
-	sources := make(map[string]*use, len(cells))
-	for _, cell := range cells {
-		sources[cell.name] = cell.pieces[0]
-	}
+func (j *joiner) reportCells(parts []*part, cells map[string]*outputCell) {
 	for _, p := range parts {
 		j.report.Tops = append(j.report.Tops, p.rootNames())
-		for _, u := range p.uses {
-			if j.sharded || u.name == nil || u.name.text == layout.ContextCell {
-				continue
-			}
-			if change := u.change(sources[u.final()]); change.Action != "" {
-				j.report.Changes = append(j.report.Changes, change)
+	}
+	if j.sharded {
+		return
+	}
+	// With many cells, a slice that grows would take twice their memory.
+	count := 0
+	for range changes(parts, cells) {
+		count++
+	}
+	j.report.Changes = slices.AppendSeq(slices.Grow(j.report.Changes, count), changes(parts, cells))
+}
+
+func changes(parts []*part, cells map[string]*outputCell) iter.Seq[Change] {
+	return func(yield func(Change) bool) {
+		for _, p := range parts {
+			for _, u := range p.uses {
+				if u.name == nil || u.name.text == layout.ContextCell {
+					continue
+				}
+				var source *use
+				if cell := cells[u.final()]; cell != nil {
+					source = cell.pieces[0]
+				}
+				if change := u.change(source); change.Action != "" && !yield(change) {
+					return
+				}
 			}
 		}
 	}
@@ -103,10 +121,13 @@ func (u *use) change(source *use) Change {
 	case source == nil:
 		c.Action = Dropped
 		c.Name = ""
-	case u.variant.fate == Replaced || u.variant.fate == Overlaid:
-		c.Action = u.variant.fate
+	case u.variant.fate == replaced:
+		c.Action = Replaced
 		c.From = source.part.Name
-	case u.variant.fate == Renamed:
+	case u.variant.fate == overlaid:
+		c.Action = Overlaid
+		c.From = source.part.Name
+	case u.variant.fate == renamed:
 		c.Action = Renamed
 	case c.Name != c.Cell:
 		c.Action = Prefixed

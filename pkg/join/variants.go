@@ -15,10 +15,15 @@ const (
 	cellUnfold    = 1 << 24
 )
 
+// A key stands in hashes for a cell that is placed. They count from 1.
+type key int32
+
 // A name is all that the inputs want to call so.
 type name struct {
-	text        string
-	key         string
+	text string
+	key  key
+	// suffix is the last number that was put behind the text to make another name.
+	suffix      int32
 	definitions []*use
 	// undefined is the first use that only places it, or nil.
 	undefined *use
@@ -35,13 +40,23 @@ type content struct {
 type variant struct {
 	// source is the first cell found with this content, and inputs counts all.
 	source *use
-	inputs int
-	key    string
-	empty  bool
+	inputs int32
+	key    key
 	// final is its name in the output, and fate says how that came about.
 	final string
-	fate  Action
+	fate  fate
+	empty bool
 }
+
+// A fate is what a clash does to a variant.
+type fate uint8
+
+const (
+	unchanged fate = iota
+	renamed
+	replaced
+	overlaid
+)
 
 // identifyCells sorts all defined cells into variants.
 func (j *joiner) identifyCells(parts []*part) error {
@@ -61,6 +76,7 @@ func (j *joiner) identifyCells(parts []*part) error {
 			}
 		}
 	}
+	j.variants = nil
 	return nil
 }
 
@@ -80,9 +96,9 @@ func (j *joiner) enter(u *use) {
 	}
 }
 
-func (j *joiner) newKey() string {
+func (j *joiner) newKey() key {
 	j.keys++
-	return strconv.Itoa(j.keys)
+	return j.keys
 }
 
 // identify finds the variant of a defined cell. It hashes only what has a rival.
@@ -131,27 +147,27 @@ func (j *joiner) digest(u *use) (digest identity.Digest, empty bool, err error) 
 			sum.Add(p.translated(e, ""))
 			return nil
 		}
-		key, err := j.keyOf(p.useOf(e.Cell))
-		sum.Add(p.translated(e, key))
+		shown, err := j.keyOf(p.useOf(e.Cell))
+		sum.Add(p.translated(e, strconv.Itoa(int(shown))))
 		return err
 	})
 	return sum.Digest(u.cell.Cell.Props), empty, err
 }
 
 // keyOf returns a key that two placements share only if they will show one cell.
-func (j *joiner) keyOf(u *use) (string, error) {
-	if u.key != "" {
+func (j *joiner) keyOf(u *use) (key, error) {
+	if u.key != 0 {
 		return u.key, nil
 	}
 	if err := j.identify(u); err != nil {
-		return "", err
+		return 0, err
 	}
 	shown := u.variant
 	undefined := u.cell.Cell == nil
 	switch {
 	case u.name == nil:
 	case undefined && (!j.links || u.name.definitions == nil):
-		u.key = "undefined " + u.name.key
+		u.key = -u.name.key // No content has a negative one.
 		return u.key, nil
 	case j.clashOf(u.name) == KeepFirst || j.clashOf(u.name) == Overlay:
 		u.key = u.name.key
@@ -159,7 +175,7 @@ func (j *joiner) keyOf(u *use) (string, error) {
 	case undefined || shown != nil && shown.empty && j.Clash == ReplaceEmpty:
 		for _, definition := range u.name.definitions {
 			if err := j.identify(definition); err != nil {
-				return "", err
+				return 0, err
 			}
 		}
 		shown = j.keeper(u.name)
