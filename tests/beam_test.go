@@ -48,7 +48,8 @@ func judgeBeamFields(sh shell, source, verdict string) fractureReport {
 // beamRecords counts the records of an OASIS file by their names.
 func beamRecords(sh shell, name string) map[string]int {
 	sh.t.Helper()
-	counts, data := map[string]int{}, sh.read(name)
+	counts := map[string]int{}
+	data := sh.read(name)
 	trace := func(span decode.Span) { counts[decode.RecordName(span.ID)]++ }
 	if err := layout.Copy(new(pipe.Buffer), decode.NewReader(bytes.NewReader(data), int64(len(data)), decode.Options{Trace: trace})); err != nil {
 		sh.t.Fatal(err)
@@ -57,7 +58,8 @@ func beamRecords(sh shell, name string) map[string]int {
 }
 
 func judgeSnappedFields(t *testing.T, name, flags string) {
-	sh, path := newShell(t), testkit.Shared(t, "corpus/"+name)
+	sh := newShell(t)
+	path := testkit.Shared(t, "corpus/"+name)
 	sh.run(`monotone --merge --snap --field 50 "$1" | rectmap --report shots.json `+flags+` | oasiswrite -o mask.oas`, path)
 	if total := judgeBeamFields(sh, path, "near").Total; total.AcrossBorder > 0 || total.CutByBorder == 0 {
 		t.Errorf("%+v", total)
@@ -89,7 +91,8 @@ print(kinds["sliver"], kinds["uncut"], kinds["across a border"])
 
 func TestUncutShapesAcrossBordersAreCountedAndMarked(t *testing.T) {
 	t.Parallel()
-	sh, path := newShell(t), testkit.Shared(t, "corpus/qubit-chip.gds.gz")
+	sh := newShell(t)
+	path := testkit.Shared(t, "corpus/qubit-chip.gds.gz")
 	out := sh.run(`rectmap --merge --field 50 --sliver 0.1 --report shots.json --markers shots.lyrdb "$1" -o mask.oas`, path)
 	total := judgeBeamFields(sh, path, "xor").Total
 	if !strings.Contains(out.stderr, fmt.Sprintf("cross the border of a field; --snap cuts them (%d times", total.AcrossBorder)) {
@@ -104,7 +107,8 @@ func TestUncutShapesAcrossBordersAreCountedAndMarked(t *testing.T) {
 // withBeamPads returns a shell with pads.ops: a bar of 80 by 10 um on 1/0, and a
 // triangle of 100 um2 on the layer "marks".
 func withBeamPads(t *testing.T) shell {
-	sh, marks := newShell(t), layout.Layer{Number: 2}
+	sh := newShell(t)
+	marks := layout.Layer{Number: 2}
 	triangle, at := layout.NewPolygon(marks, []geom.Point{{Y: 20_000}, {X: 20_000, Y: 20_000}, {X: 7001, Y: 30_000}})
 	sh.save("pads.ops", pipe.Buffer{
 		&layout.Header{Unit: 1000}, layout.NameOnlyLayer("marks", marks), &layout.Cell{Name: "top"},

@@ -40,7 +40,8 @@ func TestBenchMeasuresWhatTheCommandsWrite(t *testing.T) {
 		"GDSII | zstd -19 --long":          "zstd -19 --long -c chip.gds",
 	} {
 		// An archive's catalog has the original's size and checksum, which the benchmark leaves out.
-		row, want := rows["chip.gds: "+method], len(sh.run(command).stdout)
+		row := rows["chip.gds: "+method]
+		want := len(sh.run(command).stdout)
 		if row.Bytes > want || row.Bytes < want-48*strings.Count(method, "oasispack") || row.UnpackSeconds <= 0 {
 			t.Errorf("%s writes %d bytes; its row is %+v", command, want, row)
 		}

@@ -73,7 +73,8 @@ func TestCIFAgreesWithKLayout(t *testing.T) {
 	sh := newShell(t)
 	var paths []string
 	for seed := range 4 {
-		in, at := testkit.Random(seed), []geom.Point{{X: -3, Y: 8}}
+		in := testkit.Random(seed)
+		at := []geom.Point{{X: -3, Y: 8}}
 		// Without pattern cells, both formats have the same cells.
 		in[0] = &layout.Header{Unit: []float64{1000, 2000, 10000}[seed%3], KeepHierarchy: true}
 		in = append(in, &layout.Cell{Name: "odd"},

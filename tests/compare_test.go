@@ -80,12 +80,14 @@ for n in range(a.layers()):
 
 func TestXORMatchesKLayout(t *testing.T) {
 	t.Parallel()
-	sh, r := newShell(t), testkit.Rand(1)
+	sh := newShell(t)
+	r := testkit.Rand(1)
 	layers := boolean.NewLayers(boolean.Options{})
 	for i, add := range []func(*layout.Element) error{layers.Add, layers.AddSecond} {
 		records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
 		for n := range uint64(6000) {
-			layer, size := layout.Layer{Number: n % 4}, geom.Pt(1+r.Int64N(9), 1+r.Int64N(9)).Mul(4)
+			layer := layout.Layer{Number: n % 4}
+			size := geom.Pt(1+r.Int64N(9), 1+r.Int64N(9)).Mul(4)
 			shape := layout.Shape{Kind: layout.Rect, Layer: layer, Size: size}
 			switch n % 8 {
 			case 3:
@@ -107,7 +109,9 @@ func TestXORMatchesKLayout(t *testing.T) {
 		var polygons, corners int
 		var area float64
 		rounding, err := layers.Combine(boolean.Xor, layer, func(p boolean.Polygon) error {
-			polygons, corners, area = polygons+1, corners+len(slices.Concat(p.Rings()...)), area+p.Area()
+			polygons++
+			corners += len(slices.Concat(p.Rings()...))
+			area += p.Area()
 			return nil
 		})
 		if got := fmt.Sprintf("%d %d %.0f", polygons, corners, area); err != nil || rounding.Count > 0 || got != want[i] {

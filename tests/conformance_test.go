@@ -134,7 +134,8 @@ func TestCaseFiles(t *testing.T) {
 				continue
 			}
 			toGDSII := route.ending == ".gds"
-			split, rounded := toGDSII && message == "split", !toGDSII && message == "odd"
+			split := toGDSII && message == "split"
+			rounded := !toGDSII && message == "odd"
 			warns := split || rounded || row["verdict"] == "warn" && message != "odd"
 			said := sh.run(route.script+` && oasisread -q --check "$2"`, in, out).stderr
 			if warns != strings.Contains(said, "warning:") || warns && !strings.Contains(said, message) {
@@ -168,7 +169,8 @@ func rectangleAreas(sh shell, name string) string {
 	var shapes, area int64
 	for _, record := range sh.load("flat.ops") {
 		if e, ok := record.(*layout.Element); ok {
-			shapes, area = shapes+e.Count(), area+e.Count()*e.Size.X*e.Size.Y
+			shapes += e.Count()
+			area += e.Count() * e.Size.X * e.Size.Y
 		}
 	}
 	return fmt.Sprint(shapes, area)
@@ -218,12 +220,15 @@ func TestEveryOASISFigureReadsAsInKLayout(t *testing.T) {
 	var records []string
 	on := func() string { return o.U(uint64(len(records)), 0) } // a layer for each
 	for kind := range uint64(26) {
-		info, size := "\xe3", o.U(70, 30)
+		info := "\xe3"
+		size := o.U(70, 30)
 		switch {
 		case kind == 20 || kind == 21:
-			info, size = "\xa3", o.U(30)
+			size = o.U(30)
+			info = "\xa3"
 		case kind >= 16 && kind != 24:
-			info, size = "\xc3", o.U(30)
+			size = o.U(30)
+			info = "\xc3"
 		case kind >= 8:
 			size = o.U(30, 70)
 		}

@@ -31,7 +31,8 @@ if sys.argv[2]:
 func BenchmarkLayerop(b *testing.B) {
 	for _, c := range [][4]string{{"ihp-atari", "8/0", "10/0", "19/0"}, {"sky130-gpu", "68/20", "69/20", "68/44"}} {
 		b.Run(c[0], func(b *testing.B) {
-			sh, path := newShell(b), testkit.Shared(b, "corpus/"+c[0]+".oas")
+			sh := newShell(b)
+			path := testkit.Shared(b, "corpus/"+c[0]+".oas")
 			ours := measure(b, sh.command(`layerop "200/0 = size($2 or $3, 0.05) not $4" "$1" -o ours.oas`, path, c[1], c[2], c[3]))
 			rival := measure(b, testkit.KLayoutCommand(b, deriveScript, path, sh.path("rival.oas"), c[1], c[2], c[3]))
 			var unwritten cost

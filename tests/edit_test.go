@@ -42,7 +42,8 @@ print(*(differences(eval(text), region(made, 200 + i, 0)) for i, text in enumera
 // expectDerived fails unless each of our expressions gives what KLayout's does.
 func expectDerived(t *testing.T, sh shell, path string, slack int, expressions ...[2]string) {
 	t.Helper()
-	program, args := "", []string{path, sh.path("derived.oas"), fmt.Sprint(slack)}
+	program := ""
+	args := []string{path, sh.path("derived.oas"), fmt.Sprint(slack)}
 	for i, e := range expressions {
 		program += fmt.Sprintf("%d/0 = %s\n", 200+i, e[0])
 		args = append(args, e[1])
@@ -173,7 +174,8 @@ func TestOasiseditEqualsKLayout(t *testing.T) {
 		{bitcells, "--scale 0.9", "old.transformed(db.ICplxTrans(0.9))", 1},
 	} {
 		t.Run(c.flags, func(t *testing.T) {
-			sh, path := newShell(t), testkit.Shared(t, "corpus/"+c.file)
+			sh := newShell(t)
+			path := testkit.Shared(t, "corpus/"+c.file)
 			r := sh.run(`oasisedit "$1" -o edited.oas `+c.flags, path)
 			if strings.Contains(r.stderr, "are moved to the nearest") != (c.slack > 0) {
 				t.Errorf("the warnings are %q", r.stderr)

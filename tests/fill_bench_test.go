@@ -57,9 +57,13 @@ func BenchmarkFillAgainstKLayout(b *testing.B) {
 			}
 			return bytes
 		}
-		ours, random := sh.size("ours.oas")-sh.size("empty.oas"), best("random.oas")-best("empty.oas")
-		r, drawn := readFigures[fillReport](sh, "fill.json").Layers[0], readFigures[fillReport](sh, "random.json").Layers[0]
-		command, alone, whole := math.Inf(1), math.Inf(1), math.Inf(1)
+		ours := sh.size("ours.oas") - sh.size("empty.oas")
+		random := best("random.oas") - best("empty.oas")
+		r := readFigures[fillReport](sh, "fill.json").Layers[0]
+		drawn := readFigures[fillReport](sh, "random.json").Layers[0]
+		command := math.Inf(1)
+		alone := math.Inf(1)
+		whole := math.Inf(1)
 		for range 5 {
 			first, second := askKLayout(b, klayoutFill, sh.path("bare.oas"), l.number, sh.path("rival.oas"))
 			command = min(command, timedCPU(sh, "fillgen bare.oas -o filled.ops"+l.flags()).Seconds())
@@ -86,7 +90,8 @@ func BenchmarkFillGeneration(b *testing.B) {
 			return readFigures[fillReport](sh, "fill.json").Layers[0]
 		}
 		for _, amounts := range []string{"window", "ranged", "fixed", "ranged --irregular", "fixed --irregular"} {
-			r, name := generate("--amounts "+amounts), strings.ReplaceAll(amounts, " -", "")
+			r := generate("--amounts " + amounts)
+			name := strings.ReplaceAll(amounts, " -", "")
 			b.ReportMetric(float64(r.Bytes), name+"-bytes")
 			b.ReportMetric(r.FillArea/r.FillAreaBound, name+"-over-bound")
 		}

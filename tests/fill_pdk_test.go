@@ -192,7 +192,8 @@ func BenchmarkFillPreset(b *testing.B) {
 			if faults := sh.klayout(fillSG13G2Judge, "filled.oas"); faults != "" {
 				b.Errorf("KLayout finds:\n%s", faults)
 			}
-			ours, theirs := sh.klayout(fillDeviations, "filled.oas"), sh.klayout(fillDeviations, "published.oas")
+			ours := sh.klayout(fillDeviations, "filled.oas")
+			theirs := sh.klayout(fillDeviations, "published.oas")
 			ratios := make([]float64, 9)
 			for k := range ratios {
 				var own, published float64

@@ -92,7 +92,8 @@ func TestHugeArrayAndGDSII(t *testing.T) {
 // of the flattened sample.
 func BenchmarkReadGDSII(b *testing.B) {
 	testkit.Need(b, "gzip")
-	sh, in := newShell(b), os.Getenv("OASISPIPE_GDS")
+	sh := newShell(b)
+	in := os.Getenv("OASISPIPE_GDS")
 	if in == "" {
 		in = "flat.gds"
 		sh.save("chip.ops", samplechip.Chip(20*sampleRows))

@@ -82,7 +82,9 @@ func mergedFigures(sh shell, path string, visit func(boolean.Polygon)) {
 func BenchmarkShotQuality(b *testing.B) {
 	for _, file := range slices.Sorted(maps.Keys(sliverWidths)) {
 		b.Run(strings.TrimSuffix(file, ".gds.gz"), func(b *testing.B) {
-			sh, path, sliver := newShell(b), testkit.Shared(b, "corpus/"+file), sliverWidths[file]
+			sh := newShell(b)
+			path := testkit.Shared(b, "corpus/"+file)
+			sliver := sliverWidths[file]
 			var plain, thin int64
 			mergedFigures(sh, path, func(f boolean.Polygon) {
 				if box, isRect := f.Box(); isRect {
@@ -101,7 +103,8 @@ func BenchmarkShotQuality(b *testing.B) {
 				}
 				return shots - plain
 			}
-			fewest, paired := count("default", ""), count("L", "--l-shapes")
+			fewest := count("default", "")
+			paired := count("L", "--l-shapes")
 			count("sliver", "--sliver "+sliver.microns)
 			count("paying", "--shots-per-sliver 1 --sliver "+sliver.microns)
 			b.ReportMetric(100-100*float64(paired)/float64(fewest), "L-saves-%")

@@ -74,7 +74,9 @@ var sliverWidths = map[string]struct {
 func TestFewestRectanglesAndFewSlivers(t *testing.T) {
 	t.Parallel()
 	for _, row := range testkit.Table(t, "corpus/FRACTURE.tsv") {
-		sh, path, sliver := newShell(t), testkit.Shared(t, "corpus/"+row["file"]), sliverWidths[row["file"]]
+		sh := newShell(t)
+		path := testkit.Shared(t, "corpus/"+row["file"])
+		sliver := sliverWidths[row["file"]]
 		for _, flags := range []string{"", "--sliver " + sliver.microns} {
 			total := fractureFlat(sh, path, flags).Total
 			shots, slivers := countShots(sh, sliver.width)
@@ -102,7 +104,8 @@ func TestPiecesAloneKeepTheMinimum(t *testing.T) {
 
 func TestLShapesOnStandardCells(t *testing.T) {
 	t.Parallel()
-	sh, path := newShell(t), testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
+	sh := newShell(t)
+	path := testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
 	const fewestRectangles = 11198
 	plain := fractureFlat(sh, path, "--l-shapes").Total.PlainRectangles
 	if shots, _ := countShots(sh, 0); 100*(fewestRectangles-shots) < 27*(fewestRectangles-plain) {
@@ -120,7 +123,8 @@ func TestFractureCases(t *testing.T) {
 		if err != nil {
 			continue
 		}
-		sh, path := newShell(t), testkit.Shared(t, "cases/"+row["file"])
+		sh := newShell(t)
+		path := testkit.Shared(t, "cases/"+row["file"])
 		total := fractureFlat(sh, path, "").Total
 		if want, known := shots[row["file"]]; total.AreaOut != area || total.Rounded || known && total.Shots != want {
 			t.Errorf("%s: want an area of %v, got %+v", row["file"], area, total)
@@ -133,7 +137,8 @@ func TestFractureCases(t *testing.T) {
 
 func TestSlantedLayoutsAgainstKLayout(t *testing.T) {
 	t.Parallel()
-	sh, path := newShell(t), testkit.Shared(t, "corpus/opc-sky130-bitcells.gds.gz")
+	sh := newShell(t)
+	path := testkit.Shared(t, "corpus/opc-sky130-bitcells.gds.gz")
 	total := fractureFlat(sh, path, "").Total
 	judgeMask(sh, path, false)
 	lines := strings.Fields(testkit.Judge(t, "figures", path))
@@ -165,7 +170,8 @@ func TestFractureCorpus(t *testing.T) {
 	testkit.Long(t)
 	for _, row := range testkit.Table(t, "corpus/MANIFEST.tsv") {
 		t.Run(row["file"], func(t *testing.T) {
-			sh, path := newShell(t), testkit.Shared(t, "corpus/"+row["file"])
+			sh := newShell(t)
+			path := testkit.Shared(t, "corpus/"+row["file"])
 			if strings.HasPrefix(row["file"], "ihp-sram") { // KLayout cannot flatten it.
 				sh.run(`monotone --merge "$1" | rectmap -o mask.ops; oasiscmp --area "$1" mask.ops`, path)
 				return

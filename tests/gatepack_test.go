@@ -118,7 +118,8 @@ print(top.name, len(boxes))
 `
 
 func TestGatepackCellLibrary(t *testing.T) {
-	sh, library := newShell(t), testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
+	sh := newShell(t)
+	library := testkit.Shared(t, "corpus/ihp-stdcells.gds.gz")
 	sh.run(`gatepack --effort 1 --rotate --spacing 0.5 --max-width 50 --report r.json "$1" | oasiswrite -o out.oas`, library)
 	if got := sh.klayout(reticleJudge, "out.oas", "0.5", library); got != "RETICLE 84" || readFigures[packingReport](sh, "r.json").Width > 50 {
 		t.Errorf("got %s", got)

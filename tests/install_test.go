@@ -40,7 +40,8 @@ func cloned(t *testing.T) shell {
 
 func TestInstallBothWays(t *testing.T) {
 	t.Parallel()
-	sh, platform := cloned(t), runtime.GOOS+"-"+runtime.GOARCH
+	sh := cloned(t)
+	platform := runtime.GOOS + "-" + runtime.GOARCH
 	// With the same flags, the two builds share what they compile. Under
 	// GOFLAGS=-trimpath they share it with the checkout too.
 	sh.run(`here=$PWD; cd clone
@@ -126,7 +127,8 @@ func TestManPagesAndCompletionHaveEveryFlag(t *testing.T) {
 	for _, name := range commandNames(t) {
 		page := strings.ReplaceAll(sh.run(name+" --man").stdout, `\-`, "-")
 		offered := strings.Fields(sh.run(`eval "$($1 --completion bash)"; "_$1" "$1" - "$1"; printf '%s\n' "${COMPREPLY[@]}"`, name).stdout)
-		zsh, fish := sh.run(name+" --completion zsh").stdout, sh.run(name+" --completion fish").stdout
+		zsh := sh.run(name + " --completion zsh").stdout
+		fish := sh.run(name + " --completion fish").stdout
 		_, options, _ := strings.Cut(sh.run(name+" --help").stdout, "OPTIONS:")
 		flags := 0
 		for line := range strings.Lines(options) {

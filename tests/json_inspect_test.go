@@ -249,7 +249,8 @@ placement top - 0 0 far`))
 	sh.prints("top {1 1 1} {2 4 4}", top.Name, top.Texts, top.Placements)
 
 	// The layers and the cells each add up to the file.
-	weight, size := r.OASIS, fmt.Sprint(sh.size("in.oas"))
+	weight := r.OASIS
+	size := fmt.Sprint(sh.size("in.oas"))
 	sh.prints("input {END 1 {256 256}}", weight.Of, *weight.Records[0])
 	sh.prints(size, weight.Total.Compressed)
 	sh.prints(size, weight.NoLayer.Compressed+layer.Bytes.Compressed)

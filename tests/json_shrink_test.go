@@ -196,7 +196,8 @@ func checkOasispackJSON(sh shell) {
 	sh.run("oasiswrite arrays.txt -o a.gds; oasispack arrays.txt -o all.opk")
 	before := len(sh.read("all.opk"))
 	r := pin[packReport](sh)(0, "oasispack --exact --append a.gds -o all.opk --report r.json")
-	original, after := sh.read("a.gds"), len(sh.read("all.opk"))
+	original := sh.read("a.gds")
+	after := len(sh.read("all.opk"))
 	sh.prints(fmt.Sprint(1, len(original), after, after-before), r.Members, r.InputBytes, r.OutputBytes, r.AddedBytes)
 
 	listing := pin[packListing](sh)(0, "oasispack -l --json all.opk >r.json")

@@ -189,7 +189,8 @@ func BenchmarkMaskcolorRows(b *testing.B) {
 func BenchmarkMaskcolorLayer(b *testing.B) {
 	for _, name := range []string{"ihp-stdcells.gds.gz", "ihp-atari.oas"} {
 		b.Run(name, func(b *testing.B) {
-			sh, source := newShell(b), testkit.Shared(b, "corpus/"+name)
+			sh := newShell(b)
+			source := testkit.Shared(b, "corpus/"+name)
 			for b.Loop() {
 				cpu := timedCPU(sh, `maskcolor -q --layer 8/0 --dmin 0.3 --report r.json "$1" -o out`, source)
 				sh.run(`oasiswrite --effort 1 out -o out.oas`)

@@ -33,7 +33,8 @@ func BenchmarkOASISWriter(b *testing.B) {
 	var blocks [][]byte
 	for _, name := range []string{"ihp-stdcells.gds.gz", "qubit-chip.gds.gz", "gf180-sram.gds.gz", "sky130-rom.oas", "ihp-atari.oas"} {
 		b.Run(strings.Split(name, ".")[0], func(b *testing.B) {
-			sh, path := newShell(b), testkit.Shared(b, "corpus/"+name)
+			sh := newShell(b)
+			path := testkit.Shared(b, "corpus/"+name)
 			sh.run(`oasisread "$1" | lzpat | repenc -o in.ops`, path)
 			for _, effort := range []string{"1", "2", "3"} {
 				cpu := timedCPU(sh, `oasiswrite in.ops --effort $1 -o $1.oas`, effort)
@@ -92,7 +93,9 @@ func measureDeflate(b *testing.B, name string, blocks [][]byte, size func([]byte
 			}
 			return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 		}
-		start, raw, packed := cpu(), 0, 0
+		start := cpu()
+		raw := 0
+		packed := 0
 		for _, data := range blocks {
 			raw, packed = raw+len(data), packed+size(data)
 		}

@@ -13,7 +13,8 @@ import (
 // expectEdit checks that out.oas is the sample with an edit of each element on a layer.
 func (s shell) expectEdit(layer layout.Layer, edit func(*layout.Element)) {
 	s.t.Helper()
-	want, edited := samplechip.Chip(sampleRows), 0
+	want := samplechip.Chip(sampleRows)
+	edited := 0
 	for _, record := range want {
 		if e, ok := record.(*layout.Element); ok && e.Layer == layer {
 			edit(e)
@@ -39,10 +40,12 @@ func TestOwnStageInGo(t *testing.T) {
 func TestOwnStageInAwk(t *testing.T) {
 	t.Parallel()
 	testkit.Need(t, "awk")
-	sh, script := withSample(t), filepath.Join(testkit.Root(t), "examples", "grow.awk")
+	sh := withSample(t)
+	script := filepath.Join(testkit.Root(t), "examples", "grow.awk")
 	sh.run(`lzpat chip.gds | repenc | oasisstat --dump | awk -v layer=6/0 -v by=5 -f "$1" | oasiswrite -o out.oas`, script)
 	sh.expectEdit(layout.Layer{Number: 6}, func(e *layout.Element) {
-		e.At[0], e.Size = e.At[0].Sub(geom.Pt(5, 5)), e.Size.Add(geom.Pt(10, 10))
+		e.At[0] = e.At[0].Sub(geom.Pt(5, 5))
+		e.Size = e.Size.Add(geom.Pt(10, 10))
 	})
 	sh.write("far.txt", textLayout("rectangle top 6/0 3000000001 0 10 10"))
 	sh.expect(0, "6/0 2999999996 -5 20 20", `awk -v layer=6/0 -v by=5 -f "$1" far.txt | oasisstat --dump`, script)

@@ -42,7 +42,8 @@ func TestCorpusThroughBothPipelines(t *testing.T) {
 		}
 		t.Run(row["file"], func(t *testing.T) {
 			t.Parallel()
-			sh, in := newShell(t), testkit.Shared(t, "corpus/"+row["file"])
+			sh := newShell(t)
+			in := testkit.Shared(t, "corpus/"+row["file"])
 			sh.run(shrinking+`; oasiscmp "$1" small.oas`, in)
 			for _, rival := range []string{"gds_gzip6", "gds_zstd9", "klayout_best"} {
 				if size := len(sh.read("small.oas")); size >= number(t, row[rival]) {
@@ -81,9 +82,11 @@ func TestMiddleStagesInAnyOrder(t *testing.T) {
 		"repenc", "repenc --method esbg", "repenc --method rsbg --types restricted", "oasiswrite | oasisread",
 	}
 	cutting := []string{"monotone", "monotone --axis y --cut scan", "rectmap", "rectmap --bits 16 --oversize split", "rectmap --l-shapes"}
-	sh, questions := newShell(t), judgeQuestions{}
+	sh := newShell(t)
+	questions := judgeQuestions{}
 	for seed := range 60 {
-		random, stages := testkit.Rand(seed), lossless
+		random := testkit.Rand(seed)
+		stages := lossless
 		if seed%2 == 1 {
 			stages = slices.Concat(lossless, cutting, cutting)
 		}
@@ -136,7 +139,8 @@ func TestSameBytesOnAnyCoresAndInOneProcess(t *testing.T) {
 // The corpus has no magnified or any-angle placements.
 func TestOffGridPlacementsAgainstKLayout(t *testing.T) {
 	t.Parallel()
-	sh, questions := newShell(t), judgeQuestions{}
+	sh := newShell(t)
+	questions := judgeQuestions{}
 	for seed := range 12 {
 		records := slices.DeleteFunc(testkit.Random(seed), func(record layout.Record) bool {
 			e, ok := record.(*layout.Element)
@@ -151,7 +155,9 @@ func TestOffGridPlacementsAgainstKLayout(t *testing.T) {
 			})
 			child = parent
 		}
-		in, flat, small := fmt.Sprint(seed, ".oas"), fmt.Sprint(seed, "-flat.oas"), fmt.Sprint(seed, "-small.oas")
+		in := fmt.Sprint(seed, ".oas")
+		flat := fmt.Sprint(seed, "-flat.oas")
+		small := fmt.Sprint(seed, "-small.oas")
 		sh.save(in, records)
 		sh.expect(0, "warning: shapes under magnified or any-angle placements are rounded", `oasisread --flatten "$1" -o "$2"`, in, flat)
 		sh.run(`lzpat "$1" | repenc -o "$2"; oasiscmp "$1" "$2"`, in, small)

@@ -67,7 +67,8 @@ func BenchmarkPolytok(b *testing.B) {
 			sh := newShell(b)
 			sh.run(`oasisread "$1" -o in.ops; oasiswrite --klayout-extensions in.ops -o cif.cif`, testkit.Shared(b, "corpus/"+row["file"]))
 			size := func(name string) float64 { return float64(len(sh.read(name))) }
-			ours, rival := timedCPU(sh, "polytok in.ops -o packed"), timedCPU(sh, "zstd -19 < cif.cif > zstd19")
+			ours := timedCPU(sh, "polytok in.ops -o packed")
+			rival := timedCPU(sh, "zstd -19 < cif.cif > zstd19")
 			sh.run("gzip -9 < cif.cif > gzip9; polytok --sort in.ops -o sorted")
 			for _, name := range []string{"cif.cif", "gzip9", "zstd19", "packed", "sorted"} {
 				b.ReportMetric(size(name), name+"-B")

@@ -69,7 +69,8 @@ func TestReleasedReportsKeepTheirFields(t *testing.T) {
 	sh.write("gates.txt", []byte("a 3 10\nb 8 3\nc 6 6\n"))
 	sh.write("rows.txt", trackRows(1, 20))
 	for lines := releasedLines(t, "reports.txt"); len(lines) > 0; lines = lines[2:] {
-		command, want := lines[0], strings.Fields(lines[1])
+		command := lines[0]
+		want := strings.Fields(lines[1])
 		sh.expect(number(t, want[0]), "", "rm -f r.json; "+command)
 		got := jsonFields("", sh.read("r.json"))
 		for _, field := range want[1:] {

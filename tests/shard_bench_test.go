@@ -46,7 +46,8 @@ func BenchmarkShardScale(b *testing.B) {
 			// These figures take in all processes that the shell has waited for.
 			state := cmd.ProcessState
 			usage, _ := state.SysUsage().(*syscall.Rusage)
-			cpu, peak := state.UserTime()+state.SystemTime(), bench.PeakBytes(state)
+			cpu := state.UserTime() + state.SystemTime()
+			peak := bench.PeakBytes(state)
 			b.ReportMetric(cpu.Seconds(), step.name+"-cpu-s")
 			b.ReportMetric(float64(peak>>20), step.name+"-peak-MiB")
 			b.Logf("%s: %.0f s, %.1f s of CPU, peak %d MiB, %.2f GB written with temporary files, %.2f GB in the folder",

@@ -45,7 +45,8 @@ func BenchmarkShrinkSize(b *testing.B) {
 	logs := map[string][]float64{}
 	for _, row := range testkit.Table(b, "corpus/BASELINE.tsv") {
 		b.Run(strings.Split(row["file"], ".")[0]+"/"+row["form"], func(b *testing.B) {
-			sh, in := newShell(b), testkit.Shared(b, "corpus/"+row["file"])
+			sh := newShell(b)
+			in := testkit.Shared(b, "corpus/"+row["file"])
 			if row["form"] == "flat" {
 				testkit.Judge(b, "flat", in, sh.path("flat.gds"))
 				in = sh.path("flat.gds")

@@ -105,10 +105,12 @@ func TestFlatteningWarnsOfAKeptContextCell(t *testing.T) {
 
 func TestWarningsCountTheInputsShapes(t *testing.T) {
 	t.Parallel()
-	sh, random := newShell(t), testkit.Rand(1)
+	sh := newShell(t)
+	random := testkit.Rand(1)
 	records := pipe.Buffer{&layout.Header{Unit: 1000}, &layout.Cell{Name: "top"}}
 	for range 200 {
-		o, at := geom.Orient(random.IntN(8)), geom.Pt(random.Int64N(1e6), random.Int64N(1e6))
+		o := geom.Orient(random.IntN(8))
+		at := geom.Pt(random.Int64N(1e6), random.Int64N(1e6))
 		for i := range int64(5) {
 			path := layout.Shape{Kind: layout.Path, Width: 21, Points: []geom.Point{{}, {X: 100 + i}, {X: 100 + i, Y: 70}}}
 			path, _ = path.Oriented(o)

@@ -64,7 +64,8 @@ for shape in sorted(layout.top_cell().shapes(0).each(), key=lambda s: s.bbox().l
 `
 
 func TestIntakeFindsThePolygonsThatKLayoutCallsStrange(t *testing.T) {
-	sh, random := newShell(t), testkit.Rand(1)
+	sh := newShell(t)
+	random := testkit.Rand(1)
 	var lines []string
 	for i := range 400 {
 		points := "0,0"

@@ -81,7 +81,9 @@ func TestStatBytesAddUpToTheFile(t *testing.T) {
 	sh.run("oasiswrite chip.gds -o chip.oas; oasiswrite --no-cblock chip.gds -o plain.oas; gzip -k chip.oas")
 	check := func(input string, size int) statReport {
 		r := sh.stat(input)
-		records, layers, cells := int64(0), r.OASIS.NoLayer.Compressed, r.OASIS.NoCell.Compressed
+		records := int64(0)
+		layers := r.OASIS.NoLayer.Compressed
+		cells := r.OASIS.NoCell.Compressed
 		for _, row := range r.OASIS.Records {
 			records += row.Bytes.Compressed
 		}

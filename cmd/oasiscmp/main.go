@@ -76,7 +76,8 @@ func run(r *cli.Run) error {
 		if err != nil {
 			return err
 		}
-		sources[i], j.names[i] = file, file.Name()
+		j.names[i] = file.Name()
+		sources[i] = file
 	}
 	report, err := j.compare(sources)
 	if err != nil {

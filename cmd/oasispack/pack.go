@@ -109,7 +109,8 @@ func packPaths(r *cli.Run) (inputs []string, target string, err error) {
 	inputs, err = r.Inputs()
 	target = r.String("output")
 	if err == nil && r.Bool("append") && target == "" {
-		target, inputs = inputs[0], inputs[1:]
+		target = inputs[0]
+		inputs = inputs[1:]
 		if len(inputs) == 0 {
 			inputs = []string{"-"}
 		}

@@ -21,7 +21,9 @@ import (
 )
 
 func unpack(r *cli.Run) error {
-	source, target, folder := r.Args().First(), r.String("output"), r.String("directory")
+	source := r.Args().First()
+	target := r.String("output")
+	folder := r.String("directory")
 	if info, err := os.Stat(target); folder == "" && (err == nil && info.IsDir() || strings.HasSuffix(filepath.ToSlash(target), "/")) {
 		target, folder = "", target
 	}

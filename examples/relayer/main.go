@@ -12,7 +12,8 @@ import (
 )
 
 func main() {
-	from, to := layout.Layer{Number: 10, Type: 22}, layout.Layer{Number: 10}
+	from := layout.Layer{Number: 10, Type: 22}
+	to := layout.Layer{Number: 10}
 	out := stream.NewWriter(os.Stdout)
 	move := layout.SinkFunc(func(record layout.Record) error {
 		if e, ok := record.(*layout.Element); ok && e.Layer == from {

@@ -115,7 +115,8 @@ func (f *fields) shape(s *layout.Shape) {
 	case layout.Polygon, layout.Node:
 		s.Points = f.points(f.next("points"))
 	case layout.Path:
-		s.Width, s.Points = f.int(f.next("width")), f.points(f.next("points"))
+		s.Width = f.int(f.next("width"))
+		s.Points = f.points(f.next("points"))
 		s.Begin = f.int(f.option("begin"))
 		s.End = f.int(f.option("end"))
 		s.Round = f.flag("round")
@@ -125,9 +126,11 @@ func (f *fields) shape(s *layout.Shape) {
 		s.Text = f.string(f.next("string"))
 		s.Style = f.textStyle()
 	case layout.Placement:
-		s.Cell, s.Transform = f.string(f.next("placed cell")), f.transform(f.option("mag"))
+		s.Cell = f.string(f.next("placed cell"))
+		s.Transform = f.transform(f.option("mag"))
 	case layout.VendorGeometry, layout.VendorElement:
-		s.Attribute, s.Text = f.number(f.next("attribute")), f.string(f.next("data"))
+		s.Attribute = f.number(f.next("attribute"))
+		s.Text = f.string(f.next("data"))
 	}
 }
 

@@ -186,7 +186,8 @@ func (b *line) header(h *layout.Header) {
 	separator := " repetitions="
 	for t := range 16 {
 		if h.Repetitions>>t&1 != 0 {
-			*b, separator = fmt.Appendf(*b, "%s%d", separator, t), ","
+			*b = fmt.Appendf(*b, "%s%d", separator, t)
+			separator = ","
 		}
 	}
 	b.flag("keephierarchy", h.KeepHierarchy)

@@ -37,7 +37,8 @@ func Random(seed int) pipe.Buffer {
 		for child := range i {
 			if g.IntN(2) == 0 {
 				shape := layout.Shape{Kind: layout.Placement, Cell: fmt.Sprintf("cell%d", child)}
-				shape.Transform.Orient, shape.Props = geom.Orient(g.IntN(8)), g.props()
+				shape.Transform.Orient = geom.Orient(g.IntN(8))
+				shape.Props = g.props()
 				e := &layout.Element{Shape: shape, At: []geom.Point{g.point(3000)}}
 				if g.IntN(3) == 0 {
 					e.Rep = &layout.Repetition{N: 2, M: 1, A: geom.Pt(5000, 10*g.Int64N(3))}
@@ -114,7 +115,8 @@ func (g generator) recurringGroup() (out pipe.Buffer) {
 		members = append(members, layout.Element{Shape: g.shapes[g.IntN(len(g.shapes))], At: []geom.Point{g.point(40)}})
 	}
 	for range 2 + g.IntN(40) {
-		o, origin := geom.Orient(g.IntN(8)), g.point(2000)
+		o := geom.Orient(g.IntN(8))
+		origin := g.point(2000)
 		for _, m := range members {
 			shape, shift := m.Oriented(o)
 			out = append(out, &layout.Element{Shape: shape, At: []geom.Point{o.Apply(m.At[0]).Add(shift).Add(origin)}})

@@ -225,9 +225,11 @@ func (w *blockWriter) start(b *newBlock) {
 			w.start(base.block)
 		}
 	}
-	b.firstPart, b.Parts = w.parts, len(b.parts)
+	b.firstPart = w.parts
+	b.Parts = len(b.parts)
 	for i, owner := range b.owners {
-		owner.block, owner.number = nil, b.firstPart+i
+		owner.block = nil
+		owner.number = b.firstPart + i
 		if base := b.bases[i]; base != nil {
 			b.parts[i].Base = base.number
 			w.register(base)
@@ -249,7 +251,9 @@ func (w *blockWriter) start(b *newBlock) {
 	w.crew.start(2*coder.StateBytes+b.weight*copyBytes, func() {
 		defer close(b.done)
 		b.err = w.encode(b)
-		b.parts, b.owners, b.bases = nil, nil, nil
+		b.parts = nil
+		b.owners = nil
+		b.bases = nil
 		if b.err != nil {
 			w.cancel(b.err)
 		}
@@ -267,7 +271,8 @@ func (w *blockWriter) encode(b *newBlock) (err error) {
 	if err != nil {
 		return err
 	}
-	b.size, b.checksum = int64(len(data)), checksum(data)
+	b.size = int64(len(data))
+	b.checksum = checksum(data)
 	b.stored, err = w.shelf.put(data)
 	return err
 }

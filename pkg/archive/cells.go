@@ -145,10 +145,12 @@ func (c *cutter) visit(src layout.Source, take func(*layout.Element) error) erro
 			return nil
 		}
 		rep := plainRepetition(e.Rep)
-		positions, count := slices.Values(e.At), int64(len(e.At))
+		positions := slices.Values(e.At)
+		count := int64(len(e.At))
 		if rep != nil && !c.isKept(e) && rep.Count() <= c.unfolding {
 			rep = nil
-			positions, count = e.Copies(), e.Count()
+			positions = e.Copies()
+			count = e.Count()
 		}
 		at := make([]geom.Point, 0, min(count, piece))
 		for p := range positions {

@@ -116,7 +116,8 @@ func (w *Writer) addFile(m *newMember, r io.Reader) error {
 		}
 		m.parts = slices.Insert(m.parts, 0, part)
 	}
-	m.Size, m.SHA256 = in.size, [sha256.Size]byte(hash.Sum(nil))
+	m.Size = in.size
+	m.SHA256 = [sha256.Size]byte(hash.Sum(nil))
 	return verifyPieces(w.blocks.shelf, m)
 }
 

@@ -28,7 +28,8 @@ func scatteredGroups(seed, kinds, copies int) content.Elements {
 			members = append(members, &layout.Element{Shape: shape, At: []geom.Point{point(300)}})
 		}
 		for range copies {
-			o, origin := geom.Orient(random.IntN(8)), point(1<<16)
+			o := geom.Orient(random.IntN(8))
+			origin := point(1 << 16)
 			for _, e := range members {
 				shape, shift := e.Oriented(o)
 				flat.Add(&shape, nil, origin.Add(o.Apply(e.At[0])).Add(shift))

@@ -173,7 +173,9 @@ func (x *partIndex) addElements(name, records string, elements content.Elements,
 	case base != nil && anyName:
 		return base, nil
 	case base != nil && len(data) >= leastShared:
-		stored.Kind, stored.Data, copies = block.Revision, nil, 0
+		stored.Kind = block.Revision
+		stored.Data = nil
+		copies = 0
 	default:
 		base = nil
 		least := part.copies/revisionRatio + 1
@@ -183,7 +185,9 @@ func (x *partIndex) addElements(name, records string, elements content.Elements,
 				return nil, err
 			}
 			if changed := content.Copies(added) + content.Copies(removed); changed < least && len(data) >= leastShared {
-				base, least, copies = candidate, changed, changed
+				base = candidate
+				least = changed
+				copies = changed
 				stored.Kind = block.Revision
 				stored.Data, stored.Removed = content.Marshal(added), content.Marshal(removed)
 			}

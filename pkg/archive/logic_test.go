@@ -229,7 +229,8 @@ func (l *logic) records() pipe.Buffer {
 func TestRoutedLogicIsUnderstoodInEveryStyle(t *testing.T) {
 	for s := range flatPaths + 1 {
 		l := newLogic(uint64(s), s, 8)
-		elements, library := l.top.Elements(), l.library
+		elements := l.top.Elements()
+		library := l.library
 		if s.isFlat() {
 			h := group.FindRows(elements)
 			if h == nil || len(h.Groups) != 6 || !h.Holds(elements) {

@@ -170,7 +170,8 @@ type partQueue struct {
 
 func (q *partQueue) next() (number int, ok bool) {
 	for len(q.spans) > 0 && q.taken == q.spans[0].count {
-		q.spans, q.taken = q.spans[1:], 0
+		q.spans = q.spans[1:]
+		q.taken = 0
 	}
 	if len(q.spans) == 0 {
 		return 0, false

@@ -25,7 +25,9 @@ func (c *checker) mainTops() []*hierarchy.Node {
 }
 
 func (c *checker) checkTop() {
-	tops, main, expected := c.Tops(), c.mainTops(), c.Top
+	tops := c.Tops()
+	main := c.mainTops()
+	expected := c.Top
 	if len(tops) == 0 {
 		c.addUnplaced(Top, "", "the layout has no cells")
 	}

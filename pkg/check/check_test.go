@@ -176,11 +176,13 @@ func TestOutsideAndGridEqualBruteForce(t *testing.T) {
 		}
 		var outside, offGrid int64
 		for range 5 {
-			at, size := geom.Pt(random.Int64N(50), random.Int64N(50)), geom.Pt(1+random.Int64N(12), 1+random.Int64N(12))
+			at := geom.Pt(random.Int64N(50), random.Int64N(50))
+			size := geom.Pt(1+random.Int64N(12), 1+random.Int64N(12))
 			rep := layout.Repetition{N: 2 + random.Int64N(4), M: 2, A: geom.Pt(1+random.Int64N(6), 0), B: geom.Pt(0, 1+random.Int64N(6))}
 			fmt.Fprintf(&lines, "rectangle T 1/0 %d %d %d %d array=%d,2;%d,0;0,%d|", at.X, at.Y, size.X, size.Y, rep.N, rep.A.X, rep.B.Y)
 			for offset := range rep.All() {
-				p, within := at.Add(offset), true
+				p := at.Add(offset)
+				within := true
 				for i := range size.X * size.Y {
 					within = within && covered[geom.Pt((p.X+i%size.X)/10, (p.Y+i/size.X)/10)]
 				}

@@ -93,7 +93,8 @@ func newSweep() sweep {
 }
 
 func (w sweep) findsCrossing(segments []*segment) bool {
-	starting, ending := segments, slices.Clone(segments)
+	starting := segments
+	ending := slices.Clone(segments)
 	slices.SortFunc(starting, func(s, t *segment) int { return s.from.Compare(t.from) })
 	slices.SortFunc(ending, func(s, t *segment) int { return s.to.Compare(t.to) })
 	for _, ended := range ending {

@@ -166,7 +166,8 @@ func (rs rings) trimmed(box geom.Box) (kept rings) {
 		for _, beyond := range sides {
 			var short []geom.Point
 			for i, p := range ring {
-				before, after := ring[(i+len(ring)-1)%len(ring)], ring[(i+1)%len(ring)]
+				before := ring[(i+len(ring)-1)%len(ring)]
+				after := ring[(i+1)%len(ring)]
 				if !beyond(p) || !beyond(before) || !beyond(after) {
 					short = append(short, p)
 				}

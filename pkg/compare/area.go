@@ -94,7 +94,8 @@ func (a *areaComparison) byCells(top pair, layers map[layout.Layer]bool) (map[la
 	}
 	left := map[layout.Layer]bool{}
 	for _, p := range pairs {
-		state, untested := a.cells[p], map[layout.Layer]bool{}
+		state := a.cells[p]
+		untested := map[layout.Layer]bool{}
 		for layer, differs := range state.unsettled {
 			if layers[layer] && !left[layer] && !differs {
 				untested[layer] = true

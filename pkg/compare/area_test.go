@@ -20,7 +20,8 @@ func polygon(points ...geom.Point) *layout.Element {
 }
 
 func TestAreaPlaceAndOutput(t *testing.T) {
-	a, b := file(box(0, 0, 100, 100)), file(box(2, 2, 96, 96), box(10, 10, 5, 5), box(200, 0, 3, 40))
+	a := file(box(0, 0, 100, 100))
+	b := file(box(2, 2, 96, 96), box(10, 10, 5, 5), box(200, 0, 3, 40))
 	var out pipe.Buffer
 	report := expect(t, a, b, compare.Options{Area: true, Output: &out},
 		`cell "top", layer 8/0, within (0,0)-(100,100): the areas differ by 784 square`, "within (200,0)-(203,40): the areas differ by 120 square")
@@ -62,13 +63,18 @@ func TestAreaOfHierarchies(t *testing.T) {
 func TestMergedLayoutsVerify(t *testing.T) {
 	var exact, rounded int
 	for seed := range 250 {
-		r, a, b := testkit.Rand(seed), file(), file()
+		r := testkit.Rand(seed)
+		a := file()
+		b := file()
 		var outlines [][]geom.Point
 		for range 1 + r.IntN(8) {
 			size := int64(6 + seed%5*30)
 			point := func() geom.Point { return geom.Pt(r.Int64N(size), r.Int64N(size)) }
-			p, q, s := point(), point(), point()
-			outlines, a = append(outlines, []geom.Point{p, q, s}), append(a, polygon(p, q, s))
+			p := point()
+			q := point()
+			s := point()
+			outlines = append(outlines, []geom.Point{p, q, s})
+			a = append(a, polygon(p, q, s))
 		}
 		polygons, rounding := boolean.Union(outlines...)
 		for _, p := range polygons {
@@ -93,9 +99,11 @@ func TestMergedLayoutsVerify(t *testing.T) {
 
 func TestAreaMatchesFlatXOR(t *testing.T) {
 	for seed := range 24 {
-		r, a := testkit.Rand(seed), testkit.Random(seed)
+		r := testkit.Rand(seed)
+		a := testkit.Random(seed)
 		b := mutate(r, a, mutations[[]string{"moved in x", "a coincident copy", "mirrored", "one copy fewer"}[seed%4]])
-		cells, want := map[string]*boolean.Layers{}, true
+		cells := map[string]*boolean.Layers{}
+		want := true
 		for i, side := range []pipe.Buffer{a, b} {
 			var l *boolean.Layers
 			for _, record := range flat(t, side) {

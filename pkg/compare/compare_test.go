@@ -87,7 +87,8 @@ func disguise(r *rand.Rand, in pipe.Buffer) pipe.Buffer {
 			out = append(out, &layout.Element{Shape: e.Shape, At: copies})
 			continue
 		}
-		o, name := geom.Orient(r.IntN(8)), fmt.Sprint("p", r.Uint64())
+		o := geom.Orient(r.IntN(8))
+		name := fmt.Sprint("p", r.Uint64())
 		shape, shift := e.Oriented(o.Inverse())
 		patterns = append(patterns, &layout.Cell{Name: name, Pattern: true}, &layout.Element{Shape: shape, At: []geom.Point{shift}, Rep: e.Rep.Oriented(o.Inverse())})
 		out = append(out, &layout.Element{Shape: place(name, geom.Transform{Orient: o}, 0, 0).Shape, At: e.At})
@@ -150,7 +151,8 @@ func TestMutationsAreSeenAsBySlowUnfolding(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(mutations)) {
 		seen := 0
 		for seed := range 4 {
-			r, a := testkit.Rand(seed), testkit.Random(seed+len(name))
+			r := testkit.Rand(seed)
+			a := testkit.Random(seed + len(name))
 			b := disguise(r, disguise(r, mutate(r, a, mutations[name])))
 			for _, isFlat := range []bool{false, true} {
 				want := maps.Equal(testkit.Unfold(a, isFlat), testkit.Unfold(b, isFlat))
@@ -217,7 +219,8 @@ func TestTurningAPathOfOnePointChangesIt(t *testing.T) {
 func TestManyClassesDiffer(t *testing.T) {
 	a, b := file(), file()
 	for i := range int64(40000) {
-		a, b = append(a, box(0, 0, 40000-i, 1)), append(b, box(0, 1, 40000-i, 1))
+		a = append(a, box(0, 0, 40000-i, 1))
+		b = append(b, box(0, 1, 40000-i, 1))
 	}
 	expect(t, a, b, compare.Options{MaxDifferences: 2}, "(0,0): rectangle 1 x 1: in A", "(0,1): rectangle 1 x 1: in B")
 }
@@ -284,7 +287,8 @@ func TestOnlyTheOtherFormatsLimitsAreTolerated(t *testing.T) {
 	}
 	circles := one(layout.Shape{Kind: layout.Circle, Radius: 12})
 	circles.At = line
-	round, flush := one(layout.Shape{Kind: layout.Path, Points: line, Width: 24, Round: true}), one(layout.Shape{Kind: layout.Path, Points: line, Width: 24})
+	round := one(layout.Shape{Kind: layout.Path, Points: line, Width: 24, Round: true})
+	flush := one(layout.Shape{Kind: layout.Path, Points: line, Width: 24})
 	for _, options := range []compare.Options{{}, {Area: true}} {
 		expect(t, file(round), from(layout.OASIS, file(flush, circles)), options)
 		if run(t, file(round), from(layout.OASIS, file(flush)), options).Equal {
@@ -307,7 +311,8 @@ func TestSplitPathsMustCoverTheSameArea(t *testing.T) {
 	}
 	cut := func(gap int64, more ...layout.Record) pipe.Buffer {
 		at := geom.Pt(meander[4000].X, 250)
-		first, second := append(meander[:4001:4001], at), append([]geom.Point{at.Add(geom.Pt(0, gap))}, meander[4001:]...)
+		first := append(meander[:4001:4001], at)
+		second := append([]geom.Point{at.Add(geom.Pt(0, gap))}, meander[4001:]...)
 		return from(layout.GDSII, append(file(piece(first...), piece(second...)), more...))
 	}
 	if report := expect(t, file(piece(meander...)), cut(0), compare.Options{}); len(report.Tolerated) != 1 {

@@ -62,12 +62,15 @@ func forbiddenBytes(record layout.Record) (inNames, inValues bool) {
 		inNames = r.Kind == layout.Text && forbidden(r.Text, firstOfText) || r.Kind == layout.Placement && forbidden(r.Cell, firstOfName)
 		props = r.Props
 	case *layout.Cell:
-		inNames, props = forbidden(r.Name, firstOfName), r.Props
+		inNames = forbidden(r.Name, firstOfName)
+		props = r.Props
 	case *layout.LayerName:
-		inNames, props = forbidden(r.Name, firstOfName), r.Props
+		inNames = forbidden(r.Name, firstOfName)
+		props = r.Props
 	case *layout.Name:
 		first, limited := firstOf(r.Table)
-		inNames, props = limited && forbidden(r.Text, first), r.Props
+		inNames = limited && forbidden(r.Text, first)
+		props = r.Props
 	case *layout.Header:
 		props = r.Props
 	}

@@ -58,7 +58,8 @@ func (c *comparison) matchLayers() {
 	named := map[layout.Layer]namedLayer{}
 	taken := map[layout.Layer]bool{} // by partners with real numbers
 	for _, s := range c.sides {
-		s.layers, s.named = map[layout.Layer]layout.Layer{}, named
+		s.layers = map[layout.Layer]layout.Layer{}
+		s.named = named
 		s.takenNames = map[string]bool{}
 	}
 	if c.summed {

@@ -251,7 +251,9 @@ func (r *review) addClass(p pair, s *search, changes tally) error {
 	if r.options.Changes == nil {
 		return nil
 	}
-	change.Side, change.Box, change.Polygon = Neither, rest.box, nil
+	change.Side = Neither
+	change.Box = rest.box
+	change.Polygon = nil
 	change.What = shape + ": too many positions differ to mark each; " + describeCounts(k.copies)
 	return r.options.Changes(change)
 }

@@ -44,7 +44,8 @@ func spareCopies(a, b map[string]int, stacked bool) (copies, places [2]int64) {
 func TestReviewFindsWhatSlowUnfoldingDoes(t *testing.T) {
 	names := slices.Sorted(maps.Keys(mutations))
 	for seed := range 24 {
-		r, a := testkit.Rand(seed), testkit.Random(seed)
+		r := testkit.Rand(seed)
+		a := testkit.Random(seed)
 		b := a
 		for range 1 + seed%5 {
 			b = mutate(r, b, mutations[names[r.IntN(len(names))]])
@@ -73,13 +74,15 @@ func TestReviewFindsWhatSlowUnfoldingDoes(t *testing.T) {
 }
 
 func TestPositionsBeyondMemoryAreSearchedInParts(t *testing.T) {
-	r, scattered := testkit.Rand(1), box(0, 0, 5, 5)
+	r := testkit.Rand(1)
+	scattered := box(0, 0, 5, 5)
 	for range 3000 {
 		scattered.At = append(scattered.At, geom.Pt(r.Int64N(1e6), r.Int64N(1e6)))
 	}
 	listed := box(0, 0, 5, 5)
 	listed.Rep = &layout.Repetition{Offsets: scattered.At[:2990]}
-	a, b := file(scattered), file(listed, array(box(7, 7, 5, 5), 2, 2, geom.Pt(9e5, 0), geom.Pt(0, 9e5)))
+	a := file(scattered)
+	b := file(listed, array(box(7, 7, 5, 5), 2, 2, geom.Pt(9e5, 0), geom.Pt(0, 9e5)))
 	got := run(t, a, b, compare.Options{Summarize: true, Memory: 100 << 10}).Summary.Layers[0]
 	if want := (compare.LayerChange{Layer: "8/0", Removed: 11, Added: 4}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)

@@ -115,7 +115,8 @@ func (g *grower) attach(f, inner forest, e *layout.Element, v view, shift geom.P
 		return nil
 	}
 	o := v.orient
-	at, rep := make([]geom.Point, len(e.At)), e.Rep.Oriented(o)
+	at := make([]geom.Point, len(e.At))
+	rep := e.Rep.Oriented(o)
 	for i, p := range e.At {
 		at[i] = o.Apply(p).Add(shift)
 	}
@@ -153,7 +154,8 @@ func near(window geom.Box, trees forest, e *layout.Element) *layout.Element {
 	for _, t := range trees {
 		reach = reach.Union(t.box)
 	}
-	kept, offsets := &layout.Element{Rep: e.Rep}, []geom.Point{{}}
+	kept := &layout.Element{Rep: e.Rep}
+	offsets := []geom.Point{{}}
 	if e.Rep != nil && e.Rep.Offsets != nil {
 		kept.Rep, offsets = nil, e.Rep.Offsets
 	}

@@ -41,7 +41,8 @@ func check(t testing.TB, v *compare.Verifier, result pipe.Buffer) compare.Report
 
 // topDown returns a layout with its cells in the opposite order.
 func topDown(in pipe.Buffer) pipe.Buffer {
-	out, end := in[:1:1], len(in)
+	out := in[:1:1]
+	end := len(in)
 	for i, record := range slices.Backward(in) {
 		if _, ok := record.(*layout.Cell); ok {
 			out = append(out, in[i:end]...)
@@ -55,7 +56,8 @@ func TestVerifierSeesMutationsAsSlowUnfoldingDoes(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(mutations)) {
 		seen := 0
 		for seed := range 4 {
-			r, a := testkit.Rand(seed), testkit.Random(seed+len(name))
+			r := testkit.Rand(seed)
+			a := testkit.Random(seed + len(name))
 			b := mutate(r, a, mutations[name])
 			want := maps.Equal(testkit.Unfold(a, false), testkit.Unfold(b, false))
 			if !want {
@@ -90,7 +92,8 @@ func TestVerifierToleratesWhatLayoutsDoes(t *testing.T) {
 	v := verifierOf(t, original, compare.Options{})
 	for _, text := range []string{"a\n", `a\x0A`} {
 		result := shapes(24, 2, text, layout.TextStyle{})
-		got, want := check(t, v, result), run(t, original, from(layout.OASIS, result), compare.Options{})
+		got := check(t, v, result)
+		want := run(t, original, from(layout.OASIS, result), compare.Options{})
 		if !got.Equal || !got.Rounded || len(got.Tolerated) < 4 || !reflect.DeepEqual(got.Tolerated, want.Tolerated) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}

@@ -48,7 +48,8 @@ func (s survey) measure(cell *hierarchy.Node) error {
 			return err
 		}
 		if e.Rep != rep {
-			rep, offsets = e.Rep, e.Rep.Bounds()
+			rep = e.Rep
+			offsets = e.Rep.Bounds()
 		}
 		*box = box.Union(one.Sweep(geom.Bounds(e.At)).Sweep(offsets))
 		if !box.InRange() {

@@ -12,7 +12,9 @@ import (
 
 func TestBoxesMatchFlattening(t *testing.T) {
 	for seed := range 60 {
-		records, random, slack := testkit.Random(seed), testkit.Rand(seed), int64(seed%2*5)
+		records := testkit.Random(seed)
+		random := testkit.Rand(seed)
+		slack := int64(seed % 2 * 5)
 		for _, record := range records {
 			if e, ok := record.(*layout.Element); ok && e.Kind == layout.Placement && slack > 0 {
 				e.Transform = geom.NewTransform(random.IntN(2) == 0, float64(30*random.IntN(12)), 1-0.25*float64(random.IntN(2)))

@@ -78,7 +78,8 @@ func (c *Checker) define(name string) (int32, error) {
 }
 
 func (c *Checker) place(name string) int32 {
-	parent, child := c.defined[len(c.defined)-1], c.intern(name)
+	parent := c.defined[len(c.defined)-1]
+	child := c.intern(name)
 	if c.cells[child].lastParent == parent {
 		return noCell
 	}

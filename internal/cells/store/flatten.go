@@ -155,7 +155,8 @@ type gatherKey struct {
 
 func (g *gathering) add(child *hierarchy.Node, e *layout.Element) {
 	if e.Rep != g.rep || g.repKey == "" {
-		g.rep, g.repKey = e.Rep, string(wire.AppendRepetition(nil, e.Rep))
+		g.rep = e.Rep
+		g.repKey = string(wire.AppendRepetition(nil, e.Rep))
 	}
 	key := gatherKey{child, e.Transform.Orient, g.repKey}
 	i, known := g.index[key]

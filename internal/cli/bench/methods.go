@@ -160,7 +160,8 @@ func (b *Bench) stages() error {
 	var pipeline []string
 	for _, stage := range []string{jobRead, jobLzpat, jobRepenc} {
 		pipeline = append(pipeline, stage)
-		name, stream := strings.Join(pipeline, " | "), b.file(stage+".ops")
+		name := strings.Join(pipeline, " | ")
+		stream := b.file(stage + ".ops")
 		if err := b.contest(method{name: name, from: from, pack: []step{b.job(stage)}, keeps: sameLayout}); err != nil {
 			return err
 		}

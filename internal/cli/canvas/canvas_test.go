@@ -43,7 +43,8 @@ func TestCoverMatchesPointSampling(t *testing.T) {
 func sampled(triangle []XY, pixel image.Point) (cover float64) {
 	const n = 24
 	for i := range n * n {
-		x, y := float64(pixel.X)+(float64(i%n)+0.5)/n, float64(pixel.Y)+(float64(i/n)+0.5)/n
+		x := float64(pixel.X) + (float64(i%n)+0.5)/n
+		y := float64(pixel.Y) + (float64(i/n)+0.5)/n
 		left := 0
 		for k, p := range triangle {
 			if q := triangle[(k+1)%3]; (q.X-p.X)*(y-p.Y) > (q.Y-p.Y)*(x-p.X) {
@@ -150,7 +151,8 @@ func BenchmarkOutline(b *testing.B) {
 		}
 	})
 	b.Run("vector", func(b *testing.B) {
-		rasterizer, cover := vector.NewRasterizer(size.X, size.Y), image.NewAlpha(image.Rectangle{Max: size})
+		rasterizer := vector.NewRasterizer(size.X, size.Y)
+		cover := image.NewAlpha(image.Rectangle{Max: size})
 		for b.Loop() {
 			rasterizer.Reset(size.X, size.Y)
 			rasterizer.MoveTo(float32(wire[3].X), float32(wire[3].Y))

@@ -96,14 +96,16 @@ func (c *Canvas) drawLegend() {
 		width = max(width, 2*margin+k.width())
 	}
 	corners := make([]XY, len(c.legend))
-	x, y := width, c.Size.Y-lineHeight+2
+	x := width
+	y := c.Size.Y - lineHeight + 2
 	for i, k := range c.legend {
 		need := k.width()
 		if k.colour.A == 0 || k.bar > 0 {
 			need = width
 		}
 		if x+need > width-margin {
-			x, y = margin, y+lineHeight
+			x = margin
+			y += lineHeight
 		}
 		corners[i] = XY{float64(x), float64(y)}
 		x += need + 3*gap
@@ -112,9 +114,13 @@ func (c *Canvas) drawLegend() {
 	for i, k := range c.legend {
 		at := corners[i]
 		if k.colour.A != 0 {
-			right, top, bottom := at.X+swatch, at.Y+2, at.Y+2+swatch
+			right := at.X + swatch
+			top := at.Y + 2
+			bottom := at.Y + 2 + swatch
 			if k.bar > 0 {
-				right, top, bottom = at.X+float64(k.bar), at.Y+6, at.Y+10
+				right = at.X + float64(k.bar)
+				top = at.Y + 6
+				bottom = at.Y + 10
 			}
 			c.surface.polygon([]XY{{at.X, top}, {right, top}, {right, bottom}, {at.X, bottom}}, Paint{Fill: k.colour})
 			at.X = right + gap

@@ -70,8 +70,12 @@ func (s *Scanner) Stroke(outline []XY, row Row) {
 		if length == 0 || len(outline) == 2 && i == 1 {
 			continue
 		}
-		nx, ny := dy/length, -dx/length
-		a, b, c, d := XY{p.X + nx, p.Y + ny}, XY{q.X + nx, q.Y + ny}, XY{q.X - nx, q.Y - ny}, XY{p.X - nx, p.Y - ny}
+		nx := dy / length
+		ny := -dx / length
+		a := XY{p.X + nx, p.Y + ny}
+		b := XY{q.X + nx, q.Y + ny}
+		c := XY{q.X - nx, q.Y - ny}
+		d := XY{p.X - nx, p.Y - ny}
 		s.edge(a, b)
 		s.edge(b, c)
 		s.edge(c, d)
@@ -85,11 +89,13 @@ func (s *Scanner) edge(p, q XY) {
 	if p.Y > q.Y {
 		p, q, sign = q, p, -1
 	}
-	y, end := max(p.Y, 0), min(q.Y, float64(s.size.Y))
+	y := max(p.Y, 0)
+	end := min(q.Y, float64(s.size.Y))
 	if !(y < end) {
 		return
 	}
-	s.top, s.bottom = min(s.top, int(y)), max(s.bottom, int(math.Ceil(end)))
+	s.top = min(s.top, int(y))
+	s.bottom = max(s.bottom, int(math.Ceil(end)))
 	xAt := func(y float64) float64 { return p.X + float64((q.X-p.X)*((y-p.Y)/(q.Y-p.Y))) }
 	for x := xAt(y); y < end; {
 		nextY := min(math.Floor(y)+1, end)
@@ -105,7 +111,8 @@ func (s *Scanner) cross(y int, left, right, height float64) {
 	changes := s.changes[y*(s.size.X+2):]
 	inside := func(x float64) float64 { return max(0, min(x, width)) }
 	for x := left; ; {
-		next, share := min(math.Floor(x)+1, right), height
+		next := min(math.Floor(x)+1, right)
+		share := height
 		if right > left {
 			share = height * (next - x) / (right - left)
 		}

@@ -13,7 +13,8 @@ import (
 func TestALayerKeepsItsColour(t *testing.T) {
 	const dot = "rectangle top 8/0 10 10 3 3\n"
 	options := Options{Window: square(0, 100)}
-	alone, among := draw(t, parse(t, dot), options), draw(t, parse(t, "rectangle top 1/0 50 50 3 3\n"+dot), options)
+	alone := draw(t, parse(t, dot), options)
+	among := draw(t, parse(t, "rectangle top 1/0 50 50 3 3\n"+dot), options)
 	if alone(11, 11) != among(11, 11) || among(11, 11) == among(51, 51) || alone(11, 11) == white {
 		t.Errorf("8/0 is %v alone and %v beside 1/0, which is %v", alone(11, 11), among(11, 11), among(51, 51))
 	}

@@ -80,7 +80,9 @@ func (c *copier) copy(at xy, weight float64) error {
 
 // shape completes the figure.
 func (c *copier) shape(onRaster bool) {
-	f, points, size := &c.figure, c.item.outline, c.figure.box.size()
+	f := &c.figure
+	points := c.item.outline
+	size := c.figure.box.size()
 	f.ink, f.density = c.inner.ink, 1
 	f.ink.entry.used = true
 	if points == nil && c.inner.frame.upright() {

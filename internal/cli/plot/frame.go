@@ -39,7 +39,10 @@ type area struct{ min, max xy }
 
 // around returns the area around the image of a box.
 func (f frame) around(b geom.Box) area {
-	x0, x1, y0, y1 := times(f.x, float64(b.Min.X)), times(f.x, float64(b.Max.X)), times(f.y, float64(b.Min.Y)), times(f.y, float64(b.Max.Y))
+	x0 := times(f.x, float64(b.Min.X))
+	x1 := times(f.x, float64(b.Max.X))
+	y0 := times(f.y, float64(b.Min.Y))
+	y1 := times(f.y, float64(b.Max.Y))
 	return area{
 		xy{X: min(x0.X, x1.X) + min(y0.X, y1.X), Y: min(x0.Y, x1.Y) + min(y0.Y, y1.Y)},
 		xy{X: max(x0.X, x1.X) + max(y0.X, y1.X), Y: max(x0.Y, x1.Y) + max(y0.Y, y1.Y)},
@@ -104,7 +107,8 @@ func (l *lattice) rows(within area) (from, to float64) {
 	from, to = clip(l.first, l.b, l.m, swept)
 	cross := func(p, q xy) float64 { return float64(p.X*q.Y) - float64(p.Y*q.X) }
 	if det := cross(l.a, l.b); det != 0 {
-		lo, hi := math.Inf(1), math.Inf(-1)
+		lo := math.Inf(1)
+		hi := math.Inf(-1)
 		for _, corner := range [...]xy{within.min, within.max, {X: within.min.X, Y: within.max.Y}, {X: within.max.X, Y: within.min.Y}} {
 			row := cross(l.a, add(corner, times(l.first, -1))) / det
 			lo, hi = min(lo, row), max(hi, row)
@@ -117,7 +121,8 @@ func (l *lattice) rows(within area) (from, to float64) {
 // clip returns the range of the i below count for which start+i*step lies
 // within an area. It is empty if from is beyond to.
 func clip(start, step xy, count float64, within area) (from, to float64) {
-	from, to = 0, count-1
+	from = 0
+	to = count - 1
 	axis := func(start, step, lo, hi float64) {
 		if step != 0 {
 			p, q := (lo-start)/step, (hi-start)/step

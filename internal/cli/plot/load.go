@@ -105,7 +105,8 @@ func (l *loaded) count(e *layout.Element) {
 	}
 	look, own := l.layers[e.Layer], &l.areas[l.current.Index]
 	if look.latest != l.current {
-		look.latest, look.entry = l.current, len(*own)
+		look.latest = l.current
+		look.entry = len(*own)
 		*own = append(*own, layerArea{look: look})
 	}
 	(*own)[look.entry].area += float64(float64(e.Count()) * roughArea(&e.Shape))

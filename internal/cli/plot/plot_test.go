@@ -86,12 +86,15 @@ func TestShortCutsLookLikeDrawingEveryCopy(t *testing.T) {
 		"thinned":   {"rectangle top 1/0 0 0 10 10 array=300,200;20,5;-7,25", square(-2000, 8000), 1},
 		"stamped":   {leaf + "placement top - 5000 3000 leaf mirror angle=270 array=7,5;2130,0;300,2900", square(0, 20000), 1.5},
 	} {
-		records, options := parse(t, c.lines), Options{Window: c.window}
-		got, want := draw(t, records, options), draw(t, unfolded(t, records, "top"), options)
+		records := parse(t, c.lines)
+		options := Options{Window: c.window}
+		got := draw(t, records, options)
+		want := draw(t, unfolded(t, records, "top"), options)
 		var difference, ink float64
 		for i := range 100 * 100 {
 			g, w := float64(got(i%100, i/100).G), float64(want(i%100, i/100).G)
-			difference, ink = difference+max(g-w, w-g)/1e4, ink+(255-w)/1e4
+			difference += max(g-w, w-g) / 1e4
+			ink += (255 - w) / 1e4
 		}
 		if difference > c.slack || ink < 4*c.slack {
 			t.Errorf("%s: pixels differ by %.2f on average, where they have %.2f of ink", name, difference, ink)

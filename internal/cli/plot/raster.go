@@ -150,7 +150,8 @@ func (r *raster) stamp(s *raster, corner xy, weight float64) {
 			at := image.Pt(int(x0)+dx, int(y0)+dy)
 			shared := image.Rectangle{Min: at, Max: at.Add(s.size)}.Intersect(image.Rectangle{Max: r.size})
 			for y := shared.Min.Y; y < shared.Max.Y; y++ {
-				from, to := s.pixels[(y-at.Y)*s.size.X+shared.Min.X-at.X:], r.pixels[y*r.size.X:][shared.Min.X:shared.Max.X]
+				from := s.pixels[(y-at.Y)*s.size.X+shared.Min.X-at.X:]
+				to := r.pixels[y*r.size.X:][shared.Min.X:shared.Max.X]
 				for i := range to {
 					to[i].add(&from[i], k)
 				}
@@ -165,7 +166,8 @@ func (r *raster) enlarge(s *raster, corner xy, zoom, weight float64) {
 	left, right, _ := widen(corner.X, corner.X+float64(zoom*float64(s.size.X)), r.size.X)
 	top, bottom, _ := widen(corner.Y, corner.Y+float64(zoom*float64(s.size.Y)), r.size.Y)
 	for y := math.Ceil(top); y < bottom; y++ {
-		from, to := s.pixels[min(int((y-corner.Y)/zoom), s.size.Y-1)*s.size.X:], r.pixels[int(y)*r.size.X:]
+		from := s.pixels[min(int((y-corner.Y)/zoom), s.size.Y-1)*s.size.X:]
+		to := r.pixels[int(y)*r.size.X:]
 		for x := math.Ceil(left); x < right; x++ {
 			to[int(x)].add(&from[min(int((x-corner.X)/zoom), s.size.X-1)], k)
 		}
@@ -222,7 +224,8 @@ func (r *raster) growSpots() {
 		if r.pixels[i].marks&spot == 0 {
 			continue
 		}
-		centre, inks := image.Pt(i%r.size.X, i/r.size.X), r.pixels[i].marks&^spot
+		centre := image.Pt(i%r.size.X, i/r.size.X)
+		inks := r.pixels[i].marks &^ spot
 		for y := max(centre.Y-spotRadius, 0); y <= min(centre.Y+spotRadius, r.size.Y-1); y++ {
 			for x := max(centre.X-spotRadius, 0); x <= min(centre.X+spotRadius, r.size.X-1); x++ {
 				at := &r.pixels[y*r.size.X+x]

@@ -69,7 +69,8 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 	c.options.Store.Warnings.Add("a cell whose copies multiply at level after level is drawn blurred", 1, func() string {
 		return fmt.Sprintf("cell %.200q", c.inner.cell.Name)
 	})
-	zoom, most := 2.0, float64(coarseStamp)
+	zoom := 2.0
+	most := float64(coarseStamp)
 	if c.making > 0 {
 		most = smallStamp
 	}

@@ -80,7 +80,8 @@ func (v *vectors) paint(picture *canvas.Canvas) {
 		}
 		picture.Trace(s.outline, paint)
 		if s.ink.marks&spot != 0 && s.long < 2*spotRadius && len(s.outline) > 0 {
-			at, r := s.outline[0], float64(spotRadius+1)
+			at := s.outline[0]
+			r := float64(spotRadius + 1)
 			picture.Trace([]xy{{X: at.X - r, Y: at.Y}, {X: at.X, Y: at.Y - r}, {X: at.X + r, Y: at.Y}, {X: at.X, Y: at.Y + r}}, canvas.Paint{Line: s.ink.colour})
 		}
 	}

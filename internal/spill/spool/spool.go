@@ -58,7 +58,8 @@ func (f *File) spill() error {
 		}
 		// Without a name, the file vanishes however the process ends.
 		err = os.Remove(disk.Name())
-		f.disk, f.linked = disk, err != nil
+		f.disk = disk
+		f.linked = err != nil
 	}
 	if _, err := f.disk.WriteAt(f.tail, f.stored); err != nil {
 		return err
@@ -72,7 +73,8 @@ func (f *File) spill() error {
 func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 	done := 0
 	for done < len(p) {
-		at, rest := offset+int64(done), p[done:]
+		at := offset + int64(done)
+		rest := p[done:]
 		switch {
 		case at < 0 || at >= f.size:
 			return done, io.EOF

@@ -13,7 +13,8 @@ func TestAnyBudgetGivesTheBytesBackAndLeavesNoFile(t *testing.T) {
 	dir := t.TempDir()
 	t.Setenv("TMPDIR", dir)
 	for _, budget := range []int64{0, pageSize + 5, 1 << 30} {
-		random, f := testkit.Rand(int(budget)), New(budget)
+		random := testkit.Rand(int(budget))
+		f := New(budget)
 		var want []byte
 		for range 40 {
 			more := bytes.Repeat([]byte{byte(random.Uint32()), 1, 2}, random.IntN(9000))

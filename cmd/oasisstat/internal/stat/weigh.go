@@ -106,7 +106,8 @@ func (s *scale) open(block decode.Span) {
 		}
 	}
 	s.offset += block.Bytes
-	s.block, s.unpaid = block, 8*block.Bytes
+	s.unpaid = 8 * block.Bytes
+	s.block = block
 	s.meter = deflate.NewMeter(s.packed)
 	if block.Inflated == 0 {
 		s.charge("CBLOCK", block, load{1, s.unpaid, 0})

@@ -83,7 +83,8 @@ func (s *sorter) writeSorted(dst layout.Sink) error {
 			}
 		}
 	}
-	s.positions, s.used = map[string][]geom.Point{}, 0
+	s.positions = map[string][]geom.Point{}
+	s.used = 0
 	return nil
 }
 
@@ -139,7 +140,8 @@ func (h *head) refill() (bool, error) {
 
 func merge(dst layout.Sink, heads *container.Heap[*head]) error {
 	for heads.Len() > 0 {
-		key, e := heads.Least().key, &layout.Element{Shape: *heads.Least().shape}
+		key := heads.Least().key
+		e := &layout.Element{Shape: *heads.Least().shape}
 		for heads.Len() > 0 && heads.Least().key == key && len(e.At) < chunk {
 			h := heads.Least()
 			e.At = append(e.At, h.at[0])

@@ -86,7 +86,8 @@ func (b *bracket) below(marks []int64, v int64) int {
 	case v < b.low:
 		from, to = 0, from
 	case v > b.high:
-		from, to = to, len(marks)
+		from = to
+		to = len(marks)
 	}
 	if from == to || marks[from] >= v {
 		return from
@@ -127,7 +128,9 @@ func (r *ruler) describe(contexts []int64, salt int64, f Field, low, middle, hig
 		g, b := &r.guides[i], &r.brackets[i]
 		marks := g.Marks.list()
 		backwards := int64(Int(r.step < 0 != g.Mirror))
-		first, second, third := g.image(bounds[0])+backwards, g.image(bounds[1])+backwards, g.image(bounds[2])+backwards
+		first := g.image(bounds[0]) + backwards
+		second := g.image(bounds[1]) + backwards
+		third := g.image(bounds[2]) + backwards
 		places := [3]int{b.below(marks, first), b.below(marks, second), b.below(marks, third)}
 		*b = bracket{min(first, third), max(first, third), min(places[0], places[2]), max(places[0], places[2])}
 		counts := [neitherSide + 1]int{intmath.Abs(places[1] - places[0]), intmath.Abs(places[2] - places[1])}

@@ -100,14 +100,16 @@ func (c *Coder) Advised(bit bool, mixerNumber int, salt int64, contexts []int64,
 	for i, context := range contexts[:n] {
 		h := scatter(context + salt + int64(i)<<56)
 		input := &in[i&each]
-		input.slot, input.check = uint32(h>>(64-counterBits)), uint8(h>>32)
+		input.slot = uint32(h >> (64 - counterBits))
+		input.check = uint8(h >> 32)
 		input.counter = state.counters[h>>(64-counterBits)]
 	}
 	sum := int64(m.bias) << 8
 	for i := range in[:n] {
 		input := &in[i]
 		if input.counter.check != input.check || input.counter.seen == 0 {
-			input.counter, input.logit = counter{p: 1 << 15, check: input.check}, 0
+			input.counter = counter{p: 1 << 15, check: input.check}
+			input.logit = 0
 			continue
 		}
 		input.logit = int32(stretch[input.counter.p>>4])

@@ -43,7 +43,8 @@ func TestEqualContentHasEqualBytes(t *testing.T) {
 
 func TestSubtractCountsStackedCopies(t *testing.T) {
 	for seed := range 50 {
-		a, b := randomBoxes(seed, 1<<seed), randomBoxes(-seed-1, 1<<seed)
+		a := randomBoxes(seed, 1<<seed)
+		b := randomBoxes(-seed-1, 1<<seed)
 		want, got := map[geom.Box]int{}, map[geom.Box]int{}
 		for _, box := range a {
 			want[box]++

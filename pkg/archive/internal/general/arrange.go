@@ -163,7 +163,8 @@ func foldBest(t *traits, points []geom.Point) []item {
 		return byRows
 	}
 	for i, it := range byColumns {
-		byColumns[i].at, byColumns[i].array = swap(it.at), array{n: it.array.m, m: it.array.n, a: swap(it.array.b), b: swap(it.array.a)}
+		byColumns[i].at = swap(it.at)
+		byColumns[i].array = array{n: it.array.m, m: it.array.n, a: swap(it.array.b), b: swap(it.array.a)}
 	}
 	return byColumns
 }
@@ -196,7 +197,8 @@ func fold(t *traits, points []geom.Point) []item {
 		least := 3 - coder.Int(it.array.n > 1)
 		m := stretch(len(rest), least, func(i int) (int64, bool) { return rest[i].at.Y, column(rest[i], it) == 0 })
 		if m > 1 {
-			it.array.m, it.array.b = int64(m), rest[1].at.Sub(it.at)
+			it.array.m = int64(m)
+			it.array.b = rest[1].at.Sub(it.at)
 		}
 		rest = rest[m:]
 		items = append(items, it)

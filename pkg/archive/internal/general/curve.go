@@ -56,7 +56,8 @@ func (t *trail) forecasts() [forecastCount]geom.Point {
 	circle := t[0].Mul(8)
 	a, b := t[0], t[1]
 	if norm := b.X*b.X + b.Y*b.Y; size(a)|size(b) < 1<<18 && norm > 0 {
-		x, y := a.X*a.X-a.Y*a.Y, 2*a.X*a.Y
+		x := a.X*a.X - a.Y*a.Y
+		y := 2 * a.X * a.Y
 		circle = geom.Pt(8*(x*b.X+y*b.Y)/norm, 8*(y*b.X-x*b.Y)/norm)
 	}
 	return [forecastCount]geom.Point{asLast: t[0].Mul(8), asMean: near.Add(far).Mul(2), byTrend: near.Mul(7).Sub(far.Mul(3)), onCircle: circle}
@@ -91,7 +92,8 @@ type curve struct {
 func (c *curve) straight(step geom.Point) {
 	c.steps = append(c.steps, step)
 	if c.length > 0 {
-		c.before, c.length = min(c.length, 64), 0
+		c.before = min(c.length, 64)
+		c.length = 0
 	}
 }
 
@@ -195,7 +197,8 @@ func (m *model) askRecalls(c *curve, t *trail, frame geom.Orient, from, step, ba
 		votes := int64(0)
 		for k := i; k < len(candidates); k++ {
 			if known[k] && candidates[k] == candidate {
-				votes, known[k] = votes|1<<k, false
+				votes |= 1 << k
+				known[k] = false
 			}
 		}
 		off := size(candidate.Sub(base))

@@ -168,7 +168,8 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 	trace := make([]edge, 0, len(points))
 	var lengths, ends [4]int64
 	for i := 1; i < len(points); i++ {
-		from, to := at.Add(points[i-1]), at.Add(points[i])
+		from := at.Add(points[i-1])
+		to := at.Add(points[i])
 		left := int64(min(len(points)-i, 5))
 		place := coder.Hash(m.kind, from.X, from.Y, int64(heading))
 		past := [3]int64{coder.Hash(lengths[0], turns&15), coder.Hash(lengths[0], lengths[1], turns&255), coder.Hash(lengths[0], lengths[1], lengths[2], turns&4095)}
@@ -215,7 +216,8 @@ func (m *model) codeEdges(points []geom.Point, at geom.Point) {
 		var length, end int64
 		if turn == anyDirection {
 			to = from.Add(m.codeSlant(&arc, from, to.Sub(from)))
-			length, end = int64(size(to.Sub(from))), to.X
+			length = int64(size(to.Sub(from)))
+			end = to.X
 			heading = headingOf(to.Sub(from))
 		} else {
 			heading = (heading + turnOrder[turn]) & 7

@@ -121,10 +121,13 @@ func (m *model) codeRun(form *layout.Element, formBytes int, r run) {
 	folded := m.Flag(r.folded, countField, 1, m.kind)
 	count := m.Size(len(r.items), countField, m.kind, coder.Hash(m.kind, m.history[0]), m.history[0], 2)
 	m.last = item{traits: &traits{}}
-	m.rowStart, m.look, m.narrowest = 0, 0, 0
+	m.rowStart = 0
+	m.look = 0
+	m.narrowest = 0
 	// A run's first item is predicted from the last item of the run before.
 	m.history = [3]int64{m.kind, coder.Hash(m.kind, m.history[0]), coder.Hash(m.kind, m.history[1])}
-	m.recent, m.steps = [4]int64{m.kind}, [2]int64{}
+	m.recent = [4]int64{m.kind}
+	m.steps = [2]int64{}
 	m.startRun(count)
 	m.layerMarks[0].Clear()
 	m.layerMarks[1].Clear()

@@ -19,7 +19,8 @@ func lattices(seed int, unit int64) content.Elements {
 	for range 12 {
 		corner := geom.Pt(random.Int64N(9)-4, random.Int64N(9)-4)
 		step := geom.Pt(random.Int64N(3), random.Int64N(3))
-		columns, size := 1+random.Int64N(9), geom.Pt(1+random.Int64N(2), 1)
+		columns := 1 + random.Int64N(9)
+		size := geom.Pt(1+random.Int64N(2), 1)
 		for i := range columns * (1 + random.Int64N(9)) {
 			at := corner.Add(geom.Pt(i%columns*step.X, i/columns*step.Y)).Mul(unit)
 			if random.IntN(40) > 0 {

@@ -38,7 +38,9 @@ func (x *matcher) startRun(count int) {
 	if x.after == nil || len(x.moves) > maxMoves {
 		*x = matcher{moves: make([]move, 1), after: map[int64]int{}, runs: map[int]int{}}
 	}
-	x.source, x.hits, x.streak = x.runs[count], 1, 0
+	x.source = x.runs[count]
+	x.hits = 1
+	x.streak = 0
 	x.runs[count] = len(x.moves)
 	x.recent = [matchOrder]int64{}
 }
@@ -61,7 +63,9 @@ func (x *matcher) add(it move, first bool) {
 	x.recent = [matchOrder]int64{coder.Hash(it.step.X, it.step.Y, it.array.n, it.array.m), x.recent[0], x.recent[1]}
 	key := coder.Hash(x.recent[:]...)
 	if found := x.after[key]; found > 0 && (x.source == 0 || x.streak < matchOrder) {
-		x.source, x.hits, x.streak = found, 2, matchOrder
+		x.source = found
+		x.hits = 2
+		x.streak = matchOrder
 	} else if x.hits&7 == 0 {
 		x.source = 0
 	}

@@ -36,7 +36,9 @@ func split(s layout.Shape) (*traits, layout.Shape) {
 		s.Transform.Orient = 0
 	default:
 	}
-	s.Size, s.Points, s.Props = geom.Point{}, nil, nil
+	s.Size = geom.Point{}
+	s.Points = nil
+	s.Props = nil
 	s.Width = 0
 	s.Begin = 0
 	s.End = 0
@@ -47,8 +49,11 @@ func split(s layout.Shape) (*traits, layout.Shape) {
 
 // shape undoes split.
 func (t *traits) shape(m *model, s layout.Shape) layout.Shape {
-	s.Points, s.Props = t.points, m.forms.Props(t.label)
-	s.Width, s.Begin, s.End = t.stroke[0], t.stroke[1], t.stroke[2]
+	s.Points = t.points
+	s.Props = m.forms.Props(t.label)
+	s.Width = t.stroke[0]
+	s.Begin = t.stroke[1]
+	s.End = t.stroke[2]
 	switch s.Kind {
 	case layout.Rect:
 		s.Size = t.size

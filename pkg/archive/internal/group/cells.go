@@ -106,7 +106,8 @@ func (f *finder) free(t *tile) func(func(member, copyOf) bool) {
 func (f *finder) findCommon(k *cellKind) {
 	k.common = map[member]int{}
 	for i, t := range k.tiles {
-		best, most := bits.TrailingZeros8(t.ties), 0
+		best := bits.TrailingZeros8(t.ties)
+		most := 0
 		for t.flip = best; t.flip < len(flips) && bits.OnesCount8(t.ties) > 1; t.flip++ {
 			agreement := 0
 			for m := range f.free(t) {

@@ -36,7 +36,8 @@ func turn(s layout.Shape, o geom.Orient, textsTurn bool) (turned layout.Shape, s
 	switch s.Kind {
 	case layout.Rect:
 		box := o.ApplyBox(geom.Box{Max: s.Size})
-		s.Size, shift = box.Max.Sub(box.Min), box.Min
+		s.Size = box.Max.Sub(box.Min)
+		shift = box.Min
 	case layout.Polygon, layout.Path, layout.Node:
 		s.Points, shift = general.Turn(s.Points, o, s.Kind == layout.Polygon)
 	case layout.Placement:

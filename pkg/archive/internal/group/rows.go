@@ -155,7 +155,8 @@ func (f *finder) fillTiles() {
 	}
 	height := f.tiles[0].box.Size().Y
 	f.margin = height / 8
-	f.variants, f.taken = make([][len(flips)]variant, len(f.elements)), make([][]bool, len(f.elements))
+	f.variants = make([][len(flips)]variant, len(f.elements))
+	f.taken = make([][]bool, len(f.elements))
 	f.spines = make([]geom.Box, len(f.elements))
 	var numbers content.Builder
 	numberOf := map[*layout.Element]int32{}

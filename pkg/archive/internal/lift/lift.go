@@ -47,7 +47,8 @@ func Lift(ctx context.Context, elements content.Elements, library content.Librar
 		return nil
 	}
 	l := &lifter{ctx: ctx, library: library}
-	l.Nodes, l.Jumps = make([]routed.Node, 1), map[int32][]int32{}
+	l.Nodes = make([]routed.Node, 1)
+	l.Jumps = map[int32][]int32{}
 	var unfit content.Elements
 	for _, e := range elements {
 		if e.Rep == nil && routed.Fits(e.Extent()) && max(e.Layer.Number, e.Layer.Type) < routed.MaxCoordinate {

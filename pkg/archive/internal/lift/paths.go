@@ -181,7 +181,8 @@ func (n *netlist) addWires() {
 	const mostNodes = 64
 	for _, w := range n.wires {
 		axis := coder.Int(w.Points[1].X == 0)
-		from, to := places[axis][n.node(w.at, w.level)], places[axis][n.node(w.at.Add(routed.Point(w.Points[1])), w.level)]
+		from := places[axis][n.node(w.at, w.level)]
+		to := places[axis][n.node(w.at.Add(routed.Point(w.Points[1])), w.level)]
 		on := lines[axis][min(from, to) : max(from, to)+1]
 		if len(on) > mostNodes || !n.addWire(w, on, axis, from > to) {
 			n.leave(w)
@@ -202,7 +203,8 @@ func (n *netlist) addWire(w drawn, on []int32, axis int, backwards bool) bool {
 	}
 	style := box{Min: point{int(w.Begin), int(w.End)}, Max: point{int(w.Width), 0}}
 	if backwards {
-		style.Min, style.Max[1] = point{int(w.End), int(w.Begin)}, 1
+		style.Min = point{int(w.End), int(w.Begin)}
+		style.Max[1] = 1
 	}
 	if style != routed.UsualStyle(n.Levels[w.level].Width) {
 		n.decorate(on[0], routed.Piece{Kind: routed.EastStyle + routed.PieceKind(axis), Box: style})
@@ -261,7 +263,8 @@ func (n *netlist) addPatches() {
 	for _, p := range n.patches {
 		width := max(n.Levels[p.level].Width, n.Levels[max(p.level-1, 0)].CutSize[0], 1)
 		patch := routed.Box(geom.Box{Max: p.Size}).Add(p.at)
-		best, least := int32(0), routed.MaxCoordinate
+		best := int32(0)
+		least := routed.MaxCoordinate
 		if max(p.Size.X, p.Size.Y) <= longest*int64(width) {
 			nodes.near(strip.Around(patch.Min, patch.Max, 2*reach*width), func(k int32) {
 				node := &n.Nodes[k+1]
@@ -269,7 +272,8 @@ func (n *netlist) addPatches() {
 					return
 				}
 				if cost := patchCost(patch, node, width); gap(patch, node.At) <= reach*width && cmp.Or(cost-least, int(k+1-best)) < 0 {
-					best, least = k+1, cost
+					best = k + 1
+					least = cost
 				}
 			})
 		}

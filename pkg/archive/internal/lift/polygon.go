@@ -68,10 +68,12 @@ type tracer struct {
 func (t *tracer) graphOf(p *polygon, r *rules) *graph {
 	const smallPolygon = 6
 	if t.rules != r {
-		t.rules, t.known = r, map[string]*graph{}
+		t.known = map[string]*graph{}
+		t.rules = r
 	}
 	origin := p.strips[0].Min
-	t.strips, t.key = t.strips[:0], append(t.key[:0], byte(len(p.strips)))
+	t.key = append(t.key[:0], byte(len(p.strips)))
+	t.strips = t.strips[:0]
 	for _, b := range p.strips {
 		b = b.Sub(origin)
 		t.strips = append(t.strips, b)
@@ -135,7 +137,8 @@ func (t *tracer) findSegments() {
 				continue
 			}
 			low, high := extend(seed, boxes)
-			s.from, s.to = low+t.width/2, high-(t.width-t.width/2)
+			s.from = low + t.width/2
+			s.to = high - (t.width - t.width/2)
 			if s.from <= s.to {
 				t.segments = append(t.segments, s)
 			}
@@ -317,7 +320,8 @@ func (t *tracer) decorate(vias []landing) bool {
 		t.drawn = append(t.drawn, piece.Add(t.nodes[node].At))
 	}
 	for i, v := range vias {
-		node, pads := t.landings[i], t.pads[v.arm-routed.Up]
+		node := t.landings[i]
+		pads := t.pads[v.arm-routed.Up]
 		if k := slices.IndexFunc(pads, func(pad box) bool { return covers(t.strips, pad.Add(t.nodes[node].At)) }); k >= 0 {
 			add(node, pads[k])
 		}

@@ -209,11 +209,13 @@ func (l *lifter) chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) [
 	slices.SortFunc(kinds, func(a, b viaKind) int {
 		return cmp.Or(b.count-a.count, b.cut.Compare(a.cut), slices.CompareFunc(a.metals, b.metals, layout.Layer.Compare))
 	})
-	metals, vias := slices.Clone(kinds[0].metals[:2]), []viaKind{kinds[0]}
+	metals := slices.Clone(kinds[0].metals[:2])
+	vias := []viaKind{kinds[0]}
 	used := map[layout.Layer]bool{kinds[0].cut: true, metals[0]: true, metals[1]: true}
 	extend := func(kind viaKind) bool {
 		next := slices.IndexFunc(kind.metals, func(layer layout.Layer) bool { return !used[layer] })
-		front, back := slices.Index(kind.metals, metals[0]), slices.Index(kind.metals, metals[len(metals)-1])
+		front := slices.Index(kind.metals, metals[0])
+		back := slices.Index(kind.metals, metals[len(metals)-1])
 		if used[kind.cut] || next < 0 || max(front, back) < 0 {
 			return false
 		}
@@ -221,7 +223,8 @@ func (l *lifter) chain(kinds []viaKind, surveys map[layout.Layer]*layerSurvey) [
 			slices.Reverse(metals)
 			slices.Reverse(vias)
 		}
-		metals, vias = append(metals, kind.metals[next]), append(vias, kind)
+		metals = append(metals, kind.metals[next])
+		vias = append(vias, kind)
 		used[kind.cut], used[kind.metals[next]] = true, true
 		return true
 	}
@@ -259,11 +262,13 @@ func (l *lifter) placementsWith(layer layout.Layer) (count int) {
 // startsAtBottom tells the ends of a stack apart. The bottom is where the cells
 // have their pins. Failing that it has far more vias, or else fewer wires.
 func (l *lifter) startsAtBottom(metals []layout.Layer, vias []viaKind, surveys map[layout.Layer]*layerSurvey) bool {
-	start, end := metals[0], metals[len(metals)-1]
+	start := metals[0]
+	end := metals[len(metals)-1]
 	if a, b := l.placementsWith(start), l.placementsWith(end); max(a, b) > 2*min(a, b)+leastInstances {
 		return a > b
 	}
-	first, last := vias[0], vias[len(vias)-1]
+	first := vias[0]
+	last := vias[len(vias)-1]
 	firstMetal, lastMetal := surveys[start], surveys[end]
 	if max(first.count, last.count) > 2*min(first.count, last.count) {
 		return first.count > last.count

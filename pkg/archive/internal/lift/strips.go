@@ -113,7 +113,8 @@ func (m *metal) connect(rects []box, cutter *strip.Cutter) {
 	m.polygons = make([]polygon, len(counts))
 	room := make([]box, len(rects))
 	for i, count := range counts {
-		m.polygons[i].strips, room = room[:0:count], room[count:]
+		m.polygons[i].strips = room[:0:count]
+		room = room[count:]
 	}
 	for i, rect := range rects {
 		p := &m.polygons[m.polygonOf[i]]
@@ -247,7 +248,8 @@ func (l *lifter) addPolygon(p *polygon, level int) {
 	}
 	p.firstNode = int32(len(l.Nodes))
 	for _, node := range p.graph.nodes {
-		node.At, node.Level = node.At.Add(p.strips[0].Min), int32(level)
+		node.At = node.At.Add(p.strips[0].Min)
+		node.Level = int32(level)
 		for arm, to := range node.Arms {
 			if to != 0 {
 				node.Arms[arm] = p.firstNode + to - 1
@@ -269,7 +271,8 @@ func (l *lifter) addVia(v via, level int) {
 		l.rest.AddRect(l.Levels[level].Cut, routed.GeomBox(cut))
 		return
 	}
-	a, b := lower.firstNode+lower.graph.landings[v.landings[0]], upper.firstNode+upper.graph.landings[v.landings[1]]
+	a := lower.firstNode + lower.graph.landings[v.landings[0]]
+	b := upper.firstNode + upper.graph.landings[v.landings[1]]
 	if !lower.vias[v.landings[0]].extra {
 		l.Nodes[a].Arms[routed.Up], l.Nodes[b].Arms[routed.Down] = b, a
 		return

@@ -45,7 +45,8 @@ func findTracks(coordinates []int, width, most int) (best routed.Tracks, held in
 		for v, count := range counts {
 			remainders[int(intmath.Mod(int64(v), int64(period)))] += count
 		}
-		tracks, hits := routed.Tracks{Period: period}, 0
+		tracks := routed.Tracks{Period: period}
+		hits := 0
 		for _, remainder := range byCount(remainders) {
 			if count := remainders[remainder]; len(tracks.Remainders) < most && count > 2 && leastShare*count > len(coordinates) {
 				tracks.Remainders = append(tracks.Remainders, remainder)
@@ -54,7 +55,9 @@ func findTracks(coordinates []int, width, most int) (best routed.Tracks, held in
 		}
 		cost := int64(len(coordinates)) * int64(len(tracks.Remainders)) * int64(width) / int64(period) / 16
 		if score := hits - int(cost) - len(tracks.Remainders); score > bestScore && period >= width {
-			best, held, bestScore = tracks, hits, score
+			best = tracks
+			held = hits
+			bestScore = score
 		}
 	}
 	return best, held
@@ -105,7 +108,8 @@ func (l *lifter) placeGrid(bounds box, vias [2][]int, width int) {
 	var centre point
 	for axis := range 2 {
 		tracks, _ := findTracks(vias[axis], width, 1)
-		l.Pitch[axis], centre[axis] = cmp.Or(tracks.Period, 3*width), coder.At(tracks.Remainders, 0)
+		l.Pitch[axis] = cmp.Or(tracks.Period, 3*width)
+		centre[axis] = coder.At(tracks.Remainders, 0)
 	}
 	// A few nets on a large die get a coarser grid.
 	most := 64*int64(len(l.Nodes)) + 1<<18

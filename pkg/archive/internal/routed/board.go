@@ -30,7 +30,9 @@ func newBitmaps(size point, count int) []bitmap {
 		words := make([]uint64, stride*(size[1-axis]+2*margin))
 		for i := range bitmaps {
 			b := &bitmaps[i]
-			b.next, b.stride[axis], b.words[axis] = count, stride, words[i:]
+			b.next = count
+			b.stride[axis] = stride
+			b.words[axis] = words[i:]
 		}
 	}
 	return bitmaps
@@ -176,7 +178,8 @@ const maxObstacle = 64
 func (m *model) block(level int, b box) {
 	var low, high point
 	for axis := range 2 {
-		pitch, reach := m.Pitch[axis], m.Levels[level].Width-m.Pitch[axis]/2
+		pitch := m.Pitch[axis]
+		reach := m.Levels[level].Width - m.Pitch[axis]/2
 		low[axis] = max(b.Min[axis]-reach-m.Origin[axis], 0) / pitch
 		end := b.Max[axis] + reach - m.Origin[axis]
 		if end < 0 {

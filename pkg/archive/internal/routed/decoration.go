@@ -128,7 +128,9 @@ func (m *model) codeDecorations() {
 	var buffer []byte
 	for i := range m.visits {
 		v := &m.visits[i]
-		level, arms, width := int(v.level), int(v.arms), m.Levels[v.level].Width
+		level := int(v.level)
+		arms := int(v.arms)
+		width := m.Levels[v.level].Width
 		role := 4*level + arms>>Up
 		if dictionaries[role] == nil {
 			metal := m.Levels[level].Metal
@@ -211,7 +213,8 @@ func (m *model) spell(decoration string, role int) string {
 		if p.Kind.hasForm() {
 			p.Form = general.Name(m.Coder, p.Form, last.Form)
 		}
-		spelt, last = Decorate(spelt, p), p
+		spelt = Decorate(spelt, p)
+		last = p
 	}
 	return string(spelt)
 }

@@ -169,7 +169,9 @@ func (d *drawer) drawPath(i, axis int) {
 	if p, found := start.find(EastStyle + PieceKind(axis)); found {
 		style = p.Box
 	}
-	from, to, extensions := start.point(), end.point(), style.Min
+	from := start.point()
+	to := end.point()
+	extensions := style.Min
 	if style.Max[1] == 1 {
 		from, to, extensions = to, from, point{extensions[1], extensions[0]}
 	}

@@ -126,7 +126,8 @@ func (m *model) codeTechnology() {
 		level := &t.Levels[i]
 		m.headers = 64 * (i + 1)
 		level.Metal, level.Cut = m.headerLayer(level.Metal), m.headerLayer(level.Cut)
-		level.Width, level.CutSize = m.header(level.Width), m.headerPoint(level.CutSize)
+		level.Width = m.header(level.Width)
+		level.CutSize = m.headerPoint(level.CutSize)
 		coder.Require(min(level.Width, level.CutSize[0], level.CutSize[1]) >= 0, "a size is negative")
 		for axis := range level.Tracks {
 			m.headers = 64*(i+1) + 16 + 24*axis

@@ -43,7 +43,8 @@ func splitName(name string) (template string, numbers []string) {
 			i++
 			continue
 		}
-		b, numbers = append(b, '0'), append(numbers, name[i:end])
+		b = append(b, '0')
+		numbers = append(numbers, name[i:end])
 		i = end
 	}
 	return string(b), numbers
@@ -68,7 +69,8 @@ func templatesOf(subjects []subject) []string {
 		}
 	}
 	for i := range subjects {
-		b, k := []byte(templates[i]), 0
+		b := []byte(templates[i])
+		k := 0
 		for at := range b {
 			if b[at] != '0' {
 				continue

@@ -95,7 +95,8 @@ func (n *namer) codeField(users []int, index int, context int64) {
 		f.free = rank.Full(f.size)
 	}
 	lastOfKind := map[int]int{}
-	last, rule := f.low-1, 0
+	last := f.low - 1
+	rule := 0
 	for k, i := range users {
 		s := &n.subjects[i]
 		v := f.low
@@ -117,7 +118,8 @@ func (n *namer) codeField(users []int, index int, context int64) {
 			coder.Require(f.free.Below(v-f.low+1) > f.free.Below(v-f.low), "a number in a name comes twice")
 			f.free.Remove(v - f.low)
 		}
-		s.numbers[index], s.known = v, index+1
+		s.numbers[index] = v
+		s.known = index + 1
 		last, lastOfKind[s.kind] = v, i
 	}
 }
@@ -188,7 +190,8 @@ func (f *field) codeRank(v, kind int) int {
 		}
 	}
 	low, high := 0, f.size
-	lowRank, highRank := 0, f.free.Below(f.size)
+	lowRank := 0
+	highRank := f.free.Below(f.size)
 	coder.Require(highRank > 0, "the numbers of a name have run out")
 	even := floor*2*sums[len(sums)-1]/int64(highRank) + 1
 	lowMass, highMass := f.mass(lowRank, sums), f.mass(highRank, sums)
@@ -217,9 +220,13 @@ func (f *field) codeRank(v, kind int) int {
 			upper = f.Advised(v-f.low >= middle, mixer, coder.Hash(f.context, int64(low), int64(high)), []int64{coder.Hash(kind)}, opinions[:])
 		}
 		if upper {
-			low, lowRank, lowMass = middle, middleRank, middleMass
+			low = middle
+			lowRank = middleRank
+			lowMass = middleMass
 		} else {
-			high, highRank, highMass = middle, middleRank, middleMass
+			high = middle
+			highRank = middleRank
+			highMass = middleMass
 		}
 	}
 	return f.low + f.free.Nth(lowRank)

@@ -69,7 +69,8 @@ func (m *model) codePins() {
 	var entry []byte
 	for i := range m.instances {
 		in := &m.instances[i]
-		own, orient := in.master.number, int(in.orient)
+		own := in.master.number
+		orient := int(in.orient)
 		neighbour := 0
 		if i > 0 {
 			neighbour = 8*m.instances[i-1].master.number + int(m.instances[i-1].orient)
@@ -77,7 +78,8 @@ func (m *model) codePins() {
 		// Tracks need not keep step with the sites and rows.
 		phase := coder.Hash(own, orient, modulo(in.origin[0]-m.Origin[0], m.Pitch[0]), modulo(in.origin[1]-m.Origin[1], m.Pitch[1]))
 		d := m.Dictionary(coder.Hash(pinDictionary, own))
-		all, previous := int64(own), 0
+		all := int64(own)
+		previous := 0
 		var last point
 		for k := 0; k < maxPins; k++ {
 			if m.Flag(k == len(found[i]), pinField, 0, coder.Hash(own, k), coder.Hash(own, previous), all) {
@@ -93,7 +95,8 @@ func (m *model) codePins() {
 			at := in.origin.Add(Point(in.orient.Apply(Geom(last))))
 			m.terminals = append(m.terminals, terminal{at: at, instance: int32(i), node: want.node,
 				pin: int32(coder.Short(coder.Hash(own, number))), kind: int32(own&0xffff<<8 | k)})
-			all, previous = coder.Hash(all, int64(number)), number
+			all = coder.Hash(all, int64(number))
+			previous = number
 		}
 	}
 	slices.SortStableFunc(m.terminals, func(a, b terminal) int { return a.at.Compare(b.at) })

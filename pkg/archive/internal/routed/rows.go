@@ -194,7 +194,8 @@ func (r *rowCoder) codeRow(source []Instance, number, below int) {
 		for len(fixed) > 0 && fixed[0].x < x {
 			fixed = fixed[1:]
 		}
-		limit, due := end, int64(0)
+		limit := end
+		due := int64(0)
 		if len(fixed) > 0 {
 			limit = fixed[0].x
 		}
@@ -232,7 +233,8 @@ func (r *rowCoder) codeRow(source []Instance, number, below int) {
 		in.master = r.codeMaster(want.Master, coder.Hash(a, min(room, 12)), coder.Hash(room), coder.Hash(a, upright, b), region,
 			coder.Hash(u, coder.Int(shift > 3)), coder.Hash(a), coder.Hash(next.master.number, min(room, 0)), coder.Hash(b), coder.Hash(number, x/r.Site>>6, min(room, 0)),
 			coder.Hash(u, shift, int(under.orient)), coder.Hash(c), coder.Hash(a, u), coder.Hash(coder.Int(i == 0), min((end-x)/r.Site, 8), min(room, 0)), coder.Hash(a, b, c))
-		own, row := in.master.number, int(r.rowOrient(first))
+		own := in.master.number
+		row := int(r.rowOrient(first))
 		in.orient = geom.Orient(r.Below(int(want.Orient), 8, orientField, coder.Hash(own, row), coder.Hash(own, left[0].master.number, int(left[0].orient)),
 			coder.Hash(number&1, row), coder.Hash(own, under.master.number, int(under.orient), shift), coder.Hash(own, row, left[1].master.number, int(left[1].orient))))
 		turned := Turn(in.master.Outline, in.orient)

@@ -131,7 +131,8 @@ func (w *walker) placeTerminals() {
 	w.firstTerminal = make([]int32, count)
 	for i := len(w.terminals) - 1; i >= 0; i-- {
 		first := w.first(w.square(w.terminals[i].at))
-		w.terminals[i].next, *first = *first, int32(i+1)
+		w.terminals[i].next = *first
+		*first = int32(i + 1)
 	}
 }
 
@@ -225,7 +226,8 @@ func (w *walker) codeNode(t *trail) {
 	}
 	if here != nil {
 		arms |= 1 << Down
-		t.pin, t.anchor = 8*int(here.pin)+int(w.instances[here.instance].orient)+8, square
+		t.pin = 8*int(here.pin) + int(w.instances[here.instance].orient) + 8
+		t.anchor = square
 	}
 	if here != nil || t.level == 0 && t.in == Up {
 		v.pin = int32(t.pin)
@@ -245,7 +247,9 @@ func (w *walker) codeNode(t *trail) {
 		}
 		n := &next[arm]
 		*n = *t
-		n.in, n.parent, n.moves = arm^1, number, t.moves<<4&0xffff|(arm+1)
+		n.in = arm ^ 1
+		n.parent = number
+		n.moves = t.moves<<4&0xffff | (arm + 1)
 		if node != nil {
 			n.node = node.Arms[arm]
 		}
@@ -256,7 +260,8 @@ func (w *walker) codeNode(t *trail) {
 			n.level--
 		default:
 			n.at, n.wire = w.codeWire(t, square, arm, arms, coder.At(w.Nodes, int(n.node)).At)
-			n.offset, n.heading[arm>>1] = n.at.Sub(t.at), 1+arm&1
+			n.offset = n.at.Sub(t.at)
+			n.heading[arm>>1] = 1 + arm&1
 			v.wires[arm] = int32(max(n.offset[arm>>1], -n.offset[arm>>1]))
 		}
 	}
@@ -290,7 +295,9 @@ func (w *walker) sight(square, at point, arm, distance int) sighting {
 	}
 	t := w.terminalIn(step(square, arm, distance+1))
 	across := 1 - arm>>1
-	inLine, own, free := t.at[across] == at[across], w.isOwn(t), w.level(1).run(square, arm) > distance
+	inLine := t.at[across] == at[across]
+	own := w.isOwn(t)
+	free := w.level(1).run(square, arm) > distance
 	return sighting{grade(distance)<<4 + 1 + coder.Int(inLine) + 2*coder.Int(own) + 4*coder.Int(free), int(t.kind)}
 }
 
@@ -362,8 +369,11 @@ func (w *walker) codeArms(t *trail, node *Node, square point, arms int, here *te
 func (w *walker) armContexts(t *trail, s *surroundings, square point, arm, situation, kind int) []int64 {
 	var free, pin, behind, heading, seen int
 	if arm < Up {
-		free, pin, seen = s.free[arm], s.pins[arm].view, s.pins[arm].kind
-		behind, heading = s.free[arm^1]<<8+s.pins[arm^1].view, t.heading[arm>>1]
+		free = s.free[arm]
+		pin = s.pins[arm].view
+		seen = s.pins[arm].kind
+		behind = s.free[arm^1]<<8 + s.pins[arm^1].view
+		heading = t.heading[arm>>1]
 	} else {
 		other := w.level(t.level + 1 - 2*(arm-Up))
 		free = 11
@@ -371,12 +381,14 @@ func (w *walker) armContexts(t *trail, s *surroundings, square point, arm, situa
 			free = grade(max(other.run(square, East), other.run(square, West))) / 2
 			behind = grade(max(other.run(square, North), other.run(square, South))) / 2
 		}
-		pin, heading = min(s.pins[East].view, s.pins[West].view), 3*t.heading[0]+t.heading[1]
+		pin = min(s.pins[East].view, s.pins[West].view)
+		heading = 3*t.heading[0] + t.heading[1]
 		if t.in < Up {
 			behind = behind<<4 + s.free[t.in^1]
 		}
 	}
-	c, progress := &w.contexts, w.progress()
+	c := &w.contexts
+	progress := w.progress()
 	c[0] = coder.Hash(situation, free, pin, s.beside)
 	c[1] = coder.Hash(situation, heading, progress, min(free, 2))
 	c[2] = coder.Hash(situation, t.moves&0xfff, grade(t.wire))

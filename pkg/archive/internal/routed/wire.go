@@ -29,9 +29,11 @@ type outlook struct {
 // stopsIn returns the stops of a square, in the wire's direction, and fills in the outlook.
 func (w *walker) stopsIn(stops []stop, r *wire, square point, o *outlook) []stop {
 	side := 2 - 2*r.axis
-	o.square, o.here = square, w.open.get(square)
+	o.here = w.open.get(square)
+	o.square = square
 	o.sides = [2]int{w.open.run(square, side), w.open.run(square, side+1)}
-	tracks, reach := w.tracks[r.level][r.axis][square[r.axis]], coder.At(pinReach[:], r.level)
+	tracks := w.tracks[r.level][r.axis][square[r.axis]]
+	reach := coder.At(pinReach[:], r.level)
 	if len(tracks) <= 1 && (reach == 0 || o.here == 0 && min(o.sides[0], o.sides[1]) >= reach) {
 		return tracks
 	}
@@ -64,8 +66,10 @@ func (w *walker) codeWire(t *trail, square point, arm, arms int, want point) (po
 	var buffer [8]stop
 	escapes := !w.Decoding && !slices.ContainsFunc(w.stopsIn(buffer[:], r, w.square(want), &outlook{}), func(s stop) bool { return s.at == want[r.axis] })
 	way := 4*t.level + arm
-	free, pin := grade(w.level(t.level).run(square, arm)), grade(w.open.run(square, arm))
-	along, across := w.phase(t.at, square, r.axis), w.phase(t.at, square, 1-r.axis)
+	free := grade(w.level(t.level).run(square, arm))
+	pin := grade(w.open.run(square, arm))
+	along := w.phase(t.at, square, r.axis)
+	across := w.phase(t.at, square, 1-r.axis)
 	contexts := [...]int64{
 		coder.Hash(way, t.in, arms), coder.Hash(way, along, t.in), coder.Hash(way, t.moves&0xfff, free),
 		coder.Hash(way, t.pin, t.in, t.moves&0xff), coder.Hash(way, along, across, arms), coder.Hash(way, pin, t.in),
@@ -180,7 +184,8 @@ func (w *walker) mixStop(ends bool, r *wire, o *outlook, s stop, line, free, blo
 	side := 2 - 2*r.axis + coder.Int(heading == 2)
 	up, upBack := turns(w.level(r.level+1), square, side)
 	down, downBack := turns(w.level(r.level-1), square, side)
-	first, second := w.sight(square, at, side, o.sides[side&1]), w.sight(square, at, side^1, o.sides[side&1^1])
+	first := w.sight(square, at, side, o.sides[side&1])
+	second := w.sight(square, at, side^1, o.sides[side&1^1])
 	nearest := first
 	if second.distance() < first.distance() {
 		nearest = second

@@ -95,12 +95,15 @@ func (p *parser) parse(records []byte) bool {
 	var columns, rows int64
 	var name string
 	for rest := records; len(rest) > 0; {
-		size, code := order.Uint16(rest), order.Uint16(rest[2:])
-		record, data := rest[:size], rest[headSize:size]
+		size := order.Uint16(rest)
+		code := order.Uint16(rest[2:])
+		record := rest[:size]
+		data := rest[headSize:size]
 		rest = rest[size:]
 		var padded [8]byte
 		copy(padded[:], data)
-		short, long := order.Uint16(padded[:]), int64(int32(order.Uint32(padded[:])))
+		short := order.Uint16(padded[:])
+		long := int64(int32(order.Uint32(padded[:])))
 		follows := true
 		switch code {
 		case xy:
@@ -112,7 +115,8 @@ func (p *parser) parse(records []byte) bool {
 		case propValue:
 			p.shape.Props = append(p.shape.Props, layout.GDSProperty(uint64(attribute), trim(data)))
 		case colRow:
-			columns, rows = int64(short), int64(order.Uint16(padded[2:]))
+			columns = int64(short)
+			rows = int64(order.Uint16(padded[2:]))
 		case width, bgnExtn, endExtn:
 			follows = order.Uint16(records[2:]) == path && (code != width || long >= 0)
 			if follows {
@@ -157,7 +161,9 @@ func (p *parser) parse(records []byte) bool {
 		p.shape.Kind, p.shape.Text = layout.Text, name
 		p.shape.Style.Transform.Orient = orient
 	default:
-		p.shape.Kind, p.shape.Cell, p.shape.Layer = layout.Placement, name, layout.Layer{}
+		p.shape.Kind = layout.Placement
+		p.shape.Cell = name
+		p.shape.Layer = layout.Layer{}
 		p.shape.Transform.Orient = orient
 		p.takeLattice(columns, rows)
 	}
@@ -206,7 +212,9 @@ func (p *parser) takeOutline() {
 	}
 	backwards := vertices[(first+1)%n] != p.points[1].Sub(at)
 	shape.Points = slices.Clone(shape.Points)
-	p.shape, p.at, p.start = shape, at, 2*first+coder.Int(backwards)
+	p.shape = shape
+	p.at = at
+	p.start = 2*first + coder.Int(backwards)
 }
 
 func outline(shape *layout.Shape, corners *[4]geom.Point) []geom.Point {
@@ -232,16 +240,19 @@ func (e *element) spell(b []byte) ([]byte, bool) {
 		if len(rest) < headSize {
 			return b, false
 		}
-		size, code := int(order.Uint16(rest)), order.Uint16(rest[2:])
+		size := int(order.Uint16(rest))
+		code := order.Uint16(rest[2:])
 		if size > len(rest) {
 			return b, false
 		}
 		if size > 0 {
-			b, rest = append(b, rest[:size]...), rest[size:]
+			b = append(b, rest[:size]...)
+			rest = rest[size:]
 			continue
 		}
 		start := len(b)
-		b, rest = append(b, rest[:headSize]...), rest[headSize:]
+		b = append(b, rest[:headSize]...)
+		rest = rest[headSize:]
 		switch {
 		case code == xy:
 			b = e.appendPoints(b)
@@ -251,7 +262,8 @@ func (e *element) spell(b []byte) ([]byte, bool) {
 			b = appendPadded(b, e.shape.Text)
 		case code == propValue && len(props) > 0:
 			_, value, _ := props[0].GDS()
-			b, props = appendPadded(b, value), props[1:]
+			b = appendPadded(b, value)
+			props = props[1:]
 		case code == colRow && e.rep != nil:
 			b = order.AppendUint16(order.AppendUint16(b, uint16(e.rep.N)), uint16(e.rep.M))
 		case code == width || code == bgnExtn || code == endExtn:

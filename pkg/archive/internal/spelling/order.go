@@ -175,7 +175,8 @@ func (g *group) bestSorting(sequence []int32, elements content.Elements) sorting
 	best, least := byShape, 0
 	for by := range sortingCount {
 		// Tiles need all their neighbours.
-		from, whole := sample, by == byTiles
+		from := sample
+		whole := by == byTiles
 		if whole {
 			from = g
 		}
@@ -189,7 +190,8 @@ func (g *group) bestSorting(sequence []int32, elements content.Elements) sorting
 			}
 			step := unused.Below(int(place[k])) - unused.Below(cursor)
 			cost += min(bits.Len(uint(intmath.Abs(step))), 1+2*bits.Len(uint(intmath.Abs(step-last))))
-			cursor, last = int(place[k]), step
+			cursor = int(place[k])
+			last = step
 			unused.Remove(cursor)
 		}
 		if by == byShape || cost < least {

@@ -143,7 +143,9 @@ func (s *Scanner) Next() (Piece, error) {
 	piece := Piece{}
 	if records, name := s.opening(); !s.lost && !s.inCell && records != nil {
 		s.dates.add(string(records[headSize : headSize+datesSize]))
-		s.inCell, s.name, piece.Opens = true, name, true
+		s.inCell = true
+		s.name = name
+		piece.Opens = true
 		_, _ = s.in.Discard(len(records)) // They are in the buffer.
 	}
 	if s.inCell {

@@ -104,7 +104,8 @@ func (m *model) list(records []byte, groupOf []int) []entry {
 		firstIndex[class] = counts[groupOf[class]]
 		counts[groupOf[class]] += int32(len(e.At))
 	}
-	m.sequences, m.places = make([][]int32, len(m.groups)), make([][]int32, len(m.groups))
+	m.sequences = make([][]int32, len(m.groups))
+	m.places = make([][]int32, len(m.groups))
 	numbers := map[string]int32{}
 	var entries []entry
 	var p parser
@@ -201,7 +202,8 @@ func (m *model) open(number int) {
 		by = sorting(m.Below(int(by), int(sortingCount), sortingField, m.kind(g.copies[0]), size))
 	}
 	g.sorted = g.sort(by, m.elements)
-	g.unused, g.left = rank.Full(len(g.copies)), len(g.copies)
+	g.unused = rank.Full(len(g.copies))
+	g.left = len(g.copies)
 	g.steps[0] = int64(by) << 40
 	if !m.Decoding {
 		m.places[number] = places(g.sorted)
@@ -221,7 +223,8 @@ func (m *model) codeStep(e entry) copyOf {
 		if !m.Decoding {
 			target = g.unused.Below(int(m.places[m.group][e.index]))
 		}
-		ahead, behind := m.describe(g, here), m.describe(g, here-1)
+		ahead := m.describe(g, here)
+		behind := m.describe(g, here-1)
 		size := func(step int64) int64 { return int64(bits.Len64(intmath.Magnitude(step))) }
 		kind := m.kind(g.copies[0])
 		room := coder.Hash(min(here, 8), min(g.left-here, 8))

@@ -73,7 +73,8 @@ func (s *sweep) nextRow(firstNew int32) bool {
 	s.solids, s.oldSolids = s.oldSolids[:0], s.solids
 	s.spaces, s.oldSpaces = s.oldSpaces[:0], s.spaces
 	solids, spaces := s.oldSolids, s.oldSpaces
-	edge, neighbour := int64(math.MinInt64), int32(0)
+	edge := int64(math.MinInt64)
+	neighbour := int32(0)
 	space := func(right int64) {
 		for len(spaces) > 0 && s.tiles[spaces[0]].left < edge {
 			spaces = spaces[1:]
@@ -90,7 +91,8 @@ func (s *sweep) nextRow(firstNew int32) bool {
 	for fresh, end := firstNew, int32(len(s.tiles)); fresh < end || len(solids) > 0; {
 		next := fresh
 		if fresh == end || len(solids) > 0 && s.tiles[solids[0]].left < s.tiles[fresh].left {
-			next, solids = solids[0], solids[1:]
+			next = solids[0]
+			solids = solids[1:]
 		} else {
 			fresh++
 		}

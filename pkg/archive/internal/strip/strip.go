@@ -30,7 +30,8 @@ type Box struct{ Min, Max Point }
 
 // Around returns the box of a wire between two points, whose ends reach as far as its sides.
 func Around(a, b Point, width int) Box {
-	low, high := width/2, width-width/2
+	low := width / 2
+	high := width - width/2
 	return Box{Point{min(a[0], b[0]) - low, min(a[1], b[1]) - low}, Point{max(a[0], b[0]) + high, max(a[1], b[1]) + high}}
 }
 

@@ -81,7 +81,8 @@ func (v Value) inverse() Value {
 
 // series returns 1 + v + ... + v^(n-1), by doubling.
 func (v Value) series(n int64) Value {
-	sum, power := Value{}, One()
+	sum := Value{}
+	power := One()
 	for bit := bits.Len64(uint64(n)) - 1; bit >= 0; bit-- {
 		sum = sum.Plus(sum.Times(power))
 		power = power.Times(power)

@@ -45,7 +45,8 @@ type axis [2]powers
 
 // power returns a power, folded but not reduced.
 func (a *axis) power(exponent int64) Value {
-	t, n := &a[uint64(exponent)>>63], intmath.Magnitude(exponent)
+	t := &a[uint64(exponent)>>63]
+	n := intmath.Magnitude(exponent)
 	v := t[0][n%(1<<digitBits)]
 	for i := 1; n >= 1<<digitBits; i++ {
 		n >>= digitBits

@@ -49,12 +49,14 @@ func TestPowersMatchBigIntegers(t *testing.T) {
 }
 
 func TestLatticeEqualsItsCopies(t *testing.T) {
-	k, r := Shared(), testkit.Rand(2)
+	k := Shared()
+	r := testkit.Rand(2)
 	for i := range 200 {
 		e := &layout.Element{At: []geom.Point{{X: -7, Y: 1 << 40}, {}}, Rep: &layout.Repetition{
 			N: 1 + r.Int64N(20), M: 1 + r.Int64N(20), A: geom.Pt(r.Int64N(5)-2, r.Int64N(5)-2), B: geom.Pt(r.Int64N(1e9), -r.Int64N(9)),
 		}}
-		copies, o := slices.Collect(e.Copies()), geom.Orient(i%8)
+		copies := slices.Collect(e.Copies())
+		o := geom.Orient(i % 8)
 		if sum := (&Copier{Key: k}).Copies(e, o); sum != k.Points(copies, o) || sum == k.Points(copies[1:], o) {
 			t.Fatalf("%+v", e.Rep)
 		}
@@ -62,7 +64,8 @@ func TestLatticeEqualsItsCopies(t *testing.T) {
 }
 
 func TestEveryByteAndTheLengthCountInAHash(t *testing.T) {
-	h, seen := Hasher{Key: Shared()}, map[Value]bool{}
+	h := Hasher{Key: Shared()}
+	seen := map[Value]bool{}
 	for length := range 60 {
 		for changed := -1; changed < length; changed++ {
 			b := make([]byte, length)
@@ -79,9 +82,11 @@ func TestEveryByteAndTheLengthCountInAHash(t *testing.T) {
 }
 
 func TestPointsIsTheSumOfPlainPowers(t *testing.T) {
-	k, r := Shared(), testkit.Rand(3)
+	k := Shared()
+	r := testkit.Rand(3)
 	plain := func(a *axis, exponent int64) Value {
-		base, power := a[uint64(exponent)>>63][0][1], One()
+		base := a[uint64(exponent)>>63][0][1]
+		power := One()
 		for n := max(exponent, -exponent); n > 0; n >>= 1 {
 			if n&1 != 0 {
 				power = power.Times(base)

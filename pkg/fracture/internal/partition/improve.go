@@ -189,7 +189,8 @@ func (s *search) open(p Partition, members []int32) window {
 	w := window{n: len(members)}
 	s.features = s.features[:0]
 	for k, i := range members {
-		w.boxes[k], w.mate[k] = p.Boxes[i], int8(slices.Index(members, p.Mate[i]))
+		w.boxes[k] = p.Boxes[i]
+		w.mate[k] = int8(slices.Index(members, p.Mate[i]))
 		s.Critical.Visit(p.Boxes[i], func(f Feature) {
 			// A window tracks its features in the bits of one word.
 			if len(s.features) < 64 && !slices.Contains(s.features, f) {

@@ -111,7 +111,8 @@ func offsets(list []int, vertices, rest []int32) []int {
 
 func (b *tabulator) add(cut []int32, child table, rest []int32) {
 	half := (len(cut) + 1) / 2
-	b.low, b.high = offsets(b.low, cut[:half], rest), offsets(b.high, cut[half:], rest)
+	b.low = offsets(b.low, cut[:half], rest)
+	b.high = offsets(b.high, cut[half:], rest)
 	for i, high := range b.high {
 		sums := b.sums[i*len(b.low):][:len(b.low)]
 		for j, low := range b.low {
