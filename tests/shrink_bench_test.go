@@ -126,15 +126,6 @@ print(round(1e6 * min(timeit.repeat(lambda: db.Layout(False).read(sys.argv[1]), 
 // BenchmarkShrinkScale reports what ten times the shapes cost, and the peak
 // memory for 39 million flat shapes under a budget.
 func BenchmarkShrinkScale(b *testing.B) {
-	b.Run("tenfold", func(b *testing.B) {
-		sh := newShell(b)
-		small, large := samplechip.Chip(170), samplechip.Chip(538)
-		shapes := float64(len(large)) / float64(len(small))
-		sh.save("small.gds", small)
-		sh.save("large.gds", large)
-		b.ReportMetric(shapes, "shapes-ratio")
-		b.ReportMetric(sh.cost(b, "oasisshrink large.gds -o out.oas").seconds/sh.cost(b, "oasisshrink small.gds -o out.oas").seconds, "time-ratio")
-	})
 	b.Run("sram", func(b *testing.B) {
 		sh := newShell(b)
 		sh.run(`oasisread --flatten "$1" | oasiswrite -o flat.gds`, testkit.Shared(b, "corpus/ihp-sram.gds.gz"))
@@ -144,5 +135,15 @@ func BenchmarkShrinkScale(b *testing.B) {
 			b.ReportMetric(run.mebibytes, budget+"-peak-MiB")
 			b.ReportMetric(sh.size("out.oas"), budget+"-bytes")
 		}
+	})
+	// This comes last, since a command's peak starts at that of the process that makes its input.
+	b.Run("tenfold", func(b *testing.B) {
+		sh := newShell(b)
+		small, large := samplechip.Chip(170), samplechip.Chip(538)
+		shapes := float64(len(large)) / float64(len(small))
+		sh.save("small.gds", small)
+		sh.save("large.gds", large)
+		b.ReportMetric(shapes, "shapes-ratio")
+		b.ReportMetric(sh.cost(b, "oasisshrink large.gds -o out.oas").seconds/sh.cost(b, "oasisshrink small.gds -o out.oas").seconds, "time-ratio")
 	})
 }

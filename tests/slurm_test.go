@@ -133,7 +133,7 @@ var sbatchScript = regexp.MustCompile("(?ms)^```bash\n(#!/bin/bash\n# (\\w+\\.sb
 // the script fault runs with the same arguments and the real program in $real.
 func runSlurmRecipe(t *testing.T, sh shell, arguments, fault string) string {
 	t.Helper()
-	page := pages(t)[filepath.Join(testkit.Root(t), "docs", "sharding.md")]
+	page := projectFile(t, "docs/sharding.md")
 	for _, script := range sbatchScript.FindAllStringSubmatch(page, -1) {
 		sh.write(script[2], []byte(script[1]))
 	}

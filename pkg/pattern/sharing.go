@@ -19,6 +19,8 @@ const (
 	// Small cells gather in a job until it has this weight.
 	jobWeight = 32 << 10
 	jobsAhead = 64
+	// tilesAtOnce tiles of a large cell are searched at a time, if memory allows.
+	tilesAtOnce = 2
 )
 
 // weighShared is weigh for the smaller items of sharing.
@@ -229,12 +231,25 @@ func (s *sharing) searchTiles() error {
 		Weight: s.open.weight,
 		Weigh:  weighShared,
 	}
-	return tile.Cut(large, s.capacity, s.spoolBytes(), func(elements []*layout.Element) error {
-		s.tiles++
-		elements = shareLists(s.ctx, elements, s.options)
-		if err := s.ctx.Err(); err != nil {
-			return err
-		}
+	searches := parallel.NewOrdered(s.ctx, tilesAtOnce, func(elements []*layout.Element) error {
 		return writeCell(s.dst, nil, nil, elements)
 	})
+	defer searches.Stop()
+	err := tile.Cut(large, s.capacity, s.spoolBytes(), func(elements []*layout.Element) error {
+		s.tiles++
+		err := searches.Go(func() []*layout.Element { return shareLists(s.ctx, elements, s.options) })
+		if err != nil || s.hasRoomForTiles() {
+			return err
+		}
+		return searches.Wait()
+	})
+	if err != nil {
+		return err
+	}
+	return searches.Wait()
+}
+
+// hasRoomForTiles reports whether the budget holds tilesAtOnce, and the next one as it is read.
+func (s *sharing) hasRoomForTiles() bool {
+	return memory.Budget(s.options.Memory) >= (tilesAtOnce+1)*s.capacity*sharedItemBytes
 }
