@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"runtime"
@@ -19,10 +20,11 @@ func Limit(given int64) {
 	debug.SetMemoryLimit(budget)
 	// A collection counts as in use what is allocated while it runs. Only what
 	// stays for several says that the budget is too small.
-	recent := make([]int64, 4)
+	recent := make([]usage, 4)
 	afterEachCollection(func() {
-		recent = append(recent[1:], liveBytes())
-		debug.SetMemoryLimit(limitFor(budget, slices.Min(recent), available()))
+		recent = append(recent[1:], measure())
+		lasting := slices.MinFunc(recent, func(a, b usage) int { return cmp.Compare(a.live, b.live) })
+		debug.SetMemoryLimit(limitFor(budget, lasting, available()))
 	})
 	if os.Getenv("GOGC") != "" {
 		return
@@ -46,19 +48,29 @@ func coresFor(given int64) int {
 	return int(min(max(given, Least)/coreBytes, math.MaxInt32))
 }
 
-// limitFor returns the collector's limit. That is the budget, unless what cannot
-// spill, such as the names of a million cells, nearly fills it. The collector
-// would then run without pause and free nothing, so it gets room in proportion.
-func limitFor(budget, live, machine int64) int64 {
-	roomy := live + live/2 - budget/8*3
-	return max(budget, min(roomy, machine-machine/8))
+// A usage is what a collection found in use, and how much of that it had to scan
+// for pointers. The time of a collection goes with the latter.
+type usage struct{ live, scanned int64 }
+
+func measure() usage {
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/heap:bytes"}}
+	metrics.Read(samples)
+	live := int64(samples[0].Value.Uint64())
+	return usage{live, min(int64(samples[1].Value.Uint64()), live)}
 }
 
-// liveBytes returns what the latest collection found in use.
-func liveBytes() int64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return int64(sample[0].Value.Uint64())
+// limitFor returns the collector's limit. That is the budget, unless what cannot
+// spill, such as the names of a million cells, nearly fills it. The collector would
+// then run without pause and free nothing. So it gets room in proportion to its
+// work: from what a peak may have above the budget while that will do, and else beyond.
+func limitFor(budget int64, used usage, machine int64) int64 {
+	held := used.live + used.live/8 // with the runtime's tables, and the gaps in its pages
+	most := budget + budget/8
+	limit := held + used.scanned/2
+	if held+used.scanned/8 <= most {
+		limit = min(limit, most)
+	}
+	return max(budget, min(limit, machine-machine/8))
 }
 
 func afterEachCollection(do func()) {

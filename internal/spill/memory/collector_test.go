@@ -9,9 +9,13 @@ import (
 
 func TestTheLimitGivesWayOnlyToWhatIsInUse(t *testing.T) {
 	const budget, machine = 128, 4096
-	for live, want := range map[int64]int64{0: budget, 117: budget, 128: 144, 1000: 1452, 3000: 3584} {
-		if got := limitFor(budget, live, machine); got != want {
-			t.Errorf("with %d in use, the limit is %d, not %d", live, got, want)
+	for used, want := range map[usage]int64{
+		{0, 0}: budget, {80, 64}: budget, {112, 0}: budget,
+		{96, 64}: 140, {112, 112}: 144, // The peak stays within its bound.
+		{128, 128}: 208, {1000, 100}: 1175, {1000, 1000}: 1625, {3000, 3000}: 3584,
+	} {
+		if got := limitFor(budget, used, machine); got != want {
+			t.Errorf("with %+v in use, the limit is %d, not %d", used, got, want)
 		}
 	}
 }
@@ -28,7 +32,7 @@ func TestEveryCollectionIsSeen(t *testing.T) {
 	seen := make(chan int64, 1)
 	afterEachCollection(func() {
 		select {
-		case seen <- liveBytes():
+		case seen <- measure().live:
 		default:
 		}
 	})
