@@ -205,9 +205,9 @@ func (a *openedArchive) testMember(r *cli.Run, m archive.Member) error {
 	if err != nil {
 		return err
 	}
-	var graph hierarchy.Graph
-	if err := layout.Copy(layout.SinkFunc(graph.Add), src); err != nil {
+	var cells hierarchy.Checker
+	if err := layout.Copy(layout.SinkFunc(cells.Add), src); err != nil {
 		return err
 	}
-	return graph.Finish(r.Limits)
+	return cells.Finish(r.Limits)
 }

@@ -1,5 +1,5 @@
 // Package container has the data structures of the hot loops: a heap that does
-// not allocate for each item, a radix sort and a bit set.
+// not allocate for each item, a radix sort, a bit set and a list in pages.
 package container
 
 // A Heap gives its least item first.

@@ -124,21 +124,17 @@ func (j *joiner) run(dst layout.Sink, dies []Die) (Report, error) {
 
 // stream passes a single input on.
 func (j *joiner) stream(dst layout.Sink, src layout.Source) (Report, error) {
-	var graph hierarchy.Graph
-	if err := layout.Copy(adding(dst, &graph), src); err != nil {
+	var checker hierarchy.Checker
+	if err := layout.Copy(adding(dst, &checker), src); err != nil {
 		return Report{}, err
 	}
-	tops := []string{}
-	for _, top := range graph.Tops() {
-		tops = append(tops, top.Name)
-	}
-	return Report{Tops: [][]string{tops}}, graph.Finish(j.Limits)
+	return Report{Tops: [][]string{checker.Tops()}}, checker.Finish(j.Limits)
 }
 
-// adding returns a sink that adds the records to a graph on their way to dst.
-func adding(dst layout.Sink, graph *hierarchy.Graph) layout.Sink {
+// adding returns a sink that adds the records to a checker on their way to dst.
+func adding(dst layout.Sink, checker *hierarchy.Checker) layout.Sink {
 	return layout.SinkFunc(func(record layout.Record) error {
-		if err := graph.Add(record); err != nil {
+		if err := checker.Add(record); err != nil {
 			return err
 		}
 		return dst.Write(record)
@@ -174,15 +170,15 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 		return write(dst, ordered, cells)
 	}
 	// One input's cell in another's hierarchy can close a cycle.
-	var graph hierarchy.Graph
+	var checker hierarchy.Checker
 	writing := write
 	if j.sharded {
 		writing = j.writeShards
 	}
-	if err := writing(adding(dst, &graph), ordered, cells); err != nil {
+	if err := writing(adding(dst, &checker), ordered, cells); err != nil {
 		return err
 	}
-	return graph.Finish(j.Limits)
+	return checker.Finish(j.Limits)
 }
 
 func write(dst layout.Sink, parts []*part, cells []*outputCell) error {

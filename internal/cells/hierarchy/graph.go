@@ -1,12 +1,12 @@
 package hierarchy
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
@@ -30,17 +30,21 @@ func (n *Node) Dissolves() bool { return n.Cell != nil && n.Cell.Pattern && n.Pl
 
 // A Graph is the hierarchy of one layout, checked. The zero value is ready.
 type Graph struct {
-	checker Checker
-	// chunks have the nodes by Index. The garbage collector pays for each object.
-	chunks   []*[chunkNodes]Node
+	checker  Checker
+	nodes    container.List[Node] // by Index
 	defined  []*Node
 	bottomUp []*Node
 	external []*Node
 }
 
-const chunkNodes = 64
+func (g *Graph) at(index int32) *Node { return g.nodes.At(int(index)) }
 
-func (g *Graph) at(index int32) *Node { return &g.chunks[index/chunkNodes][index%chunkNodes] }
+func (g *Graph) nodesOf(indexes []int32) (nodes []*Node) {
+	for _, index := range indexes {
+		nodes = append(nodes, g.at(index))
+	}
+	return nodes
+}
 
 // Add takes note of the next record.
 func (g *Graph) Add(record layout.Record) error {
@@ -48,42 +52,38 @@ func (g *Graph) Add(record layout.Record) error {
 	if index == noCell {
 		return err
 	}
-	if int(index/chunkNodes) == len(g.chunks) {
-		g.chunks = append(g.chunks, new([chunkNodes]Node))
-	}
-	node := g.at(index)
+	node := g.nodes.Reach(int(index))
 	node.Index = index
-	switch r := record.(type) {
-	case *layout.Cell:
-		node.Name, node.Cell = r.Name, r
+	node.Name = g.checker.Name(index)
+	node.Placed = g.checker.has(index, isPlaced)
+	if cell, defines := record.(*layout.Cell); defines {
+		node.Cell = cell
 		g.defined = append(g.defined, node)
-	case *layout.Element:
-		parent := g.defined[len(g.defined)-1]
-		parent.Children = append(parent.Children, node)
-		node.Name = cmp.Or(node.Name, r.Cell)
-		node.Placed = node.Placed || parent.Name != layout.ContextCell
+		return nil
 	}
+	parent := g.defined[len(g.defined)-1]
+	parent.Children = append(parent.Children, node)
 	return nil
 }
 
 // Len returns the number of cells that are defined or placed.
-func (g *Graph) Len() int { return len(g.checker.cells) }
+func (g *Graph) Len() int { return g.checker.Len() }
+
+// Checker returns what the graph rests on, for asking only.
+func (g *Graph) Checker() *Checker { return &g.checker }
 
 // Finish checks the whole graph for cycles and depth. BottomUp and External
 // are known after it.
 func (g *Graph) Finish(limits layout.Limits) error {
 	g.bottomUp = make([]*Node, 0, len(g.defined))
 	err := g.checker.finish(limits, func(index int32) { g.bottomUp = append(g.bottomUp, g.at(index)) })
-	g.external = nil
-	for _, index := range g.checker.external {
-		g.external = append(g.external, g.at(index))
-	}
+	g.external = g.nodesOf(g.checker.external)
 	return err
 }
 
 // Node returns the cell of that name, or nil if it is neither defined nor placed.
 func (g *Graph) Node(name string) *Node {
-	index := g.checker.names.find(name)
+	index := g.checker.Number(name)
 	if index < 0 {
 		return nil
 	}
@@ -100,15 +100,7 @@ func (g *Graph) BottomUp() []*Node { return g.bottomUp }
 func (g *Graph) External() []*Node { return g.external }
 
 // Tops returns the cells that nothing places, in the layout's order.
-func (g *Graph) Tops() []*Node {
-	var tops []*Node
-	for _, node := range g.defined {
-		if !node.Placed && node.Name != layout.ContextCell {
-			tops = append(tops, node)
-		}
-	}
-	return tops
-}
+func (g *Graph) Tops() []*Node { return g.nodesOf(g.checker.tops()) }
 
 // Top returns the cell of that name, or the only top cell if name is empty.
 // Its errors list cells of a similar name, or else the top cells.

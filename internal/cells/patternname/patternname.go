@@ -58,16 +58,11 @@ func (n *Namer) Add(record layout.Record) {
 	}
 }
 
-// Names returns the final name of each cell of the finished graph that
+// Names returns the final name of each cell of the finished layout that
 // dissolves. An empty prefix stands for the hash.
-func (n *Namer) Names(graph *hierarchy.Graph, prefix string) map[string]string {
-	var patterns []string
-	for _, node := range graph.Cells() {
-		if node.Dissolves() {
-			patterns = append(patterns, node.Name)
-		}
-	}
-	if prefix == "" && patterns != nil {
+func (n *Namer) Names(cells *hierarchy.Checker, prefix string) map[string]string {
+	patterns := cells.Patterns()
+	if prefix == "" && len(patterns) > 0 {
 		// Which cells are renamed decides their counters, so it is part of the content.
 		n.sum.Write(fmt.Appendf(nil, "%q", patterns))
 		v := binary.LittleEndian.Uint64(n.sum.Sum(nil))
@@ -88,7 +83,7 @@ func (n *Namer) Names(graph *hierarchy.Graph, prefix string) map[string]string {
 				most = power(width)
 			}
 			name := prefix + counter(next, width)
-			if other := graph.Node(name); other == nil || other.Dissolves() {
+			if cells.Number(name) < 0 || cells.Dissolves(name) {
 				names[old] = name
 			}
 			next++

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/spill/spool"
@@ -34,7 +35,7 @@ type Layout struct {
 
 	options Options
 	records *spool.Records
-	bodies  []body // by Node.Index
+	bodies  container.List[body] // by Node.Index
 	current *hierarchy.Node
 }
 
@@ -72,8 +73,8 @@ func (l *Layout) Write(record layout.Record) error {
 	if err := l.Add(record); err != nil {
 		return err
 	}
-	for len(l.bodies) < l.Len() {
-		l.bodies = append(l.bodies, body{})
+	if l.bodies.Len() < l.Len() {
+		l.bodies.Append(body{})
 	}
 	switch r := record.(type) {
 	case *layout.Header:
@@ -82,17 +83,17 @@ func (l *Layout) Write(record layout.Record) error {
 	case *layout.Cell:
 		l.current = l.Node(r.Name)
 		offset := l.records.Size()
-		l.bodies[l.current.Index] = body{from: offset, to: offset}
+		*l.body(l.current) = body{from: offset, to: offset}
 		return nil
 	case *layout.Element:
-		l.bodies[l.current.Index].count(r)
+		l.body(l.current).count(r)
 	}
 	if l.current == nil {
 		l.Names = append(l.Names, record)
 		return nil
 	}
 	err := l.records.Write(record)
-	l.bodies[l.current.Index].to = l.records.Size()
+	l.body(l.current).to = l.records.Size()
 	return err
 }
 
@@ -122,7 +123,7 @@ func (l *Layout) body(cell *hierarchy.Node) *body {
 	if cell == nil {
 		return &body{}
 	}
-	return &l.bodies[cell.Index]
+	return l.bodies.At(int(cell.Index))
 }
 
 // Elements calls visit for each element of a cell.

@@ -3,12 +3,13 @@ package decode
 import (
 	"fmt"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/intmath"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// A nameRecord is a name record, or with only its ref, a CELL.
+// A nameRecord is a name record, or with only its ref, the latest CELL.
 type nameRecord struct {
 	ref
 	table          table
@@ -53,7 +54,14 @@ func (d *dictionary) get(number uint64) (string, bool) {
 	return s, known
 }
 
-// An owner is a name record or a cell, with its properties.
+// A cellRecord is a CELL, with its properties.
+type cellRecord struct {
+	ref
+	offset int64
+	props  []property
+}
+
+// An owner is a name record, with its properties.
 type owner struct {
 	nameRecord
 	offset int64
@@ -68,7 +76,7 @@ type index struct {
 	fileProps []property
 	// names has the name records that have properties or travel without.
 	names []owner
-	cells []owner
+	cells container.List[cellRecord]
 	// placed has the cells that placements name.
 	placed map[ref]bool
 	// originals are the strings that escaped ones stand for.
@@ -121,30 +129,45 @@ func (x *indexer) take() {
 		x.noteFigure()
 		x.countReuse()
 	case id == spec.Property || id == spec.PropertyAgain:
-		if x.pending != nil {
-			index.names = append(index.names, *x.pending)
-			x.owner = &index.names[len(index.names)-1].props
-			x.pending = nil
-		}
-		x.previous.kind = 0
-		if x.owner != nil {
-			*x.owner = append(*x.owner, x.property)
-			x.weigh(x.property.weight())
-		}
+		x.takeProperty()
 	case id == spec.Cell || id == spec.CellNamed:
 		x.weigh(entryBytes + len(x.name.text))
-		index.cells = append(index.cells, owner{nameRecord: nameRecord{ref: x.name.ref}, offset: x.offset})
+		index.cells.Append(cellRecord{ref: x.name.ref, offset: x.offset})
 		x.cellName = x.name.text
 		if x.name.numbered {
 			x.cellName, _ = index.strings[cellNames].get(x.name.number)
 		}
 		fallthrough
 	case (id == spec.XYAbsolute || id == spec.XYRelative) && x.inCell:
-		x.owner = &index.cells[len(index.cells)-1].props
+		x.owner = &index.cells.At(index.cells.Len() - 1).props
 		x.pending = nil
 	case isName(id):
 		x.addName()
 	}
+}
+
+func (x *indexer) takeProperty() {
+	x.previous.kind = 0
+	if x.pending != nil {
+		if x.pending.table == cellNames && !x.checking && x.isCellOffset(&x.property) {
+			return
+		}
+		index := x.index
+		index.names = append(index.names, *x.pending)
+		x.owner = &index.names[len(index.names)-1].props
+		x.pending = nil
+	}
+	if x.owner != nil {
+		*x.owner = append(*x.owner, x.property)
+		x.weigh(x.property.weight())
+	}
+}
+
+// isCellOffset reports whether a property is known by now to be a sound
+// S_CELL_OFFSET. Most files have one for each cell, and only a check needs them.
+func (x *indexer) isCellOffset(p *property) bool {
+	name, _ := x.index.text(p.name, propNames)
+	return name == spec.OffsetProperty && len(p.values) == 1 && p.values[0].kind == layout.Uint
 }
 
 func (x *indexer) noteFigure() {

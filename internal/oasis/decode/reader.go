@@ -197,10 +197,9 @@ func (r *Reader) deliverNames() {
 			r.ready = append(r.ready, &layout.Name{Table: tables[n.table].travels, Text: n.text, Props: props})
 		}
 	}
-	offsets := make(map[string]int64, len(r.index.cells))
-	for _, cell := range slices.Backward(r.index.cells) {
-		name, _ := r.index.text(cell.ref, cellNames)
-		offsets[name] = cell.offset
+	var offsets map[string]int64
+	if r.log.Checking() {
+		offsets = r.index.cellOffsets()
 	}
 	r.named = map[string]layout.Cell{}
 	for _, n := range order {
@@ -303,7 +302,7 @@ func (r *Reader) takeOutsideCell() {
 		r.failf("a %s record lies outside its strict table", RecordName(r.id))
 	case isName(r.id):
 		r.checkName()
-	case !r.index.skimmed() && r.cells == len(r.index.cells):
+	case !r.index.skimmed() && r.cells == r.index.cells.Len():
 		r.fail(readError(errors.New("the file has changed while it was read")))
 	default:
 		r.openCell()
@@ -320,7 +319,7 @@ func (r *Reader) openCell() {
 	r.cellOffset = r.offset
 	cell.Props = slices.Clip(cell.Props)
 	if !r.index.skimmed() {
-		cell.Props = r.resolve(cell.Props, r.index.cells[r.cells].props, onCell)
+		cell.Props = r.resolve(cell.Props, r.index.cells.At(r.cells).props, onCell)
 	}
 	r.cells++
 }

@@ -22,7 +22,8 @@ func (x *indexer) skim() bool {
 	x.seek(afterStart)
 	x.takeWhile(func() bool { return false })
 	index.tableEnds = map[int64]int64{}
-	for t := range tableCount {
+	// The names of properties come first, so that isCellOffset knows them.
+	for _, t := range [tableCount]table{propNames, cellNames, textStrings, propStrings, layerNames, vendorNames} {
 		if start := index.tables[t].offset; start != 0 && !x.skimTable(t, start) {
 			return false
 		}

@@ -144,7 +144,7 @@ func (r *Reader) chosenTops(props []layout.Property) (chosen []layout.Property) 
 // tops returns the names of the cells that nothing places.
 func (x *index) tops() map[string]bool {
 	tops := map[string]bool{}
-	for _, cell := range x.cells {
+	for _, cell := range x.cells.All() {
 		name, _ := x.text(cell.ref, cellNames)
 		tops[name] = true
 	}
@@ -154,4 +154,16 @@ func (x *index) tops() map[string]bool {
 	}
 	delete(tops, layout.ContextCell)
 	return tops
+}
+
+// cellOffsets returns where the first CELL of each name stands.
+func (x *index) cellOffsets() map[string]int64 {
+	offsets := make(map[string]int64, x.cells.Len())
+	for _, cell := range x.cells.All() {
+		name, _ := x.text(cell.ref, cellNames)
+		if _, known := offsets[name]; !known {
+			offsets[name] = cell.offset
+		}
+	}
+	return offsets
 }

@@ -27,7 +27,7 @@ func (w *Writer) window() int {
 		return windowWeight
 	}
 	texts := len(w.textStrings.index) + len(w.propStrings.index)
-	held := int64(w.graph.Len())*cellWeight + int64(texts)*textWeight
+	held := int64(w.cellNames.checker.Len())*cellWeight + int64(texts)*textWeight
 	left := w.options.Memory/share - held
 	return int(min(max(left, int64(windowWeight/leastPart)), int64(windowWeight)))
 }
@@ -92,7 +92,7 @@ func (w *Writer) seal(at seam) {
 	pieces := w.batch.pieces
 	w.batch = batch{}
 	sortCells(pieces, at == withinCell)
-	w.numberCells(pieces)
+	w.cellNames.numberNew(pieces)
 	w.textStrings.numberSorted(0)
 	w.propNames.numberSorted(0)
 	w.propStrings.numberSorted(shared)
@@ -141,27 +141,6 @@ func sortCells(pieces []*piece, open bool) {
 	}
 }
 
-// numberCells follows the order of definition, so that offsets and the
-// counters of pattern cells rise through the table.
-func (w *Writer) numberCells(pieces []*piece) {
-	t := &w.cellNames
-	names := make([]*name, 0, len(t.pending))
-	defined := map[*name]bool{}
-	for _, p := range pieces {
-		if p.cell != nil && p.cell.number == unnumbered {
-			names = append(names, p.cell)
-			defined[p.cell] = true
-		}
-	}
-	for _, n := range t.pending {
-		if !defined[n] {
-			names = append(names, n)
-		}
-	}
-	t.number(names)
-	t.pending = nil
-}
-
 func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 	parallel.Each(len(pieces), func(h *hasher, i int) { h.hash(pieces[i]) })
 	distinct := w.twins.find(pieces)
@@ -184,6 +163,9 @@ func (w *Writer) writeBatch(pieces []*piece, last bool) error {
 	}
 	w.twins.keep(distinct)
 	for _, p := range pieces {
+		if p.cell != nil {
+			*w.cellNames.offsets.At(p.cell.number) = w.out.cells.Size()
+		}
 		if err := w.out.hold(p); err != nil {
 			return err
 		}

@@ -66,7 +66,7 @@ func (w *Writer) addElement(e *layout.Element) {
 		f.name = w.text(e.Text)
 		w.warnOfBytes(f.name, "text")
 	case layout.Placement:
-		f.place(w.name(&w.cellNames, e.Cell, 1), e.Transform.Reduced())
+		f.place(w.cellName(e.Cell), e.Transform.Reduced())
 		f.layer = family(e.Props)
 	default:
 		f.id = spec.XGeometry

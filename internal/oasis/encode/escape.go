@@ -2,6 +2,7 @@ package encode
 
 import (
 	"fmt"
+	"iter"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -49,8 +50,9 @@ func (w *Writer) escapeTables() {
 	if !w.options.LegalStrings {
 		return
 	}
-	for _, t := range []*table{&w.cellNames, &w.textStrings, &w.propNames} {
-		w.escapeTable(t)
+	w.escapeTable(&w.cellNames.table, w.cellNames.texts(), w.cellNames.rename)
+	for _, t := range []*table{&w.textStrings, &w.propNames} {
+		w.escapeTable(t, t.texts(), t.rename)
 	}
 	if w.escapes == nil {
 		return
@@ -65,25 +67,25 @@ func (w *Writer) escapeTables() {
 	w.propStrings.numberSorted(0)
 }
 
-func (w *Writer) escapeTable(t *table) {
+func (w *Writer) escapeTable(t *table, texts iter.Seq2[int, string], rename func(number int, text string)) {
 	var taken map[string]bool
-	for _, n := range t.entries {
-		if !n.forbidden {
+	for number, original := range texts {
+		if t.alphabet.Allows(original) {
 			continue
 		}
 		if taken == nil {
-			taken = make(map[string]bool, len(t.entries))
-			for _, other := range t.entries {
-				taken[other.text] = true
+			taken = make(map[string]bool, t.size())
+			for _, other := range texts {
+				taken[other] = true
 			}
 		}
-		original := n.text
-		n.text = t.alphabet.Escape(original)
-		for taken[n.text] {
-			n.text += "_"
+		escaped := t.alphabet.Escape(original)
+		for taken[escaped] {
+			escaped += "_"
 		}
-		taken[n.text] = true
-		w.refuse(w.options.Limits.CheckString(uint64(len(n.text))))
-		w.escapes.add(t.id, n.number, original, n.text)
+		taken[escaped] = true
+		rename(number, escaped)
+		w.refuse(w.options.Limits.CheckString(uint64(len(escaped))))
+		w.escapes.add(t.id, number, original, escaped)
 	}
 }

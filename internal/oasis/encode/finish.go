@@ -24,6 +24,12 @@ func (t *tableText) add(start int, props []property) {
 	}
 }
 
+func (t *tableText) addName(id byte, text string, props []property) {
+	start := len(t.buf)
+	t.buf = appendString(append(t.buf, id), text)
+	t.add(start, props)
+}
+
 func (t *tableText) endBlock() {
 	if len(t.buf) > 0 {
 		t.blocks = append(t.blocks, &block{data: t.buf})
@@ -58,17 +64,11 @@ func spellFixed(names []fixedName) []*block {
 func (t *table) retire() []*block {
 	var text tableText
 	for _, n := range t.entries {
-		start := len(text.buf)
-		text.buf = appendString(append(text.buf, t.id), n.text)
 		var props []property
 		if n.owner != nil {
 			props = n.props
 		}
-		if t.id == spec.CellName {
-			props[0].count = 1
-			props[0].values = []valueRun{{code: string(appendUint([]byte{valueUint}, uint64(n.offset)))}}
-		}
-		text.add(start, props)
+		text.addName(t.id, n.text, props)
 	}
 	blocks := text.close(t.retired == 0 && len(t.entries) < manyStrings)
 	t.retired += len(t.entries)
@@ -103,17 +103,13 @@ func (w *Writer) finish() error {
 	values := out.writeTable(w.propStrings.blocks)
 	layers := out.writeTable(layerBlocks)
 	texts := out.writeTable(w.textStrings.blocks)
-	for _, n := range w.cellNames.entries {
-		if n.defined {
-			n.offset += out.offset
-		}
-	}
+	cellBlocks := w.cellNames.spell(out.offset)
 	out.writeCells()
-	w.compress(w.cellNames.retire())
+	w.compress(slices.Clone(cellBlocks)) // It sorts them.
 	if err := w.ctx.Err(); err != nil {
 		return err
 	}
-	cells := out.writeTable(w.cellNames.blocks)
+	cells := out.writeTable(cellBlocks)
 	vendor := out.writeTable(vendorBlocks)
 
 	const loose, strict = 0, 1

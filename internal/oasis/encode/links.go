@@ -57,7 +57,7 @@ func (w *Writer) linkCells() {
 
 func (w *Writer) warnOfLostLinks() {
 	for _, cell := range slices.Sorted(maps.Keys(w.library.links)) {
-		if node := w.graph.Node(cell); node != nil && node.Cell != nil {
+		if w.cellNames.checker.Defines(cell) {
 			w.options.Warnings.Add("a library cell comes long before "+layout.ContextCell+", and so becomes an ordinary cell", 1, naming(cell))
 		}
 	}
@@ -78,7 +78,7 @@ func declaredTops(h *layout.Header) (cells []string) {
 
 func (w *Writer) warnOfTops() {
 	for _, cell := range w.tops {
-		if node := w.graph.Node(cell); node == nil || node.Placed {
+		if cells := &w.cellNames.checker; cells.Number(cell) < 0 || cells.Places(cell) {
 			w.options.Warnings.Add(layout.TopCellProperty+" names a cell that is no longer a top cell", 1, naming(cell))
 		}
 	}

@@ -2,6 +2,7 @@ package encode
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -23,12 +24,7 @@ type name struct {
 }
 
 // owner holds what few names have.
-type owner struct {
-	props []property
-	// offset is that of a cell's CELL record, if it is defined.
-	offset  int64
-	defined bool
-}
+type owner struct{ props []property }
 
 // A table is one of the four tables whose entries are numbered by their order.
 type table struct {
@@ -47,9 +43,6 @@ func (w *Writer) name(t *table, text string, uses int) *name {
 	n := t.index[text]
 	if n == nil {
 		n = &name{text: text, number: unnumbered, forbidden: !t.alphabet.Allows(text)}
-		if t.id == spec.CellName {
-			n.owner = new(owner)
-		}
 		if t.index == nil {
 			t.index = map[string]*name{}
 		}
@@ -61,6 +54,19 @@ func (w *Writer) name(t *table, text string, uses int) *name {
 	n.uses += uses
 	return n
 }
+
+// texts yields those of the entries, by number.
+func (t *table) texts() iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for _, n := range t.entries {
+			if !yield(n.number, n.text) {
+				return
+			}
+		}
+	}
+}
+
+func (t *table) rename(number int, text string) { t.entries[number-t.retired].text = text }
 
 func (t *table) size() int { return t.retired + len(t.entries) }
 

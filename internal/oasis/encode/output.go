@@ -31,8 +31,6 @@ func newOutput(w io.Writer, budget int64) output {
 func (o *output) hold(p *piece) error {
 	b := append(o.buf[:0], p.head...)
 	if p.cell != nil {
-		p.cell.offset = o.cells.Size()
-		p.cell.defined = true
 		b = appendUint(append(b, spec.Cell), uint64(p.cell.number))
 	}
 	for _, block := range cmp.Or(p.twin, p).blocks {

@@ -3,7 +3,6 @@ package encode
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -90,35 +89,4 @@ func (w *Writer) addName(r *layout.Name) {
 		n.owner = new(owner)
 	}
 	n.props = append(n.props, props...)
-}
-
-// nameCells gives cells their final names and their CELLNAME's properties. The
-// value of the first, the offset, is not known yet.
-func (w *Writer) nameCells() {
-	t := &w.cellNames
-	if len(t.index) == 0 {
-		return
-	}
-	plain := w.properties([]layout.Property{{Name: spec.OffsetProperty, Standard: true}}, shared)
-	var marked []property
-	patterns := w.namer.Names(&w.graph, w.options.Prefix)
-	if len(patterns) > 0 {
-		marked = append(plain[:1:1], w.properties([]layout.Property{{Name: spec.PatternProperty}}, shared)...)
-	}
-	for _, node := range w.graph.External() {
-		w.cell = ""
-		w.warnOfBytes(t.index[node.Name], "cell name")
-	}
-	for _, node := range append(w.graph.External(), w.graph.Cells()...) {
-		n := t.index[node.Name]
-		own := n.props
-		n.props = plain
-		if node.Dissolves() {
-			n.text, n.props = patterns[node.Name], marked
-			n.forbidden = false
-		}
-		if own != nil {
-			n.props = slices.Concat(n.props, own)
-		}
-	}
 }

@@ -16,7 +16,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/patternname"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
 	"github.com/oasispipe/oasispipe/internal/oasis/spec"
@@ -44,7 +43,6 @@ type Writer struct {
 	options Options
 	effort  layout.Effort
 	err     error
-	graph   hierarchy.Graph
 	namer   patternname.Namer
 	types   typeSet
 	cell    string // the name of the open cell
@@ -53,9 +51,10 @@ type Writer struct {
 	// unfolded counts the records of repetitions that no type could state.
 	unfolded int64
 
-	cellNames, textStrings, propNames, propStrings table
-	layerNames, vendorNames                        []fixedName
-	vendorNumbers                                  map[uint64]bool
+	cellNames                           cellTable
+	textStrings, propNames, propStrings table
+	layerNames, vendorNames             []fixedName
+	vendorNumbers                       map[uint64]bool
 
 	inline  inlineTexts
 	escapes escapes
@@ -66,7 +65,7 @@ type Writer struct {
 	batch batch
 	spelt spelt
 	// busy delivers the result of the batch before, which owns the tables'
-	// entries and the fields below until then.
+	// entries, the cells' offsets and the fields below until then.
 	busy      chan error
 	out       output
 	twins     twins
@@ -86,7 +85,7 @@ func NewWriter(ctx context.Context, w io.Writer, options Options) *Writer {
 		effort:        effort,
 		allowance:     newAllowance(effort),
 		err:           cmp.Or(err, memory.Check(options.Memory), options.Limits.Validate(), patternname.CheckPrefix(options.Prefix)),
-		cellNames:     table{id: spec.CellName, alphabet: spec.Visible},
+		cellNames:     newCellTable(),
 		textStrings:   table{id: spec.TextString, alphabet: spec.Printable},
 		propNames:     table{id: spec.PropName, alphabet: spec.Visible},
 		propStrings:   table{id: spec.PropString, alphabet: spec.AnyBytes},
@@ -105,7 +104,7 @@ func (w *Writer) refuse(err error) {
 // Write takes the next record.
 func (w *Writer) Write(record layout.Record) error {
 	if w.err == nil && !w.takeContext(record) {
-		w.err = w.graph.Add(record)
+		w.err = w.cellNames.checker.Add(record)
 		if w.err == nil {
 			w.add(record)
 		}
@@ -152,7 +151,7 @@ func (w *Writer) addCell(c *layout.Cell) {
 		w.seal(betweenCells)
 	}
 	w.cell = c.Name
-	n := w.name(&w.cellNames, c.Name, 1)
+	n := w.cellName(c.Name)
 	w.warnOfBytes(n, "cell name")
 	p := &piece{cell: n, source: c.Name, pattern: c.Pattern}
 	for i, prop := range c.Props {
@@ -164,7 +163,7 @@ func (w *Writer) addCell(c *layout.Cell) {
 			p.props = append(p.props, w.properties(c.Props[i:i+1], shared)...)
 		default:
 			// After CELL, KLayout drops standard ones whose name comes later.
-			n.props = append(n.props, w.properties(c.Props[i:i+1], shared)...)
+			w.cellNames.props[c.Name] = append(w.cellNames.props[c.Name], w.properties(c.Props[i:i+1], shared)...)
 		}
 	}
 	w.batch.pieces = append(w.batch.pieces, p)
@@ -191,7 +190,7 @@ func (w *Writer) Discard() {
 // Close writes what is left, the name tables and END.
 func (w *Writer) Close() error {
 	if w.err == nil {
-		w.err = w.graph.Finish(w.options.Limits)
+		w.err = w.cellNames.checker.Finish(w.options.Limits)
 	}
 	if w.err == nil {
 		w.nameCells()

@@ -143,5 +143,5 @@ func writeOASIS(w io.Writer, stored *store.Layout, options Options) (map[string]
 	if err != nil {
 		return nil, err
 	}
-	return namer.Names(&stored.Graph, ""), writer.Close()
+	return namer.Names(stored.Checker(), ""), writer.Close()
 }
