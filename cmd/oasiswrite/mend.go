@@ -3,17 +3,18 @@ package main
 import (
 	"github.com/oasispipe/oasispipe/internal/cli"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/pkg/join"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 	"github.com/oasispipe/oasispipe/pkg/pattern"
 	"github.com/oasispipe/oasispipe/pkg/repetition"
 )
 
-// mending returns the stage that mends the seams of shards, or nil if they are to stay.
-func mending(r *cli.Run) layout.Stage {
+// mending says what becomes of the seams of shards.
+func mending(r *cli.Run) join.Mending {
 	if r.Bool("keep-seams") || layout.Effort(r.Int("effort")) == layout.Fast {
-		return nil
+		return join.Mending{}
 	}
-	return func(dst layout.Sink, src layout.Source) error {
+	stage := func(dst layout.Sink, src layout.Source) error {
 		first, err := src.Next()
 		if err != nil {
 			return err
@@ -29,6 +30,7 @@ func mending(r *cli.Run) layout.Stage {
 		lzpat, repenc := shrinking(r, header)
 		return pipe.Chain(dst, src, restoring, lzpat, repenc)
 	}
+	return join.Mending{Stage: stage, KeepHierarchy: r.Bool("keep-hierarchy")}
 }
 
 // shrinking returns lzpat and repenc with no more freedom than the shards had.

@@ -108,8 +108,12 @@ func (c *outputCell) record() *layout.Cell {
 }
 
 func (u *use) writeBody(dst layout.Sink) error {
-	p := u.part
-	translating := layout.SinkFunc(func(record layout.Record) error {
+	return layout.Copy(u.part.translating(dst), u.part.Body(u.cell))
+}
+
+// translating returns a sink that gives the part's elements the output's layers and names.
+func (p *part) translating(dst layout.Sink) layout.Sink {
+	return layout.SinkFunc(func(record layout.Record) error {
 		e, ok := record.(*layout.Element)
 		switch {
 		case !ok:
@@ -119,5 +123,4 @@ func (u *use) writeBody(dst layout.Sink) error {
 		}
 		return dst.Write(p.translated(e, ""))
 	})
-	return layout.Copy(translating, p.Body(u.cell))
 }

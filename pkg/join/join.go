@@ -67,19 +67,16 @@ type Options struct {
 // Run reads the inputs, one after the other, and writes their union to dst. A
 // cell that one input only places may be defined by another.
 func Run(dst layout.Sink, inputs []Input, options Options) (Report, error) {
-	return RunMending(dst, inputs, nil, options)
+	return RunMending(dst, inputs, Mending{}, options)
 }
 
-// RunMending is like Run, but has a stage mend the seams between shrunk shards,
-// which part patterns and lists of positions. The stage gets a layout of the
-// pattern cells and the cells that were cut, as many as have 6 million positions
-// together, the smallest first. It may be nil.
-func RunMending(dst layout.Sink, inputs []Input, mend layout.Stage, options Options) (Report, error) {
+// RunMending is like Run, but also mends the seams between shrunk shards.
+func RunMending(dst layout.Sink, inputs []Input, mending Mending, options Options) (Report, error) {
 	dies := make([]Die, len(inputs))
 	for i, in := range inputs {
 		dies[i].Input = in
 	}
-	j := joiner{Options: options, links: true, mend: mend}
+	j := joiner{Options: options, links: true, mending: mending}
 	return j.run(dst, dies)
 }
 
@@ -96,7 +93,7 @@ type joiner struct {
 	// links says that one input's definitions serve another's undefined cells.
 	links   bool
 	sharded bool
-	mend    layout.Stage
+	mending Mending
 	report  Report
 
 	names    map[string]*name

@@ -1,57 +1,62 @@
 package join
 
 import (
-	"cmp"
-	"errors"
 	"slices"
 
-	"github.com/oasispipe/oasispipe/internal/intmath"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// mostMended bounds the positions that are mended, and so the time that a join
-// spends on that. The seams of larger cells cost little beside their content.
-const mostMended = 6_000_000
+// A Mending says how to mend the seams between shrunk shards, which part
+// patterns and lists of positions. The zero value leaves them.
+type Mending struct {
+	// Stage gets a layout of the pattern cells and the cells that were cut, as
+	// many as have 6 million positions together, the smallest first. If the shards
+	// were allowed new cells, the patterns that fewest of them have are dissolved
+	// within that bound, for the stage to find better ones.
+	Stage layout.Stage
+	// KeepHierarchy says that Stage makes no cells, so that no pattern is dissolved.
+	KeepHierarchy bool
+}
 
 // writeShards is write for the shards of one layout.
 func (j *joiner) writeShards(dst layout.Sink, parts []*part, cells []*outputCell) error {
 	dst = withoutShardNotes(dst)
-	if j.mend == nil || !slices.ContainsFunc(parts, (*part).isShrunk) {
+	if j.mending.Stage == nil || !slices.ContainsFunc(parts, (*part).isShrunk) {
 		return write(dst, parts, cells)
 	}
-	mended, err := chooseMended(cells)
+	plan, err := planMending(cells)
 	if err != nil {
 		return err
 	}
-	if len(mended) == 0 {
+	if len(plan.cut) == 0 {
 		return write(dst, parts, cells)
 	}
-	var inside, outside []*outputCell
-	for _, cell := range cells {
-		if _, chosen := mended[cell]; chosen || cell.isPattern() {
-			inside = append(inside, cell)
-		} else {
-			outside = append(outside, cell)
-		}
+	if !j.mending.KeepHierarchy && slices.ContainsFunc(parts, (*part).addsCells) {
+		plan.dissolveRare(len(parts))
 	}
+	plan.unfoldLattices()
+	inside, outside := plan.divide(cells)
 	pieces := pipe.Start(func(to layout.Sink) error {
 		err := writeHead(to, parts)
 		for i := 0; err == nil && i < len(inside); i++ {
-			err = writeCells(unfolding(to, mended[inside[i]]), inside[i:i+1])
+			err = plan.writeCell(to, inside[i])
 		}
 		return err
 	})
 	defer pieces.Close()
-	if err := j.mend(dst, pieces); err != nil {
+	if err := j.mending.Stage(dst, pieces); err != nil {
 		return err
 	}
 	return writeCells(dst, outside)
 }
 
 func (c *outputCell) isPattern() bool { return c.pieces[0].cell.Dissolves() }
+
+func (p *part) addsCells() bool { return p.Header.AddCells }
 
 func (p *part) isShrunk() bool {
 	return slices.ContainsFunc(p.Names, func(record layout.Record) bool { return isNote(record, wire.ShrunkNote) })
@@ -71,75 +76,22 @@ func withoutShardNotes(dst layout.Sink) layout.Sink {
 	})
 }
 
-// A size counts the positions of a cell with its lists unfolded, and its copies.
-type size struct{ positions, copies int64 }
-
-// chooseMended returns the smallest of the cells that were cut, within mostMended.
-// It is true for those whose lattices, which the cuts have parted too, can be
-// unfolded within that.
-func chooseMended(cells []*outputCell) (map[*outputCell]bool, error) {
-	var cut []*outputCell
-	sizes := map[*outputCell]size{}
-	left := int64(mostMended)
-	for _, cell := range cells {
-		if len(cell.pieces) == 1 && !cell.isPattern() {
-			continue
-		}
-		measured, err := cell.size()
-		if err != nil {
-			return nil, err
-		}
-		if cell.isPattern() {
-			left -= measured.positions
-			continue
-		}
-		cut = append(cut, cell)
-		sizes[cell] = measured
+// writeCell writes a pattern, or a cell that was cut, as the stage is to get it.
+func (m *mendPlan) writeCell(dst layout.Sink, cell *outputCell) error {
+	dst = unfolding(dst, m.unfolded[cell])
+	if cell.isPattern() || !m.opensAny(m.tallies[cell]) {
+		return writeCells(dst, []*outputCell{cell})
 	}
-	slices.SortStableFunc(cut, func(a, b *outputCell) int { return cmp.Compare(sizes[a].positions, sizes[b].positions) })
-	mended := map[*outputCell]bool{}
-	for i, cell := range cut {
-		if sizes[cell].positions > left {
-			cut = cut[:i]
-			break
-		}
-		left -= sizes[cell].positions
+	if err := dst.Write(cell.record()); err != nil {
+		return err
 	}
-	for _, cell := range cut {
-		more := sizes[cell].copies - sizes[cell].positions
-		mended[cell] = more <= left
-		if mended[cell] {
-			left -= more
+	for _, u := range cell.pieces {
+		opens := func(child *hierarchy.Node) bool { return m.opens(u.part.byIndex[child.Index].variant) }
+		if err := u.part.WriteDissolved(u.part.translating(dst), u.cell, opens); err != nil {
+			return err
 		}
 	}
-	return mended, nil
-}
-
-var errTooMany = errors.New("too many positions")
-
-// size stops counting at one more position than mostMended.
-func (c *outputCell) size() (s size, err error) {
-	for _, u := range c.pieces {
-		err := u.part.Elements(u.cell, func(e *layout.Element) error {
-			s.copies = intmath.Add(s.copies, e.Count())
-			if isList(e) {
-				s.positions = intmath.Add(s.positions, e.Count())
-			} else {
-				s.positions += int64(len(e.At))
-			}
-			if s.positions > mostMended {
-				return errTooMany
-			}
-			return nil
-		})
-		if errors.Is(err, errTooMany) {
-			return size{positions: mostMended + 1}, nil
-		}
-		if err != nil {
-			return size{}, err
-		}
-	}
-	return s, nil
+	return nil
 }
 
 func isList(e *layout.Element) bool { return e.Rep != nil && e.Rep.Offsets != nil }

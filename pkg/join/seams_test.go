@@ -26,13 +26,17 @@ func listed(records int) *layout.Element {
 	return e
 }
 
-func joinShards(mend layout.Stage, shards ...[]layout.Record) (out pipe.Buffer, err error) {
+func joinShards(mend layout.Stage, shards ...[]layout.Record) (pipe.Buffer, error) {
+	return joinMending(join.Mending{Stage: mend}, false, shards...)
+}
+
+func joinMending(mending join.Mending, addsCells bool, shards ...[]layout.Record) (out pipe.Buffer, err error) {
 	var inputs []join.Input
 	for i, records := range shards {
-		header := &layout.Header{Unit: 1000, Shard: layout.Shard{Index: uint64(i + 1), Count: uint64(len(shards))}}
+		header := &layout.Header{Unit: 1000, AddCells: addsCells, Shard: layout.Shard{Index: uint64(i + 1), Count: uint64(len(shards))}}
 		inputs = append(inputs, join.Input{Name: fmt.Sprint(i), Source: append(pipe.Buffer{header}, records...).Source()})
 	}
-	_, err = join.RunMending(&out, inputs, mend, join.Options{})
+	_, err = join.RunMending(&out, inputs, mending, join.Options{})
 	return out, err
 }
 

@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/oasispipe/oasispipe/internal/cells/batch"
+	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
 	"github.com/oasispipe/oasispipe/internal/lz78"
 	"github.com/oasispipe/oasispipe/internal/oasis/reptype"
@@ -158,10 +159,7 @@ func Decode(dst layout.Sink, src layout.Source, options Options) error {
 			if err := batched.Write(&layout.Cell{Name: cell.Name, Props: cell.Cell.Props}); err != nil {
 				return err
 			}
-			if err := copyNotes(batched, stored.Body(cell)); err != nil {
-				return err
-			}
-			if err := stored.Dissolve(cell, func(e *layout.Element) error { return batched.Write(e) }); err != nil {
+			if err := stored.WriteDissolved(batched, cell, (*hierarchy.Node).Dissolves); err != nil {
 				return err
 			}
 		}
@@ -175,13 +173,4 @@ func withStore(src layout.Source, options Options, work func(*store.Layout) erro
 		return err
 	}
 	return errors.Join(work(stored), stored.Close())
-}
-
-func copyNotes(dst layout.Sink, body layout.Source) error {
-	return layout.Copy(layout.SinkFunc(func(record layout.Record) error {
-		if _, ok := record.(*layout.Note); ok {
-			return dst.Write(record)
-		}
-		return nil
-	}), body)
 }

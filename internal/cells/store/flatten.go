@@ -41,6 +41,22 @@ func (l *Layout) Dissolve(cell *hierarchy.Node, emit func(*layout.Element) error
 	return w.start(cell)
 }
 
+// WriteDissolved writes the body of a cell with those pattern cells dissolved for
+// which open is true.
+func (l *Layout) WriteDissolved(dst layout.Sink, cell *hierarchy.Node, open func(*hierarchy.Node) bool) error {
+	notes := layout.SinkFunc(func(record layout.Record) error {
+		if _, ok := record.(*layout.Note); ok {
+			return dst.Write(record)
+		}
+		return nil
+	})
+	if err := layout.Copy(notes, l.Body(cell)); err != nil {
+		return err
+	}
+	w := walker{Layout: l, emit: func(e *layout.Element) error { return dst.Write(e) }, open: open}
+	return w.start(cell)
+}
+
 // A walker visits cells depth first, each for many instances at once.
 type walker struct {
 	*Layout
