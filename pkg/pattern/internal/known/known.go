@@ -3,7 +3,7 @@
 //
 // It keeps each pattern with all the patterns in it dissolved. The largest is
 // sought first, in each orientation, at every copy of its rarest shape. That costs
-// a binary search for each shape found, and about one for each copy tried.
+// a short forward search for each shape found, and about one for each copy tried.
 package known
 
 import (

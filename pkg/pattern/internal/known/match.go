@@ -20,14 +20,6 @@ type Found struct {
 	Names []string
 }
 
-// A group is the copies of one class in the cell.
-type group struct {
-	// at is sorted in rows.
-	at    []geom.Point
-	taken container.BitSet
-	live  int
-}
-
 // A claim is a copy that an occurrence has taken.
 type claim struct {
 	group *group
@@ -38,15 +30,20 @@ type matcher struct {
 	*Dictionary
 	inner  *geom.Box
 	groups []group
+	copies int
 	found  Found
 	// work is how many more look-ups there may be.
 	work   int
 	leaves []leaf
+	probes []probe
 	claims []claim
 }
 
 const (
+	// These bound the look-ups for each copy in the cell, and those in vain for
+	// each copy at which a pattern is tried.
 	workPerCopy = 64
+	workPerTry  = 8
 	// Fewer shapes than this cost less in their own lists than in a record of placements.
 	leastReplaced = 12
 )
@@ -60,24 +57,17 @@ func (d *Dictionary) Match(ctx context.Context, elements []*layout.Element, inne
 	}
 	m := matcher{Dictionary: d, inner: inner, groups: make([]group, len(d.classes))}
 	m.load(elements)
-	patterns := slices.Clone(d.patterns)
-	slices.SortStableFunc(patterns, func(p, q *pattern) int { return cmp.Compare(len(q.leaves), len(p.leaves)) })
-	for _, p := range patterns {
-		if len(p.leaves) < 2 || m.work < 0 || ctx.Err() != nil {
+	for _, p := range m.inOrder() {
+		if m.work < 0 || ctx.Err() != nil {
 			break
 		}
 		m.place(p)
 	}
 	for i := range m.groups {
 		g := &m.groups[i]
-		left := g.at[:0]
-		for j, at := range g.at {
-			if !g.taken.Has(j) {
-				left = append(left, at)
-			}
-		}
-		if len(left) > 0 {
-			m.leave(&layout.Element{Shape: d.classes[i].shape, At: slices.Clone(left)})
+		if g.live > 0 {
+			g.compact()
+			m.leave(&layout.Element{Shape: d.classes[i].shape, At: slices.Clone(g.at)})
 		}
 		*g = group{}
 	}
@@ -100,9 +90,10 @@ func (m *matcher) load(elements []*layout.Element) {
 			sorter.Rows(g.at)
 			g.taken = container.NewBitSet(len(g.at))
 			g.live = len(g.at)
-			m.work += workPerCopy * g.live
+			m.copies += g.live
 		}
 	}
+	m.work = workPerCopy * m.copies
 }
 
 func (m *matcher) inside(p geom.Point) bool {
@@ -130,13 +121,54 @@ func (m *matcher) leave(e *layout.Element) {
 	}
 }
 
+// inOrder returns the patterns to seek, the largest first. Those that have only
+// common shapes, such as a row of contacts, wait until the others have taken theirs.
+func (m *matcher) inOrder() []*pattern {
+	const commonShare = 16
+	var telling, common []*pattern
+	for _, p := range m.patterns {
+		if len(p.leaves) < 2 {
+			continue
+		}
+		switch candidates := m.candidates(p); {
+		case candidates == 0:
+		case candidates > m.copies/commonShare:
+			common = append(common, p)
+		default:
+			telling = append(telling, p)
+		}
+	}
+	largestFirst := func(p, q *pattern) int { return cmp.Compare(len(q.leaves), len(p.leaves)) }
+	slices.SortStableFunc(telling, largestFirst)
+	slices.SortStableFunc(common, largestFirst)
+	return append(telling, common...)
+}
+
+// candidates returns at how many copies a pattern has to be tried.
+func (m *matcher) candidates(p *pattern) (count int) {
+	for o := range geom.Orient(8) {
+		count += m.fewest(p, o)
+	}
+	return count
+}
+
+// fewest returns how many copies are left of the rarest class of a turned pattern.
+func (m *matcher) fewest(p *pattern, o geom.Orient) int {
+	copies := m.copies
+	for i := 0; i < len(p.leaves) && copies > 0; i++ {
+		copies = min(copies, m.groups[m.classes[p.leaves[i].class].turned[o].class].live)
+	}
+	return copies
+}
+
 // place replaces the occurrences of a pattern in all orientations.
 func (m *matcher) place(p *pattern) {
 	placed := false
 	for o := range geom.Orient(8) {
-		if !m.prepare(p, o) {
+		if m.fewest(p, o) == 0 {
 			continue
 		}
+		m.prepare(p, o)
 		at := m.occurrences()
 		if len(at)*len(m.leaves) < leastReplaced {
 			m.release(0)
@@ -151,31 +183,37 @@ func (m *matcher) place(p *pattern) {
 	}
 }
 
-// prepare sets leaves to those of a turned pattern, the rarest first. It reports
-// whether the cell has all their classes.
-func (m *matcher) prepare(p *pattern, o geom.Orient) bool {
-	for _, l := range p.leaves {
-		if m.groups[m.classes[l.class].turned[o].class].live == 0 {
-			return false
-		}
-	}
+// prepare sets the probes to the leaves of a turned pattern, the rarest first.
+func (m *matcher) prepare(p *pattern, o geom.Orient) {
 	m.work -= len(p.leaves)
 	m.leaves = m.turn(m.leaves[:0], p.leaves, o)
-	slices.SortStableFunc(m.leaves, func(k, l leaf) int { return cmp.Compare(m.groups[k.class].live, m.groups[l.class].live) })
-	return true
+	m.probes = m.probes[:0]
+	for _, l := range m.leaves {
+		m.probes = append(m.probes, probe{group: &m.groups[l.class], offset: l.at})
+	}
+	slices.SortStableFunc(m.probes, func(k, l probe) int { return cmp.Compare(k.group.live, l.group.live) })
 }
 
-// occurrences claims those of the leaves, and returns their positions.
+// occurrences claims those of the probes, and returns their positions.
 func (m *matcher) occurrences() (positions []geom.Point) {
 	m.claims = m.claims[:0]
-	rarest := m.leaves[0]
-	g := &m.groups[rarest.class]
-	m.work -= len(g.at) / 16
+	rarest := m.probes[0]
+	// The rarest comes last, since it is known to be there.
+	m.probes = append(m.probes[1:], rarest)
+	g := rarest.group
+	if 2*g.live < len(g.at) {
+		g.compact()
+	}
+	// A periodic pattern can match far at every copy, and fail all the same.
+	floor := m.work - workPerTry*(g.live+2*len(m.probes))
 	for i, at := range g.at {
+		if m.work+2*len(m.claims) < floor {
+			break
+		}
 		if g.taken.Has(i) {
 			continue
 		}
-		origin := at.Sub(rarest.at)
+		origin := at.Sub(rarest.offset)
 		if origin.InRange() && m.claimAt(origin) {
 			positions = append(positions, origin)
 		}
@@ -183,24 +221,27 @@ func (m *matcher) occurrences() (positions []geom.Point) {
 	return positions
 }
 
-// claimAt takes a copy for each leaf, or none.
+// claimAt takes a copy for each probe, or none. A probe that fails is tried
+// first from then on: the leaves of one library cell come together or not at all,
+// so being rare does not make them tell a pattern from its like.
 func (m *matcher) claimAt(origin geom.Point) bool {
 	start := len(m.claims)
 	inside := false
-	for i := range m.leaves {
-		// The rarest comes last, since it is known to be there.
-		l := m.leaves[(i+1)%len(m.leaves)]
-		g := &m.groups[l.class]
+	for i := range m.probes {
+		p := &m.probes[i]
 		m.work--
-		index := g.find(origin.Add(l.at))
+		index := p.find(origin.Add(p.offset))
 		if index < 0 {
 			m.release(start)
+			failed := *p
+			copy(m.probes[1:], m.probes[:i])
+			m.probes[0] = failed
 			return false
 		}
-		g.taken.Add(index)
-		g.live--
-		m.claims = append(m.claims, claim{g, index})
-		inside = inside || m.inside(origin.Add(l.at))
+		p.group.taken.Add(index)
+		p.group.live--
+		m.claims = append(m.claims, claim{p.group, index})
+		inside = inside || m.inside(origin.Add(p.offset))
 	}
 	if !inside {
 		m.release(start)
@@ -215,25 +256,4 @@ func (m *matcher) release(from int) {
 		c.group.live++
 	}
 	m.claims = m.claims[:from]
-}
-
-// find returns the index of a copy at p that is not taken, or -1.
-func (g *group) find(p geom.Point) int {
-	// So many coincident copies are searched, and no more.
-	const mostCoincident = 16
-	low := 0
-	for high := len(g.at); low < high; {
-		middle := (low + high) / 2
-		if q := g.at[middle]; q.Y < p.Y || q.Y == p.Y && q.X < p.X {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	for i := low; i < min(low+mostCoincident, len(g.at)) && g.at[i] == p; i++ {
-		if !g.taken.Has(i) {
-			return i
-		}
-	}
-	return -1
 }
