@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
 	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -43,7 +43,8 @@ type symbolTable struct {
 	all     []*symbol
 	met     int
 	current map[int64]*binding
-	highest int64 // no defined number is higher
+	// defined has the numbers in current that are defined, the highest first.
+	defined container.Heap[int64]
 }
 
 type binding struct {
@@ -51,7 +52,10 @@ type binding struct {
 	defined bool
 }
 
-func (t *symbolTable) rewind() { *t = symbolTable{all: t.all, current: map[int64]*binding{}} }
+func (t *symbolTable) rewind() {
+	*t = symbolTable{all: t.all, current: map[int64]*binding{}}
+	t.defined.Less = func(a, b int64) bool { return a > b }
+}
 
 // call returns what a number means now, or will mean once it is defined.
 func (t *symbolTable) call(number int64) *binding {
@@ -67,16 +71,17 @@ func (t *symbolTable) call(number int64) *binding {
 
 func (t *symbolTable) define(number int64) *symbol {
 	b := t.call(number)
-	b.defined = true
-	t.highest = max(t.highest, number)
+	if !b.defined {
+		b.defined = true
+		t.defined.Push(number)
+	}
 	return b.symbol
 }
 
 // deleteFrom frees the numbers from least on. Their symbols stay in the layout.
 func (t *symbolTable) deleteFrom(least int64) {
-	if least <= t.highest {
-		maps.DeleteFunc(t.current, func(number int64, b *binding) bool { return b.defined && number >= least })
-		t.highest = least - 1
+	for t.defined.Len() > 0 && t.defined.Least() >= least {
+		delete(t.current, t.defined.Pop())
 	}
 }
 
