@@ -86,15 +86,18 @@ func TestMarksShowInEveryInstance(t *testing.T) {
 	}
 }
 
+// Small shapes cost steps, and large ones pixels, of which few steps are many.
 func TestCellsThatDoubleAtEveryLevel(t *testing.T) {
-	lines := "rectangle c0 1/0 0 0 10 10\n"
-	for i := int64(1); i <= 32; i++ {
-		lines += fmt.Sprintf("placement c%d - 0 0 c%d\nplacement c%[1]d - %[3]d %[4]d c%[2]d angle=90\n", i, i-1, 20*i, 60*i)
-	}
-	options := Options{Pixels: 300, Format: canvas.PNG}
-	options.Store.Limits.Copies = 5e6
-	var file strings.Builder
-	if _, err := Run(&file, parse(t, lines).Source(), options); err != nil || file.Len() < 5000 {
-		t.Errorf("%d bytes, %v", file.Len(), err)
+	for side, steps := range map[int]int64{10: 5e6, 100: 1e6, 2000: 3e5} {
+		lines := fmt.Sprintf("rectangle c0 1/0 0 0 %d %[1]d\n", side)
+		for i := int64(1); i <= 32; i++ {
+			lines += fmt.Sprintf("placement c%d - 0 0 c%d\nplacement c%[1]d - %[3]d %[4]d c%[2]d angle=90\n", i, i-1, 20*i, 60*i)
+		}
+		options := Options{Pixels: 300, Format: canvas.PNG}
+		options.Store.Limits.Copies = steps
+		var file strings.Builder
+		if _, err := Run(&file, parse(t, lines).Source(), options); err != nil || file.Len() < 2000 {
+			t.Errorf("with a side of %d: %d bytes, %v", side, file.Len(), err)
+		}
 	}
 }

@@ -54,6 +54,8 @@ type raster struct {
 	scanner *canvas.Scanner // at least as large
 	isStamp bool
 	scratch []xy
+	// painted counts the pixels that shapes have added to.
+	painted float64
 }
 
 func newRaster(size image.Point, scanner *canvas.Scanner) *raster {
@@ -109,6 +111,7 @@ func (r *raster) row(dose *pixel) canvas.Row {
 		for i := 0; y < r.size.Y && i < min(len(cover), r.size.X-x); i++ {
 			if cover[i] > 1e-5 { // Less is rounding.
 				r.pixels[y*r.size.X+x+i].add(dose, cover[i])
+				r.painted++
 			}
 		}
 	}
@@ -122,6 +125,7 @@ func (r *raster) box(b area, dose *pixel) {
 	if !(left < right && top < bottom) {
 		return
 	}
+	r.painted += float64((right - left) * (bottom - top))
 	for y := int(top); float64(y) < bottom; y++ {
 		share := (min(bottom, float64(y+1)) - max(top, float64(y))) * thinX * thinY
 		row := r.pixels[y*r.size.X:]

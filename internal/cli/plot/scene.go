@@ -84,7 +84,7 @@ func newScene(l *loaded, colours *palette) *scene {
 	budget := l.options.Store.Memory
 	return &scene{
 		loaded:    l,
-		stamper:   stamper{stamps: map[instance]*raster{}, costs: map[scaledCell]float64{}},
+		stamper:   stamper{stamps: map[instance]*raster{}, costly: map[scaledCell]bool{}},
 		palette:   colours,
 		seen:      container.NewBitSet(l.Len()),
 		items:     map[*hierarchy.Node][]item{},

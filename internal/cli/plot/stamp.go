@@ -20,8 +20,7 @@ const (
 	tinyStamp  = 64
 	// entryPixels is what a stamp takes besides its pixels.
 	entryPixels = 8
-	// A cell that has taken more steps than patience, and than a few for each
-	// stored position and pixel, is too costly to draw again as it is.
+	// No cell is costly that takes fewer steps or pixels than patience.
 	patience = 1 << 17
 )
 
@@ -32,8 +31,8 @@ type stamper struct {
 	kept, making float64 // pixels
 	// stamped counts the pixels that stamps have added.
 	stamped float64
-	// costs has the steps that drawing a cell took.
-	costs map[scaledCell]float64
+	// costly has the cells that are not to be drawn again as they are.
+	costly map[scaledCell]bool
 }
 
 type scaledCell struct {
@@ -47,9 +46,10 @@ func (in instance) scaled() scaledCell {
 
 // place draws a placed cell, by a stamp where that is less work.
 func (c *copier) place(r *raster, at xy, weight float64) error {
-	size := c.figure.box.size()
-	w, h := math.Ceil(size.X)+2, math.Ceil(size.Y)+2
-	if cell := c.inner.cell.Index; !c.seen.Has(int(cell)) || float64(c.counts[cell]) < w*h {
+	w, h := c.stampSize()
+	cell := c.inner.cell.Index
+	costly := len(c.costly) > 0 && c.costly[c.inner.scaled()]
+	if !costly && (!c.seen.Has(int(cell)) || float64(c.counts[cell]) < w*h) {
 		return c.drawWhole(r, at, weight)
 	}
 	fits := w*h <= largeStamp && w <= float64(c.size.X) && h <= float64(c.size.Y)
@@ -63,7 +63,7 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 		return nil
 	}
 	// Only cells that multiply at level after level get here.
-	if c.costs[c.inner.scaled()] < patience+64*c.positions+16*w*h || !(w*h < 1e15) {
+	if !costly || !(w*h < 1e15) {
 		return c.drawWhole(r, at, weight)
 	}
 	c.options.Store.Warnings.Add("a cell whose copies multiply at level after level is drawn blurred", 1, func() string {
@@ -85,7 +85,13 @@ func (c *copier) place(r *raster, at xy, weight float64) error {
 		return err
 	}
 	r.enlarge(stamp, add(at, times(corner, zoom)), zoom, weight)
+	c.stamped += float64(min(w, float64(r.size.X)) * min(h, float64(r.size.Y)))
 	return nil
+}
+
+func (c *copier) stampSize() (w, h float64) {
+	size := c.figure.box.size()
+	return math.Ceil(size.X) + 2, math.Ceil(size.Y) + 2
 }
 
 // makeRoom reports whether a stamp of so many pixels may be made. It drops the
@@ -101,13 +107,26 @@ func (s *stamper) makeRoom(pixels float64) bool {
 	return total <= maxStampPixels || pixels <= smallStamp && total <= 2*maxStampPixels || pixels <= tinyStamp
 }
 
+// drawWhole draws a cell element by element, and finds out whether it is costly.
 func (c *copier) drawWhole(r *raster, at xy, weight float64) error {
-	before := c.work + c.stamped
+	work, stamped, painted := c.work, c.stamped, r.painted
 	err := c.cell(r, c.inner, at, weight)
-	if cost := c.work + c.stamped - before; cost >= patience {
-		c.costs[c.inner.scaled()] = cost
+	if c.isCostly(c.work-work, c.stamped-stamped, r.painted-painted) {
+		c.costly[c.inner.scaled()] = true
 	}
 	return err
+}
+
+// isCostly reports whether the cell has taken more than a few steps for each stored
+// position and pixel, or has unfolded into shapes that lie many dozens deep.
+func (c *copier) isCostly(steps, stamped, painted float64) bool {
+	if steps+stamped+painted < patience {
+		return false
+	}
+	w, h := c.stampSize()
+	pixels := float64(w * h)
+	piled := steps >= 4*c.positions && painted >= patience+64*pixels
+	return piled || steps+stamped >= patience+64*c.positions+16*pixels
 }
 
 // stampOf returns the stamp of an instance, and its corner relative to the origin.
