@@ -15,8 +15,12 @@ import (
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
 
-// maxPositions bounds the memory of an element that is joined from lines.
-const maxPositions = 1 << 22
+const (
+	// maxPositions bounds the memory of an element that is joined from lines.
+	maxPositions = 1 << 22
+	// positionBytes is what one of them takes in all the stages that may hold it at once.
+	positionBytes = 256
+)
 
 const keepFrame = "a filter must keep the first and the last line, as in `grep -e ^" + frame + " -e PATTERN`"
 
@@ -47,6 +51,8 @@ type Reader struct {
 	placed []use
 	used   map[string]bool
 	run    run
+	// plainPositions is maxPositions within the budget.
+	plainPositions int
 
 	loaded bool
 	unread layout.Source
@@ -74,11 +80,22 @@ type run struct {
 	reach   geom.Box // of all that lies at one position
 }
 
+// runHasRoom reports whether the run takes another position. A given budget does not
+// cut pieces and shots, since the n-th copies of neighbours belong together.
+func (r *Reader) runHasRoom() bool {
+	e := r.run.element
+	if e.Piece != 0 || e.SymbolBits != 0 || e.Sample != nil {
+		return len(e.At) < maxPositions
+	}
+	return len(e.At) < r.plainPositions
+}
+
 // NewReader returns a Reader of in.
 func NewReader(in io.Reader, options ReaderOptions) *Reader {
 	return &Reader{
 		options: options, lines: newLines(in, options.Limits), records: spool.NewRecords(memory.Staged.Of(options.Memory)),
 		parts: []*part{{}}, byName: map[string]*part{}, used: map[string]bool{},
+		plainPositions: memory.Window(options.Memory, positionBytes, maxPositions),
 	}
 }
 
@@ -160,7 +177,7 @@ func (r *Reader) readLines() error {
 			return errCut
 		}
 		key = appendKey(key[:0], words)
-		if r.run.element != nil && len(words) >= 5 && bytes.Equal(key, r.run.key) && len(r.run.element.At) < maxPositions {
+		if r.run.element != nil && len(words) >= 5 && bytes.Equal(key, r.run.key) && r.runHasRoom() {
 			if err := r.addPosition(words[3], words[4]); err != nil {
 				return err
 			}

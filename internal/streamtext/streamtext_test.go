@@ -195,3 +195,21 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestASmallBudgetCutsALongRunOfLines(t *testing.T) {
+	const lines = 300_000
+	text := first + strings.Repeat("rectangle T 1/0 0 0 5 5\n", lines) + last
+	for budget, want := range map[int64]int{0: 1, 128 << 20: 2} {
+		r := streamtext.NewReader(strings.NewReader(text), streamtext.ReaderOptions{Memory: budget})
+		elements, positions := 0, 0
+		for _, record := range testkit.Read(t, r) {
+			if e, ok := record.(*layout.Element); ok {
+				elements++
+				positions += len(e.At)
+			}
+		}
+		if err := r.Close(); err != nil || elements != want || positions != lines {
+			t.Errorf("within %d bytes, %d elements have %d positions: %v", budget, elements, positions, err)
+		}
+	}
+}

@@ -143,7 +143,9 @@ func (s *shrinker) filter(dst layout.Sink, src layout.Source) error {
 // keepForRivals spools the input for as long as it has any.
 func (s *shrinker) keepForRivals(record layout.Record) error {
 	if s.again != nil && s.again.UnsharedSize() > smallInput && !s.largeHasRivals {
+		spooled := s.again
 		s.again = nil
+		return spooled.Close()
 	}
 	if s.again == nil {
 		return nil

@@ -132,13 +132,26 @@ func Band(n int, y func(int) int64) int {
 // Add adds the groups of another plan, so many times over.
 func (p *Plan) Add(part Plan, times int) {
 	for _, g := range part.Groups {
-		if times > 1 {
-			g.At = slices.Repeat(g.At, times)
-		}
-		p.Groups = append(p.Groups, g)
+		p.addTimes(g, times)
 	}
 	p.Bits += part.Bits + (times-1)*part.Records*price.Record/2
 	p.Records += times * part.Records
+}
+
+// addTimes adds a group so many times over. A high pile becomes groups that share
+// one slice, so that it takes no memory on its way to the writer.
+func (p *Plan) addTimes(g Group, times int) {
+	const sharedPositions = 16 << 10
+	if times == 1 {
+		p.Groups = append(p.Groups, g)
+		return
+	}
+	each := min(times, max(sharedPositions/len(g.At), 1))
+	at := slices.Repeat(g.At, each)
+	for left := times; left > 0; left -= each {
+		end := min(left, each) * len(g.At)
+		p.Groups = append(p.Groups, Group{At: at[:end:end], Rep: g.Rep})
+	}
 }
 
 // Survey is like Arrange, but for a caller that wants just the price and the

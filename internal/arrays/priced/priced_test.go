@@ -82,3 +82,17 @@ func TestTracksOfTwoPitchesGetACoarseGrid(t *testing.T) {
 		t.Errorf("%d bits for %d points", plan.Bits, len(points))
 	}
 }
+
+func TestAHighPileSharesItsPositions(t *testing.T) {
+	const height = 60_001
+	points := slices.Repeat([]geom.Point{{X: 3, Y: 4}}, height)
+	plan := new(Arranger).Arrange(slices.Clone(points), Options{})
+	if !slices.Equal(unfold(plan), points) {
+		t.Fatalf("%d copies come back", len(unfold(plan)))
+	}
+	for _, g := range plan.Groups {
+		if len(g.At) > height/2 || &g.At[0] != &plan.Groups[0].At[0] {
+			t.Errorf("a group has %d positions of its own", len(g.At))
+		}
+	}
+}

@@ -32,6 +32,8 @@ type sharedList struct {
 const (
 	// leastShared offsets take more room than a reference to them.
 	leastShared = 16
+	// mostScratch bytes are kept for the next record.
+	mostScratch = 1 << 20
 	// tagReference starts a frame with the from and to of a sharedList, which is that
 	// of the element in the next frame. No record has this tag.
 	tagReference = wire.TagEnd
@@ -54,6 +56,9 @@ func (r *Records) Write(record layout.Record) error {
 		r.listBytes = 0
 	}
 	_, err := r.file.Write(r.scratch)
+	if cap(r.scratch) > mostScratch {
+		r.scratch = nil
+	}
 	return err
 }
 

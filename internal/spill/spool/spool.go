@@ -40,17 +40,21 @@ func (f *File) Write(p []byte) (int, error) {
 		rest = rest[n:]
 		f.size += int64(n)
 	}
-	f.tail = append(f.tail, rest...)
 	f.size += int64(len(rest))
-	if len(f.tail) >= pageSize {
-		if err := f.spill(); err != nil {
+	if len(f.tail)+len(rest) < pageSize {
+		f.tail = append(f.tail, rest...)
+		return len(p), nil
+	}
+	for _, data := range [...][]byte{f.tail, rest} {
+		if err := f.spill(data); err != nil {
 			return 0, fmt.Errorf("temporary file (set TMPDIR to move it): %w", err)
 		}
 	}
+	f.tail = f.tail[:0]
 	return len(p), nil
 }
 
-func (f *File) spill() error {
+func (f *File) spill(data []byte) error {
 	if f.disk == nil {
 		disk, err := os.CreateTemp("", "oasispipe-*")
 		if err != nil {
@@ -61,11 +65,10 @@ func (f *File) spill() error {
 		f.disk = disk
 		f.linked = err != nil
 	}
-	if _, err := f.disk.WriteAt(f.tail, f.stored); err != nil {
+	if _, err := f.disk.WriteAt(data, f.stored); err != nil {
 		return err
 	}
-	f.stored += int64(len(f.tail))
-	f.tail = f.tail[:0]
+	f.stored += int64(len(data))
 	return nil
 }
 
