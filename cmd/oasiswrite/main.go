@@ -58,6 +58,10 @@ func run(r *cli.Run) error {
 		}
 		return dst.Write(record)
 	})
+	if len(inputs) == 1 && inputs[0].Prefix == "" && r.String("report") == "" {
+		// A join would only list the top cells, with one more table of all names.
+		return layout.Copy(adjusting, inputs[0].Source)
+	}
 	report, err := join.RunMending(adjusting, inputs, mending(r), stageflags.JoinOptions(r))
 	if err != nil {
 		return err

@@ -162,6 +162,10 @@ func (f *exactFile) addPiece(piece spelling.Piece) ([]*newPart, error) {
 		return []*newPart{part}, err
 	}
 	f.blocks.fitParts(0)
+	// The limit falls as parts add up, and the elements take ten times their bytes.
+	if int64(len(piece.Data)) > f.blocks.partLimit/2*gdsiiCopyBytes && piece.HasHalves() {
+		return f.addHalves(piece)
+	}
 	elements := spelling.Content(piece.Data)
 	weight := content.Copies(elements)
 	for _, e := range elements {

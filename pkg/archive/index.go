@@ -27,17 +27,22 @@ const (
 	maxCandidates = 3
 )
 
-// Its bytes and its elements are two parts of a cell, and never equal.
-type (
-	contentKey struct {
-		digest     [sha256.Size]byte
-		holdsBytes bool
-	}
-	nameKey struct {
-		name       string
-		holdsBytes bool
-	}
-)
+// A contentKey is the start of a digest. Should two contents have one, the first
+// is merely not found again.
+type contentKey [8]byte
+
+func keyOf(part *newPart) contentKey { return contentKey(part.digest[:]) }
+
+// A lookup finds the parts of one kind.
+type lookup struct {
+	// byContent has the first part with each content, and byName the latest of each name.
+	byContent map[contentKey]*newPart
+	byName    map[string]*newPart
+}
+
+func newLookup() lookup {
+	return lookup{byContent: map[contentKey]*newPart{}, byName: map[string]*newPart{}}
+}
 
 type partKey struct {
 	// content is the first part with the same content.
@@ -48,10 +53,10 @@ type partKey struct {
 // A partIndex stores each part once, and finds the earlier parts that a new one can build on.
 type partIndex struct {
 	blocks *blockWriter
-	// byContent has the first part with each content, and byKey the later ones.
-	byContent map[contentKey]*newPart
-	byKey     map[partKey]*newPart
-	byName    map[nameKey]*newPart
+	// Its bytes and its elements are two parts of a cell, and never equal.
+	ofBytes, ofElements lookup
+	// byKey has the parts whose content an earlier one has.
+	byKey map[partKey]*newPart
 	// large has the parts that may serve a cell of another name, in order.
 	large []*newPart
 
@@ -61,7 +66,7 @@ type partIndex struct {
 }
 
 func newPartIndex(blocks *blockWriter, base *Reader) *partIndex {
-	x := &partIndex{blocks: blocks, byKey: map[partKey]*newPart{}, byContent: map[contentKey]*newPart{}, byName: map[nameKey]*newPart{}}
+	x := &partIndex{blocks: blocks, byKey: map[partKey]*newPart{}, ofBytes: newLookup(), ofElements: newLookup()}
 	if base != nil {
 		x.old = base.blocks
 		for i := range base.catalog.blocks {
@@ -108,7 +113,18 @@ func (x *partIndex) readOldPart(number int) error {
 
 // sameContent returns the first part that has the content of one, or nil.
 func (x *partIndex) sameContent(part *newPart) *newPart {
-	return x.byContent[contentKey{part.digest, part.holdsBytes}]
+	first := x.like(part).byContent[keyOf(part)]
+	if first == nil || first.digest != part.digest {
+		return nil
+	}
+	return first
+}
+
+func (x *partIndex) like(part *newPart) *lookup {
+	if part.holdsBytes {
+		return &x.ofBytes
+	}
+	return &x.ofElements
 }
 
 // equal returns the known part that has the content, name and records of one, or nil.
@@ -121,13 +137,13 @@ func (x *partIndex) equal(part *newPart) *newPart {
 }
 
 func (x *partIndex) learn(part *newPart, data []byte) (err error) {
-	x.byName[nameKey{part.name, part.holdsBytes}] = part
+	x.like(part).byName[part.name] = part
 	if first := x.sameContent(part); first != nil {
 		x.byKey[partKey{first, part.name, part.records}] = part
 		part.data = first.data
 		return nil
 	}
-	x.byContent[contentKey{part.digest, part.holdsBytes}] = part
+	x.like(part).byContent[keyOf(part)] = part
 	if part.copies >= leastNameless && !part.holdsBytes || part.holdsBytes && len(data) >= 64*leastNameless {
 		x.large = append(x.large, part)
 	}
@@ -149,7 +165,7 @@ func (x *partIndex) candidates(part *newPart, size func(*newPart) int64) []*newP
 		return cmp.Compare(intmath.Abs(size(a)-size(part)), intmath.Abs(size(b)-size(part)))
 	})
 	found = found[:min(len(found), maxCandidates)]
-	if namesake := x.byName[nameKey{part.name, part.holdsBytes}]; namesake != nil && !slices.Contains(found, namesake) {
+	if namesake := x.like(part).byName[part.name]; namesake != nil && !slices.Contains(found, namesake) {
 		found = append(found, namesake)
 	}
 	return found

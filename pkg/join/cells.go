@@ -79,6 +79,26 @@ func reach(cells map[string]*outputCell, todo []string) {
 	}
 }
 
+// settleParts notes what writing needs of the names. Unless shards are yet to be
+// mended, it lets go of all else, to leave the writer the room.
+func (j *joiner) settleParts(parts []*part) {
+	j.order = nil
+	for _, p := range parts {
+		p.properties = p.fileProperties()
+		p.finals = make([]string, p.Len())
+		for _, u := range p.uses {
+			p.finals[u.cell.Index] = u.final()
+		}
+		if j.sharded {
+			continue
+		}
+		for _, u := range p.uses {
+			u.name, u.variant = nil, nil
+		}
+		p.uses, p.byIndex = nil, nil
+	}
+}
+
 func writeCells(dst layout.Sink, cells []*outputCell) error {
 	for _, cell := range cells {
 		if err := dst.Write(cell.record()); err != nil {
@@ -119,7 +139,7 @@ func (p *part) translating(dst layout.Sink) layout.Sink {
 		case !ok:
 			return dst.Write(record)
 		case e.Kind == layout.Placement:
-			return dst.Write(p.translated(e, p.useOf(e.Cell).final()))
+			return dst.Write(p.translated(e, p.finals[p.Node(e.Cell).Index]))
 		}
 		return dst.Write(p.translated(e, ""))
 	})

@@ -105,7 +105,7 @@ func writeHead(dst layout.Sink, parts []*part) error {
 		header.KeepHierarchy = header.KeepHierarchy || p.Header.KeepHierarchy
 		header.AddCells = header.AddCells || p.Header.AddCells
 		header.Repetitions = cmp.Or(header.Repetitions&p.Header.Repetitions, header.Repetitions, p.Header.Repetitions)
-		header.Props = append(header.Props, freshProperties(seen, p.fileProperties())...)
+		header.Props = append(header.Props, freshProperties(seen, p.properties)...)
 		for _, record := range fresh(seen, p.Names, func(r layout.Record) layout.Record { return r }) {
 			if name, ok := record.(*layout.Name); ok && name.Table == layout.VendorNames {
 				if other := vendors[name.Number]; other != nil && other != p {

@@ -163,6 +163,7 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 	cells, byName := j.outputCells(ordered)
 	j.reportCells(parts, byName)
 	j.warnOfUndefined()
+	j.settleParts(parts)
 	if !j.sharded && !slices.ContainsFunc(j.report.Changes, Change.links) {
 		return write(dst, ordered, cells)
 	}

@@ -20,6 +20,10 @@ type part struct {
 	// uses has the cells below the roots, children first, and byIndex has the same.
 	uses    []*use
 	byIndex []*use
+	// finals are the output's names of the cells by Index, and properties what the
+	// part adds to the output's header. Both are set once all names are settled.
+	finals     []string
+	properties []layout.Property
 	// layers has the layers that hold elements, and renumbered those that get
 	// another number in the output.
 	layers     map[layout.Layer]bool

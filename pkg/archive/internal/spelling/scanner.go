@@ -63,7 +63,10 @@ type Piece struct {
 	Data          []byte
 }
 
-// Halves cuts a piece of a cell, which has two elements or more, between two of them.
+// HasHalves reports whether a piece of a cell has two elements or other records.
+func (p Piece) HasHalves() bool { return len(p.Data) > 0 && len(cutElement(p.Data)) < len(p.Data) }
+
+// Halves cuts a piece that has them between two elements.
 func (p Piece) Halves() (first, second Piece) {
 	middle := len(cutElement(p.Data))
 	for {
