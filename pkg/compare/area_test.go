@@ -135,3 +135,17 @@ func TestAreaMatchesFlatXOR(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAreaTooLargeToHoldIsSummarizedInPieces(t *testing.T) {
+	const wires = 300
+	mesh := file(
+		array(box(0, 0, 10*wires, 4), wires, 1, geom.Pt(0, 10), geom.Point{}),
+		array(box(0, 0, 4, 10*wires), wires, 1, geom.Pt(10, 0), geom.Point{}))
+	report, err := compare.Layouts(mesh.Source(), file().Source(), compare.Options{Area: true, Summarize: true, Memory: 128 << 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := report.Summary.Layers; len(got) != 1 || got[0].Removed != 1 || got[0].Added != 0 || !got[0].AtLeast {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -85,7 +85,17 @@ func (a *areaChanges) divide() error {
 	changes := tally{}
 	for _, layer := range slices.SortedFunc(maps.Keys(a.layers), layout.Layer.Compare) {
 		for i, op := range [2]boolean.Op{boolean.And, boolean.Not} {
-			_, err := a.shapes.Combine(op, layer, func(polygon boolean.Polygon) error { return a.addPolygon(layer, Side(i), polygon, changes) })
+			cut := false
+			_, err := a.shapes.CombineOrCut(op, layer, func(polygon boolean.Polygon, whole bool) error {
+				n := count{atLeast: !whole}
+				if whole || !cut { // All pieces count as one.
+					n.spare[i] = 1
+				}
+				cut = cut || !whole
+				n.box, _ = polygon.Box()
+				changes.add(shelf{layer, true}, n)
+				return a.markPolygon(layer, Side(i), polygon)
+			})
 			if err != nil {
 				return err
 			}
@@ -95,14 +105,11 @@ func (a *areaChanges) divide() error {
 	return nil
 }
 
-func (a *areaChanges) addPolygon(layer layout.Layer, on Side, polygon boolean.Polygon, changes tally) error {
-	box, isRect := polygon.Box()
-	n := count{box: box}
-	n.spare[on] = 1
-	changes.add(shelf{layer, true}, n)
+func (a *areaChanges) markPolygon(layer layout.Layer, on Side, polygon boolean.Polygon) error {
 	if err := a.ctx.Err(); err != nil || a.options.Changes == nil {
 		return err
 	}
+	box, isRect := polygon.Box()
 	change := Change{
 		Cell: a.pair[0].Name, Layer: a.sides[0].label(layer), Side: on, Unit: a.report.Unit, Box: box,
 		What: "area in " + a.sides[on].letter + " only",

@@ -6,6 +6,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/cells/store"
+	"github.com/oasispipe/oasispipe/internal/container"
 	"github.com/oasispipe/oasispipe/internal/pipe"
 	"github.com/oasispipe/oasispipe/pkg/layout"
 )
@@ -38,7 +39,7 @@ type stored struct {
 
 	// summed has by Node.Index the fingerprint of the elements that a Verifier did
 	// not store, and summedLosses what was left out of them.
-	summed       []sum
+	summed       container.List[sum]
 	summedLosses layout.Warnings
 }
 

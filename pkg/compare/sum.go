@@ -89,8 +89,8 @@ func (w *walker) sum(v view) (sum, error) {
 	if known {
 		return total, nil
 	}
-	if int(v.cell.Index) < len(w.summed) {
-		total = w.summed[v.cell.Index]
+	if int(v.cell.Index) < w.summed.Len() {
+		total = *w.summed.At(int(v.cell.Index))
 	}
 	err := w.visit(v, visitor{
 		leaf: func(p *part, e *layout.Element) error {

@@ -120,11 +120,9 @@ func (s *summer) Write(record layout.Record) error {
 	s.element = e
 	p := part{Shape: e.Shape}
 	s.parts = s.walker.parts(s.parts[:0], &p, s.lose)
-	for len(s.summed) <= int(s.current.Index) {
-		s.summed = append(s.summed, sum{})
-	}
+	total := s.summed.Reach(int(s.current.Index))
 	for i := range s.parts {
-		s.addPart(&s.summed[s.current.Index], view{}, &s.parts[i], e)
+		s.addPart(total, view{}, &s.parts[i], e)
 	}
 	return nil
 }

@@ -102,6 +102,13 @@ func (l *Layers) Combine(op Op, layer layout.Layer, emit func(Polygon) error) (R
 	return l.combine(op, layer, math.MaxInt, func(p Polygon, _ bool) error { return emit(p) })
 }
 
+// CombineOrCut is like Combine, but a polygon for which a given budget has no room
+// comes in pieces, and is not refused.
+func (l *Layers) CombineOrCut(op Op, layer layout.Layer, emit func(p Polygon, whole bool) error) (Rounding, error) {
+	limit := min(capacity(l.options.Memory).bytes()/stitchedBytes, math.MaxInt32)
+	return l.combine(op, layer, int(limit), emit)
+}
+
 // Pieces is like Merge in bounded memory, as Region.Pieces is.
 func (l *Layers) Pieces(layer layout.Layer, limit int, emit func(p Polygon, whole bool) error) (Rounding, error) {
 	return l.combine(Or, layer, limit, emit)
