@@ -195,7 +195,7 @@ func (s *stage) layers() []layout.Layer {
 }
 
 func (s *stage) report() Report {
-	r := Report{Layers: []LayerReport{}, MergedApart: s.mergedApart}
+	r := Report{Layers: make([]LayerReport, 0, len(s.ledgers)), MergedApart: s.mergedApart}
 	if s.header != nil {
 		r.Unit = s.header.Unit
 	}

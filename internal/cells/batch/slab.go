@@ -31,17 +31,20 @@ func (s *slab[T]) clone(items []T) []T {
 // few allocations. The zero value is ready.
 type Copier struct {
 	elements []layout.Element
-	props    slab[layout.Property]
-	values   slab[layout.Value]
-	points   slab[geom.Point]
+	// made counts the elements, so that a Copier of one or two takes no whole slab.
+	made   int
+	props  slab[layout.Property]
+	values slab[layout.Value]
+	points slab[geom.Point]
 }
 
 // Element returns an element with copies of a shape and its positions.
 func (c *Copier) Element(shape *layout.Shape, at []geom.Point) *layout.Element {
 	const size = 16
 	if len(c.elements) == 0 {
-		c.elements = make([]layout.Element, size)
+		c.elements = make([]layout.Element, min(c.made+1, size))
 	}
+	c.made++
 	e := &c.elements[0]
 	c.elements = c.elements[1:]
 	e.Shape = *shape
