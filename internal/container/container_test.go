@@ -82,3 +82,21 @@ func BenchmarkSort(b *testing.B) {
 		})
 	}
 }
+
+func TestAListKeepsItsItemsInPlace(t *testing.T) {
+	var list List[int]
+	list.Append(7)
+	first := list.At(0)
+	*list.Reach(3 * pageItems) = 8
+	list.Append(9)
+	want := make([]int, 3*pageItems)
+	want[0] = 7
+	want = append(want, 8, 9)
+	var got []int
+	for _, item := range list.All() {
+		got = append(got, item)
+	}
+	if !slices.Equal(got, want) || list.Len() != len(want) || first != list.At(0) {
+		t.Errorf("a list of %d items has changed", list.Len())
+	}
+}

@@ -94,3 +94,22 @@ func TestACellTakesFewBytes(t *testing.T) {
 	}
 	runtime.KeepAlive(cells)
 }
+
+func TestNamesOfAnyLengthComeBack(t *testing.T) {
+	var table names
+	var want []string
+	for i, length := range []int{5, pageBytes - 5, 0, 1, 3 * pageBytes, 2, pageBytes, pageBytes / 2, pageBytes / 2} {
+		want = append(want, strings.Repeat(fmt.Sprint(i), length))
+	}
+	for i := range 5000 {
+		want = append(want, fmt.Sprint("cell", i))
+	}
+	for _, name := range want {
+		table.intern(name)
+	}
+	for i, name := range want {
+		if table.name(int32(i)) != name || table.find(name) != int32(i) {
+			t.Fatalf("name %d comes back as %.20q", i, table.name(int32(i)))
+		}
+	}
+}

@@ -135,3 +135,25 @@ func TestPatternNames(t *testing.T) {
 		t.Error("a prefix with a space was taken")
 	}
 }
+
+func TestCellsKeepTheirNamesAcrossWindows(t *testing.T) {
+	encode.ShrinkWindow(t, 4<<10)
+	const count = 300
+	name := func(i int) string { return fmt.Sprint([]string{"c", "c ", `c\x20`}[i%3], i/3) }
+	records := pipe.Buffer{&layout.Header{Unit: 1000}}
+	for i := range count {
+		props := []layout.Property{layout.GDSProperty(1, fmt.Sprint(i))}
+		records = append(records, &layout.Cell{Name: name(i), Props: props[:i%2]})
+		// Cells place one long before them, and one long after them or nowhere.
+		children := []int{count + i%7}
+		if i >= count/2 {
+			children = []int{i - count/2}
+		} else if i%5 == 0 {
+			children = append(children, count/2+(i+1)%(count/2))
+		}
+		for _, child := range children {
+			records = append(records, at(layout.Shape{Kind: layout.Placement, Cell: name(child)}, int64(i), 0, nil))
+		}
+	}
+	roundTrip(t, records, encode.Options{LegalStrings: true})
+}
