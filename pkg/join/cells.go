@@ -79,8 +79,7 @@ func reach(cells map[string]*outputCell, todo []string) {
 	}
 }
 
-// settleParts notes what writing needs of the names. Unless shards are yet to be
-// mended, it lets go of all else, to leave the writer the room.
+// settleParts notes what writing needs of the names.
 func (j *joiner) settleParts(parts []*part) {
 	j.order = nil
 	for _, p := range parts {
@@ -89,13 +88,6 @@ func (j *joiner) settleParts(parts []*part) {
 		for _, u := range p.uses {
 			p.finals[u.cell.Index] = u.final()
 		}
-		if j.sharded {
-			continue
-		}
-		for _, u := range p.uses {
-			u.name, u.variant = nil, nil
-		}
-		p.uses, p.byIndex = nil, nil
 	}
 }
 

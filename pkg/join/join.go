@@ -165,15 +165,16 @@ func (j *joiner) join(dst layout.Sink, dies []Die) (err error) {
 	j.warnOfUndefined()
 	j.settleParts(parts)
 	if !j.sharded && !slices.ContainsFunc(j.report.Changes, Change.links) {
-		return write(dst, ordered, cells)
+		return newRoll(parts, cells).write(dst, ordered)
 	}
 	// One input's cell in another's hierarchy can close a cycle.
 	var checker hierarchy.Checker
-	writing := write
 	if j.sharded {
-		writing = j.writeShards
+		err = j.writeShards(adding(dst, &checker), ordered, cells)
+	} else {
+		err = newRoll(parts, cells).write(adding(dst, &checker), ordered)
 	}
-	if err := writing(adding(dst, &checker), ordered, cells); err != nil {
+	if err != nil {
 		return err
 	}
 	return checker.Finish(j.Limits)
