@@ -20,7 +20,7 @@ func Limit(given int64) {
 	debug.SetMemoryLimit(budget)
 	// A collection counts as in use what is allocated while it runs. Only what
 	// stays for several says that the budget is too small.
-	recent := make([]usage, 4)
+	recent := make([]usage, 6)
 	afterEachCollection(func() {
 		recent = append(recent[1:], measure())
 		lasting := slices.MinFunc(recent, func(a, b usage) int { return cmp.Compare(a.live, b.live) })
@@ -66,9 +66,10 @@ func measure() usage {
 func limitFor(budget int64, used usage, machine int64) int64 {
 	held := used.live + used.live/8 // with the runtime's tables, and the gaps in its pages
 	most := budget + budget/8
-	limit := held + used.scanned/2
-	if held+used.scanned/8 <= most {
-		limit = min(limit, most)
+	limit := min(held+used.scanned/2, most)
+	if excess := held + used.scanned/8 - most; excess > 0 {
+		// Where the bound is lost, time counts. Sweeping costs something for every object.
+		limit = min(most+2*excess, held+used.live/4+used.scanned/4)
 	}
 	return max(budget, min(limit, machine-machine/8))
 }

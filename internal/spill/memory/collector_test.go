@@ -12,7 +12,7 @@ func TestTheLimitGivesWayOnlyToWhatIsInUse(t *testing.T) {
 	for used, want := range map[usage]int64{
 		{0, 0}: budget, {80, 64}: budget, {112, 0}: budget,
 		{96, 64}: 140, {112, 112}: 144, // The peak stays within its bound.
-		{128, 128}: 208, {1000, 100}: 1175, {1000, 1000}: 1625, {3000, 3000}: 3584,
+		{128, 128}: 176, {1000, 100}: 1400, {1000, 1000}: 1625, {3000, 3000}: 3584,
 	} {
 		if got := limitFor(budget, used, machine); got != want {
 			t.Errorf("with %+v in use, the limit is %d, not %d", used, got, want)
