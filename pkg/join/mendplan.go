@@ -14,13 +14,15 @@ import (
 const mostMended = 6_000_000
 
 // A mendPlan spends mostMended on what gains most: first on the cells that were
-// cut, then on dissolving their patterns, and last on unfolding their lattices.
+// cut, then on dissolving their patterns, and last on unfolding their small lattices.
 type mendPlan struct {
 	// cut are the cells to mend, the smallest first.
 	cut      []*outputCell
 	unfolded map[*outputCell]bool
 	// room is what the patterns themselves leave of mostMended.
 	room int64
+	// window is how many positions of a cell the stage searches at a time.
+	window int64
 
 	tallies  map[*outputCell]*tally
 	patterns map[*variant]*tally
@@ -32,18 +34,22 @@ type mendPlan struct {
 	dissolved map[*variant]int64
 }
 
-// A size counts positions with their lists unfolded, and copies.
-type size struct{ positions, copies int64 }
+// A size counts positions with their lists unfolded, with their small lattices
+// unfolded too, and all copies.
+type size struct{ positions, unfolded, copies int64 }
 
 func (s size) plus(t size) size {
-	return size{intmath.Add(s.positions, t.positions), intmath.Add(s.copies, t.copies)}
+	return size{intmath.Add(s.positions, t.positions), intmath.Add(s.unfolded, t.unfolded), intmath.Add(s.copies, t.copies)}
 }
 
 func sizeOf(e *layout.Element) size {
-	if isList(e) {
-		return size{e.Count(), e.Count()}
+	positions := func(lattices bool) int64 {
+		if unfolds(e, lattices) {
+			return e.Count()
+		}
+		return int64(len(e.At))
 	}
-	return size{int64(len(e.At)), e.Count()}
+	return size{positions(false), positions(true), e.Count()}
 }
 
 // A tally has the size of a cell's placements of each pattern, and of all else.
@@ -53,10 +59,11 @@ type tally struct {
 }
 
 // planMending chooses the smallest of the cells that were cut.
-func planMending(cells []*outputCell) (*mendPlan, error) {
+func planMending(cells []*outputCell, window int64) (*mendPlan, error) {
 	m := &mendPlan{
 		unfolded: map[*outputCell]bool{},
 		room:     mostMended,
+		window:   window,
 		tallies:  map[*outputCell]*tally{},
 		patterns: map[*variant]*tally{},
 		pinned:   map[*variant]bool{},
@@ -75,9 +82,11 @@ func planMending(cells []*outputCell) (*mendPlan, error) {
 			m.room -= min(m.size(counted).positions, m.room)
 			continue
 		}
-		m.cut = append(m.cut, cell)
-		m.tallies[cell] = counted
 		positions[cell] = m.size(counted).positions
+		if m.gains(cell, positions[cell]) {
+			m.cut = append(m.cut, cell)
+			m.tallies[cell] = counted
+		}
 	}
 	slices.SortStableFunc(m.cut, func(a, b *outputCell) int { return cmp.Compare(positions[a], positions[b]) })
 	left := m.room
@@ -89,6 +98,12 @@ func planMending(cells []*outputCell) (*mendPlan, error) {
 		left -= positions[cell]
 	}
 	return m, nil
+}
+
+// gains reports whether a cell of so many positions takes fewer windows than it
+// has pieces. Otherwise mending would make more seams than it removes.
+func (m *mendPlan) gains(cell *outputCell, positions int64) bool {
+	return positions <= m.window*int64(len(cell.pieces)-1)
 }
 
 var errTooMany = errors.New("too many positions")
@@ -126,14 +141,14 @@ func (m *mendPlan) count(cell *outputCell) (*tally, error) {
 }
 
 // pin notes the patterns that a record of a cell keeps from being dissolved. The
-// stage would not put a text back into a pattern.
+// stage would not put a text or a vendor record back into a pattern.
 func (m *mendPlan) pin(u *use, record layout.Record) {
 	special := u.cell.Cell.Props != nil
 	switch r := record.(type) {
 	case *layout.Note:
 		special = true
 	case *layout.Element:
-		special = special || r.Kind == layout.Text
+		special = special || r.Kind == layout.Text || r.Kind > layout.Placement
 		if placed := u.part.patternOf(r); placed != nil && (r.Props != nil || !r.Transform.OnGrid()) {
 			m.pinned[placed] = true
 		}
@@ -175,7 +190,7 @@ func (m *mendPlan) size(t *tally) size {
 	for pattern, placed := range t.placed {
 		if m.opens(pattern) {
 			copies := intmath.Mul(placed.copies, m.copiesIn(pattern))
-			placed = size{copies, copies}
+			placed = size{copies, copies, copies}
 		}
 		total = total.plus(placed)
 	}
@@ -216,8 +231,8 @@ func (m *mendPlan) unfoldLattices() {
 	left := m.left()
 	for _, cell := range m.cut {
 		folded := m.size(m.tallies[cell])
-		more := folded.copies - folded.positions
-		m.unfolded[cell] = more <= left
+		more := folded.unfolded - folded.positions
+		m.unfolded[cell] = more <= left && m.gains(cell, folded.unfolded)
 		if m.unfolded[cell] {
 			left -= more
 		}

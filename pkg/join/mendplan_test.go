@@ -17,7 +17,7 @@ type records = []layout.Record
 // mendedCells joins shards that were allowed new cells, and returns the cells that the stage got.
 func mendedCells(t *testing.T, keepHierarchy bool, shards ...records) (mended []string, out pipe.Buffer) {
 	t.Helper()
-	out, err := joinMending(join.Mending{Stage: noting(&mended), KeepHierarchy: keepHierarchy}, true, shards...)
+	out, err := joinMending(join.Mending{Stage: noting(&mended), KeepHierarchy: keepHierarchy}, join.Options{}, true, shards...)
 	if err != nil {
 		t.Fatal(err)
 	}

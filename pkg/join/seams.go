@@ -5,6 +5,7 @@ import (
 
 	"github.com/oasispipe/oasispipe/internal/cells/hierarchy"
 	"github.com/oasispipe/oasispipe/internal/pipe"
+	"github.com/oasispipe/oasispipe/internal/spill/memory"
 	"github.com/oasispipe/oasispipe/internal/wire"
 	"github.com/oasispipe/oasispipe/pkg/geom"
 	"github.com/oasispipe/oasispipe/pkg/layout"
@@ -28,14 +29,15 @@ func (j *joiner) writeShards(dst layout.Sink, parts []*part, cells []*outputCell
 	if j.mending.Stage == nil || !slices.ContainsFunc(parts, (*part).isShrunk) {
 		return write(dst, parts, cells)
 	}
-	plan, err := planMending(cells)
+	addsCells := !j.mending.KeepHierarchy && slices.ContainsFunc(parts, (*part).addsCells)
+	plan, err := planMending(cells, j.window(addsCells))
 	if err != nil {
 		return err
 	}
 	if len(plan.cut) == 0 {
 		return write(dst, parts, cells)
 	}
-	if !j.mending.KeepHierarchy && slices.ContainsFunc(parts, (*part).addsCells) {
+	if addsCells {
 		plan.dissolveRare(len(parts))
 	}
 	plan.unfoldLattices()
@@ -52,6 +54,16 @@ func (j *joiner) writeShards(dst layout.Sink, parts []*part, cells []*outputCell
 		return err
 	}
 	return writeCells(dst, outside)
+}
+
+// window returns how many positions of a cell the stage searches at a time. With
+// pattern cells, its tiles share what they find, and so leave no seams to speak of.
+func (j *joiner) window(addsCells bool) int64 {
+	const positionBytes = 80
+	if addsCells {
+		return mostMended
+	}
+	return int64(memory.Window(j.Memory, positionBytes, mostMended))
 }
 
 func (c *outputCell) isPattern() bool { return c.pieces[0].cell.Dissolves() }
@@ -94,14 +106,19 @@ func (m *mendPlan) writeCell(dst layout.Sink, cell *outputCell) error {
 	return nil
 }
 
-func isList(e *layout.Element) bool { return e.Rep != nil && e.Rep.Offsets != nil }
+// unfolds is true for a list, and for a small lattice if lattices are asked for. A
+// large one costs next to nothing, and a search may not find it again among others.
+func unfolds(e *layout.Element, lattices bool) bool {
+	const largeLattice = 4096
+	return e.Rep != nil && (e.Rep.Offsets != nil || lattices && e.Rep.Count() < largeLattice)
+}
 
-// unfolding keeps a stage from taking a shard's lists, and lattices if asked, as settled.
+// unfolding keeps a stage from taking a shard's lists, and small lattices if asked, as settled.
 func unfolding(dst layout.Sink, lattices bool) layout.Sink {
 	const mostPositions = 1 << 16 // of one element
 	return layout.SinkFunc(func(record layout.Record) error {
 		e, ok := record.(*layout.Element)
-		if !ok || e.Rep == nil || !lattices && !isList(e) {
+		if !ok || !unfolds(e, lattices) {
 			return dst.Write(record)
 		}
 		var at []geom.Point

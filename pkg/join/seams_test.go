@@ -27,16 +27,16 @@ func listed(records int) *layout.Element {
 }
 
 func joinShards(mend layout.Stage, shards ...[]layout.Record) (pipe.Buffer, error) {
-	return joinMending(join.Mending{Stage: mend}, false, shards...)
+	return joinMending(join.Mending{Stage: mend}, join.Options{}, false, shards...)
 }
 
-func joinMending(mending join.Mending, addsCells bool, shards ...[]layout.Record) (out pipe.Buffer, err error) {
+func joinMending(mending join.Mending, options join.Options, addsCells bool, shards ...[]layout.Record) (out pipe.Buffer, err error) {
 	var inputs []join.Input
 	for i, records := range shards {
 		header := &layout.Header{Unit: 1000, AddCells: addsCells, Shard: layout.Shard{Index: uint64(i + 1), Count: uint64(len(shards))}}
 		inputs = append(inputs, join.Input{Name: fmt.Sprint(i), Source: append(pipe.Buffer{header}, records...).Source()})
 	}
-	_, err = join.RunMending(&out, inputs, mending, join.Options{})
+	_, err = join.RunMending(&out, inputs, mending, options)
 	return out, err
 }
 
@@ -93,6 +93,23 @@ func TestMendingLeavesWhatIsLargeOrWasNotShrunk(t *testing.T) {
 	}
 }
 
+func TestMendingMakesNoMoreSeamsThanItRemoves(t *testing.T) {
+	const small = 128 << 20
+	for _, c := range []struct {
+		shards     int
+		memory     int64
+		addsCells  bool
+		wantMended bool
+	}{{2, 0, false, true}, {2, small, false, false}, {2, small, true, true}, {4, small, false, true}} {
+		shards := slices.Repeat([]records{{shrunk, cell("A"), listed(1200 / c.shards)}}, c.shards)
+		var mended []string
+		_, err := joinMending(join.Mending{Stage: noting(&mended)}, join.Options{Memory: c.memory}, c.addsCells, shards...)
+		if err != nil || (mended != nil) != c.wantMended {
+			t.Errorf("%+v: it mended %q: %v", c, mended, err)
+		}
+	}
+}
+
 func TestAnErrorInMendingEndsTheJoin(t *testing.T) {
 	full := errors.New("disk full")
 	half := []layout.Record{shrunk, cell("A"), listed(1000)}
@@ -102,10 +119,13 @@ func TestAnErrorInMendingEndsTheJoin(t *testing.T) {
 	}
 }
 
-func TestMendingUnfoldsLatticesOnlyWithinItsBound(t *testing.T) {
-	for side, wantFolded := range map[int64]bool{100: false, 1e6: true} {
-		array := square(1, 0)
-		array.Rep = &layout.Repetition{N: side, M: side, A: geom.Pt(2, 0), B: geom.Pt(0, 2)}
+func TestMendingUnfoldsOnlySmallLatticesWithinItsBound(t *testing.T) {
+	for _, c := range []struct {
+		arrays, side int64
+		wantFolded   bool
+	}{{1, 63, false}, {1, 64, true}, {1, 1e6, true}, {1000, 63, true}} {
+		array := square(1, make([]int64, c.arrays)...)
+		array.Rep = &layout.Repetition{N: c.side, M: c.side, A: geom.Pt(2, 0), B: geom.Pt(0, 2)}
 		half := []layout.Record{shrunk, cell("A"), array}
 		var mended []string
 		out, err := joinShards(noting(&mended), half, half)
@@ -120,8 +140,8 @@ func TestMendingUnfoldsLatticesOnlyWithinItsBound(t *testing.T) {
 				folded = folded || e.Rep != nil
 			}
 		}
-		if copies != 2*array.Count() || folded != wantFolded {
-			t.Errorf("%d by %d: %d copies, folded: %v", side, side, copies, folded)
+		if copies != 2*array.Count() || folded != c.wantFolded {
+			t.Errorf("%+v: %d copies, folded: %v", c, copies, folded)
 		}
 	}
 }
