@@ -1,7 +1,10 @@
 package tests
 
 import (
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/oasispipe/oasispipe/internal/testkit"
@@ -10,6 +13,12 @@ import (
 // Each script ends with the status of the command that writes out.oas.
 func TestFaultsLeaveTheOldFileAndNoLitter(t *testing.T) {
 	t.Parallel()
+	// Commands would inherit that a signal is ignored, as under nohup, but no handler.
+	for _, s := range []os.Signal{syscall.SIGHUP, syscall.SIGINT} {
+		if signal.Ignored(s) {
+			signal.Notify(make(chan os.Signal, 1), s)
+		}
+	}
 	// stalled starts a writer that has half of its input and waits for the rest.
 	const stalled = `set -m; mkfifo ../fifo
 		oasiswrite -o out.oas <../fifo & writer=$!
