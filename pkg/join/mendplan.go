@@ -119,12 +119,13 @@ func (m *mendPlan) count(cell *outputCell) (*tally, error) {
 			if !ok {
 				return nil
 			}
+			added := sizeOf(e)
 			if pattern := u.part.patternOf(e); pattern != nil {
-				t.placed[pattern] = t.placed[pattern].plus(sizeOf(e))
+				t.placed[pattern] = t.placed[pattern].plus(added)
 			} else {
-				t.rest = t.rest.plus(sizeOf(e))
+				t.rest = t.rest.plus(added)
 			}
-			total = total.plus(sizeOf(e))
+			total = total.plus(added)
 			if total.positions > mostMended {
 				return errTooMany
 			}
