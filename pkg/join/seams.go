@@ -59,11 +59,10 @@ func (j *joiner) writeShards(dst layout.Sink, parts []*part, cells []*outputCell
 // window returns how many positions of a cell the stage searches at a time. With
 // pattern cells, its tiles share what they find, and so leave no seams to speak of.
 func (j *joiner) window(addsCells bool) int64 {
-	const positionBytes = 80
 	if addsCells {
 		return mostMended
 	}
-	return int64(memory.Window(j.Memory, positionBytes, mostMended))
+	return int64(memory.Window(j.Memory, memory.TileItemBytes, mostMended))
 }
 
 func (c *outputCell) isPattern() bool { return c.pieces[0].cell.Dissolves() }

@@ -14,8 +14,6 @@ import (
 )
 
 const (
-	// sharedItemBytes is what an item takes without new cells, with what the next stages hold.
-	sharedItemBytes = 80
 	// Small cells gather in a job until it has this weight.
 	jobWeight = 32 << 10
 	jobsAhead = 64
@@ -73,7 +71,7 @@ type body struct {
 // tiles that large cells were cut into.
 func withSharing(ctx context.Context, dst layout.Sink, options Options, write func(layout.Sink) error) (tiles int64, err error) {
 	s := &sharing{ctx: ctx, dst: dst, options: options}
-	s.capacity = int64(memory.Window(options.Memory, sharedItemBytes, defaultTile))
+	s.capacity = int64(memory.Window(options.Memory, memory.TileItemBytes, defaultTile))
 	s.lists = listRun{search: s.add, keep: s.keepElement}
 	s.jobs = parallel.NewOrdered(ctx, jobsAhead, s.writeJob)
 	defer func() {
@@ -251,5 +249,5 @@ func (s *sharing) searchTiles() error {
 
 // hasRoomForTiles reports whether the budget holds tilesAtOnce, and the next one as it is read.
 func (s *sharing) hasRoomForTiles() bool {
-	return memory.Budget(s.options.Memory) >= (tilesAtOnce+1)*s.capacity*sharedItemBytes
+	return memory.Budget(s.options.Memory) >= (tilesAtOnce+1)*s.capacity*memory.TileItemBytes
 }

@@ -49,6 +49,10 @@ const (
 // Of returns the share's bytes of Budget(given).
 func (s Share) Of(given int64) int64 { return Budget(given) / int64(s) }
 
+// TileItemBytes is what an item of a tile takes in a search without new cells, with
+// what the next stages hold. The search sizes its tiles by it, and a join foresees them.
+const TileItemBytes = 80
+
 // Window returns how many items of that size a stage works on at a time: the
 // standard number, or fewer if the given budget asks for that.
 func Window(given int64, bytesPerItem, standard int) int {
